@@ -1,0 +1,199 @@
+// SPDX-License-Identifier: MIT OR GPL-2.0
+
+//! The waits of a power sequence, and where each figure comes from.
+
+use core::{fmt, time::Duration};
+
+/// A wait in the power sequence. Each is a minimum, except for the three timeouts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Delay {
+    /// T1: Vcc switched on, to the first input driven high. This is the longest legal rise.
+    VccRise,
+    /// T3: video off, to Vcc off.
+    VideoOffToVccOff,
+    /// T4: Vcc off, to Vcc on.
+    VccOff,
+    /// T5: valid video, to light.
+    VideoToLight,
+    /// T6: light off, to video off.
+    LightOffToVideoOff,
+    /// T13: valid video, to the first I2C command.
+    VideoToI2c,
+    /// Valid video in a new mode with Vcc held, to light. The wait must exceed this figure.
+    ModeChangeDark,
+    /// Tr1: VBL switched on, to VBL up.
+    VblRise,
+    /// TPWM: VBL up, to PWM on.
+    VblToPwm,
+    /// Ton: PWM on, to BLON high.
+    PwmToBlon,
+    /// Ton1: BLON high, to the first change of duty.
+    BlonToDutyChange,
+    /// BLON low, to PWM off.
+    BlonOffToPwmOff,
+    /// Toff: BLON low, to VBL off.
+    BlonOffToVblOff,
+    /// Toff: BLON low, to BLON high.
+    BlonOff,
+    /// The longest wait from Vcc up to HTPDN low.
+    HotPlugTimeout,
+    /// The longest wait from video on to LOCKN low.
+    LockTimeout,
+    /// The longest that the panel stays powered while it waits for video.
+    VideoTimeout,
+}
+
+impl Delay {
+    /// Every delay.
+    pub const ALL: [Self; 17] = [
+        Self::VccRise,
+        Self::VideoOffToVccOff,
+        Self::VccOff,
+        Self::VideoToLight,
+        Self::LightOffToVideoOff,
+        Self::VideoToI2c,
+        Self::ModeChangeDark,
+        Self::VblRise,
+        Self::VblToPwm,
+        Self::PwmToBlon,
+        Self::BlonToDutyChange,
+        Self::BlonOffToPwmOff,
+        Self::BlonOffToVblOff,
+        Self::BlonOff,
+        Self::HotPlugTimeout,
+        Self::LockTimeout,
+        Self::VideoTimeout,
+    ];
+
+    /// The name in sysfs and, as `innolux,<name>-ms`, in the device tree.
+    pub const fn name(self) -> &'static str {
+        match self {
+            Self::VccRise => "vcc-rise",
+            Self::VideoOffToVccOff => "video-off-to-vcc-off",
+            Self::VccOff => "vcc-off",
+            Self::VideoToLight => "video-to-light",
+            Self::LightOffToVideoOff => "light-off-to-video-off",
+            Self::VideoToI2c => "video-to-i2c",
+            Self::ModeChangeDark => "mode-change-dark",
+            Self::VblRise => "vbl-rise",
+            Self::VblToPwm => "vbl-to-pwm",
+            Self::PwmToBlon => "pwm-to-blon",
+            Self::BlonToDutyChange => "blon-to-duty-change",
+            Self::BlonOffToPwmOff => "blon-off-to-pwm-off",
+            Self::BlonOffToVblOff => "blon-off-to-vbl-off",
+            Self::BlonOff => "blon-off",
+            Self::HotPlugTimeout => "htpdn-timeout",
+            Self::LockTimeout => "lock-timeout",
+            Self::VideoTimeout => "video-timeout",
+        }
+    }
+}
+
+/// Where a figure comes from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Source {
+    /// The panel's datasheet states it.
+    Datasheet,
+    /// It is our reading, a sibling panel's value or common practice.
+    Assumed,
+    /// The board's device tree supplies it.
+    Board,
+}
+
+impl fmt::Display for Source {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Datasheet => "datasheet",
+            Self::Assumed => "assumed",
+            Self::Board => "board",
+        })
+    }
+}
+
+/// A time limit with its source.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Limit {
+    /// The time in milliseconds.
+    pub ms: u32,
+    /// Where the figure comes from.
+    pub source: Source,
+}
+
+impl Limit {
+    /// A limit that the datasheet states.
+    pub const fn datasheet(ms: u32) -> Self {
+        let source = Source::Datasheet;
+        Self { ms, source }
+    }
+
+    /// A limit that the datasheet lacks.
+    pub const fn assumed(ms: u32) -> Self {
+        let source = Source::Assumed;
+        Self { ms, source }
+    }
+
+    /// The time.
+    pub const fn duration(self) -> Duration {
+        Duration::from_millis(self.ms as u64)
+    }
+}
+
+/// The limit of each [`Delay`] that applies to a panel.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Delays([Option<Limit>; Delay::ALL.len()]);
+
+impl Delays {
+    /// No delay applies.
+    pub const NONE: Self = Self([None; Delay::ALL.len()]);
+
+    /// The longest delay that a board may ask for: modesets block on these, uninterruptibly.
+    pub const LONGEST_MS: u32 = 10_000;
+
+    /// These delays, with `limits` added or replaced.
+    #[must_use]
+    #[expect(clippy::indexing_slicing, reason = "there is a slot for each delay")]
+    pub const fn with(mut self, mut limits: &[(Delay, Limit)]) -> Self {
+        while let [(delay, limit), rest @ ..] = limits {
+            self.0[*delay as usize] = Some(*limit);
+            limits = rest;
+        }
+        self
+    }
+
+    /// The limit of `delay`, if it applies.
+    pub fn get(&self, delay: Delay) -> Option<Limit> {
+        self.0.get(delay as usize).copied().flatten()
+    }
+
+    /// The length of `delay`, which is zero if it does not apply.
+    pub fn duration(&self, delay: Delay) -> Duration {
+        self.get(delay).map_or(Duration::ZERO, Limit::duration)
+    }
+
+    /// The delays that apply.
+    pub fn iter(&self) -> impl Iterator<Item = (Delay, Limit)> + '_ {
+        let limit = |delay| Some((delay, self.get(delay)?));
+        Delay::ALL.into_iter().filter_map(limit)
+    }
+}
+
+/// Why a board's figure for a delay is refused.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum OverrideError {
+    /// The panel has no such delay.
+    DoesNotApply,
+    /// The figure is below the datasheet's, which is given in milliseconds.
+    BelowDatasheet(u32),
+    /// The figure is above the longest possible, which is given in milliseconds.
+    TooLong(u32),
+}
+
+impl fmt::Display for OverrideError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::DoesNotApply => write!(f, "does not apply to this panel"),
+            Self::BelowDatasheet(ms) => write!(f, "is below the datasheet's {ms} ms"),
+            Self::TooLong(ms) => write!(f, "is above the limit of {ms} ms"),
+        }
+    }
+}

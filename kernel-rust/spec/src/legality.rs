@@ -1,0 +1,195 @@
+// SPDX-License-Identifier: MIT OR GPL-2.0
+
+//! Whether a timing is inside a panel's table, and which limits it breaks if not.
+
+use super::units::{divide, divide_up};
+use super::{Decimal, Mode, Panel, Range, Rate, Row, Timing};
+use core::fmt;
+
+impl Panel {
+    /// Checks `timing` against the table, for a board that wires `lanes` lanes.
+    ///
+    /// A refusal names the limits of the row that has the same size and the nearest rate.
+    pub fn check(&self, timing: &Timing, lanes: u8) -> Result<Mode, Illegal<'_>> {
+        let rows = || {
+            let same_size = |(_, row): &(_, &Row)| row.active == (timing.hdisplay, timing.vdisplay);
+            self.rows.iter().enumerate().filter(same_size)
+        };
+        let against = |row| Illegal {
+            panel: self,
+            row,
+            timing: *timing,
+            lanes,
+        };
+        match rows().find(|(_, row)| against(Some(row)).violations().next().is_none()) {
+            Some((index, row)) => Ok(Mode {
+                timing: *timing,
+                row: index,
+                lanes: row.lanes,
+                stereo: row.stereo,
+                preferred: false,
+            }),
+            None => {
+                let rate = timing.rate().microhertz();
+                let nearest =
+                    rows().min_by_key(|(_, row)| row.rate.typ.microhertz().abs_diff(rate));
+                Err(against(nearest.map(|(_, row)| row)))
+            }
+        }
+    }
+}
+
+/// A timing that a panel refuses. It prints as a list of the broken limits.
+#[derive(Clone, Copy, Debug)]
+pub struct Illegal<'a> {
+    panel: &'a Panel,
+    row: Option<&'a Row>,
+    timing: Timing,
+    lanes: u8,
+}
+
+impl<'a> Illegal<'a> {
+    /// Each broken limit.
+    pub fn violations(&self) -> impl Iterator<Item = Violation<'a>> {
+        let t = &self.timing;
+        let size = self.row.is_none().then_some(Violation::Size {
+            size: (t.hdisplay, t.vdisplay),
+            rows: &self.panel.rows,
+        });
+        let horizontal = [t.hdisplay, t.hsync_start, t.hsync_end, t.htotal];
+        let vertical = [t.vdisplay, t.vsync_start, t.vsync_end, t.vtotal];
+        let ordered = horizontal.is_sorted() && vertical.is_sorted();
+        let order = (!ordered).then_some(Violation::SyncOrder);
+        let of_row = self.row.map(|row| self.violations_of(row));
+        let of_row = of_row.into_iter().flatten();
+        [size, order].into_iter().chain(of_row).flatten()
+    }
+
+    fn violations_of(&self, row: &Row) -> [Option<Violation<'a>>; 6] {
+        let (t, lanes) = (&self.timing, row.lanes);
+        let outside = |value: u32, range: Range<u32>, scale: u8| {
+            let scaled = |limit: u32| limit.saturating_mul(scale.into());
+            value < scaled(range.min) || value > scaled(range.max)
+        };
+        // Each end is compared with the rounding that is strict for it.
+        let rate = match divide_up(t.clock_microhertz(), t.frame_pixels()) {
+            up if up > row.rate.max.microhertz() => Rate::from_microhertz(up),
+            _ => t.rate(),
+        };
+        let (htotal, vtotal) = (t.htotal, t.vtotal);
+        [
+            (lanes > self.lanes).then_some(Violation::Lanes {
+                needed: lanes,
+                wired: self.lanes,
+            }),
+            (!row.rate.contains(rate)).then_some(Violation::Rate {
+                rate,
+                range: row.rate,
+            }),
+            outside(t.clock_khz, self.panel.clock_khz, lanes).then_some(Violation::Clock {
+                khz: t.clock_khz,
+                lanes,
+                range: self.panel.clock_khz,
+            }),
+            outside(htotal.into(), row.htotal, lanes).then_some(Violation::Htotal {
+                htotal,
+                lanes,
+                range: row.htotal,
+            }),
+            (htotal.checked_rem(lanes.into()) != Some(0))
+                .then_some(Violation::HtotalMultiple { htotal, lanes }),
+            outside(vtotal.into(), row.vtotal, 1).then_some(Violation::Vtotal {
+                vtotal,
+                range: row.vtotal,
+            }),
+        ]
+    }
+}
+
+impl fmt::Display for Illegal<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut separator = "";
+        for violation in self.violations() {
+            write!(f, "{separator}{violation}")?;
+            separator = "; ";
+        }
+        Ok(())
+    }
+}
+
+/// A broken limit. Values are the whole panel's, and ranges are one lane's.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[expect(missing_docs, reason = "the fields are named as in `Timing` and `Row`")]
+#[non_exhaustive]
+pub enum Violation<'a> {
+    /// No row has this active size.
+    Size { size: (u16, u16), rows: &'a [Row] },
+    /// A sync pulse is not inside its blanking.
+    SyncOrder,
+    /// The row uses more lanes than the board wires.
+    Lanes { needed: u8, wired: u8 },
+    /// The frame rate is out of range.
+    Rate { rate: Rate, range: Range<Rate> },
+    /// The lane clock is out of range.
+    Clock {
+        khz: u32,
+        lanes: u8,
+        range: Range<u32>,
+    },
+    /// The line length is out of range.
+    Htotal {
+        htotal: u16,
+        lanes: u8,
+        range: Range<u32>,
+    },
+    /// The line cannot be shared evenly between the lanes.
+    HtotalMultiple { htotal: u16, lanes: u8 },
+    /// The number of lines is out of range.
+    Vtotal { vtotal: u16, range: Range<u32> },
+}
+
+impl fmt::Display for Violation<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match *self {
+            Self::Size { size, rows } => {
+                write!(f, "size {}x{} is not one of", size.0, size.1)?;
+                for (index, row) in rows.iter().enumerate() {
+                    if !rows.iter().take(index).any(|r| r.active == row.active) {
+                        write!(f, " {}x{}", row.active.0, row.active.1)?;
+                    }
+                }
+                Ok(())
+            }
+            Self::SyncOrder => write!(f, "sync is not between the active area and the total"),
+            Self::Lanes { needed, wired } => {
+                write!(f, "needs {needed} lanes, but the board wires {wired}")
+            }
+            Self::Rate { rate, range } => {
+                let (min, max) = (range.min, range.max);
+                write!(f, "frame rate {rate} Hz is outside {min} to {max} Hz")
+            }
+            Self::Clock { khz, lanes, range } => {
+                let hz = divide(u64::from(khz).saturating_mul(1000), lanes.into());
+                let mhz = Decimal::new(hz, 6);
+                let [min, max] = [range.min, range.max].map(|khz| Decimal::new(khz.into(), 3));
+                write!(f, "lane clock {mhz} MHz is outside {min} to {max} MHz")
+            }
+            Self::Htotal {
+                htotal,
+                lanes,
+                range: Range { min, max, .. },
+            } => {
+                let [low, high] = [min, max].map(|total| total.saturating_mul(lanes.into()));
+                write!(f, "htotal {htotal} is outside {low} to {high} ")?;
+                write!(f, "({min} to {max} on each of {lanes} lanes)")
+            }
+            Self::HtotalMultiple { htotal, lanes } => {
+                write!(f, "htotal {htotal} is not a multiple of the {lanes} lanes")
+            }
+            Self::Vtotal { vtotal, range } => {
+                let (min, max) = (range.min, range.max);
+                write!(f, "vtotal {vtotal} is outside {min} to {max}")
+            }
+        }
+    }
+}

@@ -1,0 +1,84 @@
+// SPDX-License-Identifier: MIT OR GPL-2.0
+
+//! Display modes.
+
+use super::{units::divide, Decimal, Rate};
+use core::fmt;
+
+/// A mode that a panel accepts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Mode {
+    /// The timing.
+    pub timing: Timing,
+    /// The index of the timing row that allows it.
+    pub row: usize,
+    /// The lanes in use.
+    pub lanes: u8,
+    /// Whether it is a 3D mode.
+    pub stereo: bool,
+    /// Whether it is the one that a compositor should pick.
+    pub preferred: bool,
+}
+
+/// A progressive timing as DRM counts it: for the whole panel, not for one lane.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Timing {
+    /// The pixel clock in kilohertz.
+    pub clock_khz: u32,
+    /// The visible pixels in a line.
+    pub hdisplay: u16,
+    /// The pixel at which horizontal sync starts.
+    pub hsync_start: u16,
+    /// The pixel at which horizontal sync ends.
+    pub hsync_end: u16,
+    /// The pixels in a line.
+    pub htotal: u16,
+    /// The visible lines.
+    pub vdisplay: u16,
+    /// The line at which vertical sync starts.
+    pub vsync_start: u16,
+    /// The line at which vertical sync ends.
+    pub vsync_end: u16,
+    /// The lines in a frame.
+    pub vtotal: u16,
+}
+
+impl Timing {
+    /// The frame rate, rounded down to a microhertz.
+    pub fn rate(&self) -> Rate {
+        Rate::from_microhertz(divide(self.clock_microhertz(), self.frame_pixels()))
+    }
+
+    pub(super) fn clock_microhertz(&self) -> u64 {
+        u64::from(self.clock_khz).saturating_mul(1_000_000_000)
+    }
+
+    pub(super) fn frame_pixels(&self) -> u64 {
+        u64::from(self.htotal).saturating_mul(self.vtotal.into())
+    }
+
+    /// The nine numbers of an X11 modeline, starting with the clock in megahertz.
+    pub fn modeline(&self) -> impl fmt::Display + '_ {
+        Modeline(self)
+    }
+}
+
+/// Prints the size and the rate: `3840x2160@59.94`.
+impl fmt::Display for Timing {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}x{}@{:.3}", self.hdisplay, self.vdisplay, self.rate())
+    }
+}
+
+struct Modeline<'a>(&'a Timing);
+
+impl fmt::Display for Modeline<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let t = self.0;
+        write!(f, "{}", Decimal::new(t.clock_khz.into(), 3))?;
+        let horizontal = [t.hdisplay, t.hsync_start, t.hsync_end, t.htotal];
+        let vertical = [t.vdisplay, t.vsync_start, t.vsync_end, t.vtotal];
+        let mut numbers = horizontal.iter().chain(&vertical);
+        numbers.try_for_each(|number| write!(f, " {number}"))
+    }
+}

@@ -1,0 +1,164 @@
+// SPDX-License-Identifier: MIT OR GPL-2.0
+
+//! What a datasheet says about a panel.
+
+use super::{units::divide_up, Converter, Delay, Delays, Limit, List, OverrideError, Pins};
+use super::{Rate, Source};
+use core::{fmt, time::Duration};
+
+/// One panel model. Figures that carry no [`Source`] are the datasheet's.
+#[derive(Clone, Copy, Debug)]
+pub struct Panel {
+    /// The model, in lower case for the built-in panels.
+    pub model: Name,
+    /// The video link.
+    pub link: Link,
+    /// The active area's width and height, to the nearest millimetre.
+    pub size_mm: (u16, u16),
+    /// Bits per colour.
+    pub bits: u8,
+    /// The clock of one lane, in kilohertz.
+    pub clock_khz: Range<u32>,
+    /// The timing table.
+    pub rows: List<Row, { Panel::MAX_ROWS }>,
+    /// The option inputs and status outputs.
+    pub pins: Pins,
+    /// The waits of the power sequence.
+    pub delays: Delays,
+    /// T2: the longest time from Vcc up to video, if there is one.
+    pub vcc_to_video_max: Option<Limit>,
+    /// Which mode changes may keep Vcc on.
+    pub mode_change: ModeChange,
+    /// I2C commands must be more than this many frames apart.
+    pub i2c_gap_frames: Option<u8>,
+    /// The built-in backlight converter. An open cell has none, and uses the board's backlight.
+    pub converter: Option<Converter>,
+}
+
+impl Panel {
+    /// The most rows that a timing table can have.
+    pub const MAX_ROWS: usize = 16;
+
+    /// The number of lanes on the connector.
+    pub fn lanes(&self) -> u8 {
+        self.rows.iter().map(|row| row.lanes).max().unwrap_or(0)
+    }
+
+    /// [`Self::i2c_gap_frames`] at the slowest legal rate, so that it holds in every mode.
+    pub fn i2c_gap(&self) -> Option<Duration> {
+        let slowest = self.rows.iter().map(|row| row.rate.min).min()?;
+        let frames = u64::from(self.i2c_gap_frames?);
+        let ms = divide_up(frames.saturating_mul(1_000_000_000), slowest.microhertz());
+        Some(Duration::from_millis(ms))
+    }
+
+    /// Takes a board's figure for `delay`: it may lengthen a datasheet's, or replace an assumed one.
+    pub fn override_delay(&mut self, delay: Delay, ms: u32) -> Result<(), OverrideError> {
+        let limit = self.delays.get(delay).ok_or(OverrideError::DoesNotApply)?;
+        let longest = match (delay, self.vcc_to_video_max) {
+            // Video waits for the rise, and must still come within T2.
+            (Delay::VccRise, Some(t2)) => t2.ms,
+            _ => Delays::LONGEST_MS,
+        };
+        if limit.source == Source::Datasheet && ms < limit.ms {
+            return Err(OverrideError::BelowDatasheet(limit.ms));
+        }
+        if ms > longest {
+            return Err(OverrideError::TooLong(longest));
+        }
+        let source = Source::Board;
+        self.delays = self.delays.with(&[(delay, Limit { ms, source })]);
+        Ok(())
+    }
+}
+
+/// A row of a timing table.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Row {
+    /// The width and height in pixels.
+    pub active: (u16, u16),
+    /// Whether the frames alternate between the eyes.
+    pub stereo: bool,
+    /// The lanes in use, or the ports on LVDS.
+    pub lanes: u8,
+    /// The frame rate.
+    pub rate: Range<Rate>,
+    /// The clocks in a line, on one lane.
+    pub htotal: Range<u32>,
+    /// The lines in a frame.
+    pub vtotal: Range<u32>,
+}
+
+/// A datasheet's minimum, typical and maximum value. Both ends are legal.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Range<T> {
+    /// The minimum.
+    pub min: T,
+    /// The typical value. Several typical values need not be legal together.
+    pub typ: T,
+    /// The maximum.
+    pub max: T,
+}
+
+impl<T: Copy + Ord> Range<T> {
+    /// A range, in the order that datasheets print it.
+    pub const fn new(min: T, typ: T, max: T) -> Self {
+        Self { min, typ, max }
+    }
+
+    /// Whether `value` is legal.
+    pub fn contains(&self, value: T) -> bool {
+        self.min <= value && value <= self.max
+    }
+}
+
+/// The kind of video link.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Link {
+    /// LVDS, on one or more ports.
+    Lvds,
+    /// V-by-One HS.
+    VByOne,
+}
+
+impl fmt::Display for Link {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Lvds => "lvds",
+            Self::VByOne => "v-by-one",
+        })
+    }
+}
+
+/// Which mode changes may keep Vcc on, at the price of [`Delay::ModeChangeDark`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ModeChange {
+    /// None: each takes a power cycle.
+    PowerCycle,
+    /// Those between 2D and 3D.
+    HoldForStereo,
+    /// All of them.
+    Hold,
+}
+
+/// A model's name, of at most 32 bytes.
+#[derive(Clone, Copy, Debug)]
+pub struct Name(List<u8, 32>);
+
+impl Name {
+    /// A name for a constant table.
+    pub const fn of<const N: usize>(name: &[u8; N]) -> Self {
+        Self(List::of(*name))
+    }
+
+    /// The name.
+    pub fn as_str(&self) -> &str {
+        core::str::from_utf8(&self.0).unwrap_or_default()
+    }
+}
+
+impl fmt::Display for Name {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.as_str())
+    }
+}

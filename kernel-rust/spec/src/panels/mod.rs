@@ -1,0 +1,84 @@
+// SPDX-License-Identifier: MIT OR GPL-2.0
+
+//! The built-in panels. Each file follows its datasheet line by line.
+
+mod v400dj1_ks5;
+mod v500hj1_pe8;
+mod v580dj4_qe1;
+mod v580hk1_le6;
+mod va00dk1_qs1;
+
+pub use v400dj1_ks5::V400DJ1_KS5;
+pub use v500hj1_pe8::V500HJ1_PE8;
+pub use v580dj4_qe1::V580DJ4_QE1;
+pub use v580hk1_le6::V580HK1_LE6;
+pub use va00dk1_qs1::VA00DK1_QS1;
+
+use super::{Converter, Delay, Delays, Duty, Limit, Link, List, ModeChange, Name, Panel};
+use super::{Pin, Pins, Range, Rate, Row};
+use core::fmt;
+
+/// Every built-in panel.
+pub static ALL: [&Panel; 5] = [
+    &V500HJ1_PE8,
+    &V580HK1_LE6,
+    &V580DJ4_QE1,
+    &V400DJ1_KS5,
+    &VA00DK1_QS1,
+];
+
+/// The built-in panel called `model`, in any case.
+pub fn find(model: &str) -> Result<&'static Panel, UnknownModel> {
+    let named = |panel: &&Panel| panel.model.as_str().eq_ignore_ascii_case(model);
+    ALL.into_iter().find(named).ok_or(UnknownModel)
+}
+
+/// No built-in panel has the name. It prints the choices.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct UnknownModel;
+
+impl fmt::Display for UnknownModel {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut before = "unknown model; choose from";
+        for panel in ALL {
+            write!(f, "{before} {}", panel.model)?;
+            before = ",";
+        }
+        Ok(())
+    }
+}
+
+impl core::error::Error for UnknownModel {}
+
+/// The datasheets warn that DC harms the liquid crystal, but give no time.
+const EVERY_PANEL: Delays = Delays::NONE.with(&[(Delay::VideoTimeout, Limit::assumed(1000))]);
+
+/// What vendors' drivers wait. The datasheets only say that training takes under 10 ms (T16).
+const V_BY_ONE: &[(Delay, Limit)] = &[
+    (Delay::HotPlugTimeout, Limit::assumed(500)),
+    (Delay::LockTimeout, Limit::assumed(250)),
+];
+
+/// Both converters list the same figures, and leave their endpoints to a drawing that we lack.
+/// This reading is safe under each interpretation.
+const CONVERTER: &[(Delay, Limit)] = &[
+    (Delay::VblRise, Limit::datasheet(20)),
+    (Delay::VblToPwm, Limit::assumed(100)),
+    (Delay::PwmToBlon, Limit::assumed(300)),
+    (Delay::BlonToDutyChange, Limit::assumed(300)),
+    (Delay::BlonOffToPwmOff, Limit::assumed(100)),
+    (Delay::BlonOffToVblOff, Limit::assumed(300)),
+    (Delay::BlonOff, Limit::assumed(300)),
+];
+
+const fn hz(min: u32, typ: u32, max: u32) -> Range<Rate> {
+    Range::new(Rate::from_hz(min), Rate::from_hz(typ), Rate::from_hz(max))
+}
+
+const fn millihertz(min: u32, typ: u32, max: u32) -> Range<Rate> {
+    Range {
+        min: Rate::from_millihertz(min),
+        typ: Rate::from_millihertz(typ),
+        max: Rate::from_millihertz(max),
+    }
+}

@@ -1,0 +1,305 @@
+// SPDX-License-Identifier: MIT OR GPL-2.0
+
+//! The power sequencer: Vcc, the option pins, set-up commands, the converter and the light.
+//!
+//! It does no I/O. Its owner passes on the display controller's four calls and the backlight's
+//! controls, then calls [`Sequencer::run`] at once, at the time that `run` returns, and whenever a
+//! status pin changes. Times count from any fixed origin, on a clock that never goes back.
+//!
+//! The display controller owns the video signal. So the calls that come before a change of video
+//! block until [`Sequencer::is_ready`], and Vcc stays on through any fault while video may be on.
+
+mod outcomes;
+mod rules;
+mod timers;
+mod vocabulary;
+
+pub use vocabulary::{Action, Board, Fault, Inputs, Outputs, Recovery, Setup, State, Step};
+
+use super::{Delay, Duty, ModeChange, Panel, Pin, Pins};
+use core::time::Duration;
+use timers::{Clock, Timer, Timers};
+
+/// Power-ups after the first, before a fault is final.
+pub const RETRIES: u8 = 2;
+
+/// A panel that has been on for this long gets all its retries back.
+pub const STABLE_AFTER: Duration = Duration::from_secs(60);
+
+/// The state of one panel's power sequence.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Sequencer {
+    phase: Phase,
+    setup: Setup,
+    light_wanted: bool,
+    duty_wanted: Duty,
+    outputs: Outputs,
+    timers: Timers,
+    commands_sent: u8,
+    /// The level of 2D/3D during the last video, if the T-con finished starting up with it.
+    started_in_stereo: Option<bool>,
+    /// The display controller's last call may return.
+    ready: bool,
+    fault: Option<Fault>,
+    /// Video never came, so Vcc goes off without waiting for the display controller.
+    starved: bool,
+    retries: u8,
+    retrying: bool,
+    stuck: outcomes::Stuck,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+enum Phase {
+    /// There is no video, and none is coming.
+    Off,
+    /// The display controller is blocked in its first call, so there is no video yet.
+    PoweringUp,
+    /// Video may start at any moment.
+    AwaitingVideo,
+    /// Video is on, but the receiver has not locked.
+    Training,
+    /// Video is valid, and the T-con is not ready to be seen.
+    WarmingUp,
+    On,
+    /// Video may stop at any moment after the light is off.
+    EndingVideo,
+}
+
+impl Phase {
+    fn has_video(self) -> bool {
+        self == Self::Training || self.has_valid_video()
+    }
+
+    fn has_valid_video(self) -> bool {
+        matches!(self, Self::WarmingUp | Self::On)
+    }
+}
+
+impl Sequencer {
+    /// Starts from the outputs as they were `found`.
+    ///
+    /// A panel that is lit or locked is adopted as it is. Anything else that is on goes off in
+    /// order. Nothing is known of the past, so each delay counts from `now`.
+    pub fn new(board: &Board, found: Outputs, inputs: Inputs, now: Duration) -> Self {
+        let lit = found.light && (found.vbl || board.panel.converter.is_none());
+        let locked = board.wired.has(Pin::Lock) && inputs.locked;
+        let adopted = found.vcc && (lit || locked);
+        let mut sequencer = Self {
+            phase: if adopted { Phase::On } else { Phase::Off },
+            setup: Setup {
+                options: found.options,
+                commands: 0,
+            },
+            light_wanted: true,
+            duty_wanted: found.pwm.unwrap_or(Duty::FULL),
+            outputs: found,
+            timers: Timers::default(),
+            commands_sent: 0,
+            started_in_stereo: None,
+            ready: false,
+            fault: None,
+            starved: false,
+            retries: 0,
+            retrying: false,
+            stuck: outcomes::Stuck::default(),
+        };
+        sequencer.assume_just_switched(board, now);
+        sequencer
+    }
+
+    /// The display controller is about to start video that needs `setup`. Block until ready.
+    ///
+    /// After [`Self::video_ending`], this changes mode with Vcc held. During video, which means
+    /// that the panel was adopted, it does nothing.
+    pub fn power_on(&mut self, board: &Board, setup: Setup, now: Duration) {
+        match self.phase {
+            Phase::Off => {
+                self.retries = if self.retrying {
+                    self.retries.saturating_add(1)
+                } else {
+                    0
+                };
+                self.begin_attempt(board, now);
+                self.enter(Phase::PoweringUp);
+            }
+            Phase::EndingVideo | Phase::AwaitingVideo => self.enter(Phase::AwaitingVideo),
+            _ => return,
+        }
+        let options = setup.options.and(board.wired);
+        self.setup = Setup { options, ..setup };
+    }
+
+    /// The display controller has started video. This need not block.
+    pub fn video_started(&mut self, board: &Board, now: Duration) {
+        if self.phase.has_video() {
+            return;
+        }
+        if matches!(self.phase, Phase::Off | Phase::PoweringUp) {
+            self.raise(Fault::EarlyVideo, now);
+        }
+        self.commands_sent = 0;
+        self.timers.cancel(Timer::VideoTimeout);
+        self.start(Timer::LinkTimeout, board, Delay::LockTimeout, now);
+        self.enter(Phase::Training);
+    }
+
+    /// The display controller is about to stop video. Block until ready.
+    pub fn video_ending(&mut self, board: &Board, now: Duration) {
+        if !self.phase.has_video() {
+            return;
+        }
+        if self.phase.has_valid_video() && self.timers.end(Timer::Picture) <= now {
+            self.started_in_stereo = Some(self.outputs.options.has(Pin::Stereo));
+        }
+        let delays = &board.panel.delays;
+        let dark = delays.duration(Delay::LightOffToVideoOff);
+        let timeout = dark.saturating_add(delays.duration(Delay::VideoTimeout));
+        self.timers.start(Timer::VideoTimeout, now, timeout);
+        self.enter(Phase::EndingVideo);
+    }
+
+    /// The display controller has stopped video. Block until ready, which is when Vcc is off.
+    pub fn power_off(&mut self, board: &Board, now: Duration) {
+        if self.phase == Phase::Off {
+            return;
+        }
+        self.started_in_stereo = None;
+        self.stuck = outcomes::Stuck::default();
+        self.timers.cancel(Timer::VideoTimeout);
+        self.start(Timer::VccOff, board, Delay::VideoOffToVccOff, now);
+        self.enter(Phase::Off);
+    }
+
+    /// Whether a change to a mode that needs `next` may skip [`Self::power_off`].
+    pub fn can_hold_power(&self, board: &Board, next: Setup) -> bool {
+        let now_stereo = self.outputs.options.has(Pin::Stereo);
+        self.fault.is_none() && keeps_vcc(&board.panel, now_stereo, next.options.has(Pin::Stereo))
+    }
+
+    /// Sets what the backlight's controls ask for. It takes effect as soon as the rules allow.
+    pub fn set_backlight(&mut self, lit: bool, duty: Duty) {
+        self.light_wanted = lit;
+        self.duty_wanted = duty;
+    }
+
+    /// Marks the power-ups that come from a [`Recovery::Restart`]. Any other renews the retries.
+    pub fn set_retrying(&mut self, retrying: bool) {
+        self.retrying = retrying;
+    }
+
+    /// Does all that is due, and returns the time to run again. `perform` says whether it worked.
+    pub fn run(
+        &mut self,
+        board: &Board,
+        inputs: Inputs,
+        now: impl Fn() -> Duration,
+        mut perform: impl FnMut(Action) -> bool,
+    ) -> Option<Duration> {
+        loop {
+            match self.poll(board, inputs, now()) {
+                Step::Do(action) => {
+                    let worked = perform(action);
+                    self.complete(board, action, worked, now());
+                }
+                Step::WaitUntil(time) => return Some(time),
+                Step::Idle => return None,
+            }
+        }
+    }
+
+    /// The next step.
+    pub fn poll(&mut self, board: &Board, inputs: Inputs, now: Duration) -> Step {
+        let mut clock = Clock { now, wake: None };
+        match self.next_action(board, inputs, &mut clock) {
+            Some(action) => Step::Do(action),
+            None => clock.wake.map_or(Step::Idle, Step::WaitUntil),
+        }
+    }
+
+    /// Whether the display controller's last call may return, as of the last poll.
+    pub fn is_ready(&self) -> bool {
+        self.ready
+    }
+
+    /// Whether the display controller has started video, or is about to.
+    pub fn may_have_video(&self) -> bool {
+        self.phase != Phase::Off
+    }
+
+    /// Whether the display controller has started video, and not announced its end.
+    pub fn has_video(&self) -> bool {
+        self.phase.has_video()
+    }
+
+    /// What the hardware was last set to.
+    pub fn outputs(&self) -> Outputs {
+        self.outputs
+    }
+
+    /// The state that users see.
+    pub fn state(&self) -> State {
+        match (self.fault, self.phase) {
+            (Some(fault), _) => State::Fault(fault),
+            (_, Phase::Off) if self.outputs == Outputs::default() => State::Off,
+            (_, Phase::Off | Phase::EndingVideo) => State::Stopping,
+            (_, Phase::On) => State::On,
+            _ => State::Starting,
+        }
+    }
+
+    /// What the display controller must do, if a fault needs its help.
+    pub fn recovery(&self) -> Option<Recovery> {
+        let recovery = match self.retries {
+            ..RETRIES => Recovery::Restart,
+            _ => Recovery::Stop,
+        };
+        (self.fault.is_some() && self.phase.has_video()).then_some(recovery)
+    }
+
+    /// Moves the origin of time to `origin`, so that states compare equal whenever they occur.
+    pub fn rebase(&mut self, origin: Duration) {
+        self.timers.rebase(origin);
+    }
+
+    fn enter(&mut self, phase: Phase) {
+        if self.phase.has_video() && !phase.has_video() {
+            for timer in [Timer::LinkTimeout, Timer::Picture, Timer::Stable] {
+                self.timers.cancel(timer);
+            }
+        }
+        self.phase = phase;
+        self.ready = phase.has_video();
+    }
+
+    fn begin_attempt(&mut self, board: &Board, now: Duration) {
+        self.fault = None;
+        self.starved = false;
+        self.stuck = outcomes::Stuck::default();
+        if self.outputs.vcc {
+            // It could not be switched off, so no switching on will start this timer.
+            self.start(Timer::LinkTimeout, board, Delay::HotPlugTimeout, now);
+        }
+    }
+
+    fn raise(&mut self, fault: Fault, now: Duration) {
+        if self.fault.is_none() && self.phase == Phase::On && self.timers.end(Timer::Stable) <= now
+        {
+            self.retries = 0;
+        }
+        self.fault.get_or_insert(fault);
+    }
+
+    fn start(&mut self, timer: Timer, board: &Board, delay: Delay, now: Duration) {
+        let length = board.panel.delays.duration(delay);
+        self.timers.start(timer, now, length);
+    }
+}
+
+/// Whether the datasheet lets Vcc stay on from one mode to the next.
+fn keeps_vcc(panel: &Panel, from_stereo: bool, to_stereo: bool) -> bool {
+    match panel.mode_change {
+        ModeChange::PowerCycle => false,
+        ModeChange::HoldForStereo => from_stereo != to_stereo,
+        ModeChange::Hold => true,
+    }
+}

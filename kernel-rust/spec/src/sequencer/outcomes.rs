@@ -1,0 +1,141 @@
+// SPDX-License-Identifier: MIT OR GPL-2.0
+
+//! Records what an action did, and starts the delays that follow from it.
+
+use super::{Action, Board, Delay, Fault, Sequencer, Timer};
+use core::time::Duration;
+
+/// Tries at switching an output off, before the sequence goes on without it.
+const TRIES: u8 = 3;
+const TIME_BETWEEN_TRIES: Duration = Duration::from_millis(10);
+
+/// The outputs that would not switch off. They are tried again at the next power-up or power-down.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub(super) struct Stuck {
+    pub(super) light: bool,
+    pub(super) pwm: bool,
+    pub(super) vbl: bool,
+    /// Vcc, or an option pin that must fall before it.
+    pub(super) power: bool,
+    failures: u8,
+}
+
+impl Sequencer {
+    /// Reports whether `action` worked. `now` is a time after it was done.
+    pub fn complete(&mut self, board: &Board, action: Action, worked: bool, now: Duration) {
+        if worked {
+            self.stuck.failures = 0;
+            return self.record(board, action, now);
+        }
+        let fault = match action {
+            Action::Vcc(_) => Fault::Vcc,
+            Action::Option(..) => Fault::Gpio,
+            Action::Command(_) => Fault::I2c,
+            Action::Vbl(_) => Fault::Vbl,
+            Action::Pwm(_) => Fault::Pwm,
+            Action::Light(_) => Fault::Light,
+        };
+        self.raise(fault, now);
+        match action {
+            // The supply may have risen part of the way, so this counts as a power-off.
+            Action::Vcc(true) => self.record(board, Action::Vcc(false), now),
+            Action::Vbl(true) => {}
+            // The level is in doubt. It counts as on, so that it is switched off.
+            Action::Option(_, true)
+            | Action::Command(_)
+            | Action::Pwm(Some(_))
+            | Action::Light(true) => self.record(board, action, now),
+            _ => self.retry_or_give_up(board, action, now),
+        }
+    }
+
+    /// Starts each delay as if the outputs had just reached their levels.
+    pub(super) fn assume_just_switched(&mut self, board: &Board, now: Duration) {
+        let found = self.outputs;
+        if !found.vcc {
+            self.record(board, Action::Vcc(false), now);
+        }
+        if found.vbl {
+            self.record(board, Action::Vbl(true), now);
+        }
+        if found.vbl || found.light {
+            self.record(board, Action::Light(found.light), now);
+        }
+    }
+
+    fn record(&mut self, board: &Board, action: Action, now: Duration) {
+        let delay = |delay| board.panel.delays.duration(delay);
+        match action {
+            Action::Vcc(true) => {
+                self.outputs.vcc = true;
+                self.start(Timer::Inputs, board, Delay::VccRise, now);
+                let timeout = delay(Delay::VccRise).saturating_add(delay(Delay::HotPlugTimeout));
+                self.timers.start(Timer::LinkTimeout, now, timeout);
+            }
+            Action::Vcc(false) => {
+                self.outputs.vcc = false;
+                self.timers.cancel(Timer::Command);
+                self.timers.cancel(Timer::LinkTimeout);
+                self.start(Timer::VccOn, board, Delay::VccOff, now);
+            }
+            Action::Option(pin, high) => {
+                self.outputs.options = self.outputs.options.with(pin, high)
+            }
+            Action::Command(index) => {
+                self.commands_sent = index.saturating_add(1);
+                let gap = board.panel.i2c_gap().unwrap_or_default();
+                self.timers.start(Timer::Command, now, gap);
+            }
+            Action::Vbl(true) => {
+                self.outputs.vbl = true;
+                let wait = delay(Delay::VblRise).saturating_add(delay(Delay::VblToPwm));
+                self.timers.start(Timer::PwmOn, now, wait);
+            }
+            Action::Vbl(false) => {
+                self.outputs.vbl = false;
+                if self.outputs.light {
+                    // BLON is stuck high, so this is the moment at which the light went out.
+                    self.start(Timer::VideoOff, board, Delay::LightOffToVideoOff, now);
+                }
+            }
+            Action::Pwm(duty) => {
+                if self.outputs.pwm.is_none() {
+                    let wait = delay(Delay::PwmToBlon);
+                    self.timers.extend(Timer::BlonOn, now, wait);
+                }
+                self.outputs.pwm = duty;
+            }
+            Action::Light(true) => {
+                self.outputs.light = true;
+                self.start(Timer::DutyChange, board, Delay::BlonToDutyChange, now);
+            }
+            Action::Light(false) => {
+                self.outputs.light = false;
+                self.timers.cancel(Timer::DutyChange);
+                self.start(Timer::VideoOff, board, Delay::LightOffToVideoOff, now);
+                self.start(Timer::PwmOff, board, Delay::BlonOffToPwmOff, now);
+                self.start(Timer::VblOff, board, Delay::BlonOffToVblOff, now);
+                self.start(Timer::BlonOn, board, Delay::BlonOff, now);
+            }
+        }
+    }
+
+    fn retry_or_give_up(&mut self, board: &Board, action: Action, now: Duration) {
+        self.stuck.failures = self.stuck.failures.saturating_add(1);
+        if self.stuck.failures < TRIES {
+            return self.timers.start(Timer::Retry, now, TIME_BETWEEN_TRIES);
+        }
+        self.stuck.failures = 0;
+        match action {
+            Action::Light(_) => {
+                // The write may have reached the pin, so the delays after it are still kept.
+                self.record(board, action, now);
+                self.outputs.light = true;
+                self.stuck.light = true;
+            }
+            Action::Pwm(_) => self.stuck.pwm = true,
+            Action::Vbl(_) => self.stuck.vbl = true,
+            _ => self.stuck.power = true,
+        }
+    }
+}

@@ -1,0 +1,272 @@
+// SPDX-License-Identifier: MIT OR GPL-2.0
+
+//! Decides the next action, by comparing what is wanted with what is on.
+//!
+//! Nothing here remembers a position in a script, so a request or a fault can come at any moment.
+
+use super::{keeps_vcc, Action, Board, Clock, Delay, Duty, Fault, Inputs, Phase, Pin, Pins};
+use super::{Sequencer, Timer, RETRIES, STABLE_AFTER};
+use core::time::Duration;
+
+/// The datasheets ask for more than the dark time, not for at least that.
+const DARK_TIME_EXCESS: Duration = Duration::from_millis(1);
+
+/// The duty is frozen once PWM runs, so PWM starts late, to take the newest brightness. It starts
+/// this much sooner than it must, so that a slow wake-up does not delay the light.
+const PWM_HEAD_START: Duration = Duration::from_millis(100);
+
+impl Sequencer {
+    pub(super) fn next_action(
+        &mut self,
+        board: &Board,
+        inputs: Inputs,
+        clock: &mut Clock,
+    ) -> Option<Action> {
+        self.ready = self.phase.has_video();
+        self.watch(board, inputs, clock);
+        self.darken(clock)
+            .or_else(|| self.power_down(board, clock))
+            .or_else(|| self.power_up(board, clock))
+            .or_else(|| self.light_up(board, clock))
+            .or_else(|| self.settle(board, inputs, clock))
+    }
+
+    /// Follows the status pins and the timeouts.
+    fn watch(&mut self, board: &Board, inputs: Inputs, clock: &mut Clock) {
+        let absent = board.wired.has(Pin::HotPlug) && !inputs.present;
+        let unlocked = board.wired.has(Pin::Lock) && !inputs.locked;
+        // An unpowered converter lets ERR float too, so ERR counts only once it has started.
+        let tripped =
+            board.wired.has(Pin::ConverterError) && inputs.converter_error && self.outputs.light;
+
+        let fault = match self.phase {
+            Phase::AwaitingVideo | Phase::EndingVideo if self.outputs.vcc && !self.starved => {
+                self.starved = self.due(Timer::VideoTimeout, clock);
+                self.starved.then_some(Fault::NoVideo)
+            }
+            _ if self.fault.is_some() => None,
+            Phase::PoweringUp if self.outputs.vcc && absent => self
+                .due(Timer::LinkTimeout, clock)
+                .then_some(Fault::NoHotPlug),
+            phase if phase.has_video() && absent => Some(Fault::NoHotPlug),
+            Phase::Training if unlocked => {
+                self.due(Timer::LinkTimeout, clock).then_some(Fault::NoLock)
+            }
+            Phase::Training => {
+                self.begin_warm_up(board, clock.now);
+                None
+            }
+            Phase::WarmingUp | Phase::On if unlocked => Some(Fault::LockLost),
+            Phase::WarmingUp | Phase::On if tripped => self
+                .due(Timer::DutyChange, clock)
+                .then_some(Fault::Converter),
+            _ => None,
+        };
+        if let Some(fault) = fault {
+            self.raise(fault, clock.now);
+        }
+    }
+
+    fn begin_warm_up(&mut self, board: &Board, now: Duration) {
+        let stereo = self.outputs.options.has(Pin::Stereo);
+        let held = |was_stereo| keeps_vcc(&board.panel, was_stereo, stereo);
+        let delays = &board.panel.delays;
+        if self.started_in_stereo.take().is_some_and(held) {
+            let dark = delays.duration(Delay::ModeChangeDark);
+            let dark = dark.saturating_add(DARK_TIME_EXCESS);
+            self.timers.start(Timer::Picture, now, dark);
+        } else {
+            self.start(Timer::Picture, board, Delay::VideoToLight, now);
+            if self.setup.commands > 0 {
+                let wait = delays.duration(Delay::VideoToI2c);
+                self.timers.extend(Timer::Command, now, wait);
+            }
+        }
+        self.timers.cancel(Timer::LinkTimeout);
+        self.phase = Phase::WarmingUp;
+    }
+
+    /// BLON off, then PWM off, then VBL off, as far as each is unwanted.
+    fn darken(&self, clock: &mut Clock) -> Option<Action> {
+        let outputs = self.outputs;
+        if self.wants_light() {
+            None
+        } else if outputs.light && !self.stuck.light {
+            self.when(Timer::Retry, clock, Action::Light(false))
+        } else if outputs.pwm.is_some() && !self.stuck.pwm {
+            let due = self.due(Timer::PwmOff, clock);
+            due.then(|| self.when(Timer::Retry, clock, Action::Pwm(None)))?
+        } else if outputs.vbl && !self.stuck.vbl && !self.wants_vbl() {
+            let due = self.due(Timer::VblOff, clock);
+            due.then(|| self.when(Timer::Retry, clock, Action::Vbl(false)))?
+        } else {
+            None
+        }
+    }
+
+    /// Option pins low, then Vcc off. A pin that is stuck high keeps Vcc on.
+    fn power_down(&mut self, board: &Board, clock: &mut Clock) -> Option<Action> {
+        if self.wants_vcc() || !self.has_been_dark(clock) {
+            return None;
+        }
+        if !self.is_powered_down() {
+            let action = match self.outputs.options.iter().next() {
+                Some(pin) => Action::Option(pin, false),
+                None => self.when(Timer::VccOff, clock, Action::Vcc(false))?,
+            };
+            return self.when(Timer::Retry, clock, action);
+        }
+        if self.is_cycling() {
+            self.retries = self.retries.saturating_add(1);
+            self.begin_attempt(board, clock.now);
+            return self.darken(clock);
+        }
+        None
+    }
+
+    /// Vcc on, then the option pins, then the set-up commands. VBL rises alongside.
+    fn power_up(&self, board: &Board, clock: &mut Clock) -> Option<Action> {
+        let outputs = self.outputs;
+        if !self.wants_vcc() || self.fault.is_some() {
+            return None;
+        }
+        if !outputs.vcc {
+            return self.when(Timer::VccOn, clock, Action::Vcc(true));
+        }
+        let converter_at_rest = !outputs.vbl && outputs.pwm.is_none() && !outputs.light;
+        if board.panel.converter.is_some() && converter_at_rest && self.wants_vbl() {
+            return Some(Action::Vbl(true));
+        }
+        if let Some(pin) = outputs
+            .options
+            .differences(self.setup.options)
+            .iter()
+            .next()
+        {
+            let action = Action::Option(pin, self.setup.options.has(pin));
+            let dark = self.has_been_dark(clock);
+            return dark.then(|| self.when(Timer::Inputs, clock, action))?;
+        }
+        if self.phase == Phase::WarmingUp && !self.commands_done() {
+            return self.when(Timer::Command, clock, Action::Command(self.commands_sent));
+        }
+        None
+    }
+
+    /// PWM on, then BLON on, then any change of duty.
+    fn light_up(&self, board: &Board, clock: &mut Clock) -> Option<Action> {
+        let outputs = self.outputs;
+        if !self.wants_light() {
+            return None;
+        }
+        if let Some(duty) = self.legal_duty(board) {
+            let set_duty = Action::Pwm(Some(duty));
+            if outputs.light && outputs.pwm != Some(duty) {
+                return self.when(Timer::DutyChange, clock, set_duty);
+            }
+            if outputs.pwm.is_none() {
+                let lead = board.panel.delays.duration(Delay::PwmToBlon);
+                let lead = lead.saturating_add(PWM_HEAD_START);
+                let start = self.timers.end(Timer::Picture).saturating_sub(lead);
+                let due = clock.reached(start.max(self.timers.end(Timer::PwmOn)));
+                return due.then_some(set_duty);
+            }
+        }
+        let may_light = !outputs.light && self.commands_done();
+        let due = may_light && self.due(Timer::Picture, clock) && self.due(Timer::BlonOn, clock);
+        due.then_some(Action::Light(true))
+    }
+
+    /// With no action due, notes whether the phase has reached its goal.
+    fn settle(&mut self, board: &Board, inputs: Inputs, clock: &mut Clock) -> Option<Action> {
+        let faulted = self.fault.is_some();
+        let options_set = faulted || self.outputs.options == self.setup.options;
+        match self.phase {
+            Phase::Off => self.ready = self.has_been_dark(clock) && self.is_powered_down(),
+            Phase::PoweringUp => {
+                let present = inputs.present || !board.wired.has(Pin::HotPlug);
+                // After the last retry video comes regardless, so Vcc stays on if it can.
+                let done = if faulted {
+                    !self.is_cycling()
+                } else {
+                    self.outputs.vcc && options_set && present
+                };
+                if done && self.has_been_dark(clock) && self.due(Timer::Inputs, clock) {
+                    self.timers.cancel(Timer::LinkTimeout);
+                    self.start(Timer::VideoTimeout, board, Delay::VideoTimeout, clock.now);
+                    self.phase = Phase::AwaitingVideo;
+                    self.ready = true;
+                    clock.reached(self.timers.end(Timer::VideoTimeout));
+                }
+            }
+            Phase::AwaitingVideo | Phase::EndingVideo => {
+                self.ready = options_set && self.has_been_dark(clock);
+            }
+            Phase::WarmingUp => {
+                let lit_as_wanted = self.outputs.light == self.light_wanted;
+                let done = !faulted && lit_as_wanted && self.commands_done();
+                if done && self.due(Timer::Picture, clock) {
+                    if self.retries > 0 {
+                        self.timers.start(Timer::Stable, clock.now, STABLE_AFTER);
+                    }
+                    self.phase = Phase::On;
+                }
+            }
+            Phase::Training | Phase::On => {}
+        }
+        None
+    }
+
+    /// The duty to put on the wire, if the panel has a converter.
+    fn legal_duty(&self, board: &Board) -> Option<Duty> {
+        let converter = board.panel.converter?;
+        let local_dimming =
+            board.local_dimming_always_on || self.outputs.options.has(Pin::LocalDimming);
+        if local_dimming && converter.local_dimming_needs_full_duty {
+            return Some(Duty::FULL);
+        }
+        Some(converter.nearest_legal(self.duty_wanted))
+    }
+
+    fn wants_vcc(&self) -> bool {
+        self.phase != Phase::Off && !self.starved && !self.is_cycling()
+    }
+
+    fn wants_vbl(&self) -> bool {
+        self.phase != Phase::Off && self.outputs.vcc && self.light_wanted && self.fault.is_none()
+    }
+
+    fn wants_light(&self) -> bool {
+        self.phase.has_valid_video()
+            && self.wants_vbl()
+            && self.outputs.options == self.setup.options
+    }
+
+    /// A fault before video can be retried here, without the display controller.
+    fn is_cycling(&self) -> bool {
+        self.phase == Phase::PoweringUp && self.fault.is_some() && self.retries < RETRIES
+    }
+
+    fn is_powered_down(&self) -> bool {
+        self.stuck.power || (!self.outputs.vcc && self.outputs.options == Pins::NONE)
+    }
+
+    fn commands_done(&self) -> bool {
+        self.commands_sent >= self.setup.commands
+    }
+
+    /// Whether the light has been off for T6, or nothing more can be done to put it out.
+    fn has_been_dark(&self, clock: &mut Clock) -> bool {
+        let unpowered = !self.outputs.vbl || self.stuck.vbl;
+        let dark = !self.outputs.light || (self.stuck.light && unpowered);
+        dark && self.due(Timer::VideoOff, clock)
+    }
+
+    fn due(&self, timer: Timer, clock: &mut Clock) -> bool {
+        clock.reached(self.timers.end(timer))
+    }
+
+    fn when(&self, timer: Timer, clock: &mut Clock, action: Action) -> Option<Action> {
+        self.due(timer, clock).then_some(action)
+    }
+}

@@ -1,0 +1,174 @@
+// SPDX-License-Identifier: MIT OR GPL-2.0
+
+//! What the sequencer is told, and what it answers.
+
+use super::{Duty, Panel, Pin, Pins};
+use core::time::Duration;
+
+/// A panel as one board wires it.
+#[derive(Clone, Copy, Debug)]
+pub struct Board {
+    /// The panel, with the board's delays in place.
+    pub panel: Panel,
+    /// The panel's pins that reach a GPIO.
+    pub wired: Pins,
+    /// Whether LD_EN is left open or tied high, which keeps local dimming on.
+    pub local_dimming_always_on: bool,
+}
+
+/// What the next mode needs from the T-con.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Setup {
+    /// The option pins to drive high.
+    pub options: Pins,
+    /// How many I2C commands to send before the light comes on.
+    pub commands: u8,
+}
+
+/// The status pins, by meaning. The sequencer ignores those that are not wired.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Inputs {
+    /// HTPDN is low.
+    pub present: bool,
+    /// LOCKN is low.
+    pub locked: bool,
+    /// ERR is high.
+    pub converter_error: bool,
+}
+
+/// Everything that the board drives. An output whose level is in doubt counts as on.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Outputs {
+    /// The T-con's supply.
+    pub vcc: bool,
+    /// The option pins that are high.
+    pub options: Pins,
+    /// The converter's supply.
+    pub vbl: bool,
+    /// The converter's PWM, while it runs.
+    pub pwm: Option<Duty>,
+    /// BLON, or the gate on the board's own backlight.
+    pub light: bool,
+}
+
+/// What to do next.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Step {
+    /// Do this, report it to [`super::Sequencer::complete`], and ask again.
+    Do(Action),
+    /// Ask again at this time, or sooner if a request or an input changes.
+    WaitUntil(Duration),
+    /// Ask again when a request or an input changes.
+    Idle,
+}
+
+/// One change to the hardware.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Action {
+    /// Switch the T-con's supply.
+    Vcc(bool),
+    /// Drive an option pin.
+    Option(Pin, bool),
+    /// Send the set-up command with this index.
+    Command(u8),
+    /// Switch the converter's supply.
+    Vbl(bool),
+    /// Run the PWM at a duty, or stop it.
+    Pwm(Option<Duty>),
+    /// Drive BLON, or the gate on the board's own backlight.
+    Light(bool),
+}
+
+/// The panel's state, as users see it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum State {
+    /// Nothing is powered.
+    Off,
+    /// Powering up, or changing mode.
+    Starting,
+    /// Showing video. The light follows the backlight's controls.
+    On,
+    /// Powering down.
+    Stopping,
+    /// Dark after a fault, until the next power-up.
+    Fault(Fault),
+}
+
+impl State {
+    /// The name in sysfs and on D-Bus.
+    pub const fn name(self) -> &'static str {
+        match self {
+            Self::Off => "off",
+            Self::Starting => "starting",
+            Self::On => "on",
+            Self::Stopping => "stopping",
+            Self::Fault(_) => "fault",
+        }
+    }
+
+    /// The name of the fault's cause, or `none`.
+    pub const fn fault_name(self) -> &'static str {
+        match self {
+            Self::Fault(fault) => fault.name(),
+            _ => "none",
+        }
+    }
+}
+
+/// The first thing that went wrong in a power cycle.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Fault {
+    /// HTPDN did not fall, or rose again.
+    NoHotPlug,
+    /// LOCKN did not fall.
+    NoLock,
+    /// LOCKN rose during video.
+    LockLost,
+    /// The converter raised ERR.
+    Converter,
+    /// A set-up command was not acknowledged.
+    I2c,
+    /// The Vcc regulator failed.
+    Vcc,
+    /// The VBL regulator failed.
+    Vbl,
+    /// An option pin could not be driven.
+    Gpio,
+    /// The PWM could not be set.
+    Pwm,
+    /// BLON or the board's backlight could not be switched.
+    Light,
+    /// The panel was powered, but no video came.
+    NoVideo,
+    /// Video came before the panel was powered.
+    EarlyVideo,
+}
+
+impl Fault {
+    /// The name in sysfs and on D-Bus.
+    pub const fn name(self) -> &'static str {
+        match self {
+            Self::NoHotPlug => "no-htpdn",
+            Self::NoLock => "no-lock",
+            Self::LockLost => "lock-lost",
+            Self::Converter => "converter",
+            Self::I2c => "i2c",
+            Self::Vcc => "vcc",
+            Self::Vbl => "vbl",
+            Self::Gpio => "gpio",
+            Self::Pwm => "pwm",
+            Self::Light => "light",
+            Self::NoVideo => "no-video",
+            Self::EarlyVideo => "early-video",
+        }
+    }
+}
+
+/// What the display controller must do about a fault. Vcc cannot drop until video has stopped.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Recovery {
+    /// Turn the output off and on again, inside [`super::Sequencer::set_retrying`].
+    Restart,
+    /// Turn the output off: the retries are spent.
+    Stop,
+}

@@ -1,0 +1,46 @@
+// SPDX-License-Identifier: MIT OR GPL-2.0
+
+//! Datasheet tables, the mode solver and the power sequencer of large TV panels.
+
+#![forbid(unsafe_code)]
+#![warn(missing_docs)]
+#![deny(
+    clippy::arithmetic_side_effects,
+    clippy::expect_used,
+    clippy::float_arithmetic,
+    clippy::indexing_slicing,
+    clippy::panic,
+    clippy::unwrap_used
+)]
+
+#[path = "converter.rs"]
+mod converter;
+#[path = "delays.rs"]
+mod delays;
+#[path = "legality.rs"]
+mod legality;
+#[path = "list.rs"]
+mod list;
+#[path = "mode.rs"]
+mod mode;
+#[path = "panel.rs"]
+mod panel;
+#[path = "panels/mod.rs"]
+pub mod panels;
+#[path = "pins.rs"]
+mod pins;
+#[path = "sequencer/mod.rs"]
+pub mod sequencer;
+#[path = "solver.rs"]
+mod solver;
+#[path = "units.rs"]
+mod units;
+
+pub use converter::{Converter, Duty};
+pub use delays::{Delay, Delays, Limit, OverrideError, Source};
+pub use legality::{Illegal, Violation};
+pub use list::List;
+pub use mode::{Mode, Timing};
+pub use panel::{Link, ModeChange, Name, Panel, Range, Row};
+pub use pins::{Pin, Pins};
+pub use units::{Decimal, Rate};
