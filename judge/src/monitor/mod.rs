@@ -1,0 +1,137 @@
+// SPDX-License-Identifier: MIT OR GPL-2.0
+
+//! The state that the rules depend on.
+
+mod converter;
+mod probe;
+mod rebase;
+mod tcon;
+mod timers;
+
+use crate::{Event, Measurement, Rule, Waveform};
+use panel_spec::{Panel, Pin, Pins};
+use probe::Probe;
+use std::time::Duration;
+use timers::{Timer, Timers};
+
+/// Follows a panel's pins and measures each rule as it comes to apply.
+///
+/// It is small and hashable, so that with [`Self::rebase`] it can be part of each state in an
+/// exhaustive search. Pass the same panel to every call, and times that never go back.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Monitor {
+    levels: Levels,
+    timers: Timers,
+    /// A stretch of valid video in this power cycle has lasted for T5.
+    started_up: bool,
+    /// The present video follows a mode change that may hold Vcc.
+    held_change: bool,
+    /// The level of 2D/3D when video last stopped.
+    was_stereo: bool,
+}
+
+impl Monitor {
+    /// A monitor with everything low or off, and no known earlier edge.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Sets a level from before the trace began, without judging it.
+    ///
+    /// Delays that start at its unknown edge are not measured. A panel that begins with Vcc and
+    /// video on counts as started up.
+    pub fn assume(&mut self, panel: &Panel, event: Event) {
+        self.levels.apply(panel, event);
+        self.started_up = self.levels.vcc && self.levels.video;
+    }
+
+    /// Takes the next event, and emits each measurement that it completes.
+    pub fn observe(
+        &mut self,
+        panel: &Panel,
+        now: Duration,
+        event: Event,
+        mut emit: impl FnMut(Measurement),
+    ) {
+        let before = self.levels;
+        self.levels.apply(panel, event);
+        if self.levels == before && event != Event::I2c {
+            return;
+        }
+
+        let probe = &mut Probe::new(panel, now, &mut emit);
+        match event {
+            Event::Vcc(true) => self.vcc_on(probe),
+            Event::Vcc(false) => self.vcc_off(probe),
+            Event::Video(true) => self.video_on(probe),
+            Event::Video(false) => self.video_off(probe),
+            Event::Pin(pin, high) if pin.is_input() => self.option_changed(probe, pin, high),
+            Event::Pin(..) => {}
+            Event::I2c => self.i2c_transfer(probe),
+            Event::Vbl(true) => self.timers.start(Timer::VblOn, now),
+            Event::Vbl(false) => self.vbl_off(probe),
+            Event::Pwm(Some(wave)) => self.pwm_set(probe, before.pwm, wave),
+            Event::Pwm(None) => self.pwm_off(probe),
+            Event::Light(true) => self.blon_high(probe),
+            Event::Light(false) => self.blon_low(probe),
+        }
+        self.follow_valid_video(probe, before);
+        self.follow_idling(probe, before);
+        self.follow_light(probe, before);
+        self.follow_local_dimming(probe, before);
+    }
+
+    /// Emits a violation for each upper bound that is still running and already exceeded.
+    pub fn overdue(&self, panel: &Panel, now: Duration, mut emit: impl FnMut(Measurement)) {
+        let mut emit_violation = |measurement: Measurement| {
+            if measurement.violated {
+                emit(measurement);
+            }
+        };
+        let mut probe = Probe::new(panel, now, &mut emit_violation);
+        probe.time(Rule::VccToVideo, self.timers.age(Timer::FirstVideo, now));
+        probe.time(Rule::PoweredWithoutVideo, self.timers.age(Timer::Idle, now));
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+struct Levels {
+    vcc: bool,
+    video: bool,
+    high_options: Pins,
+    /// The last sample of LOCKN was high.
+    unlocked: bool,
+    vbl: bool,
+    pwm: Option<Waveform>,
+    blon: bool,
+}
+
+impl Levels {
+    fn apply(&mut self, panel: &Panel, event: Event) {
+        match event {
+            Event::Vbl(_) | Event::Pwm(_) if panel.converter.is_none() => {}
+            Event::Vcc(on) => self.vcc = on,
+            Event::Video(on) => self.video = on,
+            Event::Pin(Pin::Lock, high) => self.unlocked = high,
+            Event::Pin(pin, high) if pin.is_input() => {
+                self.high_options = self.high_options.with(pin, high);
+            }
+            Event::Vbl(on) => self.vbl = on,
+            Event::Pwm(wave) => self.pwm = wave,
+            Event::Light(on) => self.blon = on,
+            Event::Pin(..) | Event::I2c => {}
+        }
+    }
+
+    fn valid_video(self) -> bool {
+        self.vcc && self.video && !self.unlocked
+    }
+
+    fn idle(self) -> bool {
+        self.vcc && !self.video
+    }
+
+    fn lit(self, panel: &Panel) -> bool {
+        self.blon && (self.vbl || panel.converter.is_none())
+    }
+}

@@ -1,0 +1,154 @@
+// SPDX-License-Identifier: MIT OR GPL-2.0
+
+//! The verdicts on a trace.
+
+use crate::{Margin, Measurement, Requirement, Rule};
+use std::fmt;
+
+/// The verdict on each rule that applies to a panel. It prints as a table.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Report {
+    /// The findings, in the order of [`Rule::ALL`].
+    pub findings: Vec<Finding>,
+}
+
+impl Report {
+    /// The findings that failed.
+    pub fn violations(&self) -> impl Iterator<Item = &Finding> {
+        let failed = |finding: &&Finding| finding.verdict == Verdict::Fail;
+        self.findings.iter().filter(failed)
+    }
+
+    /// The finding on `rule`, if it applies to the panel.
+    pub fn finding(&self, rule: Rule) -> Option<&Finding> {
+        self.findings.iter().find(|finding| finding.rule == rule)
+    }
+
+    /// Whether no rule failed. Some, or all, may not have been checked.
+    pub fn passed(&self) -> bool {
+        self.violations().next().is_none()
+    }
+}
+
+impl fmt::Display for Report {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let heading = [
+            "rule", "measures", "limit", "source", "worst", "margin", "verdict",
+        ];
+        let mut rows = vec![heading.map(String::from)];
+        rows.extend(self.findings.iter().map(Finding::cells));
+
+        let widths = std::array::from_fn(|column| {
+            let lengths = rows.iter().map(|row| row[column].len());
+            lengths.max().unwrap_or(0)
+        });
+        let [a, b, c, d, e, g] = widths;
+        for [rule, measures, limit, source, worst, margin, verdict] in rows {
+            write!(f, "{rule:a$}  {measures:b$}  {limit:c$}  {source:d$}  ")?;
+            writeln!(f, "{worst:>e$}  {margin:>g$}  {verdict}")?;
+        }
+        Ok(())
+    }
+}
+
+/// What a trace shows about one rule.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Finding {
+    /// The rule.
+    pub rule: Rule,
+    /// Its limit on this panel.
+    pub requirement: Requirement,
+    /// The verdict.
+    pub verdict: Verdict,
+    /// The first measurement with the least margin. It is a violation if there was any.
+    pub worst: Option<Measurement>,
+    /// How often the rule was tested.
+    pub measurements: u64,
+    /// How often it was broken.
+    pub violations: u64,
+}
+
+impl Finding {
+    /// The margin of the worst measurement.
+    pub fn margin(&self) -> Option<Margin> {
+        self.requirement.bound.margin(self.worst?.value)
+    }
+
+    pub(crate) fn unchecked(rule: Rule, requirement: Requirement) -> Self {
+        Self {
+            rule,
+            requirement,
+            verdict: Verdict::NotChecked,
+            worst: None,
+            measurements: 0,
+            violations: 0,
+        }
+    }
+
+    pub(crate) fn record(&mut self, measurement: Measurement) {
+        self.measurements += 1;
+        self.violations += u64::from(measurement.violated);
+        self.verdict = match self.violations {
+            0 => Verdict::Pass,
+            _ => Verdict::Fail,
+        };
+        let rank = self.rank(measurement);
+        if self.worst.is_none_or(|worst| rank < self.rank(worst)) {
+            self.worst = Some(measurement);
+        }
+    }
+
+    /// Lower is worse. A wrong order is worse than any wrong time.
+    fn rank(&self, measurement: Measurement) -> (bool, f64) {
+        let margin = match self.requirement.bound.margin(measurement.value) {
+            Some(margin) => margin.amount(),
+            None if measurement.violated => f64::NEG_INFINITY,
+            None => f64::INFINITY,
+        };
+        (!measurement.violated, margin)
+    }
+
+    fn cells(&self) -> [String; 7] {
+        let or_dash = |text: Option<String>| text.unwrap_or_else(|| "-".to_owned());
+        let verdict = match self.worst {
+            Some(worst) if worst.violated => format!(
+                "{} at {:.6} s ({} of {})",
+                self.verdict,
+                worst.end.as_secs_f64(),
+                self.violations,
+                self.measurements
+            ),
+            _ => self.verdict.to_string(),
+        };
+        [
+            self.rule.symbol().to_owned(),
+            self.rule.description().to_owned(),
+            self.requirement.bound.to_string(),
+            self.requirement.source.to_string(),
+            or_dash(self.worst.map(|worst| worst.value.to_string())),
+            or_dash(self.margin().map(|margin| margin.to_string())),
+            verdict,
+        ]
+    }
+}
+
+/// Whether a trace keeps a rule.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Verdict {
+    /// The rule was tested and always kept.
+    Pass,
+    /// The rule was broken.
+    Fail,
+    /// The trace never tests the rule, or lacks a channel that it needs.
+    NotChecked,
+}
+
+impl fmt::Display for Verdict {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Pass => "pass",
+            Self::Fail => "FAIL",
+            Self::NotChecked => "not checked",
+        })
+    }
+}

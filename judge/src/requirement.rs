@@ -1,0 +1,191 @@
+// SPDX-License-Identifier: MIT OR GPL-2.0
+
+//! What each rule demands of one panel.
+
+use crate::{measurement::milliseconds, Margin, Rule, Value};
+use panel_spec::{Delay, Duty, Limit, ModeChange, Panel, Pin, Source};
+use std::{fmt, time::Duration};
+
+/// A rule's limit on one panel.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Requirement {
+    /// The limit.
+    pub bound: Bound,
+    /// Where it comes from. A sum of figures is as certain as its least certain term.
+    pub source: Source,
+}
+
+impl Requirement {
+    /// What `rule` demands of `panel`, if it applies.
+    pub fn of(rule: Rule, panel: &Panel) -> Option<Self> {
+        let delay = |delay| panel.delays.get(delay);
+        let at_least = |name| Self::sum(Bound::AtLeast, [delay(name)]);
+        let stated = |bound| {
+            let source = Source::Datasheet;
+            Some(Self { bound, source })
+        };
+        let order_if = |applies: bool| stated(Bound::Order).filter(|_| applies);
+        let has = |pin| panel.pins.has(pin);
+        let converter = panel.converter.as_ref();
+
+        match rule {
+            Rule::VccRise => at_least(Delay::VccRise),
+            Rule::VccToVideo => {
+                let longest = panel.vcc_to_video_max?;
+                Self::sum(Bound::AtMost, [delay(Delay::VccRise), Some(longest)])
+            }
+            Rule::InputWithoutVcc => stated(Bound::Order),
+            Rule::VideoOffToVccOff => at_least(Delay::VideoOffToVccOff),
+            Rule::VccOff => at_least(Delay::VccOff),
+            Rule::VideoToLight => at_least(Delay::VideoToLight),
+            Rule::ModeChangeDark => Self::sum(Bound::MoreThan, [delay(Delay::ModeChangeDark)])
+                .filter(|_| panel.mode_change != ModeChange::PowerCycle),
+            Rule::LightOffToVideoOff => at_least(Delay::LightOffToVideoOff),
+            Rule::OptionDuringVideo => order_if(has(Pin::SelLvds) || has(Pin::Stereo)),
+            Rule::LocalDimmingWhileLit => order_if(has(Pin::LocalDimming)),
+            Rule::VideoToI2c => at_least(Delay::VideoToI2c),
+            Rule::I2cGap => stated(Bound::AtLeast(panel.i2c_gap()?)),
+            Rule::PoweredWithoutVideo => {
+                let waits = [
+                    Delay::VccRise,
+                    Delay::HotPlugTimeout,
+                    Delay::LightOffToVideoOff,
+                    Delay::VideoTimeout,
+                    Delay::VideoOffToVccOff,
+                ];
+                Self::sum(Bound::AtMost, waits.map(delay))
+            }
+            Rule::VblToPwm => {
+                let waits = [Delay::VblRise, Delay::VblToPwm];
+                converter.and(Self::sum(Bound::AtLeast, waits.map(delay)))
+            }
+            Rule::PwmToBlon => converter.and(at_least(Delay::PwmToBlon)),
+            Rule::BlonToDutyChange => converter.and(at_least(Delay::BlonToDutyChange)),
+            Rule::BlonOffToPwmOff => converter.and(at_least(Delay::BlonOffToPwmOff)),
+            Rule::BlonOffToVblOff => converter.and(at_least(Delay::BlonOffToVblOff)),
+            Rule::PwmOffBeforeVblOff => order_if(converter.is_some()),
+            Rule::BlonOff => converter.and(at_least(Delay::BlonOff)),
+            Rule::PwmFrequency => {
+                let hz = converter?.pwm_hz;
+                stated(Bound::Hertz(hz.min, hz.max))
+            }
+            Rule::MinDuty => stated(Bound::DutyAtLeast(converter?.min_duty)),
+            Rule::ForbiddenDuty => stated(Bound::DutyAtMostOrFull(converter?.max_partial_duty?)),
+            Rule::LocalDimmingDuty => {
+                let applies = converter?.local_dimming_needs_full_duty;
+                stated(Bound::DutyAtLeast(Duty::FULL)).filter(|_| applies)
+            }
+        }
+    }
+
+    /// A bound on the sum of those `terms` that the panel has, if it has any.
+    fn sum<const N: usize>(
+        bound: fn(Duration) -> Bound,
+        terms: [Option<Limit>; N],
+    ) -> Option<Self> {
+        let terms = terms.iter().flatten();
+        let doubt = |source: &Source| match source {
+            Source::Datasheet => 0,
+            Source::Board => 1,
+            Source::Assumed => 2,
+        };
+        Some(Self {
+            source: terms.clone().map(|term| term.source).max_by_key(doubt)?,
+            bound: bound(terms.map(|term| term.duration()).sum()),
+        })
+    }
+}
+
+/// The values that a rule allows.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Bound {
+    /// This time or longer.
+    AtLeast(Duration),
+    /// Longer than this time.
+    MoreThan(Duration),
+    /// This time or shorter.
+    AtMost(Duration),
+    /// Only the order of events matters.
+    Order,
+    /// A frequency from the first to the second, inclusive.
+    Hertz(u32, u32),
+    /// This duty or higher.
+    DutyAtLeast(Duty),
+    /// This duty or lower, or else 100 %.
+    DutyAtMostOrFull(Duty),
+}
+
+impl Bound {
+    /// Whether `value` is legal. The comparison is exact.
+    pub fn allows(self, value: Value) -> bool {
+        match (self, value) {
+            (_, Value::InOrder) => true,
+            (Self::AtLeast(limit), Value::Time(time)) => time >= limit,
+            (Self::MoreThan(limit), Value::Time(time)) => time > limit,
+            (Self::AtMost(limit), Value::Time(time)) => time <= limit,
+            (Self::Hertz(min, max), Value::Frequency(wave)) => {
+                let cycles_ns = |count: u32| u128::from(wave.period_ns) * u128::from(count);
+                cycles_ns(min) <= 1_000_000_000 && 1_000_000_000 <= cycles_ns(max)
+            }
+            (Self::DutyAtLeast(min), Value::Duty(wave)) => wave.compare_duty(min).is_ge(),
+            (Self::DutyAtMostOrFull(max), Value::Duty(wave)) => {
+                wave.compare_duty(max).is_le() || wave.compare_duty(Duty::FULL).is_eq()
+            }
+            _ => false,
+        }
+    }
+
+    /// How far `value` is from the nearest limit, if there is a distance to tell.
+    pub fn margin(self, value: Value) -> Option<Margin> {
+        let percent = |duty: Duty| f64::from(duty.hundredths()) / 100.0;
+        let excess = |a: Duration, b: Duration| {
+            Margin::Milliseconds((a.as_nanos() as i128 - b.as_nanos() as i128) as f64 / 1e6)
+        };
+        Some(match (self, value) {
+            (Self::AtLeast(limit) | Self::MoreThan(limit), Value::Time(time)) => {
+                excess(time, limit)
+            }
+            (Self::AtMost(limit), Value::Time(time)) => excess(limit, time),
+            (Self::Hertz(min, max), Value::Frequency(wave)) => {
+                let hz = wave.hertz();
+                Margin::Hertz((hz - f64::from(min)).min(f64::from(max) - hz))
+            }
+            (Self::DutyAtLeast(min), Value::Duty(wave)) => {
+                Margin::Percent(wave.percent() - percent(min))
+            }
+            // Full duty is legal however near the band it lies, so it must not rank as the worst.
+            (Self::DutyAtMostOrFull(max), Value::Duty(wave))
+                if wave.compare_duty(Duty::FULL).is_lt() =>
+            {
+                Margin::Percent((percent(max) - wave.percent()).max(wave.percent() - 100.0))
+            }
+            _ => return None,
+        })
+    }
+
+    /// The shortest time whose verdict every longer time shares, if this is a bound on time.
+    pub(crate) fn horizon(self) -> Option<Duration> {
+        match self {
+            Self::AtLeast(limit) => Some(limit),
+            Self::MoreThan(limit) | Self::AtMost(limit) => {
+                Some(limit.saturating_add(Duration::from_nanos(1)))
+            }
+            _ => None,
+        }
+    }
+}
+
+impl fmt::Display for Bound {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(&match *self {
+            Self::AtLeast(limit) => format!(">= {} ms", milliseconds(limit)),
+            Self::MoreThan(limit) => format!("> {} ms", milliseconds(limit)),
+            Self::AtMost(limit) => format!("<= {} ms", milliseconds(limit)),
+            Self::Order => "always".to_owned(),
+            Self::Hertz(min, max) => format!("{min} to {max} Hz"),
+            Self::DutyAtLeast(Duty::FULL) => "100 %".to_owned(),
+            Self::DutyAtLeast(min) => format!(">= {min} %"),
+            Self::DutyAtMostOrFull(max) => format!("<= {max} or 100 %"),
+        })
+    }
+}
