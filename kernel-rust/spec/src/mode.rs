@@ -20,6 +20,17 @@ pub struct Mode {
     pub preferred: bool,
 }
 
+/// Prints a line of the driver's `modes` attribute: the modeline, then `lanes=N`, then `stereo` and
+/// `preferred` where they hold.
+impl fmt::Display for Mode {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let stereo = if self.stereo { " stereo" } else { "" };
+        let preferred = if self.preferred { " preferred" } else { "" };
+        let (modeline, lanes) = (self.timing.modeline(), self.lanes);
+        write!(f, "{modeline} lanes={lanes}{stereo}{preferred}")
+    }
+}
+
 /// A progressive timing as DRM counts it: for the whole panel, not for one lane.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Timing {

@@ -14,7 +14,9 @@ mod rules;
 mod timers;
 mod vocabulary;
 
-pub use vocabulary::{Action, Board, Fault, Inputs, Outputs, Recovery, Setup, State, Step};
+pub use vocabulary::{
+    Action, Board, Fault, Inputs, LinkStatus, Outputs, Recovery, Setup, State, Step,
+};
 
 use super::{Delay, Duty, ModeChange, Panel, Pin, Pins};
 use core::time::Duration;
@@ -229,6 +231,38 @@ impl Sequencer {
     /// Whether the display controller has started video, and not announced its end.
     pub fn has_video(&self) -> bool {
         self.phase.has_video()
+    }
+
+    /// The duty that the light gets, if the panel has a converter.
+    pub fn legal_duty(&self, board: &Board) -> Option<Duty> {
+        let nearest = board.panel.converter?.nearest_legal(self.duty_wanted);
+        Some(if self.is_duty_pinned(board) {
+            Duty::FULL
+        } else {
+            nearest
+        })
+    }
+
+    /// Whether local dimming holds the duty at 100 %.
+    pub fn is_duty_pinned(&self, board: &Board) -> bool {
+        let on = board.local_dimming_always_on || self.setup.options.has(Pin::LocalDimming);
+        let converter = board.panel.converter;
+        on && converter.is_some_and(|converter| converter.local_dimming_needs_full_duty)
+    }
+
+    /// What `inputs` say about the link.
+    pub fn link_status(&self, board: &Board, inputs: Inputs) -> LinkStatus {
+        if !self.outputs.vcc {
+            LinkStatus::Down
+        } else if board.wired.has(Pin::HotPlug) && !inputs.present {
+            LinkStatus::Absent
+        } else if !board.wired.has(Pin::Lock) {
+            LinkStatus::Unknown
+        } else if inputs.locked {
+            LinkStatus::Locked
+        } else {
+            LinkStatus::Unlocked
+        }
     }
 
     /// What the hardware was last set to.

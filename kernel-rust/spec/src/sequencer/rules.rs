@@ -4,7 +4,7 @@
 //!
 //! Nothing here remembers a position in a script, so a request or a fault can come at any moment.
 
-use super::{keeps_vcc, Action, Board, Clock, Delay, Duty, Fault, Inputs, Phase, Pin, Pins};
+use super::{keeps_vcc, Action, Board, Clock, Delay, Fault, Inputs, Phase, Pin, Pins};
 use super::{Sequencer, Timer, RETRIES, STABLE_AFTER};
 use core::time::Duration;
 
@@ -205,7 +205,7 @@ impl Sequencer {
             Phase::WarmingUp => {
                 let lit_as_wanted = self.outputs.light == self.light_wanted;
                 let done = !faulted && lit_as_wanted && self.commands_done();
-                if done && self.due(Timer::Picture, clock) {
+                if done && self.due(Timer::Picture, clock) && self.due(Timer::DutyChange, clock) {
                     if self.retries > 0 {
                         self.timers.start(Timer::Stable, clock.now, STABLE_AFTER);
                     }
@@ -215,17 +215,6 @@ impl Sequencer {
             Phase::Training | Phase::On => {}
         }
         None
-    }
-
-    /// The duty to put on the wire, if the panel has a converter.
-    fn legal_duty(&self, board: &Board) -> Option<Duty> {
-        let converter = board.panel.converter?;
-        let local_dimming =
-            board.local_dimming_always_on || self.outputs.options.has(Pin::LocalDimming);
-        if local_dimming && converter.local_dimming_needs_full_duty {
-            return Some(Duty::FULL);
-        }
-        Some(converter.nearest_legal(self.duty_wanted))
     }
 
     fn wants_vcc(&self) -> bool {

@@ -80,13 +80,14 @@ pub enum Action {
 }
 
 /// The panel's state, as users see it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub enum State {
     /// Nothing is powered.
+    #[default]
     Off,
     /// Powering up, or changing mode.
     Starting,
-    /// Showing video. The light follows the backlight's controls.
+    /// Showing video, with the light following the backlight's controls.
     On,
     /// Powering down.
     Stopping,
@@ -111,6 +112,35 @@ impl State {
         match self {
             Self::Fault(fault) => fault.name(),
             _ => "none",
+        }
+    }
+}
+
+/// The state of the video link.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub enum LinkStatus {
+    /// Vcc is off.
+    #[default]
+    Down,
+    /// The board does not wire LOCKN, or the panel has none.
+    Unknown,
+    /// HTPDN is high.
+    Absent,
+    /// LOCKN is high.
+    Unlocked,
+    /// LOCKN is low.
+    Locked,
+}
+
+impl LinkStatus {
+    /// The name in sysfs and on D-Bus.
+    pub const fn name(self) -> &'static str {
+        match self {
+            Self::Down => "down",
+            Self::Unknown => "unknown",
+            Self::Absent => "absent",
+            Self::Unlocked => "unlocked",
+            Self::Locked => "locked",
         }
     }
 }

@@ -1,0 +1,210 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The backlight class: a device of our own, or a gate on another driver's.
+
+use super::{bindings, raw_device};
+use core::{
+    marker::PhantomData,
+    ptr::{self, NonNull},
+};
+use kernel::{
+    device::{Bound, Device},
+    error::{from_err_ptr, to_result},
+    prelude::*,
+    sync::Arc,
+};
+
+/// The driver of a backlight with a linear scale.
+pub(crate) trait Operations: Send + Sync {
+    const MAX_BRIGHTNESS: u16;
+
+    /// Applies the class's controls. After an error, `brightness` goes back to [`Self::requested`].
+    fn update(&self, brightness: u32, blanked: bool) -> Result;
+
+    /// The last brightness that was accepted.
+    fn requested(&self) -> u32;
+
+    /// The brightness that the hardware gives for it.
+    fn actual(&self) -> u32;
+}
+
+/// A backlight class device, named after its parent.
+///
+/// # Invariants
+///
+/// `device` is registered, and its driver data points to `*_driver`.
+pub(crate) struct Registration<T> {
+    device: *mut bindings::backlight_device,
+    _driver: Arc<T>,
+}
+
+// SAFETY: The device may be unregistered from any thread.
+unsafe impl<T: Operations> Send for Registration<T> {}
+
+impl<T: Operations> Registration<T> {
+    pub(crate) fn new(parent: &Device<Bound>, driver: Arc<T>) -> Result<Self> {
+        let properties = bindings::backlight_properties {
+            brightness: driver.requested().try_into()?,
+            max_brightness: T::MAX_BRIGHTNESS.into(),
+            power: bindings::BACKLIGHT_POWER_ON as c_int,
+            type_: bindings::backlight_type_BACKLIGHT_RAW,
+            state: 0,
+            scale: bindings::backlight_scale_BACKLIGHT_SCALE_LINEAR,
+        };
+        let data = ptr::from_ref(&*driver).cast_mut().cast();
+        // SAFETY: The name and the properties are copied, the operations are static, and `driver`
+        // is kept until `drop` has unregistered the device.
+        let device = from_err_ptr(unsafe {
+            let (name, operations) = (parent.name().as_char_ptr(), Callbacks::<T>::TABLE);
+            bindings::backlight_device_register(
+                name,
+                raw_device(parent),
+                data,
+                operations,
+                &properties,
+            )
+        })?;
+        // INVARIANT: The device was registered with that data.
+        Ok(Self {
+            device,
+            _driver: driver,
+        })
+    }
+}
+
+impl<T> Drop for Registration<T> {
+    fn drop(&mut self) {
+        // SAFETY: It is registered by the type invariants. This waits for running callbacks.
+        unsafe { bindings::backlight_device_unregister(self.device) };
+    }
+}
+
+struct Callbacks<T>(PhantomData<T>);
+
+impl<T: Operations> Callbacks<T> {
+    const TABLE: &'static bindings::backlight_ops = &bindings::backlight_ops {
+        options: 0,
+        update_status: Some(Self::update_status),
+        get_brightness: Some(Self::get_brightness),
+        controls_device: None,
+    };
+
+    /// # Safety
+    ///
+    /// `device` must belong to a `Registration<T>` that outlives `'a`.
+    unsafe fn driver<'a>(device: *mut bindings::backlight_device) -> &'a T {
+        // SAFETY: By the safety requirements and the invariants of `Registration`.
+        unsafe { &*(*device).dev.driver_data.cast() }
+    }
+
+    /// # Safety
+    ///
+    /// Only the backlight core may call this, through [`Self::TABLE`].
+    unsafe extern "C" fn update_status(device: *mut bindings::backlight_device) -> c_int {
+        // SAFETY: The core calls only a registered device, and holds the lock on its properties.
+        unsafe {
+            let driver = Self::driver(device);
+            let brightness = (*device).props.brightness.try_into().unwrap_or(0);
+            match driver.update(brightness, bindings::panel_tv_backlight_is_blank(device)) {
+                Ok(()) => 0,
+                Err(error) => {
+                    (*device).props.brightness = driver.requested().try_into().unwrap_or(0);
+                    error.to_errno()
+                }
+            }
+        }
+    }
+
+    /// # Safety
+    ///
+    /// Only the backlight core may call this, through [`Self::TABLE`].
+    unsafe extern "C" fn get_brightness(device: *mut bindings::backlight_device) -> c_int {
+        // SAFETY: The core calls only a registered device.
+        let actual = unsafe { Self::driver(device) }.actual();
+        actual.try_into().unwrap_or(0)
+    }
+}
+
+/// Keeps another driver's backlight dark, whatever is written to `brightness` or `bl_power`.
+///
+/// It uses the two blanking flags that sysfs cannot reach. Unblanking a framebuffer clears one, and
+/// resuming may clear the other, so it sets both.
+///
+/// # Invariants
+///
+/// This owns a reference to the device, which may have been unregistered since.
+pub(crate) struct Gate(NonNull<bindings::backlight_device>);
+
+// SAFETY: The reference may be used and released from any thread.
+unsafe impl Send for Gate {}
+
+impl Gate {
+    /// The backlight that the `backlight` property names. The probe is deferred until it is there.
+    pub(crate) fn get(device: &Device<Bound>) -> Result<Self> {
+        // SAFETY: `device` is valid and bound, so devres can hold a reference for it.
+        let found = from_err_ptr(unsafe { bindings::devm_of_find_backlight(raw_device(device)) })?;
+        let found = NonNull::new(found).ok_or(ENOENT)?;
+        // SAFETY: The reference that devres holds keeps it valid.
+        // INVARIANT: This takes a reference of our own, which does not end at unbind.
+        unsafe { bindings::get_device(&raw mut (*found.as_ptr()).dev) };
+        Ok(Self(found))
+    }
+
+    /// The class device.
+    pub(crate) fn device(&self) -> &Device {
+        // SAFETY: The device is valid for as long as `self`, by the type invariants.
+        unsafe { Device::from_raw(&raw mut (*self.0.as_ptr()).dev) }
+    }
+
+    pub(crate) fn is_lit(&self) -> bool {
+        self.locked(|device| {
+            // SAFETY: The device is valid, and its properties are locked.
+            unsafe {
+                !bindings::panel_tv_backlight_is_blank(device) && (*device).props.brightness > 0
+            }
+        })
+    }
+
+    /// Closes the gate and sets `bl_power` to on, where a driver leaves it off for its panel.
+    pub(crate) fn take_over(&self) -> Result {
+        self.update(|properties| {
+            properties.state |= bindings::PANEL_TV_BL_CORE_DARK;
+            properties.power = bindings::BACKLIGHT_POWER_ON as c_int;
+        })
+    }
+
+    pub(crate) fn set_open(&self, open: bool) -> Result {
+        self.update(|properties| match open {
+            true => properties.state &= !bindings::PANEL_TV_BL_CORE_DARK,
+            false => properties.state |= bindings::PANEL_TV_BL_CORE_DARK,
+        })
+    }
+
+    fn update(&self, change: impl FnOnce(&mut bindings::backlight_properties)) -> Result {
+        self.locked(|device| {
+            // SAFETY: The device is valid, and its properties are locked. If it has been
+            // unregistered, the update fails with `ENOENT`.
+            to_result(unsafe {
+                change(&mut (*device).props);
+                bindings::panel_tv_backlight_update_status(device)
+            })
+        })
+    }
+
+    fn locked<R>(&self, access: impl FnOnce(*mut bindings::backlight_device) -> R) -> R {
+        let device = self.0.as_ptr();
+        // SAFETY: The device is valid by the type invariants.
+        unsafe { bindings::mutex_lock(&raw mut (*device).ops_lock) };
+        let result = access(device);
+        // SAFETY: This thread took the lock above.
+        unsafe { bindings::mutex_unlock(&raw mut (*device).ops_lock) };
+        result
+    }
+}
+
+impl Drop for Gate {
+    fn drop(&mut self) {
+        // SAFETY: This owns the reference, by the type invariants.
+        unsafe { bindings::put_device(raw_device(self.device())) };
+    }
+}

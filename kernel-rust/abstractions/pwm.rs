@@ -1,0 +1,70 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! A PWM consumer. The `kernel` crate covers only providers.
+
+use super::{bindings, raw_device};
+use core::ptr;
+use kernel::{
+    device::{Bound, Device},
+    error::{from_err_ptr, to_result},
+    prelude::*,
+};
+
+/// A PWM channel, with the period and polarity that the firmware gives it. Times are nanoseconds.
+///
+/// # Invariants
+///
+/// The channel has been requested, and this is its owner.
+pub(crate) struct Pwm(*mut bindings::pwm_device);
+
+// SAFETY: A channel may be used and released from any thread.
+unsafe impl Send for Pwm {}
+
+impl Pwm {
+    /// Requests the first entry of `pwms`, and leaves it as it is.
+    pub(crate) fn get(device: &Device<Bound>) -> Result<Self> {
+        // SAFETY: `device` is valid, and a null name is allowed.
+        // INVARIANT: What is not an error is a requested channel.
+        from_err_ptr(unsafe { bindings::pwm_get(raw_device(device), ptr::null()) }).map(Self)
+    }
+
+    /// The period that [`Self::apply`] uses.
+    pub(crate) fn period(&self) -> u64 {
+        self.reference_state().period
+    }
+
+    /// The high time and the period, if the channel is running.
+    pub(crate) fn running(&self) -> Option<(u64, u64)> {
+        let mut state = bindings::pwm_state::default();
+        // SAFETY: The channel is valid by the type invariants, and `state` is writable.
+        unsafe { bindings::panel_tv_pwm_get_state(self.0, &mut state) };
+        let high = match state.polarity == self.reference_state().polarity {
+            true => state.duty_cycle,
+            false => state.period.saturating_sub(state.duty_cycle),
+        };
+        state.enabled.then_some((high, state.period))
+    }
+
+    /// Runs the channel with this high time, or stops it.
+    pub(crate) fn apply(&mut self, high: Option<u64>) -> Result {
+        let mut state = self.reference_state();
+        state.duty_cycle = high.unwrap_or(0);
+        state.enabled = high.is_some();
+        // SAFETY: The channel is valid by the type invariants, and `&mut self` serialises its use.
+        to_result(unsafe { bindings::pwm_apply_might_sleep(self.0, &state) })
+    }
+
+    fn reference_state(&self) -> bindings::pwm_state {
+        let mut state = bindings::pwm_state::default();
+        // SAFETY: The channel is valid by the type invariants, and `state` is writable.
+        unsafe { bindings::panel_tv_pwm_init_state(self.0, &mut state) };
+        state
+    }
+}
+
+impl Drop for Pwm {
+    fn drop(&mut self) {
+        // SAFETY: This owns the channel, by the type invariants.
+        unsafe { bindings::pwm_put(self.0) };
+    }
+}

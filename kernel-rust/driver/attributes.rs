@@ -1,0 +1,130 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The panel's sysfs attributes, and its uevents.
+
+use crate::{
+    abstractions::{
+        log,
+        sysfs::{self, Attribute, Show},
+    },
+    controller::{Controller, Running},
+    spec::{
+        sequencer::{Board, LinkStatus, State},
+        Duty, Mode,
+    },
+};
+use core::fmt::{self, Write};
+use kernel::{device::Device, prelude::*, str::CString, sync::Arc};
+
+const ATTRIBUTES: [(&CStr, Show<Controller>); 9] = [
+    (c"model", |it, out| {
+        writeln!(out, "{}", it.config.board.panel.model)
+    }),
+    (c"state", |it, out| {
+        writeln!(out, "{}", status(it).state.name())
+    }),
+    (c"fault", |it, out| {
+        writeln!(out, "{}", status(it).state.fault_name())
+    }),
+    (c"link", |it, out| {
+        writeln!(out, "{}", status(it).link.name())
+    }),
+    (c"duty", |it, out| {
+        writeln!(out, "{}", status(it).duty.map_or(0, Duty::hundredths))
+    }),
+    (c"mode", |it, out| {
+        show_modes(status(it).mode.as_slice(), out)
+    }),
+    (c"modes", |it, out| show_modes(&it.config.modes, out)),
+    (c"limits", show_limits),
+    (c"backlight_name", show_backlight_name),
+];
+
+pub(crate) fn create(
+    device: &Device,
+    controller: &Arc<Controller>,
+) -> Result<KVec<Attribute<Controller>>> {
+    let mut attributes = KVec::new();
+    for (name, show) in ATTRIBUTES {
+        attributes.push(
+            Attribute::new(device, name, controller.clone(), show)?,
+            GFP_KERNEL,
+        )?;
+    }
+    Ok(attributes)
+}
+
+/// The attributes that change.
+#[derive(Default)]
+pub(crate) struct Status {
+    state: State,
+    link: LinkStatus,
+    /// The duty on the wire, while the converter is lit.
+    duty: Option<Duty>,
+    mode: Option<Mode>,
+}
+
+impl Status {
+    pub(crate) fn of(running: &Running, board: &Board) -> Self {
+        let outputs = running.sequencer.outputs();
+        Self {
+            state: running.sequencer.state(),
+            link: running.sequencer.link_status(board, running.inputs),
+            duty: outputs.pwm.filter(|_| outputs.light),
+            mode: running.mode,
+        }
+    }
+
+    /// Tells user space what has changed since `before`.
+    pub(crate) fn publish(&self, before: &Self, device: &Device) {
+        let (state, fault) = (self.state.name(), self.state.fault_name());
+        let changes = [
+            (c"state", state != before.state.name()),
+            (c"fault", fault != before.state.fault_name()),
+            (c"link", self.link != before.link),
+            (c"duty", self.duty != before.duty),
+            (c"mode", self.mode != before.mode),
+        ];
+        for (name, _) in changes.into_iter().filter(|(_, changed)| *changed) {
+            sysfs::notify(device, name);
+        }
+        if self.state == before.state {
+            return;
+        }
+        if let State::Fault(_) = self.state {
+            log::warn_ratelimited(device, format_args!("fault: {fault}"));
+        }
+        let send = || {
+            let state = CString::try_from_fmt(fmt!("PANEL_STATE={}", state))?;
+            let fault = CString::try_from_fmt(fmt!("PANEL_FAULT={}", fault))?;
+            sysfs::send_change(device, [state, fault])
+        };
+        if let Err(error) = send() {
+            log::warn_ratelimited(device, format_args!("cannot send a uevent: {error:?}"));
+        }
+    }
+}
+
+fn status(controller: &Controller) -> Status {
+    Status::of(&controller.lock(), &controller.config.board)
+}
+
+fn show_modes(modes: &[Mode], out: &mut dyn Write) -> fmt::Result {
+    modes.iter().try_for_each(|mode| writeln!(out, "{mode}"))
+}
+
+fn show_limits(controller: &Controller, out: &mut dyn Write) -> fmt::Result {
+    let mut delays = controller.config.board.panel.delays.iter();
+    delays.try_for_each(|(delay, limit)| {
+        writeln!(out, "{} {} {}", delay.name(), limit.ms, limit.source)
+    })
+}
+
+fn show_backlight_name(controller: &Controller, out: &mut dyn Write) -> fmt::Result {
+    let running = controller.lock();
+    let backlight = running
+        .hardware
+        .board_backlight()
+        .unwrap_or(&controller.device);
+    out.write_fmt(fmt!("{}\n", backlight.name()))
+}

@@ -1,0 +1,195 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! What the device tree says about a panel and its board, checked before any pin is touched.
+
+use crate::{
+    abstractions::drm::{BusFormat, DisplayInfo},
+    commands::Commands,
+    properties::Node,
+    spec::{
+        sequencer::{Board, Setup},
+        Delay, Duty, Link, Mode, Panel, Pin, Pins, Row,
+    },
+};
+use kernel::{device::Device, prelude::*, str::CString};
+
+const LANES: &CStr = c"innolux,lanes";
+const DATA_MAPPING: &CStr = c"data-mapping";
+const LD_EN_TIED_LOW: &CStr = c"innolux,ld-en-tied-low";
+const DEFAULT_BRIGHTNESS: &CStr = c"default-brightness";
+
+/// A panel on a board.
+pub(crate) struct Config {
+    pub(crate) board: Board,
+    pub(crate) lanes: u8,
+    pub(crate) info: DisplayInfo,
+    pub(crate) commands: Commands,
+    pub(crate) default_duty: Duty,
+    /// The modes that the board can drive through the bridge.
+    pub(crate) modes: KVec<Mode>,
+    /// The modes that need no pin or command of their own, for the bare panel.
+    pub(crate) plain_modes: KVec<Mode>,
+    /// The option pins that are high in every mode.
+    options: Pins,
+}
+
+impl Config {
+    pub(crate) fn read(device: &Device, panel: &Panel) -> Result<KBox<Self>> {
+        let node = Node::of(device)?;
+        let wired = read_wired_pins(node, panel)?;
+        let (bus_format, vesa) = read_bus_format(node, panel)?;
+        // Local dimming is on unless it would take away the brightness control.
+        let converter = panel.converter;
+        let local_dimming = !converter.is_some_and(|it| it.local_dimming_needs_full_duty);
+        let options = Pins::NONE
+            .with(Pin::SelLvds, vesa)
+            .with(Pin::LocalDimming, local_dimming);
+        let config = Self {
+            board: Board {
+                panel: *panel,
+                wired,
+                local_dimming_always_on: read_ld_en_open(node, panel, wired)?,
+            },
+            lanes: read_lanes(node, panel)?,
+            info: DisplayInfo {
+                size_mm: panel.size_mm,
+                bits: panel.bits,
+                bus_format,
+            },
+            commands: Commands::read(node, panel)?,
+            default_duty: read_default_duty(node, panel)?,
+            modes: KVec::new(),
+            plain_modes: KVec::new(),
+            options,
+        };
+        let mut config = KBox::new(config, GFP_KERNEL)?;
+        read_delays(node, &mut config.board.panel)?;
+        config.modes = config.solve(|_, row| !row.stereo || wired.has(Pin::Stereo))?;
+        config.plain_modes =
+            config.solve(|index, row| !row.stereo && !config.commands.has_own(index))?;
+        Ok(config)
+    }
+
+    /// What the T-con needs for `mode`, or for a mode that is not known.
+    pub(crate) fn setup(&self, mode: Option<&Mode>) -> Setup {
+        let commands = self.commands.for_row(mode.map(|mode| mode.row)).count();
+        Setup {
+            options: self
+                .options
+                .with(Pin::Stereo, mode.is_some_and(|mode| mode.stereo)),
+            commands: commands.try_into().unwrap_or(u8::MAX),
+        }
+    }
+
+    fn solve(&self, usable: impl Fn(usize, &Row) -> bool) -> Result<KVec<Mode>> {
+        let mut modes = KVec::new();
+        let usable = |index, row: &Row| row.lanes <= self.lanes && usable(index, row);
+        for mode in self.board.panel.modes_where(usable) {
+            modes.push(mode, GFP_KERNEL)?;
+        }
+        Ok(modes)
+    }
+}
+
+/// The pin's name in its `<name>-gpios` property.
+pub(crate) fn gpio_name(pin: Pin) -> &'static CStr {
+    match pin {
+        Pin::SelLvds => c"sellvds",
+        Pin::LocalDimming => c"ld-en",
+        Pin::Stereo => c"stereo",
+        Pin::EyeIn => c"lr-in",
+        Pin::VcomAdjust => c"wp",
+        Pin::FlickerAdjust => c"vca",
+        Pin::BurnIn => c"tst-age",
+        Pin::HotPlug => c"htpdn",
+        Pin::Lock => c"lockn",
+        Pin::ConverterError => c"err",
+        Pin::EyeOut => c"lr-out",
+    }
+}
+
+pub(crate) fn gpio_property(pin: Pin) -> Result<CString> {
+    CString::try_from_fmt(fmt!("{}-gpios", gpio_name(pin)))
+}
+
+fn read_wired_pins(node: Node<'_>, panel: &Panel) -> Result<Pins> {
+    Pin::ALL.into_iter().try_fold(Pins::NONE, |wired, pin| {
+        let property = gpio_property(pin)?;
+        if !panel.pins.has(pin) {
+            node.forbid(&property)?;
+        }
+        Ok(wired.with(pin, node.has(&property)))
+    })
+}
+
+/// The bus format, and whether it is VESA's mapping.
+fn read_bus_format(node: Node<'_>, panel: &Panel) -> Result<(BusFormat, bool)> {
+    if panel.link == Link::VByOne {
+        node.forbid(DATA_MAPPING)?;
+        let wide = panel.bits > 8;
+        return Ok((
+            if wide {
+                BusFormat::Rgb30
+            } else {
+                BusFormat::Rgb24
+            },
+            false,
+        ));
+    }
+    match (node.string(DATA_MAPPING)?.to_bytes(), panel.bits) {
+        (b"jeida-24", 8) => Ok((BusFormat::Jeida24, false)),
+        (b"vesa-24", 8) => Ok((BusFormat::Vesa24, true)),
+        (b"jeida-30", 10) => Ok((BusFormat::Jeida30, false)),
+        (b"vesa-30", 10) => Ok((BusFormat::Vesa30, true)),
+        _ => {
+            let bits = panel.bits.saturating_mul(3);
+            Err(node.refuse(
+                DATA_MAPPING,
+                format_args!("must be jeida-{bits} or vesa-{bits}"),
+            ))
+        }
+    }
+}
+
+fn read_ld_en_open(node: Node<'_>, panel: &Panel, wired: Pins) -> Result<bool> {
+    if !panel.pins.has(Pin::LocalDimming) {
+        node.forbid(LD_EN_TIED_LOW)?;
+        return Ok(false);
+    }
+    match (wired.has(Pin::LocalDimming), node.has(LD_EN_TIED_LOW)) {
+        (true, true) => Err(node.refuse(LD_EN_TIED_LOW, "contradicts ld-en-gpios")),
+        (wired, tied_low) => Ok(!wired && !tied_low),
+    }
+}
+
+fn read_lanes(node: Node<'_>, panel: &Panel) -> Result<u8> {
+    let most = panel.lanes();
+    let fewest = panel.rows.iter().map(|row| row.lanes).min().unwrap_or(most);
+    match node.cell(LANES)?.map_or(Ok(most), u8::try_from) {
+        Ok(lanes) if (fewest..=most).contains(&lanes) => Ok(lanes),
+        _ => Err(node.refuse(LANES, format_args!("must be from {fewest} to {most}"))),
+    }
+}
+
+fn read_default_duty(node: Node<'_>, panel: &Panel) -> Result<Duty> {
+    if panel.converter.is_none() {
+        node.forbid(DEFAULT_BRIGHTNESS)?;
+    }
+    let full = Duty::FULL.hundredths();
+    match node.cell(DEFAULT_BRIGHTNESS)? {
+        None => Ok(Duty::from_percent(50)),
+        Some(brightness @ 1..) if brightness <= full => Ok(Duty::from_hundredths(brightness)),
+        Some(_) => Err(node.refuse(DEFAULT_BRIGHTNESS, format_args!("must be from 1 to {full}"))),
+    }
+}
+
+fn read_delays(node: Node<'_>, panel: &mut Panel) -> Result {
+    for delay in Delay::ALL {
+        let property = CString::try_from_fmt(fmt!("innolux,{}-ms", delay.name()))?;
+        if let Some(ms) = node.cell(&property)? {
+            let overridden = panel.override_delay(delay, ms);
+            overridden.map_err(|why| node.refuse(&property, why))?;
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,202 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Runs one panel's sequencer against its hardware.
+//!
+//! Every action happens under one mutex, in whichever thread finds it due: the caller's, or the
+//! alarm's. A caller that must wait sleeps on a condition variable while the alarm does the rest.
+//!
+//! Lock order: the display controller's device, DRM's modeset locks, a callback's slot or the class
+//! lock of our backlight, then this mutex, then the class lock of the board's backlight.
+
+use crate::{
+    abstractions::{
+        alarm::{self, Alarm},
+        drm::Output,
+        log,
+    },
+    attributes::Status,
+    config::Config,
+    hardware::Hardware,
+    light::Controls,
+    spec::{
+        sequencer::{Board, Inputs, Sequencer},
+        Mode,
+    },
+};
+use core::time::Duration;
+use kernel::{
+    device::{Bound, Device},
+    new_condvar,
+    prelude::*,
+    static_lock_class,
+    sync::{aref::ARef, Arc, CondVar, Mutex, MutexGuard},
+    workqueue,
+};
+
+/// How often a status pin with no interrupt is read, while the panel is powered.
+const POLL_PERIOD: Duration = Duration::from_millis(20);
+
+#[pin_data]
+pub(crate) struct Controller {
+    pub(crate) device: ARef<Device>,
+    pub(crate) config: KBox<Config>,
+    /// Rings when a delay ends or a status pin changes.
+    pub(crate) steps: Arc<Alarm<Self>>,
+    /// Rings when a fault needs the display controller. Its handler waits for `steps`.
+    pub(crate) recovery: Arc<Alarm<Self>>,
+    #[pin]
+    state: Mutex<Running>,
+    #[pin]
+    stepped: CondVar,
+}
+
+/// What the controller's mutex protects.
+pub(crate) struct Running {
+    pub(crate) sequencer: Sequencer,
+    pub(crate) hardware: Hardware,
+    pub(crate) inputs: Inputs,
+    pub(crate) controls: Controls,
+    /// The mode, if the bridge has been told one.
+    pub(crate) mode: Option<Mode>,
+    /// The pipeline that sends the video, once it has asked for modes.
+    pub(crate) output: Option<Output>,
+    /// The video is the bootloader's, and DRM does not know that it is on.
+    pub(crate) adopted: bool,
+    /// We turned the pipeline off for a suspend, and owe it a resume.
+    pub(crate) paused_output: bool,
+    /// No delay is running.
+    pub(crate) idle: bool,
+    recovering: bool,
+    published: Status,
+}
+
+impl Controller {
+    pub(crate) fn new(device: &Device<Bound>, config: KBox<Config>) -> Result<Arc<Self>> {
+        let steps = Alarm::new(
+            workqueue::system_highpri(),
+            Self::step,
+            static_lock_class!(),
+        )?;
+        // A commit must not start while devices are being suspended.
+        let recovery = Alarm::new(
+            workqueue::system_freezable(),
+            Self::recover,
+            static_lock_class!(),
+        )?;
+
+        let mut hardware = Hardware::get(device, &config, &steps)?;
+        let found = hardware.take_over().map_err(|error| {
+            log::probe_error(device, error, format_args!("cannot take over the pins"))
+        })?;
+        let inputs = hardware.inputs();
+        let sequencer = Sequencer::new(&config.board, found, inputs, alarm::now());
+        let adopted = sequencer.has_video();
+        if adopted {
+            dev_info!(device, "adopted the panel that the bootloader left on\n");
+        }
+        let running = Running {
+            sequencer,
+            hardware,
+            inputs,
+            controls: Controls::new(&config, found.pwm.filter(|_| adopted)),
+            mode: None,
+            output: None,
+            adopted,
+            paused_output: false,
+            idle: false,
+            recovering: false,
+            published: Status::default(),
+        };
+        // Our backlight's lock is taken before the mutex and the board's after it, and the two share
+        // a lock class. So the two kinds of panel must not share one.
+        let key = match config.board.panel.converter {
+            Some(_) => static_lock_class!(),
+            None => static_lock_class!(),
+        };
+        let controller = pin_init!(Self {
+            device: device.into(),
+            config,
+            steps,
+            recovery,
+            state <- Mutex::new(running, c"Controller::state", key),
+            stepped <- new_condvar!(),
+        });
+        Arc::pin_init(controller, GFP_KERNEL)
+    }
+
+    pub(crate) fn lock(&self) -> MutexGuard<'_, Running> {
+        self.state.lock()
+    }
+
+    /// Reads the status pins, and does what is due.
+    pub(crate) fn step(&self) {
+        self.sense_and_advance(&mut self.lock());
+    }
+
+    /// Tells the sequencer about the display controller's next step, and waits until that is safe.
+    pub(crate) fn request(
+        &self,
+        running: &mut MutexGuard<'_, Running>,
+        request: impl FnOnce(&mut Sequencer, &Board, Duration),
+    ) {
+        request(&mut running.sequencer, &self.config.board, alarm::now());
+        self.advance_until(running, |running| running.sequencer.is_ready());
+    }
+
+    /// The sequencer bounds each wait, so this does not listen for signals.
+    pub(crate) fn advance_until(
+        &self,
+        running: &mut MutexGuard<'_, Running>,
+        done: impl Fn(&Running) -> bool,
+    ) {
+        self.sense_and_advance(running);
+        while !done(running) {
+            self.stepped.wait(running);
+        }
+    }
+
+    fn sense_and_advance(&self, running: &mut Running) {
+        running.inputs = running.hardware.inputs();
+        // A failure is logged, and becomes the panel's fault.
+        let _ = self.advance(running);
+    }
+
+    /// Does what is due, by the status pins as they were last read. It returns the first failure.
+    pub(crate) fn advance(&self, running: &mut Running) -> Result {
+        let config = &self.config;
+        let row = running.mode.map(|mode| mode.row);
+        let mut result = Ok(());
+        running.controls.apply_to(&mut running.sequencer);
+        let mut wake = running
+            .sequencer
+            .run(&config.board, running.inputs, alarm::now, |action| {
+                let done = running.hardware.perform(action, &config.commands, row);
+                if let Err(error) = done {
+                    log::warn_ratelimited(
+                        &self.device,
+                        format_args!("{action:?} failed: {error:?}"),
+                    );
+                    result = result.and(done);
+                }
+                done.is_ok()
+            });
+        running.idle = wake.is_none();
+        if running.sequencer.outputs().vcc && running.hardware.needs_polling() {
+            let poll = alarm::now().saturating_add(POLL_PERIOD);
+            wake = Some(wake.map_or(poll, |wake| wake.min(poll)));
+        }
+        self.steps.set(wake);
+        self.stepped.notify_all();
+
+        let needs_recovery = running.sequencer.recovery().is_some();
+        if needs_recovery && !running.recovering {
+            self.recovery.ring();
+        }
+        running.recovering = needs_recovery;
+
+        let status = Status::of(running, &config.board);
+        status.publish(&running.published, &self.device);
+        running.published = status;
+        result
+    }
+}

@@ -1,0 +1,201 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The regulators, GPIOs, PWM and I2C bus that carry out the sequencer's actions.
+
+use crate::{
+    abstractions::{alarm::Alarm, backlight::Gate, gpio, i2c, pwm::Pwm},
+    commands::Commands,
+    config::{gpio_name, gpio_property, Config},
+    controller::Controller,
+    properties::Node,
+    spec::{
+        sequencer::{Action, Inputs, Outputs},
+        Converter, Duty, Pin, Pins,
+    },
+    supply::Supply,
+};
+use kernel::{
+    device::{Bound, Device},
+    prelude::*,
+    sync::Arc,
+};
+
+const I2C_PARENT: &CStr = c"i2c-parent";
+
+pub(crate) struct Hardware {
+    status: KVec<(Pin, gpio::Input<Controller>)>,
+    options: KVec<(Pin, gpio::Output)>,
+    light: Light,
+    bus: Option<i2c::Bus>,
+    vcc: Supply,
+}
+
+enum Light {
+    Converter {
+        blon: gpio::Output,
+        pwm: Pwm,
+        vbl: Supply,
+    },
+    Board(Gate),
+}
+
+impl Hardware {
+    /// Gets every resource, and changes none. A status pin that changes rings `alarm`.
+    ///
+    /// The GPIOs come last: releasing one, if the probe is deferred, may disturb a lit panel.
+    pub(crate) fn get(
+        device: &Device<Bound>,
+        config: &Config,
+        alarm: &Arc<Alarm<Controller>>,
+    ) -> Result<Self> {
+        let node = Node::of(device)?;
+        let vcc = node.resource(c"power-supply", || Supply::get(device, c"power"))?;
+        let bus = (node.has(I2C_PARENT) || !config.commands.is_empty())
+            .then(|| node.resource(I2C_PARENT, || i2c::Bus::get(device, I2C_PARENT)))
+            .transpose()?;
+        let light = match config.board.panel.converter {
+            Some(converter) => Light::get_converter(device, &converter)?,
+            None => Light::get_gate(device)?,
+        };
+        let (mut status, mut options) = (KVec::new(), KVec::new());
+        for pin in config.board.wired.iter() {
+            let (name, property) = (gpio_name(pin), gpio_property(pin)?);
+            if pin.is_input() {
+                let get = || gpio::Output::get(device, name)?.ok_or(ENOENT);
+                options.push((pin, node.resource(&property, get)?), GFP_KERNEL)?;
+            } else if pin != Pin::EyeOut {
+                let get = || gpio::Input::get(device, name, alarm.clone())?.ok_or(ENOENT);
+                status.push((pin, node.resource(&property, get)?), GFP_KERNEL)?;
+            }
+        }
+        Ok(Self {
+            status,
+            options,
+            light,
+            bus,
+            vcc,
+        })
+    }
+
+    /// Takes over each output at the level that the bootloader left, and returns those levels.
+    ///
+    /// An input whose supply is off is driven low, as it must be.
+    pub(crate) fn take_over(&mut self) -> Result<Outputs> {
+        let mut found = Outputs {
+            vcc: self.vcc.is_live(),
+            options: Pins::NONE,
+            ..Outputs::default()
+        };
+        for (pin, line) in &self.options {
+            let high = found.vcc && line.level()?;
+            line.start_driving(high)?;
+            found.options = found.options.with(*pin, high);
+        }
+        match &mut self.light {
+            Light::Converter { blon, pwm, vbl } => {
+                found.vbl = vbl.is_live();
+                found.pwm = pwm
+                    .running()
+                    .map(|(high, period)| Duty::from_ratio(high, period));
+                found.light = found.vbl && blon.level()?;
+                blon.start_driving(found.light)?;
+                vbl.set(found.vbl)?;
+            }
+            Light::Board(gate) => {
+                found.light = gate.is_lit();
+                if !found.light {
+                    gate.take_over()?;
+                }
+            }
+        }
+        self.vcc.set(found.vcc)?;
+        Ok(found)
+    }
+
+    /// Reads the status pins. One that cannot be read counts as its bad level.
+    pub(crate) fn inputs(&self) -> Inputs {
+        let mut inputs = Inputs::default();
+        for (pin, line) in &self.status {
+            let level = line.level();
+            match pin {
+                Pin::HotPlug => inputs.present = level.unwrap_or(false),
+                Pin::Lock => inputs.locked = level.unwrap_or(false),
+                _ => inputs.converter_error = level.unwrap_or(true),
+            }
+        }
+        inputs
+    }
+
+    /// Whether a status pin has no interrupt.
+    pub(crate) fn needs_polling(&self) -> bool {
+        self.status.iter().any(|(_, line)| !line.interrupts())
+    }
+
+    /// The board's own backlight, on an open cell.
+    pub(crate) fn board_backlight(&self) -> Option<&Device> {
+        match &self.light {
+            Light::Board(gate) => Some(gate.device()),
+            Light::Converter { .. } => None,
+        }
+    }
+
+    /// Carries out `action`, in a mode of the timing row `row`.
+    pub(crate) fn perform(
+        &mut self,
+        action: Action,
+        commands: &Commands,
+        row: Option<usize>,
+    ) -> Result {
+        match (action, &mut self.light) {
+            (Action::Vcc(on), _) => self.vcc.set(on),
+            (Action::Option(pin, high), _) => {
+                let line = self.options.iter().find(|(wired, _)| *wired == pin);
+                line.ok_or(ENODEV)?.1.set(high)
+            }
+            (Action::Command(index), _) => {
+                let command = commands.for_row(row).nth(index.into()).ok_or(ENOENT)?;
+                self.bus
+                    .as_ref()
+                    .ok_or(ENODEV)?
+                    .write(command.address, command.bytes)
+            }
+            (Action::Vbl(on), Light::Converter { vbl, .. }) => vbl.set(on),
+            (Action::Pwm(duty), Light::Converter { pwm, .. }) => {
+                pwm.apply(duty.map(|duty| duty.of(pwm.period())))
+            }
+            (Action::Light(on), Light::Converter { blon, .. }) => blon.set(on),
+            (Action::Light(on), Light::Board(gate)) => gate.set_open(on),
+            (Action::Vbl(_) | Action::Pwm(_), Light::Board(_)) => Err(ENODEV),
+        }
+    }
+}
+
+impl Light {
+    fn get_converter(device: &Device<Bound>, converter: &Converter) -> Result<Self> {
+        let node = Node::of(device)?;
+        node.forbid(c"backlight")?;
+        let vbl = node.resource(c"vbl-supply", || Supply::get(device, c"vbl"))?;
+        let pwm = node.resource(c"pwms", || Pwm::get(device))?;
+        if !converter.accepts_period(pwm.period()) {
+            let (period, hz) = (pwm.period(), converter.pwm_hz);
+            let (min, max) = (hz.min, hz.max);
+            return Err(node.refuse(
+                c"pwms",
+                format_args!("has a period of {period} ns, outside {min} to {max} Hz"),
+            ));
+        }
+        let blon = node.resource(c"blon-gpios", || {
+            gpio::Output::get(device, c"blon")?.ok_or(ENOENT)
+        })?;
+        Ok(Self::Converter { blon, pwm, vbl })
+    }
+
+    fn get_gate(device: &Device<Bound>) -> Result<Self> {
+        let node = Node::of(device)?;
+        for property in [c"vbl-supply", c"pwms", c"blon-gpios"] {
+            node.forbid(property)?;
+        }
+        node.resource(c"backlight", || Gate::get(device))
+            .map(Self::Board)
+    }
+}

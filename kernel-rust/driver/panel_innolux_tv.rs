@@ -1,0 +1,172 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Innolux TV panels.
+//!
+//! The driver derives modes from each panel's timing table, and owns every pin, so that no use of
+//! its interfaces can break the datasheet's power sequence.
+//!
+//! Limitations:
+//! - A display controller that attaches to the panel, not to the `tcon` bridge, never tells it the
+//!   mode. The panel then cannot refuse one, and lists no mode that needs a pin or a command.
+//! - DRM starts video even if Vcc could not be switched on. The driver stops it again at once.
+//! - DRM has no connector type for V-by-One, so those panels report LVDS.
+
+#![deny(unsafe_code)]
+#![deny(
+    clippy::arithmetic_side_effects,
+    clippy::expect_used,
+    clippy::indexing_slicing,
+    clippy::panic,
+    clippy::unwrap_used
+)]
+
+#[path = "../abstractions/mod.rs"]
+mod abstractions;
+mod attributes;
+mod commands;
+mod config;
+mod controller;
+mod display;
+mod hardware;
+mod light;
+mod properties;
+#[path = "../spec/src/spec.rs"]
+pub mod spec;
+mod supply;
+mod system;
+
+use abstractions::{
+    alarm::Connection,
+    backlight,
+    drm::{bridge, panel},
+    platform::{Adapter, PowerDriver},
+    sysfs::Attribute,
+};
+use controller::Controller;
+use kernel::{
+    device::{Bound, Core, Device},
+    of, platform,
+    prelude::*,
+    sync::Arc,
+};
+use spec::{panels, Panel};
+
+kernel::of_device_table!(
+    OF_TABLE,
+    &'static Panel,
+    [
+        (
+            of::DeviceId::new(c"innolux,v400dj1-ks5"),
+            &panels::V400DJ1_KS5
+        ),
+        (
+            of::DeviceId::new(c"innolux,v500hj1-pe8"),
+            &panels::V500HJ1_PE8
+        ),
+        (
+            of::DeviceId::new(c"innolux,v580dj4-qe1"),
+            &panels::V580DJ4_QE1
+        ),
+        (
+            of::DeviceId::new(c"innolux,v580hk1-le6"),
+            &panels::V580HK1_LE6
+        ),
+        (
+            of::DeviceId::new(c"innolux,va00dk1-qs1"),
+            &panels::VA00DK1_QS1
+        ),
+    ]
+);
+
+/// A bound panel. The fields are dropped in order: requests end, then the power, then the timer.
+struct Tv {
+    _recovery: Connection<Controller>,
+    _bridge: Option<bridge::Registration<Controller>>,
+    _panel: panel::Registration<Controller>,
+    _backlight: Option<backlight::Registration<Controller>>,
+    _attributes: KVec<Attribute<Controller>>,
+    running: Running,
+}
+
+/// A controller with its timer connected. Dropping it runs the off sequence.
+struct Running {
+    controller: Arc<Controller>,
+    _steps: Connection<Controller>,
+}
+
+impl Drop for Running {
+    fn drop(&mut self) {
+        self.controller.come_to_rest();
+    }
+}
+
+impl Tv {
+    fn new(device: &Device<Bound>, panel: &Panel) -> Result<Self> {
+        let controller = Controller::new(device, config::Config::read(device, panel)?)?;
+        let running = Running {
+            _steps: Connection::new(controller.steps.clone(), controller.clone()),
+            controller: controller.clone(),
+        };
+        let recovery = Connection::new(controller.recovery.clone(), controller.clone());
+        controller.step();
+
+        let attributes = attributes::create(device, &controller)?;
+        let converter = controller.config.board.panel.converter;
+        let backlight = converter.map(|_| backlight::Registration::new(device, controller.clone()));
+        let backlight = backlight.transpose()?;
+        let panel = panel::Registration::new(device, controller.clone())?;
+        let tcon = device
+            .fwnode()
+            .and_then(|node| node.get_child_by_name(c"tcon"));
+        let bridge = tcon.map(|node| bridge::Registration::new(device, node, controller));
+        Ok(Self {
+            _recovery: recovery,
+            _bridge: bridge.transpose()?,
+            _panel: panel,
+            _backlight: backlight,
+            _attributes: attributes,
+            running,
+        })
+    }
+}
+
+impl platform::Driver for Tv {
+    type IdInfo = &'static Panel;
+    type Data<'bound> = Self;
+    const OF_ID_TABLE: Option<of::IdTable<Self::IdInfo>> = Some(&OF_TABLE);
+
+    fn probe<'bound>(
+        device: &'bound platform::Device<Core<'_>>,
+        panel: Option<&'bound Self::IdInfo>,
+    ) -> impl PinInit<Self, Error> + 'bound {
+        Self::new(device.as_ref(), panel.ok_or(ENODEV)?)
+    }
+
+    fn unbind<'bound>(_device: &'bound platform::Device<Core<'_>>, this: Pin<&Self>) {
+        this.running.controller.unplug();
+    }
+}
+
+impl PowerDriver for Tv {
+    fn shutdown(&self) {
+        self.running.controller.unplug();
+        self.running.controller.come_to_rest();
+    }
+
+    fn suspend(&self) {
+        self.running.controller.suspend();
+    }
+
+    fn resume(&self) {
+        self.running.controller.resume();
+    }
+}
+
+kernel::module_driver!(<T>, Adapter<T>, {
+    type: Tv,
+    name: "panel_innolux_tv",
+    authors: ["The paneld authors"],
+    description: "Innolux TV panels",
+    license: "GPL v2",
+    imports_ns: ["PWM"],
+});
