@@ -80,8 +80,8 @@ impl<T> File<T> {
         // SAFETY: By the safety requirements.
         let file = unsafe { &*container_of!(Opaque::cast_from(raw), Self, raw) };
         // SAFETY: By the safety requirements; sysfs clears the page. It keeps the last byte.
-        let mut text =
-            Formatter::new(unsafe { core::slice::from_raw_parts_mut(page, PAGE_SIZE - 1) });
+        let page = unsafe { core::slice::from_raw_parts_mut(page, PAGE_SIZE - 1) };
+        let mut text = Formatter::new(page);
         match (file.show)(&file.data, &mut text) {
             Ok(()) => text.bytes_written() as isize,
             Err(fmt::Error) => EFBIG.to_errno() as isize,

@@ -46,9 +46,9 @@ impl Config {
             .with(Pin::LocalDimming, local_dimming);
         let config = Self {
             board: Board {
-                panel: *panel,
                 wired,
                 local_dimming_always_on: read_ld_en_open(node, panel, wired)?,
+                ..Board::new(panel)
             },
             lanes: read_lanes(node, panel)?,
             info: DisplayInfo {

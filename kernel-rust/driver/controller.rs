@@ -95,10 +95,10 @@ impl Controller {
             dev_info!(device, "adopted the panel that the bootloader left on\n");
         }
         let running = Running {
+            controls: Controls::new(&config, &sequencer),
             sequencer,
             hardware,
             inputs,
-            controls: Controls::new(&config, found.pwm.filter(|_| adopted)),
             mode: None,
             output: None,
             adopted,

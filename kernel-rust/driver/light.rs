@@ -23,10 +23,15 @@ pub(crate) struct Controls {
 }
 
 impl Controls {
-    /// Starts from the duty that the bootloader `left`, so that the picture does not change.
-    pub(crate) fn new(config: &Config, left: Option<Duty>) -> Self {
+    /// Starts from the duty that the bootloader left, so that the picture does not change.
+    pub(crate) fn new(config: &Config, sequencer: &Sequencer) -> Self {
+        let left = sequencer.outputs().pwm.filter(|_| sequencer.has_video());
+        let duty = match sequencer.is_duty_pinned(&config.board) {
+            true => Duty::FULL,
+            false => left.unwrap_or(config.default_duty),
+        };
         Self {
-            brightness: left.unwrap_or(config.default_duty).hundredths().max(1),
+            brightness: duty.hundredths().max(1),
             blanked: false,
             inhibited: false,
         }

@@ -25,9 +25,6 @@ use timers::{Clock, Timer, Timers};
 /// Power-ups after the first, before a fault is final.
 pub const RETRIES: u8 = 2;
 
-/// A panel that has been on for this long gets all its retries back.
-pub const STABLE_AFTER: Duration = Duration::from_secs(60);
-
 /// The state of one panel's power sequence.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Sequencer {
@@ -47,6 +44,8 @@ pub struct Sequencer {
     starved: bool,
     retries: u8,
     retrying: bool,
+    /// How often in a row Vcc has failed to come on.
+    vcc_failures: u8,
     stuck: outcomes::Stuck,
 }
 
@@ -103,6 +102,7 @@ impl Sequencer {
             starved: false,
             retries: 0,
             retrying: false,
+            vcc_failures: 0,
             stuck: outcomes::Stuck::default(),
         };
         sequencer.assume_just_switched(board, now);
@@ -121,6 +121,7 @@ impl Sequencer {
                 } else {
                     0
                 };
+                self.vcc_failures = 0;
                 self.begin_attempt(board, now);
                 self.enter(Phase::PoweringUp);
             }

@@ -38,7 +38,10 @@ impl Sequencer {
         self.raise(fault, now);
         match action {
             // The supply may have risen part of the way, so this counts as a power-off.
-            Action::Vcc(true) => self.record(board, Action::Vcc(false), now),
+            Action::Vcc(true) => {
+                self.vcc_failures = self.vcc_failures.saturating_add(1);
+                self.record(board, Action::Vcc(false), now);
+            }
             Action::Vbl(true) => {}
             // The level is in doubt. It counts as on, so that it is switched off.
             Action::Option(_, true)
@@ -68,6 +71,7 @@ impl Sequencer {
         match action {
             Action::Vcc(true) => {
                 self.outputs.vcc = true;
+                self.vcc_failures = 0;
                 self.start(Timer::Inputs, board, Delay::VccRise, now);
                 let timeout = delay(Delay::VccRise).saturating_add(delay(Delay::HotPlugTimeout));
                 self.timers.start(Timer::LinkTimeout, now, timeout);

@@ -5,7 +5,7 @@
 //! Nothing here remembers a position in a script, so a request or a fault can come at any moment.
 
 use super::{keeps_vcc, Action, Board, Clock, Delay, Fault, Inputs, Phase, Pin, Pins};
-use super::{Sequencer, Timer, RETRIES, STABLE_AFTER};
+use super::{Sequencer, Timer, RETRIES};
 use core::time::Duration;
 
 /// The datasheets ask for more than the dark time, not for at least that.
@@ -117,7 +117,7 @@ impl Sequencer {
             return self.when(Timer::Retry, clock, action);
         }
         if self.is_cycling() {
-            self.retries = self.retries.saturating_add(1);
+            self.retries = self.retries.saturating_add(1).min(RETRIES);
             self.begin_attempt(board, clock.now);
             return self.darken(clock);
         }
@@ -207,7 +207,7 @@ impl Sequencer {
                 let done = !faulted && lit_as_wanted && self.commands_done();
                 if done && self.due(Timer::Picture, clock) && self.due(Timer::DutyChange, clock) {
                     if self.retries > 0 {
-                        self.timers.start(Timer::Stable, clock.now, STABLE_AFTER);
+                        self.timers.start(Timer::Stable, clock.now, board.stable_after);
                     }
                     self.phase = Phase::On;
                 }
@@ -232,8 +232,11 @@ impl Sequencer {
     }
 
     /// A fault before video can be retried here, without the display controller.
+    ///
+    /// Vcc gets its retries even when other faults have spent theirs, since video comes next.
     fn is_cycling(&self) -> bool {
-        self.phase == Phase::PoweringUp && self.fault.is_some() && self.retries < RETRIES
+        let may_retry = self.retries < RETRIES || (1..=RETRIES).contains(&self.vcc_failures);
+        self.phase == Phase::PoweringUp && self.fault.is_some() && may_retry
     }
 
     fn is_powered_down(&self) -> bool {

@@ -14,6 +14,20 @@ pub struct Board {
     pub wired: Pins,
     /// Whether LD_EN is left open or tied high, which keeps local dimming on.
     pub local_dimming_always_on: bool,
+    /// A panel that has been on for this long gets all its retries back.
+    pub stable_after: Duration,
+}
+
+impl Board {
+    /// A board that wires every pin of `panel`.
+    pub const fn new(panel: &Panel) -> Self {
+        Self {
+            panel: *panel,
+            wired: panel.pins,
+            local_dimming_always_on: false,
+            stable_after: Duration::from_secs(60),
+        }
+    }
 }
 
 /// What the next mode needs from the T-con.

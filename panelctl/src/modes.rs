@@ -1,0 +1,134 @@
+// SPDX-License-Identifier: MIT OR GPL-2.0
+
+//! `panelctl modes` and `panelctl check-mode`.
+
+use crate::modeline;
+use anyhow::{ensure, Result};
+use panel_spec::{panels, Mode, Panel, Rate};
+use std::{io::Write, process::ExitCode};
+
+#[derive(clap::Args)]
+pub struct List {
+    /// A model, such as v400dj1-ks5
+    #[arg(value_parser = panels::find)]
+    panel: &'static Panel,
+    /// Solve for this frame rate, such as 59.94 or 60000/1001
+    #[arg(long, value_name = "HZ", value_parser = parse_rate, allow_negative_numbers = true)]
+    rate: Option<Rate>,
+    /// Print JSON
+    #[arg(long)]
+    json: bool,
+}
+
+impl List {
+    pub fn run(self, out: &mut impl Write) -> Result<ExitCode> {
+        let modes: Vec<_> = match self.rate {
+            Some(rate) => self.panel.modes_at(rate).collect(),
+            None => self.panel.modes().collect(),
+        };
+        if let (Some(rate), []) = (self.rate, &modes[..]) {
+            eprintln!("panelctl: {}", why_no_mode(self.panel, rate));
+            return Ok(ExitCode::FAILURE);
+        }
+        if self.json {
+            let modes: Vec<_> = modes
+                .into_iter()
+                .map(paneld_interfaces::Mode::from)
+                .collect();
+            writeln!(out, "{}", serde_json::to_string_pretty(&modes)?)?;
+        } else {
+            print_table(&modes, out)?;
+        }
+        Ok(ExitCode::SUCCESS)
+    }
+}
+
+#[derive(clap::Args)]
+pub struct Check {
+    /// A model, such as v400dj1-ks5
+    #[arg(value_parser = panels::find)]
+    panel: &'static Panel,
+    /// An X11 modeline: the clock in MHz, four horizontal and four vertical numbers
+    #[arg(required = true, allow_hyphen_values = true)]
+    modeline: Vec<String>,
+}
+
+impl Check {
+    pub fn run(self, out: &mut impl Write) -> Result<ExitCode> {
+        let modeline = modeline::parse(&self.modeline.join(" "))?;
+        let (timing, model) = (modeline.timing, self.panel.model);
+        let mut broken: Vec<_> = modeline
+            .scan_flags
+            .iter()
+            .map(|flag| {
+                format!("{flag} is set, but the panel takes only plain, progressive frames")
+            })
+            .collect();
+        match self.panel.check(&timing, self.panel.lanes()) {
+            Ok(mode) if broken.is_empty() => {
+                writeln!(out, "{timing} is legal on {model}, on {} lanes", mode.lanes)?;
+                return Ok(ExitCode::SUCCESS);
+            }
+            Ok(_) => {}
+            Err(illegal) => broken.extend(illegal.violations().map(|it| it.to_string())),
+        }
+        writeln!(
+            out,
+            "{timing} is illegal on {model}:\n  {}",
+            broken.join("\n  ")
+        )?;
+        Ok(ExitCode::FAILURE)
+    }
+}
+
+fn parse_rate(text: &str) -> Result<Rate> {
+    let (frames, seconds) = text.split_once('/').unwrap_or((text, "1"));
+    let number = |text: &str| text.trim().parse().unwrap_or(f64::NAN);
+    let hz = number(frames) / number(seconds);
+    ensure!(
+        hz > 0.0 && hz.is_finite(),
+        "expected hertz above 0, such as 59.94 or 60000/1001"
+    );
+    Ok(Rate::from_microhertz((hz * 1e6).round() as u64))
+}
+
+fn why_no_mode(panel: &Panel, rate: Rate) -> String {
+    let reason = if panel.rows.iter().any(|row| row.rate.contains(rate)) {
+        let (min, max) = (panel.clock_khz.min, panel.clock_khz.max);
+        format!("no legal totals give it with a lane clock of {min} to {max} kHz")
+    } else {
+        let mut ranges: Vec<_> = panel
+            .rows
+            .iter()
+            .map(|row| (row.rate.min, row.rate.max))
+            .collect();
+        ranges.sort();
+        ranges.dedup();
+        let ranges: Vec<_> = ranges
+            .iter()
+            .map(|(min, max)| format!("{min} to {max}"))
+            .collect();
+        format!("its frame rates are {} Hz", ranges.join(", "))
+    };
+    format!("{} has no mode at {rate} Hz: {reason}", panel.model)
+}
+
+fn print_table(modes: &[Mode], out: &mut impl Write) -> Result<()> {
+    writeln!(
+        out,
+        "{:<19} {:>5} {:>9}  modeline",
+        "mode", "lanes", "MHz/lane"
+    )?;
+    for mode in modes {
+        let (timing, lanes) = (mode.timing, mode.lanes);
+        let (name, modeline) = (timing.to_string(), timing.modeline());
+        let lane_mhz = f64::from(timing.clock_khz) / f64::from(lanes) / 1000.0;
+        let stereo = if mode.stereo { "  3D" } else { "" };
+        let preferred = if mode.preferred { "  preferred" } else { "" };
+        writeln!(
+            out,
+            "{name:<19} {lanes:>5} {lane_mhz:>9.3}  {modeline}{stereo}{preferred}"
+        )?;
+    }
+    Ok(())
+}

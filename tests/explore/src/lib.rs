@@ -1,0 +1,42 @@
+// SPDX-License-Identifier: MIT OR GPL-2.0
+
+//! Explores every state that the power sequencer can reach, with the judge's rules as invariants.
+//!
+//! From each state it tries every request, every status-pin fault, and success or failure of every
+//! action that follows. Those happen on a 100 ms grid, to which timers are late. From each state it
+//! also lets the sequence run to its end with exact timers, and checks where it comes to rest.
+
+mod world;
+
+pub use world::Flaw;
+
+use panel_spec::{sequencer::Board, Panel};
+use rustc_hash::FxHashSet;
+use std::{collections::VecDeque, time::Duration};
+use world::{Rules, World};
+
+/// Returns how many states a sequencer that follows `believed` has, on a panel that is `actual`.
+pub fn explore(believed: &Panel, actual: &Panel) -> Result<usize, Box<Flaw>> {
+    let board = Board {
+        // A minute on the grid would only repeat the same states 600 times.
+        stable_after: Duration::from_millis(100),
+        ..Board::new(believed)
+    };
+    let rules = Rules { board, actual };
+    let mut seen = FxHashSet::default();
+    let mut queue = VecDeque::new();
+    let mut found = World::at_probe(&rules)?;
+    loop {
+        for world in found.drain(..) {
+            if !seen.contains(&world) {
+                seen.insert(world.clone());
+                queue.push_back(world);
+            }
+        }
+        let Some(world) = queue.pop_front() else {
+            return Ok(seen.len());
+        };
+        world.check_end(&rules)?;
+        world.successors(&rules, &mut found)?;
+    }
+}

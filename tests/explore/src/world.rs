@@ -1,0 +1,353 @@
+// SPDX-License-Identifier: MIT OR GPL-2.0
+
+//! A sequencer between a display controller and a panel that do whatever they can.
+
+use panel_judge::{Event, Measurement, Monitor, Rule, Waveform};
+use panel_spec::{
+    sequencer::{Action, Board, Inputs, Outputs, Sequencer, Setup, State, Step, RETRIES},
+    Duty, Panel, Pin, Pins,
+};
+use std::time::Duration;
+
+const GRID: Duration = Duration::from_millis(100);
+const PWM_PERIOD_NS: u64 = 6_250_000;
+/// More steps than any sequence has.
+const ENDLESS: usize = 100;
+/// After this many failures to switch off, the sequencer goes on without that output.
+const STUCK_AFTER: u8 = 3;
+/// Dark, too dim for any converter, and in V400DJ1's forbidden range.
+const BACKLIGHT_REQUESTS: [(bool, u32); 3] = [(false, 1), (true, 1), (true, 98)];
+
+pub struct Rules<'a> {
+    pub board: Board,
+    pub actual: &'a Panel,
+}
+
+/// A state in which something is wrong.
+#[derive(Debug)]
+pub struct Flaw {
+    /// The judge's rule, or `None` for one of the explorer's own.
+    pub rule: Option<Rule>,
+    pub what: String,
+}
+
+type Checked<T = ()> = Result<T, Box<Flaw>>;
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct World {
+    sequencer: Sequencer,
+    monitor: Monitor,
+    controller: Controller,
+    /// The true levels, which differ from the sequencer's after a failure.
+    wire: Outputs,
+    video: bool,
+    light_wanted: bool,
+    failures_in_a_row: u8,
+    /// An output would not switch off, and has not since.
+    stuck: bool,
+    now: Duration,
+}
+
+/// Where the display controller is in its calls.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+enum Controller {
+    Off,
+    InPowerOn,
+    Powered,
+    Streaming,
+    InVideoEnding,
+    VideoEnded,
+    InPowerOff,
+}
+
+/// What the status pins are doing wrong.
+#[derive(Clone, Copy, PartialEq)]
+enum Trouble {
+    None,
+    Pin(Pin),
+}
+
+impl World {
+    /// A panel that is off, one that the bootloader left lit, and one that it left half on.
+    pub fn at_probe(rules: &Rules<'_>) -> Checked<Vec<Self>> {
+        let converter = rules.actual.converter.is_some();
+        let powered = Outputs {
+            vcc: true,
+            vbl: converter,
+            pwm: converter.then_some(Duty::FULL),
+            ..Outputs::default()
+        };
+        let lit = Outputs { light: true, ..powered };
+        let mut worlds = Vec::new();
+        for wire in [Outputs::default(), powered, lit] {
+            let video = wire.light;
+            let mut monitor = Monitor::new();
+            let levels = [Event::Vcc(wire.vcc), Event::Video(video), Event::Vbl(wire.vbl), pwm_event(wire.pwm), Event::Light(wire.light)];
+            levels.into_iter().for_each(|level| monitor.assume(rules.actual, level));
+            let inputs = inputs(wire, video, Trouble::None);
+            let world = Self {
+                sequencer: Sequencer::new(&rules.board, wire, inputs, Duration::ZERO),
+                monitor,
+                controller: if video { Controller::Streaming } else { Controller::Off },
+                wire,
+                video,
+                light_wanted: true,
+                failures_in_a_row: 0,
+                stuck: false,
+                now: Duration::ZERO,
+            };
+            world.react(rules, &mut worlds)?;
+        }
+        Ok(worlds)
+    }
+
+    pub fn successors(&self, rules: &Rules<'_>, found: &mut Vec<Self>) -> Checked {
+        let board = &rules.board;
+        let mut after = |change: &dyn Fn(&mut Self) -> Checked| {
+            let mut next = self.clone();
+            change(&mut next)?;
+            next.react(rules, found)
+        };
+        after(&|_| Ok(()))?;
+        after(&|next| {
+            next.now += GRID;
+            Ok(())
+        })?;
+        for (lit, percent) in BACKLIGHT_REQUESTS {
+            let percent = if board.panel.converter.is_some() { percent } else { 100 };
+            after(&|next| {
+                next.light_wanted = lit;
+                next.sequencer.set_backlight(lit, Duty::from_percent(percent));
+                Ok(())
+            })?;
+        }
+        let (controller, sequencer) = (self.controller, &self.sequencer);
+        for setup in setups(&board.panel) {
+            let holds = controller == Controller::VideoEnded && sequencer.can_hold_power(board, setup);
+            let retries = [false, true].into_iter().filter(|retry| !retry || matches!(sequencer.state(), State::Fault(_)));
+            for retry in retries.filter(|_| holds || controller == Controller::Off) {
+                after(&|next| {
+                    next.sequencer.set_retrying(retry);
+                    next.sequencer.power_on(board, setup, next.now);
+                    next.sequencer.set_retrying(false);
+                    next.controller = Controller::InPowerOn;
+                    Ok(())
+                })?;
+            }
+        }
+        if controller == Controller::Powered {
+            after(&|next| next.start_video(rules))?;
+        }
+        if controller == Controller::Streaming {
+            after(&|next| {
+                next.sequencer.video_ending(board, next.now);
+                next.controller = Controller::InVideoEnding;
+                Ok(())
+            })?;
+        }
+        if matches!(controller, Controller::Powered | Controller::VideoEnded) {
+            after(&|next| {
+                next.sequencer.power_off(board, next.now);
+                next.controller = Controller::InPowerOff;
+                Ok(())
+            })?;
+        }
+        Ok(())
+    }
+
+    /// Runs on with exact timers and no more trouble, and checks that it ends, and ends well.
+    pub fn check_end(&self, rules: &Rules<'_>) -> Checked {
+        let mut world = self.clone();
+        for _ in 0..ENDLESS {
+            let inputs = world.sense(rules, Trouble::None)?;
+            match world.sequencer.poll(&rules.board, inputs, world.now) {
+                Step::Do(action) => world.perform(rules, action, true, true)?,
+                step => match (world.return_from_call(rules)?, step) {
+                    (true, _) if world.controller == Controller::Powered => world.start_video(rules)?,
+                    (true, _) => {}
+                    (false, Step::WaitUntil(time)) => world.now = time,
+                    (false, _) => return world.check_rest(),
+                },
+            }
+        }
+        Err(self.flaw(None, "the sequence never ends"))
+    }
+
+    fn check_rest(&self) -> Checked {
+        let (state, wire) = (self.sequencer.state(), self.wire);
+        let faulted = matches!(state, State::Fault(_));
+        let streaming = self.controller == Controller::Streaming;
+        let backlight_on = wire.light || wire.vbl || wire.pwm.is_some();
+        let blocked = matches!(self.controller, Controller::InPowerOn | Controller::InVideoEnding | Controller::InPowerOff);
+        let flaws = [
+            (blocked, "a call blocks for ever"),
+            (faulted && streaming && self.sequencer.recovery().is_none(), "a fault asks for no recovery"),
+            (self.stuck && !faulted, "a stuck output is not reported"),
+            (!self.stuck && faulted && backlight_on, "a fault does not end dark"),
+            (!self.stuck && !self.video && wire != Outputs::default(), "left powered without video"),
+            (streaming && !faulted && state != State::On, "it never comes on"),
+            (state == State::On && wire.light != self.light_wanted, "the light ignores its controls"),
+        ];
+        match flaws.into_iter().find(|(flawed, _)| *flawed) {
+            Some((_, what)) => Err(self.flaw(None, what)),
+            None => Ok(()),
+        }
+    }
+
+    /// Lets the sequencer run, under each trouble that the status pins can show.
+    fn react(&self, rules: &Rules<'_>, found: &mut Vec<Self>) -> Checked {
+        let pins = [Pin::HotPlug, Pin::Lock, Pin::ConverterError].into_iter();
+        let troubles = pins.filter(|pin| rules.board.wired.has(*pin)).map(Trouble::Pin);
+        for trouble in troubles.chain([Trouble::None]) {
+            let mut world = self.clone();
+            let inputs = world.sense(rules, trouble)?;
+            world.run(rules, inputs, found, 0)?;
+        }
+        Ok(())
+    }
+
+    /// Does what is due, with each outcome of each action.
+    fn run(mut self, rules: &Rules<'_>, inputs: Inputs, found: &mut Vec<Self>, depth: usize) -> Checked {
+        let Step::Do(action) = self.sequencer.poll(&rules.board, inputs, self.now) else {
+            self.return_from_call(rules)?;
+            self.sequencer.rebase(self.now);
+            self.monitor.rebase(rules.actual, self.now);
+            self.now = Duration::ZERO;
+            found.push(self);
+            return Ok(());
+        };
+        if depth > ENDLESS {
+            return Err(self.flaw(None, "the actions never end"));
+        }
+        // A GPIO or PWM write can reach the pin and still report a failure.
+        let doubtful = matches!(action, Action::Option(_, true) | Action::Pwm(Some(_)) | Action::Light(true));
+        for (happened, worked) in [(true, true), (false, false), (true, false)] {
+            if happened == worked || doubtful {
+                let mut next = self.clone();
+                next.perform(rules, action, happened, worked)?;
+                next.run(rules, inputs, found, depth + 1)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn sense(&mut self, rules: &Rules<'_>, trouble: Trouble) -> Checked<Inputs> {
+        let inputs = inputs(self.wire, self.video, trouble);
+        if rules.board.wired.has(Pin::Lock) {
+            self.observe(rules, Event::Pin(Pin::Lock, !inputs.locked))?;
+        }
+        Ok(inputs)
+    }
+
+    fn perform(&mut self, rules: &Rules<'_>, action: Action, happened: bool, worked: bool) -> Checked {
+        let switches_on = matches!(
+            action,
+            Action::Option(_, true) | Action::Command(_) | Action::Vbl(true) | Action::Pwm(Some(_)) | Action::Light(true)
+        );
+        self.failures_in_a_row = match (worked, action) {
+            (true, _) => 0,
+            _ if switches_on => self.failures_in_a_row,
+            _ => (self.failures_in_a_row + 1).min(STUCK_AFTER),
+        };
+        self.stuck |= self.failures_in_a_row == STUCK_AFTER && action != Action::Vcc(true);
+        if happened {
+            let wire = &mut self.wire;
+            let event = match action {
+                Action::Vcc(on) => Event::Vcc(set(&mut wire.vcc, on)),
+                Action::Vbl(on) => Event::Vbl(set(&mut wire.vbl, on)),
+                Action::Light(on) => Event::Light(set(&mut wire.light, on)),
+                Action::Pwm(duty) => pwm_event(set(&mut wire.pwm, duty)),
+                Action::Command(_) => Event::I2c,
+                Action::Option(pin, high) => {
+                    wire.options = wire.options.with(pin, high);
+                    Event::Pin(pin, high)
+                }
+            };
+            self.observe(rules, event)?;
+        }
+        self.sequencer.complete(&rules.board, action, worked, self.now);
+        self.stuck &= matches!(self.sequencer.state(), State::Fault(_));
+        Ok(())
+    }
+
+    /// Ends the controller's call if it may, and says whether it did. Video stops at once.
+    fn return_from_call(&mut self, rules: &Rules<'_>) -> Checked<bool> {
+        self.controller = match self.controller {
+            _ if !self.sequencer.is_ready() => return Ok(false),
+            Controller::InPowerOn => {
+                let starved = self.sequencer.state().fault_name() == "no-video";
+                if !self.wire.vcc && self.failures_in_a_row <= RETRIES && !starved {
+                    return Err(self.flaw(None, "video may start without Vcc"));
+                }
+                Controller::Powered
+            }
+            Controller::InVideoEnding => {
+                self.video = false;
+                self.observe(rules, Event::Video(false))?;
+                Controller::VideoEnded
+            }
+            Controller::InPowerOff => Controller::Off,
+            _ => return Ok(false),
+        };
+        Ok(true)
+    }
+
+    /// If Vcc has failed or timed out, the driver cannot keep video off. The model leaves that out.
+    fn start_video(&mut self, rules: &Rules<'_>) -> Checked {
+        self.video = self.wire.vcc && self.sequencer.state().fault_name() != "no-video";
+        self.observe(rules, Event::Video(self.video))?;
+        self.sequencer.video_started(&rules.board, self.now);
+        self.controller = Controller::Streaming;
+        Ok(())
+    }
+
+    fn observe(&mut self, rules: &Rules<'_>, event: Event) -> Checked {
+        // With an output stuck, the light can only go out of turn. The T-con's own rules still hold.
+        let stuck = self.stuck;
+        let excused = |rule: Rule| {
+            rule.is_upper_time_bound() || (stuck && !matches!(rule, Rule::InputWithoutVcc | Rule::VccRise | Rule::VccOff))
+        };
+        let mut broken = None;
+        self.monitor.observe(rules.actual, self.now, event, |measured: Measurement| {
+            if measured.violated && !excused(measured.rule) {
+                broken = Some(measured);
+            }
+        });
+        broken.map_or(Ok(()), |it| Err(self.flaw(Some(it.rule), &format!("{event:?} gave {it:?}"))))
+    }
+
+    fn flaw(&self, rule: Option<Rule>, what: &str) -> Box<Flaw> {
+        let what = format!("{what}, in {self:?}");
+        Box::new(Flaw { rule, what })
+    }
+}
+
+/// The modes that differ in what they need from the T-con.
+fn setups(panel: &Panel) -> impl Iterator<Item = Setup> {
+    let commands = if panel.i2c_gap_frames.is_some() { 2 } else { 1 };
+    let plain = Pins::of(&[Pin::SelLvds]);
+    let other = [Pin::Stereo, Pin::LocalDimming].into_iter().find(|pin| panel.pins.has(*pin));
+    let options = [Some(plain), other.map(|pin| plain.with(pin, true))];
+    options.into_iter().flatten().map(move |options| Setup { options, commands })
+}
+
+fn inputs(wire: Outputs, video: bool, trouble: Trouble) -> Inputs {
+    let present = wire.vcc && trouble != Trouble::Pin(Pin::HotPlug);
+    Inputs {
+        present,
+        locked: present && video && trouble != Trouble::Pin(Pin::Lock),
+        converter_error: !wire.vbl || trouble == Trouble::Pin(Pin::ConverterError),
+    }
+}
+
+fn pwm_event(duty: Option<Duty>) -> Event {
+    Event::Pwm(duty.map(|duty| Waveform {
+        period_ns: PWM_PERIOD_NS,
+        high_ns: duty.of(PWM_PERIOD_NS),
+    }))
+}
+
+fn set<T: Copy>(place: &mut T, value: T) -> T {
+    *place = value;
+    value
+}

@@ -1,0 +1,82 @@
+# SPDX-License-Identifier: MIT OR GPL-2.0
+# shellcheck shell=bash disable=SC2034
+# What the host's scripts can use in the guest.
+
+PANEL=/sys/devices/platform/panel
+DRIVERS=/sys/bus/platform/drivers
+JUDGE=/sys/kernel/tracing/instances/judge
+
+# Repeats a command until it works, for up to two minutes.
+eventually() {
+	local deadline=$((SECONDS + 120))
+	until "$@" 2>/dev/null; do
+		if ((SECONDS > deadline)); then
+			echo "gave up waiting for: $*" >&2
+			"$@"
+			return
+		fi
+		sleep 0.05
+	done
+}
+
+# holds FILE TEXT
+holds() {
+	[ "$(<"$1")" = "$2" ]
+}
+
+# prints TEXT COMMAND...
+prints() {
+	[ "$("${@:2}")" = "$1" ]
+}
+
+# The folder of the first panel's backlight.
+backlight() {
+	echo "/sys/class/backlight/$(<$PANEL/backlight_name)"
+}
+
+# bus VERB INTERFACE ARGUMENT...: busctl on the first panel, or on the one in $OBJECT.
+bus() {
+	busctl -- "$1" org.paneld.Paneld1 "/org/paneld/Paneld1/${OBJECT:-panel0}" "org.paneld.$2" "${@:3}"
+}
+
+# The numbers by which tracepoints know a panel's first GPIO, its PWM chip and its I2C adapter.
+trace_numbers() {
+	local platform=/sys/devices/platform line_pwm_run=4 gpio i2c pwm
+	case $1 in
+	0) i2c=a003c00 pwm=pwm ;;
+	1) i2c=a003800 pwm=pwm2 ;;
+	esac
+	gpio=$(($(<"$platform/$pwm/running_gpio") - line_pwm_run))
+	pwm=$(echo "$platform/$pwm"/pwm/pwmchip*)
+	i2c=$(echo "$platform/$i2c".virtio_mmio/virtio*/i2c-*)
+	echo "$gpio ${pwm##*pwmchip} ${i2c##*i2c-}"
+}
+
+# Prints tracepoints on the console from now on.
+trace_to_console() {
+	echo 8 >/proc/sys/kernel/printk
+	echo 1 >/proc/sys/kernel/tracepoint_printk
+}
+
+connector_id() {
+	cat /sys/devices/platform/display/drm/card*/card*-LVDS-*/connector_id
+}
+
+# Suspends every device and resumes at once, so that no wake-up can be missed.
+suspend_briefly() {
+	echo 0 >/sys/module/suspend/parameters/pm_test_delay
+	echo platform >/sys/power/pm_test
+	echo freeze >/sys/power/state
+}
+
+# Starts a fresh record of the timers that fire and the work that runs.
+watch_timers() {
+	mkdir -p /sys/kernel/tracing/instances/timers
+	echo hrtimer_expire_entry timer_expire_entry workqueue_execute_start \
+		>/sys/kernel/tracing/instances/timers/set_event
+	: >/sys/kernel/tracing/instances/timers/trace
+}
+
+count_driver_timers() {
+	grep -c panel_innolux_tv /sys/kernel/tracing/instances/timers/trace || true
+}

@@ -1,0 +1,283 @@
+// SPDX-License-Identifier: GPL-2.0
+
+/*
+ * Stands in for a SoC's display controller in the virtual TV.
+ *
+ * It scans nothing out. It raises a GPIO while its transmitter would send video, so that the
+ * virtual panel and the judge can see that.
+ */
+
+#include <linux/delay.h>
+#include <linux/gpio/consumer.h>
+#include <linux/module.h>
+#include <linux/of.h>
+#include <linux/of_platform.h>
+#include <linux/platform_device.h>
+
+#include <drm/drm_atomic_helper.h>
+#include <drm/drm_bridge.h>
+#include <drm/drm_bridge_connector.h>
+#include <drm/drm_drv.h>
+#include <drm/drm_fourcc.h>
+#include <drm/drm_gem_framebuffer_helper.h>
+#include <drm/drm_gem_shmem_helper.h>
+#include <drm/drm_managed.h>
+#include <drm/drm_modeset_helper.h>
+#include <drm/drm_modeset_helper_vtables.h>
+#include <drm/drm_probe_helper.h>
+#include <drm/drm_vblank.h>
+#include <drm/drm_vblank_helper.h>
+
+static bool forgetful;
+module_param(forgetful, bool, 0644);
+MODULE_PARM_DESC(forgetful, "Leave the output on at suspend and shutdown");
+
+static bool stalled;
+module_param(stalled, bool, 0644);
+MODULE_PARM_DESC(stalled, "Hang before starting video, until this is cleared, and then start none");
+
+struct virtual_display {
+	struct drm_device drm;
+	struct drm_plane plane;
+	struct drm_crtc crtc;
+	struct drm_encoder encoder;
+	struct drm_connector *connector;
+	struct gpio_desc *video;
+};
+
+static void set_video(struct drm_encoder *encoder, int on)
+{
+	gpiod_direction_output(container_of(encoder, struct virtual_display, encoder)->video, on);
+}
+
+static void encoder_enable(struct drm_encoder *encoder, struct drm_atomic_commit *commit)
+{
+	if (!READ_ONCE(stalled))
+		set_video(encoder, 1);
+	while (READ_ONCE(stalled))
+		msleep(20);
+}
+
+static void encoder_disable(struct drm_encoder *encoder, struct drm_atomic_commit *commit)
+{
+	set_video(encoder, 0);
+}
+
+static const struct drm_encoder_helper_funcs encoder_helper_funcs = {
+	.atomic_enable = encoder_enable,
+	.atomic_disable = encoder_disable,
+};
+
+static const struct drm_encoder_funcs encoder_funcs = {
+	.destroy = drm_encoder_cleanup,
+};
+
+static void plane_update(struct drm_plane *plane, struct drm_atomic_commit *commit)
+{
+}
+
+static const struct drm_plane_helper_funcs plane_helper_funcs = {
+	.atomic_update = plane_update,
+};
+
+static const struct drm_plane_funcs plane_funcs = {
+	.update_plane = drm_atomic_helper_update_plane,
+	.disable_plane = drm_atomic_helper_disable_plane,
+	.destroy = drm_plane_cleanup,
+	.reset = drm_atomic_helper_plane_reset,
+	.atomic_duplicate_state = drm_atomic_helper_plane_duplicate_state,
+	.atomic_destroy_state = drm_atomic_helper_plane_destroy_state,
+};
+
+static const struct drm_crtc_helper_funcs crtc_helper_funcs = {
+	DRM_CRTC_HELPER_VBLANK_FUNCS,
+};
+
+static const struct drm_crtc_funcs crtc_funcs = {
+	.reset = drm_atomic_helper_crtc_reset,
+	.destroy = drm_crtc_cleanup,
+	.set_config = drm_atomic_helper_set_config,
+	.page_flip = drm_atomic_helper_page_flip,
+	.atomic_duplicate_state = drm_atomic_helper_crtc_duplicate_state,
+	.atomic_destroy_state = drm_atomic_helper_crtc_destroy_state,
+	DRM_CRTC_VBLANK_TIMER_FUNCS,
+};
+
+static const struct drm_mode_config_funcs mode_config_funcs = {
+	.fb_create = drm_gem_fb_create,
+	.atomic_check = drm_atomic_helper_check,
+	.atomic_commit = drm_atomic_helper_commit,
+};
+
+/* Planes are updated after the CRTC is on, so a commit's event comes at a real vblank. */
+static const struct drm_mode_config_helper_funcs mode_config_helper_funcs = {
+	.atomic_commit_tail = drm_atomic_helper_commit_tail_rpm,
+};
+
+DEFINE_DRM_GEM_FOPS(fops);
+
+static const struct drm_driver driver = {
+	.driver_features = DRIVER_MODESET | DRIVER_ATOMIC | DRIVER_GEM,
+	.name = "virtual-display",
+	.desc = "The virtual TV's display controller",
+	.major = 1,
+	.fops = &fops,
+	DRM_GEM_SHMEM_DRIVER_OPS,
+};
+
+static int create_pipeline(struct virtual_display *display, struct drm_bridge *bridge)
+{
+	static const u32 formats[] = { DRM_FORMAT_XRGB8888, DRM_FORMAT_XRGB2101010 };
+	struct drm_device *drm = &display->drm;
+	int ret;
+
+	ret = drmm_mode_config_init(drm);
+	if (ret)
+		return ret;
+	drm->mode_config.max_width = 8192;
+	drm->mode_config.max_height = 8192;
+	drm->mode_config.funcs = &mode_config_funcs;
+	drm->mode_config.helper_private = &mode_config_helper_funcs;
+
+	ret = drm_universal_plane_init(drm, &display->plane, 0, &plane_funcs, formats,
+				       ARRAY_SIZE(formats), NULL, DRM_PLANE_TYPE_PRIMARY, NULL);
+	if (ret)
+		return ret;
+	drm_plane_helper_add(&display->plane, &plane_helper_funcs);
+
+	ret = drm_crtc_init_with_planes(drm, &display->crtc, &display->plane, NULL, &crtc_funcs,
+					NULL);
+	if (ret)
+		return ret;
+	drm_crtc_helper_add(&display->crtc, &crtc_helper_funcs);
+
+	ret = drm_encoder_init(drm, &display->encoder, &encoder_funcs, DRM_MODE_ENCODER_LVDS, NULL);
+	if (ret)
+		return ret;
+	drm_encoder_helper_add(&display->encoder, &encoder_helper_funcs);
+	display->encoder.possible_crtcs = drm_crtc_mask(&display->crtc);
+
+	ret = drm_bridge_attach(&display->encoder, bridge, NULL, DRM_BRIDGE_ATTACH_NO_CONNECTOR);
+	if (ret)
+		return ret;
+
+	display->connector = drm_bridge_connector_init(drm, &display->encoder);
+	if (IS_ERR(display->connector))
+		return PTR_ERR(display->connector);
+
+	return drm_vblank_init(drm, 1);
+}
+
+/*
+ * A SoC's GPIO controller keeps working across a suspend. Resuming virtio-mmio resets the device,
+ * which gpio-virtio does not survive, so these devices take no part in one.
+ */
+static void keep_virtio_awake(void)
+{
+	struct platform_device *pdev;
+	struct device_node *node;
+
+	for_each_compatible_node(node, NULL, "virtio,mmio") {
+		pdev = of_find_device_by_node(node);
+		if (pdev)
+			dev_pm_syscore_device(&pdev->dev, true);
+		platform_device_put(pdev);
+	}
+}
+
+static int display_probe(struct platform_device *pdev)
+{
+	struct device *dev = &pdev->dev;
+	struct virtual_display *display;
+	struct drm_bridge *bridge;
+	int ret;
+
+	bridge = devm_drm_of_get_bridge(dev, dev->of_node, 0, 0);
+	if (IS_ERR(bridge))
+		return dev_err_probe(dev, PTR_ERR(bridge), "no panel or bridge\n");
+
+	display = devm_drm_dev_alloc(dev, &driver, struct virtual_display, drm);
+	if (IS_ERR(display))
+		return PTR_ERR(display);
+	platform_set_drvdata(pdev, &display->drm);
+
+	/* The bootloader's video keeps running until the first modeset. */
+	display->video = devm_gpiod_get(dev, "video", GPIOD_ASIS);
+	if (IS_ERR(display->video))
+		return dev_err_probe(dev, PTR_ERR(display->video), "no video-gpios\n");
+
+	ret = create_pipeline(display, bridge);
+	if (ret)
+		return ret;
+
+	keep_virtio_awake();
+	drm_mode_config_reset(&display->drm);
+	return drm_dev_register(&display->drm, 0);
+}
+
+static void display_remove(struct platform_device *pdev)
+{
+	struct drm_device *drm = platform_get_drvdata(pdev);
+
+	drm_dev_unplug(drm);
+	drm_atomic_helper_shutdown(drm);
+}
+
+static void display_shutdown(struct platform_device *pdev)
+{
+	if (!forgetful)
+		drm_atomic_helper_shutdown(platform_get_drvdata(pdev));
+}
+
+static int display_suspend(struct device *dev)
+{
+	return forgetful ? 0 : drm_mode_config_helper_suspend(dev_get_drvdata(dev));
+}
+
+static int display_resume(struct device *dev)
+{
+	return forgetful ? 0 : drm_mode_config_helper_resume(dev_get_drvdata(dev));
+}
+
+static DEFINE_SIMPLE_DEV_PM_OPS(display_pm, display_suspend, display_resume);
+
+/* What the panel told the transmitter when it was last probed. No ioctl shows that. */
+static ssize_t sink_show(struct device *dev, struct device_attribute *attr, char *buf)
+{
+	struct drm_device *drm = dev_get_drvdata(dev);
+	struct drm_display_info *info =
+		&container_of(drm, struct virtual_display, drm)->connector->display_info;
+
+	guard(mutex)(&drm->mode_config.mutex);
+	return sysfs_emit(buf, "bpc %u, bus format %#x\n", info->bpc,
+			  info->num_bus_formats ? info->bus_formats[0] : 0);
+}
+static DEVICE_ATTR_RO(sink);
+
+static struct attribute *display_attrs[] = {
+	&dev_attr_sink.attr,
+	NULL
+};
+ATTRIBUTE_GROUPS(display);
+
+static const struct of_device_id display_ids[] = {
+	{ .compatible = "paneld,virtual-display" },
+	{ }
+};
+MODULE_DEVICE_TABLE(of, display_ids);
+
+static struct platform_driver display_driver = {
+	.probe = display_probe,
+	.remove = display_remove,
+	.shutdown = display_shutdown,
+	.driver = {
+		.name = "virtual-display",
+		.of_match_table = display_ids,
+		.dev_groups = display_groups,
+		.pm = pm_sleep_ptr(&display_pm),
+	},
+};
+module_platform_driver(display_driver);
+
+MODULE_DESCRIPTION("The virtual TV's display controller");
+MODULE_LICENSE("GPL");

@@ -1,0 +1,106 @@
+// SPDX-License-Identifier: GPL-2.0
+
+/*
+ * Stands in for a SoC's PWM controller in the virtual TV.
+ *
+ * It makes no waveform: the duty is read from the pwm_apply tracepoint. Each call writes a GPIO
+ * that is high while the PWM runs, so that the virtual panel can see it and make it fail.
+ */
+
+#include <linux/gpio/consumer.h>
+#include <linux/module.h>
+#include <linux/platform_device.h>
+#include <linux/property.h>
+#include <linux/pwm.h>
+
+struct virtual_pwm {
+	struct gpio_desc *running;
+	struct pwm_state state;
+};
+
+static int virtual_pwm_apply(struct pwm_chip *chip, struct pwm_device *pwm,
+			     const struct pwm_state *state)
+{
+	struct virtual_pwm *virtual = pwmchip_get_drvdata(chip);
+	int ret = gpiod_direction_output(virtual->running, state->enabled);
+
+	if (!ret)
+		virtual->state = *state;
+	return ret;
+}
+
+static int virtual_pwm_get_state(struct pwm_chip *chip, struct pwm_device *pwm,
+				 struct pwm_state *state)
+{
+	struct virtual_pwm *virtual = pwmchip_get_drvdata(chip);
+
+	*state = virtual->state;
+	return 0;
+}
+
+static const struct pwm_ops virtual_pwm_ops = {
+	.apply = virtual_pwm_apply,
+	.get_state = virtual_pwm_get_state,
+};
+
+/* Tracepoints know a GPIO by a global number, which user space cannot find otherwise. */
+static ssize_t running_gpio_show(struct device *dev, struct device_attribute *attr, char *buf)
+{
+	struct virtual_pwm *virtual = dev_get_drvdata(dev);
+
+	return sysfs_emit(buf, "%d\n", desc_to_gpio(virtual->running));
+}
+static DEVICE_ATTR_RO(running_gpio);
+
+static struct attribute *virtual_pwm_attrs[] = {
+	&dev_attr_running_gpio.attr,
+	NULL
+};
+ATTRIBUTE_GROUPS(virtual_pwm);
+
+static int virtual_pwm_probe(struct platform_device *pdev)
+{
+	struct device *dev = &pdev->dev;
+	struct virtual_pwm *virtual;
+	struct pwm_chip *chip;
+	u32 boot[2];
+
+	chip = devm_pwmchip_alloc(dev, 1, sizeof(*virtual));
+	if (IS_ERR(chip))
+		return PTR_ERR(chip);
+	chip->ops = &virtual_pwm_ops;
+	virtual = pwmchip_get_drvdata(chip);
+	platform_set_drvdata(pdev, virtual);
+
+	virtual->running = devm_gpiod_get(dev, "running", GPIOD_ASIS);
+	if (IS_ERR(virtual->running))
+		return dev_err_probe(dev, PTR_ERR(virtual->running), "no running-gpios\n");
+
+	/* The period and the high time that a bootloader left in the registers. */
+	if (!device_property_read_u32_array(dev, "paneld,boot-waveform-ns", boot, 2)) {
+		virtual->state.period = boot[0];
+		virtual->state.duty_cycle = boot[1];
+		virtual->state.enabled = gpiod_get_value_cansleep(virtual->running) > 0;
+	}
+
+	return devm_pwmchip_add(dev, chip);
+}
+
+static const struct of_device_id virtual_pwm_ids[] = {
+	{ .compatible = "paneld,virtual-pwm" },
+	{ }
+};
+MODULE_DEVICE_TABLE(of, virtual_pwm_ids);
+
+static struct platform_driver virtual_pwm_driver = {
+	.probe = virtual_pwm_probe,
+	.driver = {
+		.name = "virtual-pwm",
+		.of_match_table = virtual_pwm_ids,
+		.dev_groups = virtual_pwm_groups,
+	},
+};
+module_platform_driver(virtual_pwm_driver);
+
+MODULE_DESCRIPTION("The virtual TV's PWM controller");
+MODULE_LICENSE("GPL");

@@ -1,0 +1,20 @@
+// SPDX-License-Identifier: MIT OR GPL-2.0
+
+//! The virtual TV: an arm64 board in QEMU, with a virtual panel behind virtio-gpio and virtio-i2c.
+//!
+//! `cargo xtask` builds the guest. This crate boots it, drives it, and hands its trace to the judge.
+
+mod board;
+mod guest;
+pub mod panel;
+mod qemu;
+mod toolchain;
+mod trace;
+mod tv;
+
+pub use board::Board;
+pub use guest::Guest;
+pub use toolchain::{cache_dir, repository, Toolchain};
+pub use trace::Trace;
+pub use tv::{Display, Output, Tv};
+pub use virtual_tv_agent::{Connector, Modeline};

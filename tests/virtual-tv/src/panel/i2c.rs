@@ -1,0 +1,35 @@
+// SPDX-License-Identifier: MIT OR GPL-2.0
+
+//! The virtio I2C adapter, as the virtio 1.2 specification defines it.
+
+use super::{vhost, vhost::Request, VirtualPanel};
+use std::io;
+
+const FEATURE_ZERO_LENGTH_REQUEST: u64 = 1;
+const FLAG_READ: u8 = 2;
+const OK: u8 = 0;
+const ERROR: u8 = 1;
+
+pub struct Device(pub VirtualPanel);
+
+impl vhost::Device for Device {
+    const QUEUES: usize = 1;
+    const FEATURES: u64 = FEATURE_ZERO_LENGTH_REQUEST;
+
+    fn config(&self) -> Vec<u8> {
+        Vec::new()
+    }
+
+    fn receive(&self, _queue: usize, request: Request) -> io::Result<()> {
+        let mut answer = vec![0; request.room.saturating_sub(1)];
+        let acknowledged = self.0.update(|state| match request.bytes[..] {
+            [address, 0, _, _, flags, _, _, _, ref written @ ..] => match flags & FLAG_READ {
+                0 => state.model.write(address >> 1, written),
+                _ => state.model.read(address >> 1, &mut answer),
+            },
+            _ => false,
+        });
+        answer.push(if acknowledged { OK } else { ERROR });
+        request.answer(&answer)
+    }
+}

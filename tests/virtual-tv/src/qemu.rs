@@ -1,0 +1,65 @@
+// SPDX-License-Identifier: MIT OR GPL-2.0
+
+//! QEMU's command line.
+
+use crate::{Board, Toolchain};
+use std::{path::Path, process::Command};
+use virtual_tv_agent::PORT;
+
+/// The machine whose tree `build-image` dumps. The two must agree.
+const MACHINE: &str = include_str!("../guest/machine-options");
+
+const KERNEL_ARGUMENTS: &str = "console=ttyAMA0 loglevel=5 panic=-1 log_buf_len=4M \
+    no_console_suspend tp_printk tp_printk_stop_on_boot mitigations=off audit=0 \
+    systemd.show_status=error systemd.getty_auto=no";
+
+/// Boots `board`, with its sockets and its device tree in `dir`.
+pub fn command(board: &Board, dir: &Path, interactive: bool) -> Command {
+    let guest = board.guest.dir_inside();
+    let mut qemu = Toolchain::enter()
+        .bind(dir, "/vm")
+        .command("qemu-system-aarch64");
+    let options = MACHINE.lines().filter(|line| !line.starts_with('#'));
+    qemu.args(options.flat_map(str::split_whitespace));
+    let mut option = |name: &str, value: &str| {
+        qemu.args([name, value]);
+    };
+
+    // The overlays find the panels' devices by their place, so these come first.
+    for index in 0..board.panels.len() {
+        for bus in ["gpio", "i2c"] {
+            option(
+                "-chardev",
+                &format!("socket,id={bus}{index},path=/vm/{bus}{index}"),
+            );
+            option(
+                "-device",
+                &format!("vhost-user-{bus}-device,chardev={bus}{index}"),
+            );
+        }
+    }
+    let disk = format!("if=none,id=root,format=raw,snapshot=on,file={guest}/root.img");
+    option("-drive", &disk);
+    option("-device", "virtio-blk-device,drive=root");
+    option("-chardev", "socket,id=agent,path=/vm/agent");
+    option("-device", "virtio-serial-device");
+    option(
+        "-device",
+        &format!("virtserialport,chardev=agent,name={PORT}"),
+    );
+
+    let mut arguments = vec![KERNEL_ARGUMENTS];
+    arguments.extend(board.kernel_arguments.iter().map(String::as_str));
+    if interactive {
+        option("-chardev", "stdio,id=console,mux=on,signal=off");
+        option("-mon", "console");
+    } else {
+        option("-chardev", "file,id=console,path=/vm/console");
+    }
+    option("-serial", "chardev:console");
+    option("-kernel", &format!("{guest}/Image"));
+    option("-initrd", &format!("{guest}/initramfs"));
+    option("-dtb", "/vm/board.dtb");
+    option("-append", &arguments.join(" "));
+    qemu
+}

@@ -1,0 +1,83 @@
+// SPDX-License-Identifier: MIT OR GPL-2.0
+
+//! The Debian tree that holds the cross compilers and QEMU, and how to run a program in it.
+
+use nix::unistd::Uid;
+use std::{
+    env,
+    ffi::OsStr,
+    path::{Path, PathBuf},
+    process::Command,
+};
+
+/// The checkout.
+pub fn repository() -> &'static Path {
+    let crate_dir = Path::new(env!("CARGO_MANIFEST_DIR"));
+    crate_dir.ancestors().nth(2).unwrap_or(crate_dir)
+}
+
+/// Where the toolchain, the kernel and the guest's packages are kept between checkouts.
+pub fn cache_dir() -> PathBuf {
+    let path = |name| {
+        env::var_os(name)
+            .filter(|it| !it.is_empty())
+            .map(PathBuf::from)
+    };
+    let dir = path("PANELD_CACHE").unwrap_or_else(|| {
+        let home = || path("HOME").unwrap_or_else(env::temp_dir).join(".cache");
+        path("XDG_CACHE_HOME").unwrap_or_else(home).join("paneld")
+    });
+    std::path::absolute(&dir).unwrap_or(dir)
+}
+
+/// A sandbox with the toolchain as its root, the checkout at `/src` and the cache at `/cache`.
+pub struct Toolchain(Command);
+
+impl Toolchain {
+    pub fn enter() -> Self {
+        let mut bwrap = Command::new("bwrap");
+        if !Uid::effective().is_root() {
+            bwrap.args(["--unshare-user", "--uid", "0", "--gid", "0"]);
+        }
+        bwrap
+            .arg("--bind")
+            .arg(cache_dir().join("toolchain"))
+            .arg("/");
+        bwrap.args([
+            "--dev", "/dev", "--proc", "/proc", "--perms", "1777", "--tmpfs", "/tmp",
+        ]);
+        bwrap.args(["--die-with-parent", "--chdir", "/src", "--clearenv"]);
+        let mut toolchain = Self(bwrap)
+            .bind(cache_dir(), "/cache")
+            .bind(repository(), "/src")
+            .env("PATH", "/usr/sbin:/usr/bin")
+            .env("LANG", "C.UTF-8");
+        // apt reaches the network as the host does.
+        for file in ["/etc/resolv.conf", "/etc/hosts"] {
+            toolchain.0.args(["--ro-bind-try", file, file]);
+        }
+        for proxy in ["http_proxy", "https_proxy", "no_proxy"] {
+            if let Some(value) = env::var_os(proxy) {
+                toolchain = toolchain.env(proxy, value);
+            }
+        }
+        toolchain
+    }
+
+    /// Shows the host's `path` at `inside`.
+    pub fn bind(mut self, path: impl AsRef<Path>, inside: &str) -> Self {
+        self.0.arg("--bind").arg(path.as_ref()).arg(inside);
+        self
+    }
+
+    pub fn env(mut self, name: &str, value: impl AsRef<OsStr>) -> Self {
+        self.0.args(["--setenv", name]).arg(value);
+        self
+    }
+
+    /// A command that runs `program` in the sandbox. It ends with the thread that starts it.
+    pub fn command(mut self, program: &str) -> Command {
+        self.0.args(["--", program]);
+        self.0
+    }
+}

@@ -1,0 +1,15 @@
+// SPDX-License-Identifier: MIT OR GPL-2.0
+
+//! The tests that boot the virtual TV. A boot is slow, so each test checks many things.
+//!
+//! They wait on events, and assert order and minimum delays, never how long something took.
+
+mod device_tree;
+mod faults;
+mod mode_changes;
+mod panels;
+mod peer;
+mod soak;
+mod support;
+mod system;
+mod usage;

@@ -1,0 +1,82 @@
+// SPDX-License-Identifier: MIT OR GPL-2.0
+
+//! What the tests share.
+
+pub use anyhow::Result;
+pub use panel_judge::{Event, Rule, Verdict};
+pub use panel_spec::{panels::*, Panel, Pin, Timing};
+pub use virtual_tv::{panel::Line, Board, Tv};
+
+use panel_judge::Report;
+
+/// Two set-up commands for every mode.
+pub const SETUP_COMMANDS: &str = "&panel { innolux,setup-commands = [61 02 10 01  61 01 11]; };";
+
+/// The listed mode called `name`, such as `3840x2160@60`.
+pub fn mode(panel: &Panel, name: &str) -> Timing {
+    let mut timings = panel.modes().map(|mode| mode.timing);
+    timings.find(|timing| timing.to_string() == name).expect(name)
+}
+
+pub fn preferred(panel: &Panel) -> Timing {
+    panel.modes().find(|mode| mode.preferred).unwrap().timing
+}
+
+/// Sets `timing`, and waits until the driver says that the panel is on.
+pub fn light(tv: &mut Tv, timing: Timing) -> Result<()> {
+    tv.display().set_mode(timing)?;
+    wait_for_state(tv, "on")?;
+    assert!(tv.panel().model().is_lit());
+    Ok(())
+}
+
+/// Ends the compositor, and waits until every pin is low.
+pub fn turn_off(tv: &mut Tv) -> Result<()> {
+    tv.display().close()?;
+    tv.panel().wait_until_off()
+}
+
+pub fn wait_for_state(tv: &mut Tv, state: &str) -> Result<()> {
+    tv.sh(&format!("eventually holds $PANEL/state {state}")).map(drop)
+}
+
+pub fn power_ups(tv: &Tv) -> usize {
+    tv.panel().model().count(Line::Vcc, true)
+}
+
+/// The rules that were broken. Maximum times are left out: a busy machine can break those.
+pub fn broken_rules(report: &Report) -> Vec<Rule> {
+    let rules = report.violations().map(|finding| finding.rule);
+    rules.filter(|rule| !rule.is_upper_time_bound()).collect()
+}
+
+/// Asserts that no rule was broken, and that each of `exercised` was put to the test.
+#[track_caller]
+pub fn assert_kept(report: &Report, exercised: &[Rule]) {
+    assert_eq!(broken_rules(report), [], "\n{report}");
+    for rule in exercised {
+        let verdict = report.finding(*rule).map(|finding| finding.verdict);
+        assert_eq!(verdict, Some(Verdict::Pass), "{rule:?}\n{report}");
+    }
+}
+
+/// Asserts that the judge, the virtual panel and the kernel have nothing to complain about.
+#[track_caller]
+pub fn assert_unharmed(tv: &mut Tv, exercised: &[Rule]) {
+    assert_kept(&tv.trace().unwrap().judge(), exercised);
+    assert_eq!(tv.panel().model().overstressed, [].into());
+    assert_no_kernel_warning(&tv.sh("dmesg").unwrap());
+}
+
+#[track_caller]
+pub fn assert_no_kernel_warning(log: &str) {
+    let marks = ["WARNING:", "BUG:", "Call trace:", "Oops", "*ERROR*"];
+    if let Some(start) = marks.iter().filter_map(|mark| log.find(mark)).min() {
+        panic!("the kernel complained:\n{:.12000}", &log[start..]);
+    }
+}
+
+#[track_caller]
+pub fn assert_contains(text: &str, part: &str) {
+    assert!(text.contains(part), "no {part:?} in:\n{text}");
+}

@@ -1,0 +1,78 @@
+// SPDX-License-Identifier: MIT OR GPL-2.0
+
+//! `cargo xtask test`.
+
+use crate::{
+    product::{self, host_cargo},
+    step::Step,
+};
+use anyhow::Result;
+use virtual_tv::{Guest, Toolchain};
+
+#[derive(clap::Args)]
+pub struct Options {
+    /// Run the virtual TV's tests alone, on a kernel with lockdep, KASAN and checks for sleeping in atomic context
+    #[arg(long)]
+    debug_kernel: bool,
+    /// Run the soak tests alone, with this many operations each
+    #[arg(long, value_name = "N")]
+    soak: Option<u32>,
+    /// Run only the virtual TV's tests, and only those whose name holds one of these
+    filters: Vec<String>,
+}
+
+pub fn run(options: &Options) -> Result<()> {
+    let guest = if options.debug_kernel {
+        Guest::Debug
+    } else {
+        Guest::Debian
+    };
+    product::build(guest)?;
+    if options.filters.is_empty() && !options.debug_kernel && options.soak.is_none() {
+        lint(guest)?;
+        Step {
+            title: "Running the host's tests",
+            advice: "`cargo test` runs them alone.",
+        }
+        .run_visibly(host_cargo().args(["test", "--locked"]))?;
+    }
+    let mut tests = host_cargo();
+    tests
+        .args(["test", "--locked", "--package=vm-tests", "--"])
+        .args(&options.filters);
+    if let Some(operations) = options.soak {
+        tests.args(["soak", "--nocapture"]).env("PANELD_SOAK", operations.to_string());
+    }
+    Step {
+        title: "Running the virtual TV's tests",
+        advice: "`cargo xtask test NAME` runs one of them.",
+    }
+    .run_visibly(tests.env(Guest::VARIABLE, guest.name()))
+}
+
+fn lint(guest: Guest) -> Result<()> {
+    let mut lint = Toolchain::enter().command("xtask/scripts/lint");
+    Step {
+        title: "Checking formatting, shell scripts and the module's symbols",
+        advice: "Mend what is listed above.",
+    }
+    .run(lint.arg(format!(
+        "{}/modules/driver/panel-innolux-tv.ko",
+        guest.dir_inside()
+    )))?;
+
+    let mut clippy = host_cargo();
+    clippy.args([
+        "clippy",
+        "--locked",
+        "--workspace",
+        "--all-targets",
+        "--",
+        "-Dwarnings",
+    ]);
+    Step {
+        title: "Running clippy",
+        advice: "Mend the warnings above. If clippy is missing, run `rustup component add clippy`.",
+    }
+    .run(&mut clippy)
+}

@@ -1,0 +1,83 @@
+// SPDX-License-Identifier: MIT OR GPL-2.0
+
+//! `cargo xtask demo`.
+
+use crate::product;
+use anyhow::{ensure, Context, Result};
+use panel_spec::Panel;
+use std::time::Instant;
+use virtual_tv::{Board, Guest, Tv};
+
+const OBJECT: &str = "org.paneld.Paneld1 /org/paneld/Paneld1/panel0";
+
+pub fn run(panel: &'static Panel) -> Result<()> {
+    product::build(Guest::from_environment())?;
+    eprintln!("==> Booting the virtual TV with {}", panel.model);
+    let start = Instant::now();
+    let mut tv = Tv::boot(Board::new(panel))?;
+    eprintln!("    up after {:.0} s", start.elapsed().as_secs_f64());
+
+    show(
+        &mut tv,
+        "modetest -M virtual-display -c | sed '/props:/,$d'",
+    )?;
+    let preferred = panel
+        .modes()
+        .find(|mode| mode.preferred)
+        .context("no mode is preferred")?;
+    let (timing, connector) = (preferred.timing, tv.sh("connector_id")?);
+    let mode = format!(
+        "{}x{}-{:.2}",
+        timing.hdisplay,
+        timing.vdisplay,
+        timing.rate()
+    );
+    // modetest holds the mode until its input ends.
+    show(
+        &mut tv,
+        &format!("sleep infinity | modetest -M virtual-display -s {connector}:{mode} >/dev/null &"),
+    )?;
+    tv.sh("eventually prints 's \"on\"' bus get-property Panel1 State")?;
+    show(
+        &mut tv,
+        &format!("busctl get-property {OBJECT} org.paneld.Panel1 Model State Link"),
+    )?;
+
+    for brightness in [100, 50, 0] {
+        show(
+            &mut tv,
+            &format!(
+                "busctl set-property {OBJECT} org.paneld.Backlight1 Brightness d {brightness}"
+            ),
+        )?;
+        let duty = tv.trace()?.duties().pop().context("the PWM never ran")?;
+        println!("(the PWM's duty is now {duty:.1} %)");
+    }
+
+    show(&mut tv, "pkill modetest")?;
+    tv.panel().wait_until_off()?;
+    println!("\n(again, at once, to show that the driver waits out the off time)");
+    tv.display().set_mode(timing)?;
+    tv.panel().wait_until_lit()?;
+    println!("\n# poweroff -f");
+    let report = tv.trace_through("poweroff -f")?.judge();
+
+    println!(
+        "\nThe power sequence of {}, from the guest kernel's tracepoints:\n\n{report}",
+        panel.model
+    );
+    ensure!(
+        report.passed(),
+        "a rule was broken. If it is a maximum, try again on an idle machine."
+    );
+    Ok(())
+}
+
+fn show(tv: &mut Tv, command: &str) -> Result<()> {
+    println!("\n# {command}");
+    let output = tv.sh(command)?;
+    if !output.is_empty() {
+        println!("{output}");
+    }
+    Ok(())
+}

@@ -1,0 +1,144 @@
+// SPDX-License-Identifier: MIT OR GPL-2.0
+
+//! Builds the checkout for arm64, and puts it in the guest's image.
+
+use crate::{
+    setup::{self, kernel::Kernel},
+    step::Step,
+};
+use anyhow::Result;
+use std::{env, fs, path::PathBuf, process::Command};
+use virtual_tv::{cache_dir, repository, Guest, Toolchain};
+
+const TARGET: &str = "aarch64-unknown-linux-gnu";
+const CODE_ADVICE: &str = "Mend the errors above.";
+
+/// Debian leaves these drivers out, so they are built from its kernel's source.
+const VIRTIO_DRIVERS: [&str; 2] = ["gpio/gpio-virtio", "i2c/busses/i2c-virtio"];
+
+/// Makes `guest` ready to boot.
+pub fn build(guest: Guest) -> Result<()> {
+    let _cache = setup::prepare(guest)?;
+    let kernel = Kernel::of(guest)?;
+    build_modules(guest, &kernel)?;
+    build_programs()?;
+
+    let mut image = Toolchain::enter().command("tests/virtual-tv/guest/build-image");
+    image.args([
+        &guest.dir_inside(),
+        &kernel.image,
+        kernel.modules,
+        &kernel.release,
+    ]);
+    image.arg(format!("/src/target/guest/{TARGET}/release"));
+    let advice = "Check that 1 GB is free.";
+    Step {
+        title: "Assembling the guest",
+        advice,
+    }
+    .run(&mut image)
+}
+
+/// Builds the driver and the virtual TV's modules. The driver goes through clippy, and a warning
+/// in any of ours is an error, so that each build is its lint too.
+fn build_modules(guest: Guest, kernel: &Kernel) -> Result<()> {
+    let (dir, inside) = (
+        guest.dir().join("modules"),
+        format!("{}/modules", guest.dir_inside()),
+    );
+    let virtio = dir.join("virtio-source");
+    fs::create_dir_all(&virtio)?;
+    let mut kbuild = String::new();
+    for driver in VIRTIO_DRIVERS {
+        let name = driver.rsplit('/').next().unwrap_or(driver);
+        let source = fs::read(cache_dir().join(format!("kernel/source/drivers/{driver}.c")))?;
+        write_if_changed(virtio.join(format!("{name}.c")), &source)?;
+        kbuild += &format!("obj-m += {name}.o\n");
+    }
+    write_if_changed(virtio.join("Kbuild"), kbuild.as_bytes())?;
+
+    let strict = ["CLIPPY=1", "KRUSTFLAGS=-Dwarnings", "KCFLAGS=-Werror"];
+    for (title, name, source, options) in [
+        (
+            "Building the panel driver",
+            "driver",
+            "/src/kernel-rust",
+            &strict[..],
+        ),
+        (
+            "Building the stand-in SoC",
+            "soc",
+            "/src/tests/virtual-tv/soc",
+            &strict,
+        ),
+        (
+            "Building the virtio drivers",
+            "virtio",
+            &format!("{inside}/virtio-source"),
+            &[],
+        ),
+    ] {
+        fs::create_dir_all(dir.join(name))?;
+        let mut make = kernel.make_modules(source, &format!("{inside}/{name}"));
+        Step {
+            title,
+            advice: CODE_ADVICE,
+        }
+        .run(make.args(options))?;
+    }
+    Ok(())
+}
+
+fn build_programs() -> Result<()> {
+    // The host's cargo downloads, because it has the host's certificates and proxy.
+    Step {
+        title: "Fetching crates",
+        advice: "Check that `cargo fetch` works.",
+    }
+    .run(host_cargo().args(["fetch", "--locked"]))?;
+
+    let home = || PathBuf::from(env::var_os("HOME").unwrap_or_default()).join(".cargo");
+    let cargo_home = env::var_os("CARGO_HOME").map_or_else(home, PathBuf::from);
+    let mut cargo = Toolchain::enter()
+        .bind(cargo_home.join("registry"), "/cargo/registry")
+        .env("CARGO_HOME", "/cargo")
+        .env("CARGO_TARGET_DIR", "/src/target/guest")
+        .env(
+            "CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_LINKER",
+            "aarch64-linux-gnu-gcc",
+        )
+        .env("PKG_CONFIG_ALLOW_CROSS", "1")
+        .env("PKG_CONFIG_LIBDIR", "/usr/lib/aarch64-linux-gnu/pkgconfig")
+        .command("cargo");
+    cargo.args(["build", "--frozen", "--release", "--target", TARGET]);
+    cargo.args(["paneld", "panelctl", "virtual-tv-agent"].map(|name| format!("--package={name}")));
+    Step {
+        title: "Building the programs for arm64 (about 3 min at first)",
+        advice: CODE_ADVICE,
+    }
+    .run(&mut cargo)
+}
+
+/// The cargo that runs this task, in the checkout.
+pub fn host_cargo() -> Command {
+    let mut cargo = Command::new(env::var_os("CARGO").unwrap_or("cargo".into()));
+    cargo.current_dir(repository());
+    // Build scripts that watch these would otherwise rebuild whenever cargo is run by hand.
+    let ours =
+        |name: &String| name.starts_with("CARGO_PKG_") || name.starts_with("CARGO_MANIFEST_");
+    for name in env::vars_os()
+        .filter_map(|(name, _)| name.into_string().ok())
+        .filter(ours)
+    {
+        cargo.env_remove(name);
+    }
+    cargo
+}
+
+/// Keeps the file's time if its contents stay, so that make has nothing to do.
+fn write_if_changed(path: PathBuf, contents: &[u8]) -> Result<()> {
+    if fs::read(&path).ok().as_deref() != Some(contents) {
+        fs::write(path, contents)?;
+    }
+    Ok(())
+}

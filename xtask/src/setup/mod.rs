@@ -1,0 +1,81 @@
+// SPDX-License-Identifier: MIT OR GPL-2.0
+
+//! Fills the cache: the toolchain, the kernel and the guest's packages.
+
+mod debian;
+mod host;
+pub mod kernel;
+
+use crate::step::Step;
+use anyhow::{Context, Result};
+use nix::fcntl::{Flock, FlockArg};
+use std::{
+    fs::{self, File},
+    io,
+    process::Command,
+};
+use virtual_tv::{cache_dir, Guest};
+
+const NETWORK_ADVICE: &str =
+    "Check that `apt-get update` works and that 10 GB are free, then run the same command again.";
+
+/// Keeps other runs out of the cache until it is dropped.
+pub struct Cache {
+    _lock: Flock<File>,
+}
+
+/// Installs and builds whatever `guest` needs and the cache lacks.
+pub fn prepare(guest: Guest) -> Result<Cache> {
+    host::install_packages()?;
+    let cache = lock()?;
+    debian::toolchain()?;
+    kernel::prepare(guest)?;
+    debian::guest()?;
+    Ok(cache)
+}
+
+fn lock() -> Result<Cache> {
+    let dir = cache_dir();
+    let file = fs::create_dir_all(&dir).and_then(|()| File::create(dir.join("lock")));
+    let file = file.with_context(|| {
+        format!(
+            "cannot use {} as the cache; set PANELD_CACHE",
+            dir.display()
+        )
+    })?;
+    let lock = Flock::lock(file, FlockArg::LockExclusiveNonblock).or_else(|(file, _)| {
+        eprintln!("==> Waiting for another `cargo xtask` to finish with the cache");
+        Flock::lock(file, FlockArg::LockExclusive).map_err(|(_, errno)| errno)
+    })?;
+    Ok(Cache { _lock: lock })
+}
+
+/// A folder of the cache. It is made afresh when its recipe changes, or if it was left unfinished.
+struct Stage<'a> {
+    dir: &'a str,
+    recipe: String,
+}
+
+impl Stage<'_> {
+    fn make(&self, step: &Step<'_>, command: impl FnOnce() -> Result<Command>) -> Result<()> {
+        let dir = cache_dir().join(self.dir);
+        let stamp = dir.join(".recipe");
+        if fs::read_to_string(&stamp).is_ok_and(|recipe| recipe == self.recipe) {
+            return Ok(());
+        }
+        match fs::remove_dir_all(&dir) {
+            Err(error) if error.kind() != io::ErrorKind::NotFound => {
+                return Err(error).with_context(|| format!("cannot remove {}", dir.display()));
+            }
+            _ => fs::create_dir_all(&dir)?,
+        }
+        step.run(&mut command()?)?;
+        Ok(fs::write(stamp, &self.recipe)?)
+    }
+}
+
+/// The words of a list in which `#` starts a comment.
+fn words(list: &str) -> Vec<&str> {
+    let lines = list.lines().filter_map(|line| line.split('#').next());
+    lines.flat_map(str::split_whitespace).collect()
+}
