@@ -8,6 +8,14 @@
 
 #include "helpers.h"
 
+#if defined(CONFIG_PREEMPTION) && !defined(CONFIG_TASKS_RCU)
+#error "Unloading waits for preempted callbacks, which needs CONFIG_TASKS_RCU"
+#endif
+
+#ifdef CONFIG_CFI
+#error "Two bridge callbacks use C enums, and a module cannot give those their CFI encoding"
+#endif
+
 bool panel_tv_backlight_is_blank(const struct backlight_device *bd)
 {
 	return backlight_is_blank(bd);

@@ -28,27 +28,15 @@ impl Bus {
         let target = from_err_ptr(unsafe {
             bindings::fwnode_find_reference(node, property.as_char_ptr(), 0)
         })?;
-        // SAFETY: `target` is valid, and this gives up the reference that came with it.
-        let adapter = unsafe {
-            let adapter = bindings::i2c_get_adapter_by_fwnode(target);
-            bindings::fwnode_handle_put(target);
-            adapter
-        };
+        // SAFETY: `target` is valid.
+        let adapter = NonNull::new(unsafe { bindings::i2c_get_adapter_by_fwnode(target) });
         // INVARIANT: `i2c_get_adapter_by_fwnode` takes both references.
-        let bus = NonNull::new(adapter).map(Self).ok_or(EPROBE_DEFER)?;
-
-        // Removing an adapter waits for every reference to it. The link unbinds `device` first.
-        let flags = bindings::PANEL_TV_DL_FLAG_AUTOREMOVE_CONSUMER;
-        // SAFETY: Both devices are valid: an adapter holds a reference to its parent.
-        let link = unsafe {
-            let mut provider = (*adapter).dev.parent;
-            while !provider.is_null() && (*provider).driver.is_null() {
-                provider = (*provider).parent;
-            }
-            provider.is_null()
-                || !bindings::device_link_add(raw_device(device), provider, flags).is_null()
-        };
-        link.then_some(bus).ok_or(EINVAL)
+        let bus = adapter.map(Self).ok_or(EPROBE_DEFER);
+        // SAFETY: `target` came with a reference, and `bus` holds its adapter.
+        let linked = bus.is_ok() && unsafe { link_to_provider(device, target) };
+        // SAFETY: This gives up the reference that came with `target`.
+        unsafe { bindings::fwnode_handle_put(target) };
+        bus.and_then(|bus| linked.then_some(bus).ok_or(EINVAL))
     }
 
     /// Writes `bytes` to the 7-bit `address`, in one message.
@@ -73,5 +61,28 @@ impl Drop for Bus {
     fn drop(&mut self) {
         // SAFETY: This owns the references, by the type invariants.
         unsafe { bindings::i2c_put_adapter(self.0.as_ptr()) };
+    }
+}
+
+/// Removing an adapter waits for every reference to it. This link unbinds `device` first.
+///
+/// The provider is the nearest node above with a driver: the controller, or a multiplexer.
+///
+/// # Safety
+///
+/// `node` must be valid, and the caller must hold a reference to its adapter.
+unsafe fn link_to_provider(device: &Device<Bound>, node: *mut bindings::fwnode_handle) -> bool {
+    let flags = bindings::PANEL_TV_DL_FLAG_AUTOREMOVE_CONSUMER;
+    // SAFETY: Each step holds a reference to `node`. The devices of these nodes cannot finish their
+    // removal while the adapter below them is held.
+    unsafe {
+        let mut node = bindings::fwnode_handle_get(node);
+        while !node.is_null() && ((*node).dev.is_null() || (*(*node).dev).driver.is_null()) {
+            node = bindings::fwnode_get_next_parent(node);
+        }
+        let linked = !node.is_null()
+            && !bindings::device_link_add(raw_device(device), (*node).dev, flags).is_null();
+        bindings::fwnode_handle_put(node);
+        linked
     }
 }

@@ -25,6 +25,8 @@ pub(crate) struct Config {
     pub(crate) info: DisplayInfo,
     pub(crate) commands: Commands,
     pub(crate) default_duty: Duty,
+    /// The display controller's driver stops the bootloader's video when it starts.
+    pub(crate) handover_stops_video: bool,
     /// The modes that the board can drive through the bridge.
     pub(crate) modes: KVec<Mode>,
     /// The modes that need no pin or command of their own, for the bare panel.
@@ -58,6 +60,7 @@ impl Config {
             },
             commands: Commands::read(node, panel)?,
             default_duty: read_default_duty(node, panel)?,
+            handover_stops_video: node.has(c"innolux,handover-stops-video"),
             modes: KVec::new(),
             plain_modes: KVec::new(),
             options,

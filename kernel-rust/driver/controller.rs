@@ -19,7 +19,7 @@ use crate::{
     hardware::Hardware,
     light::Controls,
     spec::{
-        sequencer::{Board, Inputs, Sequencer},
+        sequencer::{Action, Board, Inputs, Sequencer},
         Mode,
     },
 };
@@ -68,6 +68,15 @@ pub(crate) struct Running {
     pub(crate) idle: bool,
     recovering: bool,
     published: Status,
+}
+
+impl Running {
+    /// Closes the gate on the board's backlight again: its own resume can open it half way.
+    pub(crate) fn keep_dark(&self) {
+        if !self.sequencer.outputs().light {
+            self.hardware.close_gate();
+        }
+    }
 }
 
 impl Controller {
@@ -177,6 +186,10 @@ impl Controller {
                         format_args!("{action:?} failed: {error:?}"),
                     );
                     result = result.and(done);
+                }
+                if action == Action::Vcc(false) && done.is_ok() && running.hardware.is_vcc_live() {
+                    let message = "power-supply is still on: it is always on, or has another user";
+                    log::warn_ratelimited(&self.device, format_args!("{message}"));
                 }
                 done.is_ok()
             });

@@ -8,7 +8,10 @@ use crate::{
         log,
     },
     controller::Controller,
-    spec::{sequencer::Sequencer, Mode, Pin},
+    spec::{
+        sequencer::{Sequencer, Setup},
+        Mode, Pin,
+    },
 };
 use core::fmt;
 
@@ -22,7 +25,9 @@ impl panel::Operations for Controller {
     }
 
     fn disable(&self) {
-        self.request(&mut self.lock(), Sequencer::video_ending);
+        self.request(&mut self.lock(), |sequencer, _, now| {
+            sequencer.video_ending(now)
+        });
     }
 
     fn unprepare(&self) {
@@ -73,21 +78,35 @@ impl bridge::Operations for Controller {
 impl Controller {
     fn power_on(&self, mode: Option<Mode>) {
         let mut running = self.lock();
-        if core::mem::take(&mut running.adopted) {
-            // The bootloader is taken to have used the preferred mode. Any other changes in the dark.
-            let preferred = self.config.modes.iter().find(|mode| mode.preferred);
-            if mode
-                .zip(preferred)
-                .is_some_and(|(mode, preferred)| mode.row != preferred.row)
-            {
-                self.request(&mut running, Sequencer::video_ending);
-            }
-        }
-        running.mode = mode;
         let setup = self.config.setup(mode.as_ref());
-        self.request(&mut running, |sequencer, board, now| {
-            sequencer.power_on(board, setup, now)
+        if core::mem::take(&mut running.adopted)
+            && !self.is_seamless(&running.sequencer, mode, setup)
+        {
+            self.request(&mut running, |sequencer, _, now| {
+                sequencer.video_ending(now)
+            });
+        }
+        running.keep_dark();
+        running.mode = mode;
+        self.request(&mut running, |sequencer, board, _| {
+            sequencer.power_on(board, setup)
         });
+    }
+
+    /// Whether the first modeset carries on the bootloader's picture. If not, it happens in the dark.
+    ///
+    /// The bootloader is taken to have used the preferred mode.
+    fn is_seamless(&self, sequencer: &Sequencer, mode: Option<Mode>, setup: Setup) -> bool {
+        let preferred = self.config.modes.iter().find(|mode| mode.preferred);
+        let same_row = mode
+            .zip(preferred)
+            .is_none_or(|(mode, preferred)| mode.row == preferred.row);
+        let changed = sequencer.outputs().options.differences(setup.options);
+        let same_mapping = !changed.and(self.config.board.wired).has(Pin::SelLvds);
+        same_row
+            && same_mapping
+            && sequencer.recovery().is_none()
+            && !self.config.handover_stops_video
     }
 
     fn offer(&self, modes: &[Mode], connector: &mut Connector) {

@@ -139,6 +139,18 @@ impl Hardware {
         }
     }
 
+    pub(crate) fn close_gate(&self) {
+        if let Light::Board(gate) = &self.light {
+            // The flags are set even if the update fails, and the light is off already.
+            let _ = gate.set_open(false);
+        }
+    }
+
+    /// Whether Vcc is on, whoever keeps it so.
+    pub(crate) fn is_vcc_live(&self) -> bool {
+        self.vcc.is_live()
+    }
+
     /// Carries out `action`, in a mode of the timing row `row`.
     pub(crate) fn perform(
         &mut self,

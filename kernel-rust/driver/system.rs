@@ -6,11 +6,18 @@
 //! the panel goes dark and keeps its supply.
 
 use crate::{
-    abstractions::drm::{Change, Output},
+    abstractions::{
+        alarm,
+        drm::{Change, Output},
+    },
     controller::Controller,
     spec::sequencer::{Fault, Recovery, Sequencer, State},
 };
+use core::time::Duration;
 use kernel::prelude::*;
+
+/// When to try a recovery again, if the display controller was locked.
+const BUSY_RETRY: Duration = Duration::from_secs(1);
 
 impl Controller {
     /// Retries after a fault with a full power cycle, or ends it once the retries are spent.
@@ -27,7 +34,14 @@ impl Controller {
                 Recovery::Stop => Change::SetActive(false),
             })
         };
-        self.with_output("recover", |output| output.change(decide));
+        self.with_output("recover", |output| {
+            output.change(decide).inspect_err(|error| {
+                if *error == EBUSY {
+                    self.recovery
+                        .set(Some(alarm::now().saturating_add(BUSY_RETRY)));
+                }
+            })
+        });
         self.lock().sequencer.set_retrying(false);
     }
 
@@ -61,6 +75,7 @@ impl Controller {
     pub(crate) fn resume(&self) {
         let paused = {
             let mut running = self.lock();
+            running.keep_dark();
             running.controls.inhibited = false;
             core::mem::take(&mut running.paused_output)
         };

@@ -30,6 +30,9 @@ type Container<T> = container::Container<bindings::drm_bridge, bindings::drm_bri
 
 /// A bridge that display controllers can find by `node`. Its connector type is LVDS.
 ///
+/// DRM reads the function table without a lock. [`super::Output::unplug`] the connector before
+/// dropping this, so that no atomic check can be running while the table is replaced.
+///
 /// # Invariants
 ///
 /// `bridge` is in a `Container<T>`, and is on DRM's list, which holds a reference to it.
@@ -199,7 +202,12 @@ impl<T> Drop for Registration<T> {
         // users depend on.
         unsafe {
             Container::<T>::retire(bridge, |table| {
-                table.write(STATE_HELPERS);
+                // A connector calls `get_modes` unchecked. This one finds no `OP_MODES`, and returns.
+                (&raw mut (*bridge).ops).write_volatile(0);
+                table.write(bindings::drm_bridge_funcs {
+                    get_modes: Some(bindings::drm_bridge_get_modes),
+                    ..STATE_HELPERS
+                });
                 atomic::fence(atomic::Ordering::Release);
                 (&raw mut (*bridge).funcs).write_volatile(table);
             });

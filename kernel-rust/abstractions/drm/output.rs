@@ -30,6 +30,9 @@ pub(crate) enum Change {
 /// A reference to the DRM device would keep a bridge attached after the controller is unbound, and
 /// might outlive the controller's module. This holds only plain `struct device`s.
 ///
+/// A component-based controller is also torn down when one of its components is unbound, which does
+/// not take its lock. That must not be done during a fault's recovery: DRM offers nothing to wait on.
+///
 /// # Invariants
 ///
 /// `node` is the primary minor of `drm`, and `controller` its parent. So while `controller` is

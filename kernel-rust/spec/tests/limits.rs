@@ -7,7 +7,15 @@ use panel_spec::{panels, Delay, Duty, Limit, OverrideError, Source};
 #[test]
 fn each_sequence_limit_has_its_figure_and_source() {
     use Delay::*;
-    let delays = [VccRise, VideoOffToVccOff, VccOff, VideoToLight, LightOffToVideoOff, VideoToI2c, ModeChangeDark];
+    let delays = [
+        VccRise,
+        VideoOffToVccOff,
+        VccOff,
+        VideoToLight,
+        LightOffToVideoOff,
+        VideoToI2c,
+        ModeChangeDark,
+    ];
     // A question mark stands for "assumed".
     let expected = [
         "10 0 500 500 100 500? -",
@@ -18,7 +26,10 @@ fn each_sequence_limit_has_its_figure_and_source() {
     ];
     for (panel, expected) in panels::ALL.into_iter().zip(expected) {
         let show = |delay| match panel.delays.get(delay) {
-            Some(Limit { ms, source: Source::Datasheet }) => ms.to_string(),
+            Some(Limit {
+                ms,
+                source: Source::Datasheet,
+            }) => ms.to_string(),
             Some(Limit { ms, .. }) => format!("{ms}?"),
             None => "-".into(),
         };
@@ -41,7 +52,10 @@ fn a_board_may_lengthen_a_datasheet_delay_and_replace_an_assumed_one() {
         let before = panel.delays.get(delay);
         assert_eq!(panel.override_delay(delay, ms), expected);
         let source = Source::Board;
-        assert_eq!(panel.delays.get(delay), expected.map_or(before, |()| Some(Limit { ms, source })));
+        assert_eq!(
+            panel.delays.get(delay),
+            expected.map_or(before, |()| Some(Limit { ms, source }))
+        );
     }
 }
 
@@ -50,7 +64,11 @@ fn every_duty_maps_to_a_legal_high_time_at_every_legal_period() {
     let converter = panels::V400DJ1_KS5.converter.unwrap();
     for period in [5_882_353, 6_250_000, 6_250_001, 6_666_666] {
         assert!(converter.accepts_period(period));
-        let high = |hundredths| converter.nearest_legal(Duty::from_hundredths(hundredths)).of(period);
+        let high = |hundredths| {
+            converter
+                .nearest_legal(Duty::from_hundredths(hundredths))
+                .of(period)
+        };
         let highs: Vec<_> = (0..=10_001).map(high).collect();
         assert!(highs.is_sorted());
         for high in highs {
@@ -62,7 +80,12 @@ fn every_duty_maps_to_a_legal_high_time_at_every_legal_period() {
 
 #[test]
 fn models_are_found_in_any_case_and_an_unknown_one_names_the_choices() {
-    assert_eq!(panels::find("VA00DK1-qs1").unwrap().model.as_str(), "va00dk1-qs1");
+    assert_eq!(
+        panels::find("VA00DK1-qs1").unwrap().model.as_str(),
+        "va00dk1-qs1"
+    );
     let error = panels::find("v400").unwrap_err().to_string();
-    assert!(panels::ALL.iter().all(|panel| error.contains(panel.model.as_str())));
+    assert!(panels::ALL
+        .iter()
+        .all(|panel| error.contains(panel.model.as_str())));
 }

@@ -20,7 +20,8 @@ struct Limits {
 fn table(panel: &Panel) -> Vec<Limits> {
     let parse = |line: &str| {
         let cells: Vec<_> = line.split(',').collect();
-        let cell = |at: usize, scale: f64| (cells[at].parse::<f64>().unwrap() * scale).round() as u128;
+        let cell =
+            |at: usize, scale: f64| (cells[at].parse::<f64>().unwrap() * scale).round() as u128;
         let range = |at: usize, scale| [at, at + 1, at + 2].map(|at| cell(at, scale));
         Limits {
             model: cells[0].into(),
@@ -34,13 +35,19 @@ fn table(panel: &Panel) -> Vec<Limits> {
         }
     };
     let rows = include_str!("timings.csv").lines().skip(1).map(parse);
-    rows.filter(|row| row.model == panel.model.as_str()).collect()
+    rows.filter(|row| row.model == panel.model.as_str())
+        .collect()
 }
 
 impl Limits {
     fn allows(&self, t: &Timing) -> bool {
-        let (clock, h, v) = (u128::from(t.clock_khz), u128::from(t.htotal), u128::from(t.vtotal));
-        let within = |value, [min, _, max]: [u128; 3], scale| min * scale <= value && value <= max * scale;
+        let (clock, h, v) = (
+            u128::from(t.clock_khz),
+            u128::from(t.htotal),
+            u128::from(t.vtotal),
+        );
+        let within =
+            |value, [min, _, max]: [u128; 3], scale| min * scale <= value && value <= max * scale;
         (t.hdisplay.into(), t.vdisplay.into()) == self.size
             && h % self.lanes == 0
             && within(h, self.htotal, self.lanes)
@@ -71,14 +78,27 @@ fn the_tables_hold_all_twenty_rows() {
         let expected = table(panel);
         assert_eq!(panel.rows.len(), expected.len());
         for (row, expected) in panel.rows.iter().zip(expected) {
-            let wide = |range: panel_spec::Range<u32>| [range.min, range.typ, range.max].map(u128::from);
+            let wide =
+                |range: panel_spec::Range<u32>| [range.min, range.typ, range.max].map(u128::from);
             let rate = [row.rate.min, row.rate.typ, row.rate.max];
-            assert_eq!(rate.map(|rate| u128::from(rate.microhertz()) / 1000), expected.rate);
-            assert_eq!((wide(row.htotal), wide(row.vtotal)), (expected.htotal, expected.vtotal));
+            assert_eq!(
+                rate.map(|rate| u128::from(rate.microhertz()) / 1000),
+                expected.rate
+            );
+            assert_eq!(
+                (wide(row.htotal), wide(row.vtotal)),
+                (expected.htotal, expected.vtotal)
+            );
             assert_eq!(wide(panel.clock_khz), expected.clock);
         }
     }
-    assert_eq!(panels::ALL.iter().map(|panel| panel.rows.len()).sum::<usize>(), 20);
+    assert_eq!(
+        panels::ALL
+            .iter()
+            .map(|panel| panel.rows.len())
+            .sum::<usize>(),
+        20
+    );
 }
 
 #[test]
@@ -97,7 +117,10 @@ fn each_panel_lists_its_nominal_video_and_film_rates() {
             let star = if mode.preferred { "*" } else { "" };
             format!("{}@{:.3}{star}", mode.timing.vdisplay, mode.timing.rate())
         };
-        assert_eq!(panel.modes().map(name).collect::<Vec<_>>().join(" "), expected);
+        assert_eq!(
+            panel.modes().map(name).collect::<Vec<_>>().join(" "),
+            expected
+        );
     }
 }
 
@@ -115,7 +138,10 @@ fn each_nominal_rate_has_the_totals_nearest_to_typical_at_74_25_mhz() {
                 .min_by(|a, b| error(*a).total_cmp(&error(*b)));
             let t = panel.modes().find(|mode| mode.row == index).unwrap().timing;
             assert_eq!(u128::from(t.clock_khz), 74_250 * row.lanes);
-            assert_eq!(Some((u128::from(t.htotal) / row.lanes, t.vtotal.into())), best);
+            assert_eq!(
+                Some((u128::from(t.htotal) / row.lanes, t.vtotal.into())),
+                best
+            );
         }
     }
 }
@@ -136,11 +162,17 @@ fn any_rate_that_has_legal_totals_is_solved_within_a_millihertz() {
             let drawn = std::iter::repeat_with(|| random.u128(min..=max)).take(40);
             for microhertz in drawn.chain([min, min + 1, max - 1, max]) {
                 let clocks = row.clock[0] * 1_000_000_000..=row.clock[2] * 1_000_000_000;
-                let possible = (row.htotal[0]..=row.htotal[2])
-                    .any(|h| (row.vtotal[0]..=row.vtotal[2]).any(|v| clocks.contains(&(h * v * microhertz))));
+                let possible = (row.htotal[0]..=row.htotal[2]).any(|h| {
+                    (row.vtotal[0]..=row.vtotal[2]).any(|v| clocks.contains(&(h * v * microhertz)))
+                });
                 let mut modes = panel.modes_at(Rate::from_microhertz(microhertz as u64));
                 let mode = modes.find(|mode| mode.row == index);
-                assert_eq!(mode.is_some(), possible, "{} at {microhertz} uHz", panel.model);
+                assert_eq!(
+                    mode.is_some(),
+                    possible,
+                    "{} at {microhertz} uHz",
+                    panel.model
+                );
                 if let Some(mode) = mode {
                     assert_legal(panel, &mode);
                     assert!((hertz(&mode.timing) - microhertz as f64 / 1e6).abs() <= 0.001);
@@ -153,7 +185,12 @@ fn any_rate_that_has_legal_totals_is_solved_within_a_millihertz() {
 #[test]
 fn a_rate_outside_every_row_has_no_mode() {
     for microhertz in [0, 1, 46_999_999, 53_000_001, 55_000_000, u64::MAX] {
-        assert_eq!(panels::V500HJ1_PE8.modes_at(Rate::from_microhertz(microhertz)).count(), 0);
+        assert_eq!(
+            panels::V500HJ1_PE8
+                .modes_at(Rate::from_microhertz(microhertz))
+                .count(),
+            0
+        );
     }
 }
 
@@ -170,7 +207,10 @@ fn the_check_agrees_on_timings_around_each_limit() {
                 _ => random.u128(min..=max) * scale,
             };
             let (h, v) = (near(row.htotal, row.lanes), near(row.vtotal, 1));
-            let clocks = [near(row.clock, row.lanes), near(row.rate, 1) * h * v / 1_000_000];
+            let clocks = [
+                near(row.clock, row.lanes),
+                near(row.rate, 1) * h * v / 1_000_000,
+            ];
             let (hdisplay, vdisplay) = (row.size.0 as u16, row.size.1 as u16);
             let timing = Timing {
                 clock_khz: clocks[random.usize(..2)] as u32,
@@ -186,7 +226,9 @@ fn the_check_agrees_on_timings_around_each_limit() {
             let legal = table.iter().any(|row| row.allows(&timing));
             let checked = panel.check(&timing, panel.lanes());
             assert_eq!(checked.is_ok(), legal, "{}: {timing:?}", panel.model);
-            assert!(checked.err().is_none_or(|illegal| illegal.violations().count() > 0));
+            assert!(checked
+                .err()
+                .is_none_or(|illegal| illegal.violations().count() > 0));
             verdicts[usize::from(legal)] += 1;
         }
     }
@@ -197,14 +239,24 @@ fn the_check_agrees_on_timings_around_each_limit() {
 fn extreme_timings_are_refused_with_a_reason() {
     let panel = &panels::V400DJ1_KS5;
     let legal = panel.modes().next().unwrap().timing;
-    for (clock_khz, total) in [(0, 0), (u32::MAX, 0), (u32::MAX, 1), (0, u16::MAX), (u32::MAX, u16::MAX)] {
+    for (clock_khz, total) in [
+        (0, 0),
+        (u32::MAX, 0),
+        (u32::MAX, 1),
+        (0, u16::MAX),
+        (u32::MAX, u16::MAX),
+    ] {
         let timing = Timing {
             clock_khz,
             htotal: total,
             vtotal: total,
             ..legal
         };
-        assert!(panel.check(&timing, 8).unwrap_err().to_string().contains("htotal"));
+        assert!(panel
+            .check(&timing, 8)
+            .unwrap_err()
+            .to_string()
+            .contains("htotal"));
     }
 }
 
@@ -213,7 +265,12 @@ fn fewer_lanes_leave_modes_out_and_move_the_preference() {
     let panel = &panels::V400DJ1_KS5;
     let modes: Vec<_> = panel.modes_where(|_, row| row.lanes <= 4).collect();
     let preferred = modes.iter().filter(|mode| mode.preferred);
-    assert_eq!(preferred.map(|mode| mode.timing.to_string()).collect::<Vec<_>>(), ["3840x2160@30"]);
+    assert_eq!(
+        preferred
+            .map(|mode| mode.timing.to_string())
+            .collect::<Vec<_>>(),
+        ["3840x2160@30"]
+    );
     let native = panel.modes().find(|mode| mode.preferred).unwrap();
     let refusal = panel.check(&native.timing, 4).unwrap_err();
     assert_eq!(refusal.to_string(), "needs 8 lanes, but the board wires 4");

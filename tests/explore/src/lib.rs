@@ -10,17 +10,27 @@ mod world;
 
 pub use world::Flaw;
 
-use panel_spec::{sequencer::Board, Panel};
+use panel_spec::{sequencer::Board, Delay, Limit, Panel};
 use rustc_hash::FxHashSet;
 use std::{collections::VecDeque, time::Duration};
 use world::{Rules, World};
 
 /// Returns how many states a sequencer that follows `believed` has, on a panel that is `actual`.
 pub fn explore(believed: &Panel, actual: &Panel) -> Result<usize, Box<Flaw>> {
-    let board = Board {
-        // A minute on the grid would only repeat the same states 600 times.
+    // These two long timers would only repeat the same states at each step of the grid.
+    let mut board = Board {
         stable_after: Duration::from_millis(100),
         ..Board::new(believed)
+    };
+    let video_timeout = [(Delay::VideoTimeout, Limit::assumed(300))];
+    board.panel.delays = board.panel.delays.with(&video_timeout);
+    // The judge's maximum times are not invariants here, as the display controller may dawdle.
+    let no_timeouts =
+        [Delay::HotPlugTimeout, Delay::VideoTimeout].map(|it| (it, Limit::assumed(0)));
+    let actual = &Panel {
+        delays: actual.delays.with(&no_timeouts),
+        vcc_to_video_max: None,
+        ..*actual
     };
     let rules = Rules { board, actual };
     let mut seen = FxHashSet::default();

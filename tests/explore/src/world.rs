@@ -16,7 +16,8 @@ const ENDLESS: usize = 100;
 /// After this many failures to switch off, the sequencer goes on without that output.
 const STUCK_AFTER: u8 = 3;
 /// Dark, too dim for any converter, and in V400DJ1's forbidden range.
-const BACKLIGHT_REQUESTS: [(bool, u32); 3] = [(false, 1), (true, 1), (true, 98)];
+const CONTROLS: [(bool, Duty); 3] = [(false, DIM), (true, DIM), (true, Duty::from_percent(99))];
+const DIM: Duty = Duty::from_percent(1);
 
 pub struct Rules<'a> {
     pub board: Board,
@@ -41,10 +42,11 @@ pub struct World {
     /// The true levels, which differ from the sequencer's after a failure.
     wire: Outputs,
     video: bool,
-    light_wanted: bool,
-    failures_in_a_row: u8,
-    /// An output would not switch off, and has not since.
-    stuck: bool,
+    /// Failures in a row to switch Vcc on, and to switch anything off.
+    vcc_failures: u8,
+    off_failures: u8,
+    /// The action that failed to switch an output off, until the fault is over.
+    stuck: Option<Action>,
     now: Duration,
 }
 
@@ -74,26 +76,41 @@ impl World {
         let powered = Outputs {
             vcc: true,
             vbl: converter,
-            pwm: converter.then_some(Duty::FULL),
+            pwm: converter.then_some(Duty::from_percent(5)),
             ..Outputs::default()
         };
-        let lit = Outputs { light: true, ..powered };
+        let lit = Outputs {
+            light: true,
+            ..powered
+        };
         let mut worlds = Vec::new();
         for wire in [Outputs::default(), powered, lit] {
             let video = wire.light;
             let mut monitor = Monitor::new();
-            let levels = [Event::Vcc(wire.vcc), Event::Video(video), Event::Vbl(wire.vbl), pwm_event(wire.pwm), Event::Light(wire.light)];
-            levels.into_iter().for_each(|level| monitor.assume(rules.actual, level));
+            let levels = [
+                Event::Vcc(wire.vcc),
+                Event::Video(video),
+                Event::Vbl(wire.vbl),
+                pwm_event(wire.pwm),
+                Event::Light(wire.light),
+            ];
+            levels
+                .into_iter()
+                .for_each(|level| monitor.assume(rules.actual, level));
             let inputs = inputs(wire, video, Trouble::None);
             let world = Self {
                 sequencer: Sequencer::new(&rules.board, wire, inputs, Duration::ZERO),
                 monitor,
-                controller: if video { Controller::Streaming } else { Controller::Off },
+                controller: if video {
+                    Controller::Streaming
+                } else {
+                    Controller::Off
+                },
                 wire,
                 video,
-                light_wanted: true,
-                failures_in_a_row: 0,
-                stuck: false,
+                vcc_failures: 0,
+                off_failures: 0,
+                stuck: None,
                 now: Duration::ZERO,
             };
             world.react(rules, &mut worlds)?;
@@ -113,24 +130,20 @@ impl World {
             next.now += GRID;
             Ok(())
         })?;
-        for (lit, percent) in BACKLIGHT_REQUESTS {
-            let percent = if board.panel.converter.is_some() { percent } else { 100 };
-            after(&|next| {
-                next.light_wanted = lit;
-                next.sequencer.set_backlight(lit, Duty::from_percent(percent));
-                Ok(())
-            })?;
-        }
         let (controller, sequencer) = (self.controller, &self.sequencer);
         for setup in setups(&board.panel) {
-            let holds = controller == Controller::VideoEnded && sequencer.can_hold_power(board, setup);
-            let retries = [false, true].into_iter().filter(|retry| !retry || matches!(sequencer.state(), State::Fault(_)));
+            let holds =
+                controller == Controller::VideoEnded && sequencer.can_hold_power(board, setup);
+            let retries = [false, true]
+                .into_iter()
+                .filter(|retry| !retry || matches!(sequencer.state(), State::Fault(_)));
             for retry in retries.filter(|_| holds || controller == Controller::Off) {
                 after(&|next| {
                     next.sequencer.set_retrying(retry);
-                    next.sequencer.power_on(board, setup, next.now);
+                    next.sequencer.power_on(board, setup);
                     next.sequencer.set_retrying(false);
                     next.controller = Controller::InPowerOn;
+                    next.vcc_failures = 0;
                     Ok(())
                 })?;
             }
@@ -140,7 +153,7 @@ impl World {
         }
         if controller == Controller::Streaming {
             after(&|next| {
-                next.sequencer.video_ending(board, next.now);
+                next.sequencer.video_ending(next.now);
                 next.controller = Controller::InVideoEnding;
                 Ok(())
             })?;
@@ -149,6 +162,7 @@ impl World {
             after(&|next| {
                 next.sequencer.power_off(board, next.now);
                 next.controller = Controller::InPowerOff;
+                next.off_failures = 0;
                 Ok(())
             })?;
         }
@@ -163,7 +177,9 @@ impl World {
             match world.sequencer.poll(&rules.board, inputs, world.now) {
                 Step::Do(action) => world.perform(rules, action, true, true)?,
                 step => match (world.return_from_call(rules)?, step) {
-                    (true, _) if world.controller == Controller::Powered => world.start_video(rules)?,
+                    (true, _) if world.controller == Controller::Powered => {
+                        world.start_video(rules)?
+                    }
                     (true, _) => {}
                     (false, Step::WaitUntil(time)) => world.now = time,
                     (false, _) => return world.check_rest(),
@@ -175,18 +191,34 @@ impl World {
 
     fn check_rest(&self) -> Checked {
         let (state, wire) = (self.sequencer.state(), self.wire);
+        let stuck = self.stuck.is_some();
         let faulted = matches!(state, State::Fault(_));
         let streaming = self.controller == Controller::Streaming;
         let backlight_on = wire.light || wire.vbl || wire.pwm.is_some();
-        let blocked = matches!(self.controller, Controller::InPowerOn | Controller::InVideoEnding | Controller::InPowerOff);
+        let blocked = matches!(
+            self.controller,
+            Controller::InPowerOn | Controller::InVideoEnding | Controller::InPowerOff
+        );
         let flaws = [
             (blocked, "a call blocks for ever"),
-            (faulted && streaming && self.sequencer.recovery().is_none(), "a fault asks for no recovery"),
-            (self.stuck && !faulted, "a stuck output is not reported"),
-            (!self.stuck && faulted && backlight_on, "a fault does not end dark"),
-            (!self.stuck && !self.video && wire != Outputs::default(), "left powered without video"),
-            (streaming && !faulted && state != State::On, "it never comes on"),
-            (state == State::On && wire.light != self.light_wanted, "the light ignores its controls"),
+            (
+                faulted && streaming && self.sequencer.recovery().is_none(),
+                "a fault asks for no recovery",
+            ),
+            (stuck && !faulted, "a stuck output is not reported"),
+            (
+                !stuck && faulted && backlight_on,
+                "a fault does not end dark",
+            ),
+            (
+                !stuck && !self.video && wire != Outputs::default(),
+                "left powered without video",
+            ),
+            (
+                streaming && !faulted && state != State::On,
+                "it never comes on",
+            ),
+            (state == State::On && !wire.light, "it is on, but dark"),
         ];
         match flaws.into_iter().find(|(flawed, _)| *flawed) {
             Some((_, what)) => Err(self.flaw(None, what)),
@@ -194,23 +226,37 @@ impl World {
         }
     }
 
-    /// Lets the sequencer run, under each trouble that the status pins can show.
+    /// Lets the sequencer run, with each setting of the backlight's controls and of the status pins.
+    ///
+    /// Both can change at any moment, so neither is part of a state.
     fn react(&self, rules: &Rules<'_>, found: &mut Vec<Self>) -> Checked {
         let pins = [Pin::HotPlug, Pin::Lock, Pin::ConverterError].into_iter();
-        let troubles = pins.filter(|pin| rules.board.wired.has(*pin)).map(Trouble::Pin);
+        let troubles = pins
+            .filter(|pin| rules.board.wired.has(*pin))
+            .map(Trouble::Pin);
         for trouble in troubles.chain([Trouble::None]) {
-            let mut world = self.clone();
-            let inputs = world.sense(rules, trouble)?;
-            world.run(rules, inputs, found, 0)?;
+            for (lit, duty) in CONTROLS {
+                let mut world = self.clone();
+                world.sequencer.set_backlight(lit, duty);
+                let inputs = world.sense(rules, trouble)?;
+                world.run(rules, inputs, found, 0)?;
+            }
         }
         Ok(())
     }
 
     /// Does what is due, with each outcome of each action.
-    fn run(mut self, rules: &Rules<'_>, inputs: Inputs, found: &mut Vec<Self>, depth: usize) -> Checked {
+    fn run(
+        mut self,
+        rules: &Rules<'_>,
+        inputs: Inputs,
+        found: &mut Vec<Self>,
+        depth: usize,
+    ) -> Checked {
         let Step::Do(action) = self.sequencer.poll(&rules.board, inputs, self.now) else {
             self.return_from_call(rules)?;
-            self.sequencer.rebase(self.now);
+            self.sequencer.set_backlight(true, DIM);
+            self.sequencer.canonicalise(self.now);
             self.monitor.rebase(rules.actual, self.now);
             self.now = Duration::ZERO;
             found.push(self);
@@ -220,9 +266,14 @@ impl World {
             return Err(self.flaw(None, "the actions never end"));
         }
         // A GPIO or PWM write can reach the pin and still report a failure.
-        let doubtful = matches!(action, Action::Option(_, true) | Action::Pwm(Some(_)) | Action::Light(true));
+        let doubtful = matches!(
+            action,
+            Action::Option(_, true) | Action::Pwm(Some(_)) | Action::Light(true)
+        );
         for (happened, worked) in [(true, true), (false, false), (true, false)] {
-            if happened == worked || doubtful {
+            // While one output is stuck, the others work.
+            let possible = worked || self.stuck.is_none_or(|stuck| stuck == action);
+            if possible && (happened == worked || doubtful) {
                 let mut next = self.clone();
                 next.perform(rules, action, happened, worked)?;
                 next.run(rules, inputs, found, depth + 1)?;
@@ -239,17 +290,30 @@ impl World {
         Ok(inputs)
     }
 
-    fn perform(&mut self, rules: &Rules<'_>, action: Action, happened: bool, worked: bool) -> Checked {
+    fn perform(
+        &mut self,
+        rules: &Rules<'_>,
+        action: Action,
+        happened: bool,
+        worked: bool,
+    ) -> Checked {
         let switches_on = matches!(
             action,
-            Action::Option(_, true) | Action::Command(_) | Action::Vbl(true) | Action::Pwm(Some(_)) | Action::Light(true)
+            Action::Option(_, true)
+                | Action::Command(_)
+                | Action::Vbl(true)
+                | Action::Pwm(Some(_))
+                | Action::Light(true)
         );
-        self.failures_in_a_row = match (worked, action) {
-            (true, _) => 0,
-            _ if switches_on => self.failures_in_a_row,
-            _ => (self.failures_in_a_row + 1).min(STUCK_AFTER),
-        };
-        self.stuck |= self.failures_in_a_row == STUCK_AFTER && action != Action::Vcc(true);
+        match (worked, action) {
+            (true, Action::Vcc(true)) => (self.vcc_failures, self.off_failures) = (0, 0),
+            (true, _) => self.off_failures = 0,
+            (false, Action::Vcc(true)) => self.vcc_failures += 1,
+            (false, _) => self.off_failures += u8::from(!switches_on),
+        }
+        if self.off_failures == STUCK_AFTER {
+            (self.stuck, self.off_failures) = (Some(action), 0);
+        }
         if happened {
             let wire = &mut self.wire;
             let event = match action {
@@ -265,8 +329,11 @@ impl World {
             };
             self.observe(rules, event)?;
         }
-        self.sequencer.complete(&rules.board, action, worked, self.now);
-        self.stuck &= matches!(self.sequencer.state(), State::Fault(_));
+        self.sequencer
+            .complete(&rules.board, action, worked, self.now);
+        self.stuck = self
+            .stuck
+            .filter(|_| matches!(self.sequencer.state(), State::Fault(_)));
         Ok(())
     }
 
@@ -275,8 +342,7 @@ impl World {
         self.controller = match self.controller {
             _ if !self.sequencer.is_ready() => return Ok(false),
             Controller::InPowerOn => {
-                let starved = self.sequencer.state().fault_name() == "no-video";
-                if !self.wire.vcc && self.failures_in_a_row <= RETRIES && !starved {
+                if !self.wire.vcc && self.vcc_failures <= RETRIES {
                     return Err(self.flaw(None, "video may start without Vcc"));
                 }
                 Controller::Powered
@@ -294,7 +360,7 @@ impl World {
 
     /// If Vcc has failed or timed out, the driver cannot keep video off. The model leaves that out.
     fn start_video(&mut self, rules: &Rules<'_>) -> Checked {
-        self.video = self.wire.vcc && self.sequencer.state().fault_name() != "no-video";
+        self.video = self.wire.vcc;
         self.observe(rules, Event::Video(self.video))?;
         self.sequencer.video_started(&rules.board, self.now);
         self.controller = Controller::Streaming;
@@ -303,17 +369,21 @@ impl World {
 
     fn observe(&mut self, rules: &Rules<'_>, event: Event) -> Checked {
         // With an output stuck, the light can only go out of turn. The T-con's own rules still hold.
-        let stuck = self.stuck;
+        let stuck = self.stuck.is_some();
         let excused = |rule: Rule| {
-            rule.is_upper_time_bound() || (stuck && !matches!(rule, Rule::InputWithoutVcc | Rule::VccRise | Rule::VccOff))
+            rule.is_upper_time_bound()
+                || (stuck && !matches!(rule, Rule::InputWithoutVcc | Rule::VccRise | Rule::VccOff))
         };
         let mut broken = None;
-        self.monitor.observe(rules.actual, self.now, event, |measured: Measurement| {
-            if measured.violated && !excused(measured.rule) {
-                broken = Some(measured);
-            }
-        });
-        broken.map_or(Ok(()), |it| Err(self.flaw(Some(it.rule), &format!("{event:?} gave {it:?}"))))
+        self.monitor
+            .observe(rules.actual, self.now, event, |measured: Measurement| {
+                if measured.violated && !excused(measured.rule) {
+                    broken = Some(measured);
+                }
+            });
+        broken.map_or(Ok(()), |it| {
+            Err(self.flaw(Some(it.rule), &format!("{event:?} gave {it:?}")))
+        })
     }
 
     fn flaw(&self, rule: Option<Rule>, what: &str) -> Box<Flaw> {
@@ -322,13 +392,17 @@ impl World {
     }
 }
 
-/// The modes that differ in what they need from the T-con.
+/// The modes that differ in what they need from the T-con. One has no commands, which could hide T5.
 fn setups(panel: &Panel) -> impl Iterator<Item = Setup> {
-    let commands = if panel.i2c_gap_frames.is_some() { 2 } else { 1 };
-    let plain = Pins::of(&[Pin::SelLvds]);
-    let other = [Pin::Stereo, Pin::LocalDimming].into_iter().find(|pin| panel.pins.has(*pin));
-    let options = [Some(plain), other.map(|pin| plain.with(pin, true))];
-    options.into_iter().flatten().map(move |options| Setup { options, commands })
+    let plain = Setup {
+        options: Pins::of(&[Pin::SelLvds]),
+        commands: 0,
+    };
+    let other = Setup {
+        options: Pins::of(&[Pin::SelLvds, Pin::Stereo, Pin::LocalDimming]),
+        commands: if panel.i2c_gap_frames.is_some() { 2 } else { 1 },
+    };
+    [plain, other].into_iter()
 }
 
 fn inputs(wire: Outputs, video: bool, trouble: Trouble) -> Inputs {

@@ -56,7 +56,10 @@ fn any_one_delay_that_is_a_millisecond_short_is_caught() {
         i2c_gap_frames: Some(9),
         ..VA00DK1_QS1
     };
-    assert_eq!(explore(&hasty, &VA00DK1_QS1).unwrap_err().rule, Some(Rule::I2cGap));
+    assert_eq!(
+        explore(&hasty, &VA00DK1_QS1).unwrap_err().rule,
+        Some(Rule::I2cGap)
+    );
 }
 
 /// The rule that a delay keeps. A shorter timeout breaks none.

@@ -50,8 +50,9 @@ impl fmt::Display for UnknownModel {
 
 impl core::error::Error for UnknownModel {}
 
-/// The datasheets warn that DC harms the liquid crystal, but give no time.
-const EVERY_PANEL: Delays = Delays::NONE.with(&[(Delay::VideoTimeout, Limit::assumed(1000))]);
+/// The datasheets warn that DC harms the liquid crystal, but give no time. DRM powers every
+/// panel of a commit before it starts any video, so this leaves room for another panel's retries.
+const EVERY_PANEL: Delays = Delays::NONE.with(&[(Delay::VideoTimeout, Limit::assumed(5000))]);
 
 /// What vendors' drivers wait. The datasheets only say that training takes under 10 ms (T16).
 const V_BY_ONE: &[(Delay, Limit)] = &[

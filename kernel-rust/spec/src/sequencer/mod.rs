@@ -40,8 +40,8 @@ pub struct Sequencer {
     /// The display controller's last call may return.
     ready: bool,
     fault: Option<Fault>,
-    /// Video never came, so Vcc goes off without waiting for the display controller.
-    starved: bool,
+    /// Vcc goes off though the display controller has not asked: video never came, or it is left over.
+    dropping_vcc: bool,
     retries: u8,
     retrying: bool,
     /// How often in a row Vcc has failed to come on.
@@ -97,9 +97,9 @@ impl Sequencer {
             timers: Timers::default(),
             commands_sent: 0,
             started_in_stereo: None,
-            ready: false,
+            ready: adopted,
             fault: None,
-            starved: false,
+            dropping_vcc: false,
             retries: 0,
             retrying: false,
             vcc_failures: 0,
@@ -113,16 +113,17 @@ impl Sequencer {
     ///
     /// After [`Self::video_ending`], this changes mode with Vcc held. During video, which means
     /// that the panel was adopted, it does nothing.
-    pub fn power_on(&mut self, board: &Board, setup: Setup, now: Duration) {
-        match self.phase {
+    pub fn power_on(&mut self, board: &Board, setup: Setup) {
+        let timed_out = self.dropping_vcc && !self.phase.has_video();
+        match if timed_out { Phase::Off } else { self.phase } {
             Phase::Off => {
                 self.retries = if self.retrying {
-                    self.retries.saturating_add(1)
+                    self.retries.saturating_add(1).min(RETRIES)
                 } else {
                     0
                 };
                 self.vcc_failures = 0;
-                self.begin_attempt(board, now);
+                self.begin_attempt();
                 self.enter(Phase::PoweringUp);
             }
             Phase::EndingVideo | Phase::AwaitingVideo => self.enter(Phase::AwaitingVideo),
@@ -140,24 +141,19 @@ impl Sequencer {
         if matches!(self.phase, Phase::Off | Phase::PoweringUp) {
             self.raise(Fault::EarlyVideo, now);
         }
-        self.commands_sent = 0;
-        self.timers.cancel(Timer::VideoTimeout);
+        // If Vcc has not gone off yet, it now has to outlast this video.
+        self.dropping_vcc &= !self.outputs.vcc;
         self.start(Timer::LinkTimeout, board, Delay::LockTimeout, now);
         self.enter(Phase::Training);
     }
 
     /// The display controller is about to stop video. Block until ready.
-    pub fn video_ending(&mut self, board: &Board, now: Duration) {
+    pub fn video_ending(&mut self, now: Duration) {
         if !self.phase.has_video() {
             return;
         }
-        if self.phase.has_valid_video() && self.timers.end(Timer::Picture) <= now {
-            self.started_in_stereo = Some(self.outputs.options.has(Pin::Stereo));
-        }
-        let delays = &board.panel.delays;
-        let dark = delays.duration(Delay::LightOffToVideoOff);
-        let timeout = dark.saturating_add(delays.duration(Delay::VideoTimeout));
-        self.timers.start(Timer::VideoTimeout, now, timeout);
+        let started = self.phase.has_valid_video() && self.timers.end(Timer::Picture) <= now;
+        self.started_in_stereo = started.then_some(self.outputs.options.has(Pin::Stereo));
         self.enter(Phase::EndingVideo);
     }
 
@@ -166,9 +162,7 @@ impl Sequencer {
         if self.phase == Phase::Off {
             return;
         }
-        self.started_in_stereo = None;
         self.stuck = outcomes::Stuck::default();
-        self.timers.cancel(Timer::VideoTimeout);
         self.start(Timer::VccOff, board, Delay::VideoOffToVccOff, now);
         self.enter(Phase::Off);
     }
@@ -291,29 +285,35 @@ impl Sequencer {
         (self.fault.is_some() && self.phase.has_video()).then_some(recovery)
     }
 
-    /// Moves the origin of time to `origin`, so that states compare equal whenever they occur.
-    pub fn rebase(&mut self, origin: Duration) {
-        self.timers.rebase(origin);
+    /// For model checking: forgets what cannot change the next action, so that like states are equal.
+    ///
+    /// Time then counts from `now`, and every fault has the same cause.
+    pub fn canonicalise(&mut self, now: Duration) {
+        self.timers.rebase(now);
+        self.fault = self.fault.and(Some(Fault::Gpio));
+        if self.phase == Phase::Off {
+            self.setup = Setup::default();
+        }
     }
 
     fn enter(&mut self, phase: Phase) {
         if self.phase.has_video() && !phase.has_video() {
+            self.commands_sent = 0;
             for timer in [Timer::LinkTimeout, Timer::Picture, Timer::Stable] {
                 self.timers.cancel(timer);
             }
         }
+        self.timers.cancel(Timer::VideoTimeout);
         self.phase = phase;
         self.ready = phase.has_video();
     }
 
-    fn begin_attempt(&mut self, board: &Board, now: Duration) {
+    fn begin_attempt(&mut self) {
         self.fault = None;
-        self.starved = false;
+        self.started_in_stereo = None;
         self.stuck = outcomes::Stuck::default();
-        if self.outputs.vcc {
-            // It could not be switched off, so no switching on will start this timer.
-            self.start(Timer::LinkTimeout, board, Delay::HotPlugTimeout, now);
-        }
+        // What an earlier attempt left on is in doubt, so each one starts from Vcc off.
+        self.dropping_vcc = self.outputs.vcc;
     }
 
     fn raise(&mut self, fault: Fault, now: Duration) {

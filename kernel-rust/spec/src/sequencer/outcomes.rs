@@ -2,7 +2,7 @@
 
 //! Records what an action did, and starts the delays that follow from it.
 
-use super::{Action, Board, Delay, Fault, Sequencer, Timer};
+use super::{Action, Board, Delay, Fault, Phase, Sequencer, Timer};
 use core::time::Duration;
 
 /// Tries at switching an output off, before the sequence goes on without it.
@@ -78,6 +78,7 @@ impl Sequencer {
             }
             Action::Vcc(false) => {
                 self.outputs.vcc = false;
+                self.dropping_vcc &= self.phase != Phase::PoweringUp;
                 self.timers.cancel(Timer::Command);
                 self.timers.cancel(Timer::LinkTimeout);
                 self.start(Timer::VccOn, board, Delay::VccOff, now);

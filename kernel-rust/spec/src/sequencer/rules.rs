@@ -4,7 +4,7 @@
 //!
 //! Nothing here remembers a position in a script, so a request or a fault can come at any moment.
 
-use super::{keeps_vcc, Action, Board, Clock, Delay, Fault, Inputs, Phase, Pin, Pins};
+use super::{keeps_vcc, Action, Board, Clock, Delay, Duty, Fault, Inputs, Phase, Pin, Pins};
 use super::{Sequencer, Timer, RETRIES};
 use core::time::Duration;
 
@@ -22,9 +22,8 @@ impl Sequencer {
         inputs: Inputs,
         clock: &mut Clock,
     ) -> Option<Action> {
-        self.ready = self.phase.has_video();
         self.watch(board, inputs, clock);
-        self.darken(clock)
+        self.darken(board, clock)
             .or_else(|| self.power_down(board, clock))
             .or_else(|| self.power_up(board, clock))
             .or_else(|| self.light_up(board, clock))
@@ -40,12 +39,14 @@ impl Sequencer {
             board.wired.has(Pin::ConverterError) && inputs.converter_error && self.outputs.light;
 
         let fault = match self.phase {
-            Phase::AwaitingVideo | Phase::EndingVideo if self.outputs.vcc && !self.starved => {
-                self.starved = self.due(Timer::VideoTimeout, clock);
-                self.starved.then_some(Fault::NoVideo)
+            Phase::AwaitingVideo | Phase::EndingVideo
+                if self.ready && self.outputs.vcc && !self.dropping_vcc =>
+            {
+                self.dropping_vcc = self.due(Timer::VideoTimeout, clock);
+                self.dropping_vcc.then_some(Fault::NoVideo)
             }
             _ if self.fault.is_some() => None,
-            Phase::PoweringUp if self.outputs.vcc && absent => self
+            Phase::PoweringUp if self.outputs.vcc && !self.dropping_vcc && absent => self
                 .due(Timer::LinkTimeout, clock)
                 .then_some(Fault::NoHotPlug),
             phase if phase.has_video() && absent => Some(Fault::NoHotPlug),
@@ -87,9 +88,9 @@ impl Sequencer {
     }
 
     /// BLON off, then PWM off, then VBL off, as far as each is unwanted.
-    fn darken(&self, clock: &mut Clock) -> Option<Action> {
+    fn darken(&self, board: &Board, clock: &mut Clock) -> Option<Action> {
         let outputs = self.outputs;
-        if self.wants_light() {
+        if self.wants_light(board) {
             None
         } else if outputs.light && !self.stuck.light {
             self.when(Timer::Retry, clock, Action::Light(false))
@@ -118,8 +119,10 @@ impl Sequencer {
         }
         if self.is_cycling() {
             self.retries = self.retries.saturating_add(1).min(RETRIES);
-            self.begin_attempt(board, clock.now);
-            return self.darken(clock);
+            self.begin_attempt();
+            return self
+                .darken(board, clock)
+                .or_else(|| self.power_down(board, clock));
         }
         None
     }
@@ -127,11 +130,11 @@ impl Sequencer {
     /// Vcc on, then the option pins, then the set-up commands. VBL rises alongside.
     fn power_up(&self, board: &Board, clock: &mut Clock) -> Option<Action> {
         let outputs = self.outputs;
+        if self.wants_vcc() && self.owes_vcc() {
+            return self.when(Timer::VccOn, clock, Action::Vcc(true));
+        }
         if !self.wants_vcc() || self.fault.is_some() {
             return None;
-        }
-        if !outputs.vcc {
-            return self.when(Timer::VccOn, clock, Action::Vcc(true));
         }
         let converter_at_rest = !outputs.vbl && outputs.pwm.is_none() && !outputs.light;
         if board.panel.converter.is_some() && converter_at_rest && self.wants_vbl() {
@@ -156,7 +159,7 @@ impl Sequencer {
     /// PWM on, then BLON on, then any change of duty.
     fn light_up(&self, board: &Board, clock: &mut Clock) -> Option<Action> {
         let outputs = self.outputs;
-        if !self.wants_light() {
+        if !self.wants_light(board) {
             return None;
         }
         if let Some(duty) = self.legal_duty(board) {
@@ -182,32 +185,34 @@ impl Sequencer {
         let faulted = self.fault.is_some();
         let options_set = faulted || self.outputs.options == self.setup.options;
         match self.phase {
-            Phase::Off => self.ready = self.has_been_dark(clock) && self.is_powered_down(),
+            Phase::Off => self.ready |= self.has_been_dark(clock) && self.is_powered_down(),
             Phase::PoweringUp => {
                 let present = inputs.present || !board.wired.has(Pin::HotPlug);
-                // After the last retry video comes regardless, so Vcc stays on if it can.
                 let done = if faulted {
-                    !self.is_cycling()
+                    !self.is_cycling() && !self.owes_vcc()
                 } else {
                     self.outputs.vcc && options_set && present
                 };
+                let done = done && (!self.dropping_vcc || self.stuck.power);
                 if done && self.has_been_dark(clock) && self.due(Timer::Inputs, clock) {
+                    self.dropping_vcc = false;
                     self.timers.cancel(Timer::LinkTimeout);
-                    self.start(Timer::VideoTimeout, board, Delay::VideoTimeout, clock.now);
                     self.phase = Phase::AwaitingVideo;
-                    self.ready = true;
-                    clock.reached(self.timers.end(Timer::VideoTimeout));
+                    self.hand_over(board, clock);
                 }
             }
             Phase::AwaitingVideo | Phase::EndingVideo => {
-                self.ready = options_set && self.has_been_dark(clock);
+                if !self.ready && options_set && self.has_been_dark(clock) {
+                    self.hand_over(board, clock);
+                }
             }
             Phase::WarmingUp => {
                 let lit_as_wanted = self.outputs.light == self.light_wanted;
                 let done = !faulted && lit_as_wanted && self.commands_done();
                 if done && self.due(Timer::Picture, clock) && self.due(Timer::DutyChange, clock) {
                     if self.retries > 0 {
-                        self.timers.start(Timer::Stable, clock.now, board.stable_after);
+                        self.timers
+                            .start(Timer::Stable, clock.now, board.stable_after);
                     }
                     self.phase = Phase::On;
                 }
@@ -217,26 +222,38 @@ impl Sequencer {
         None
     }
 
+    /// Lets the display controller's call return. Its next step must come before the timeout.
+    fn hand_over(&mut self, board: &Board, clock: &mut Clock) {
+        self.ready = true;
+        self.start(Timer::VideoTimeout, board, Delay::VideoTimeout, clock.now);
+        clock.reached(self.timers.end(Timer::VideoTimeout));
+    }
+
     fn wants_vcc(&self) -> bool {
-        self.phase != Phase::Off && !self.starved && !self.is_cycling()
+        self.phase != Phase::Off && !self.dropping_vcc && !self.is_cycling()
     }
 
     fn wants_vbl(&self) -> bool {
-        self.phase != Phase::Off && self.outputs.vcc && self.light_wanted && self.fault.is_none()
+        self.wants_vcc() && self.outputs.vcc && self.light_wanted && self.fault.is_none()
     }
 
-    fn wants_light(&self) -> bool {
-        self.phase.has_valid_video()
-            && self.wants_vbl()
-            && self.outputs.options == self.setup.options
+    fn wants_light(&self, board: &Board) -> bool {
+        let supplied = self.outputs.vbl || board.panel.converter.is_none();
+        let options_set = self.outputs.options == self.setup.options;
+        // The duty cannot change before BLON, so a PWM that is wrong for local dimming starts over.
+        let partial = self.outputs.pwm.is_some_and(|duty| duty != Duty::FULL);
+        let wrong_duty = partial && !self.outputs.light && self.is_duty_pinned(board);
+        self.phase.has_valid_video() && self.wants_vbl() && supplied && options_set && !wrong_duty
     }
 
     /// A fault before video can be retried here, without the display controller.
-    ///
-    /// Vcc gets its retries even when other faults have spent theirs, since video comes next.
     fn is_cycling(&self) -> bool {
-        let may_retry = self.retries < RETRIES || (1..=RETRIES).contains(&self.vcc_failures);
-        self.phase == Phase::PoweringUp && self.fault.is_some() && may_retry
+        self.phase == Phase::PoweringUp && self.fault.is_some() && self.retries < RETRIES
+    }
+
+    /// Video follows a power-up whatever its fault, so Vcc comes on regardless, with its own retries.
+    fn owes_vcc(&self) -> bool {
+        self.phase == Phase::PoweringUp && !self.outputs.vcc && self.vcc_failures <= RETRIES
     }
 
     fn is_powered_down(&self) -> bool {
