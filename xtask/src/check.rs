@@ -41,7 +41,9 @@ pub fn run(options: &Options) -> Result<()> {
         .args(["test", "--locked", "--package=vm-tests", "--"])
         .args(&options.filters);
     if let Some(operations) = options.soak {
-        tests.args(["soak", "--nocapture"]).env("PANELD_SOAK", operations.to_string());
+        tests
+            .args(["soak", "--nocapture"])
+            .env("PANELD_SOAK", operations.to_string());
     }
     Step {
         title: "Running the virtual TV's tests",

@@ -55,6 +55,7 @@ pub fn run(panel: &'static Panel) -> Result<()> {
     }
 
     show(&mut tv, "pkill modetest")?;
+    tv.sh("stop_modetest")?;
     tv.panel().wait_until_off()?;
     println!("\n(again, at once, to show that the driver waits out the off time)");
     tv.display().set_mode(timing)?;

@@ -2,6 +2,7 @@
 
 //! Build automation. Each command first sets up whatever it needs.
 
+mod bench;
 mod check;
 mod demo;
 mod product;
@@ -25,6 +26,8 @@ enum Task {
     },
     /// Runs the lints, the host's tests and the virtual TV's tests
     Test(check::Options),
+    /// Runs the benchmarks, beside their peers
+    Bench { only: Option<bench::Benchmark> },
     /// Opens a root shell in the virtual TV, or runs a script there
     Vm {
         #[arg(long, value_name = "MODEL", value_parser = panels::find)]
@@ -46,6 +49,7 @@ fn run(task: Task) -> Result<ExitCode> {
     match task {
         Task::Demo { panel } => demo::run(panel)?,
         Task::Test(options) => check::run(&options)?,
+        Task::Bench { only } => bench::run(only)?,
         Task::Vm { panel, run } => return vm::run(panel, run.as_deref()),
     }
     Ok(ExitCode::SUCCESS)

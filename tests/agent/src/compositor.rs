@@ -30,7 +30,10 @@ pub struct Compositors(HashMap<String, Compositor>);
 impl Compositors {
     pub fn serve(&mut self, display: String, request: Kms) -> Reply {
         let served = match (request, self.0.entry(display)) {
-            (Kms::Close, Entry::Occupied(entry)) => timed(|| Ok(drop(entry.remove()))),
+            (Kms::Close, Entry::Occupied(entry)) => timed(|| {
+                entry.remove();
+                Ok(())
+            }),
             (Kms::Close, Entry::Vacant(_)) => Ok(Reply::Done(0)),
             (Kms::Probe, entry) => open(entry).and_then(Compositor::probe),
             (Kms::SetMode(mode), entry) => open(entry).and_then(|it| it.set_mode(mode)),

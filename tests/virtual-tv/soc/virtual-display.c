@@ -14,6 +14,7 @@
 #include <linux/of_platform.h>
 #include <linux/platform_device.h>
 
+#include <drm/drm_atomic.h>
 #include <drm/drm_atomic_helper.h>
 #include <drm/drm_bridge.h>
 #include <drm/drm_bridge_connector.h>
@@ -89,7 +90,16 @@ static const struct drm_plane_funcs plane_funcs = {
 	.atomic_destroy_state = drm_atomic_helper_plane_destroy_state,
 };
 
+/* With no plane there is no video, so the output goes off when its last client ends. */
+static int crtc_check(struct drm_crtc *crtc, struct drm_atomic_commit *commit)
+{
+	struct drm_crtc_state *state = drm_atomic_get_new_crtc_state(commit, crtc);
+
+	return state->enable ? drm_atomic_helper_check_crtc_primary_plane(state) : 0;
+}
+
 static const struct drm_crtc_helper_funcs crtc_helper_funcs = {
+	.atomic_check = crtc_check,
 	DRM_CRTC_HELPER_VBLANK_FUNCS,
 };
 
@@ -107,11 +117,6 @@ static const struct drm_mode_config_funcs mode_config_funcs = {
 	.fb_create = drm_gem_fb_create,
 	.atomic_check = drm_atomic_helper_check,
 	.atomic_commit = drm_atomic_helper_commit,
-};
-
-/* Planes are updated after the CRTC is on, so a commit's event comes at a real vblank. */
-static const struct drm_mode_config_helper_funcs mode_config_helper_funcs = {
-	.atomic_commit_tail = drm_atomic_helper_commit_tail_rpm,
 };
 
 DEFINE_DRM_GEM_FOPS(fops);
@@ -137,7 +142,6 @@ static int create_pipeline(struct virtual_display *display, struct drm_bridge *b
 	drm->mode_config.max_width = 8192;
 	drm->mode_config.max_height = 8192;
 	drm->mode_config.funcs = &mode_config_funcs;
-	drm->mode_config.helper_private = &mode_config_helper_funcs;
 
 	ret = drm_universal_plane_init(drm, &display->plane, 0, &plane_funcs, formats,
 				       ARRAY_SIZE(formats), NULL, DRM_PLANE_TYPE_PRIMARY, NULL);

@@ -14,6 +14,7 @@ pub struct Board {
     pub(crate) guest: Guest,
     pub(crate) kernel_arguments: Vec<String>,
     pub(crate) left_lit: bool,
+    pub(crate) probes: bool,
     overlay: String,
 }
 
@@ -24,6 +25,7 @@ impl Board {
             guest: Guest::from_environment(),
             kernel_arguments: Vec::new(),
             left_lit: false,
+            probes: true,
             overlay: format!("#include \"{}.dtso\"\n", panel.model),
         }
     }
@@ -36,6 +38,12 @@ impl Board {
 
     pub fn with_kernel_argument(mut self, argument: &str) -> Self {
         self.kernel_arguments.push(argument.into());
+        self
+    }
+
+    /// Makes the boot not wait for the panel's driver.
+    pub fn that_does_not_probe(mut self) -> Self {
+        self.probes = false;
         self
     }
 

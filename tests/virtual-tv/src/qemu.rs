@@ -10,7 +10,7 @@ use virtual_tv_agent::PORT;
 const MACHINE: &str = include_str!("../guest/machine-options");
 
 const KERNEL_ARGUMENTS: &str = "console=ttyAMA0 loglevel=5 panic=-1 log_buf_len=4M \
-    no_console_suspend tp_printk tp_printk_stop_on_boot mitigations=off audit=0 \
+    no_console_suspend tp_printk tp_printk_stop_on_boot mitigations=off audit=0 init_on_alloc=0 cryptomgr.notests lsm=capability \
     systemd.show_status=error systemd.getty_auto=no";
 
 /// Boots `board`, with its sockets and its device tree in `dir`.

@@ -9,22 +9,82 @@ use panel_spec::Delay;
 /// A model, what its node holds beside `power-supply`, and the message that refuses it.
 const BAD_NODES: &[(&str, &str, &str)] = &[
     ("v500hj1-pe8", "", "data-mapping is missing"),
-    ("v500hj1-pe8", r#"data-mapping = "vesa-30";"#, "data-mapping must be jeida-24 or vesa-24"),
-    ("v500hj1-pe8", "data-mapping;", "data-mapping must be a string"),
-    ("v580dj4-qe1", r#"data-mapping = "vesa-30";"#, "data-mapping does not apply"),
+    (
+        "v500hj1-pe8",
+        r#"data-mapping = "vesa-30";"#,
+        "data-mapping must be jeida-24 or vesa-24",
+    ),
+    (
+        "v500hj1-pe8",
+        "data-mapping;",
+        "data-mapping must be a string",
+    ),
+    (
+        "v580dj4-qe1",
+        r#"data-mapping = "vesa-30";"#,
+        "data-mapping does not apply",
+    ),
     ("v580dj4-qe1", "", "backlight is missing"),
-    ("v580dj4-qe1", "/delete-property/ power-supply;", "power-supply is missing"),
-    ("v580dj4-qe1", "vbl-supply = <&vbl>;", "vbl-supply does not apply"),
-    ("v580dj4-qe1", "stereo-gpios = <&pins 7 0>;", "stereo-gpios does not apply"),
-    ("v580dj4-qe1", "innolux,lanes = <2>;", "innolux,lanes must be from 4 to 8"),
-    ("v580dj4-qe1", "innolux,lanes = <260>;", "innolux,lanes must be from 4 to 8"),
-    ("v580dj4-qe1", "innolux,lanes = <4 4>;", "innolux,lanes must have 1 cell"),
-    ("v580dj4-qe1", "innolux,vcc-off-ms = <499>;", "innolux,vcc-off-ms is below the datasheet's 500 ms"),
-    ("v580dj4-qe1", "innolux,vcc-off-ms = <0xffffffff>;", "innolux,vcc-off-ms is above the limit of 10000 ms"),
-    ("v580dj4-qe1", "innolux,mode-change-dark-ms = <700>;", "innolux,mode-change-dark-ms does not apply"),
-    ("v580dj4-qe1", "innolux,setup-commands = [61 01 00];", "i2c-parent is missing"),
-    ("v580dj4-qe1", "innolux,setup-commands = [61 01 00 61 02 00];", "innolux,setup-commands has too few bytes in command 2"),
-    ("v580dj4-qe1", "innolux,setup-commands = [c2 01 00];", "innolux,setup-commands has an address outside the 7-bit"),
+    (
+        "v580dj4-qe1",
+        "/delete-property/ power-supply;",
+        "power-supply is missing",
+    ),
+    (
+        "v580dj4-qe1",
+        "vbl-supply = <&vbl>;",
+        "vbl-supply does not apply",
+    ),
+    (
+        "v580dj4-qe1",
+        "stereo-gpios = <&pins 7 0>;",
+        "stereo-gpios does not apply",
+    ),
+    (
+        "v580dj4-qe1",
+        "innolux,lanes = <2>;",
+        "innolux,lanes must be from 4 to 8",
+    ),
+    (
+        "v580dj4-qe1",
+        "innolux,lanes = <260>;",
+        "innolux,lanes must be from 4 to 8",
+    ),
+    (
+        "v580dj4-qe1",
+        "innolux,lanes = <4 4>;",
+        "innolux,lanes must have 1 cell",
+    ),
+    (
+        "v580dj4-qe1",
+        "innolux,vcc-off-ms = <499>;",
+        "innolux,vcc-off-ms is below the datasheet's 500 ms",
+    ),
+    (
+        "v580dj4-qe1",
+        "innolux,vcc-off-ms = <0xffffffff>;",
+        "innolux,vcc-off-ms is above the limit of 10000 ms",
+    ),
+    (
+        "v580dj4-qe1",
+        "innolux,mode-change-dark-ms = <700>;",
+        "innolux,mode-change-dark-ms does not apply",
+    ),
+    (
+        "v580dj4-qe1",
+        "innolux,setup-commands = [61 01 00];",
+        "i2c-parent is missing",
+    ),
+    (
+        "v580dj4-qe1",
+        "innolux,setup-commands = [61 01 00 61 02 00];",
+        "innolux,setup-commands has too few bytes in command 2",
+    ),
+    (
+        "v580dj4-qe1",
+        "innolux,setup-commands = [c2 01 00];",
+        "innolux,setup-commands has an address outside the 7-bit",
+    ),
     (
         "v580dj4-qe1",
         "timing-0 { innolux,timing-row = <1920 1080 60>; innolux,setup-commands = [61 00]; };",
@@ -32,8 +92,16 @@ const BAD_NODES: &[(&str, &str, &str)] = &[
     ),
     ("v400dj1-ks5", "", "vbl-supply is missing"),
     ("v400dj1-ks5", "vbl-supply = <&vbl>;", "pwms is missing"),
-    ("v400dj1-ks5", "default-brightness = <0>;", "default-brightness must be from 1 to 10000"),
-    ("v400dj1-ks5", "ld-en-gpios = <&pins 6 0>; innolux,ld-en-tied-low;", "innolux,ld-en-tied-low contradicts"),
+    (
+        "v400dj1-ks5",
+        "default-brightness = <0>;",
+        "default-brightness must be from 1 to 10000",
+    ),
+    (
+        "v400dj1-ks5",
+        "ld-en-gpios = <&pins 6 0>; innolux,ld-en-tied-low;",
+        "innolux,ld-en-tied-low contradicts",
+    ),
 ];
 
 #[test]
@@ -45,14 +113,17 @@ fn a_bad_property_fails_the_probe_by_name() -> Result<()> {
                &bad{index} {{ {properties} }};"#
         ));
     }
-    let tv = &mut Tv::boot(board)?;
+    let tv = &mut Tv::boot(board.that_does_not_probe())?;
 
-    let log = tv.sh("dmesg")?;
+    let log = tv.sh("eventually eval 'dmesg | grep \"pwms has\"'; dmesg")?;
     for (index, (_, _, message)) in BAD_NODES.iter().enumerate() {
         assert_contains(&log, &format!("bad{index}: error -EINVAL: {message}"));
     }
     assert_contains(&log, "pwms has a period of 50000 ns, outside 150 to 170 Hz");
-    assert_eq!(tv.sh("find $DRIVERS/panel_innolux_tv -type l -not -name module")?, "");
+    assert_eq!(
+        tv.sh("find $DRIVERS/panel_innolux_tv -type l -not -name module")?,
+        ""
+    );
     assert!(tv.panel().model().history.is_empty());
     assert_no_kernel_warning(&log);
     Ok(())
@@ -61,9 +132,13 @@ fn a_bad_property_fails_the_probe_by_name() -> Result<()> {
 #[test]
 fn a_missing_resource_defers_the_probe_until_it_comes() -> Result<()> {
     // Without fw_devlink the driver itself has to defer.
-    let board = Board::new(&V580HK1_LE6).with_kernel_argument("fw_devlink=off modprobe.blacklist=virtual_pwm");
-    let tv = &mut Tv::boot(board)?;
-    assert_contains(&tv.sh("cat /sys/kernel/debug/devices_deferred")?, "pwms is not available");
+    let board = Board::new(&V580HK1_LE6)
+        .with_kernel_argument("fw_devlink=off modprobe.blacklist=virtual_pwm");
+    let tv = &mut Tv::boot(board.that_does_not_probe())?;
+    assert_contains(
+        &tv.sh("cat /sys/kernel/debug/devices_deferred")?,
+        "pwms is not available",
+    );
 
     tv.sh("modprobe virtual_pwm; eventually test -e /dev/dri/by-path/platform-display-card")?;
     tv.sh("eventually bus get-property Panel1 Model")?;
@@ -86,7 +161,11 @@ fn a_board_can_wire_less_and_wait_longer() -> Result<()> {
     let panel = &V400DJ1_KS5;
     let tv = &mut Tv::boot(Board::new(panel).with_source(source))?;
     let limits = tv.sh("cat $PANEL/limits")?;
-    for line in ["vcc-off 1200 board", "video-to-light 2000 datasheet", "pwm-to-blon 300 assumed"] {
+    for line in [
+        "vcc-off 1200 board",
+        "video-to-light 2000 datasheet",
+        "pwm-to-blon 300 assumed",
+    ] {
         assert_contains(&limits, line);
     }
 
@@ -102,15 +181,28 @@ fn a_board_can_wire_less_and_wait_longer() -> Result<()> {
     light(tv, mode(panel, "3840x2160@30"))?;
 
     // With LD_EN open, local dimming is on, and that needs the PWM at 100 %.
-    assert_contains(&tv.sh("! echo 2000 2>&1 >$(backlight)/brightness")?, "not supported");
-    assert_eq!(tv.sh("cat $(backlight)/{,actual_}brightness")?, "10000\n10000");
+    assert_contains(
+        &tv.sh("! echo 2000 2>&1 >$(backlight)/brightness")?,
+        "not supported",
+    );
+    assert_eq!(
+        tv.sh("cat $(backlight)/{,actual_}brightness")?,
+        "10000\n10000"
+    );
     let trace = tv.trace()?;
     assert_eq!(trace.duties(), [100.0, 100.0]);
 
     let mut as_wired = *panel;
-    for (delay, ms) in [(Delay::VccOff, 1200), (Delay::VideoOffToVccOff, 150), (Delay::BlonOffToPwmOff, 20)] {
+    for (delay, ms) in [
+        (Delay::VccOff, 1200),
+        (Delay::VideoOffToVccOff, 150),
+        (Delay::BlonOffToPwmOff, 20),
+    ] {
         as_wired.override_delay(delay, ms).unwrap();
     }
-    assert_kept(&trace.judge_as(&as_wired), &[Rule::VccOff, Rule::VideoOffToVccOff, Rule::VideoToLight]);
+    assert_kept(
+        &trace.judge_as(&as_wired),
+        &[Rule::VccOff, Rule::VideoOffToVccOff, Rule::VideoToLight],
+    );
     Ok(())
 }

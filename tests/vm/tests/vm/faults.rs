@@ -12,8 +12,10 @@ const SELLVDS: Line = Line::Pin(Pin::SelLvds);
 
 fn boot(panel: &'static Panel) -> Result<Tv> {
     let mut tv = Tv::boot(Board::new(panel).with_source(SETUP_COMMANDS))?;
-    tv.sh("stdbuf -oL udevadm monitor --kernel --property >>/run/uevents &
-        eventually grep -q KERNEL /run/uevents")?;
+    tv.sh(
+        "stdbuf -oL udevadm monitor --kernel --property >>/run/uevents &
+        eventually grep -q KERNEL /run/uevents",
+    )?;
     Ok(tv)
 }
 
@@ -23,8 +25,10 @@ fn fail_writes(line: Line, level: bool, count: u32) -> impl FnOnce(&mut Faults) 
 
 /// Waits for the last of `tries` since `power_ups` to end in `cause`, with every pin low.
 fn assert_ends_in_fault(tv: &mut Tv, earlier: usize, tries: usize, cause: &str) -> Result<()> {
-    let spent = |it: &virtual_tv::panel::Model| it.count(Line::Vcc, true) >= earlier + tries && it.is_off();
-    tv.panel().wait_until(&format!("{cause} has used its tries"), spent)?;
+    let spent =
+        |it: &virtual_tv::panel::Model| it.count(Line::Vcc, true) >= earlier + tries && it.is_off();
+    tv.panel()
+        .wait_until(&format!("{cause} has used its tries"), spent)?;
     assert_reported(tv, cause)?;
     // This waits for any modeset that the driver has under way, so no further try can be missed.
     tv.display().set_active(false)?;
@@ -33,9 +37,16 @@ fn assert_ends_in_fault(tv: &mut Tv, earlier: usize, tries: usize, cause: &str) 
 }
 
 fn assert_reported(tv: &mut Tv, cause: &str) -> Result<()> {
-    assert_eq!(tv.sh("cat $PANEL/state $PANEL/fault")?, format!("fault\n{cause}"));
-    tv.sh(&format!("eventually grep -qx PANEL_FAULT={cause} /run/uevents; : >/run/uevents"))?;
-    tv.sh(&format!("eventually prints 's \"{cause}\"' bus get-property Panel1 Fault"))?;
+    assert_eq!(
+        tv.sh("cat $PANEL/state $PANEL/fault")?,
+        format!("fault\n{cause}")
+    );
+    tv.sh(&format!(
+        "eventually grep -qx PANEL_FAULT={cause} /run/uevents; : >/run/uevents"
+    ))?;
+    tv.sh(&format!(
+        "eventually prints 's \"{cause}\"' bus get-property Panel1 Fault"
+    ))?;
     Ok(())
 }
 
@@ -47,7 +58,12 @@ fn assert_recovers(tv: &mut Tv, panel: &Panel) -> Result<()> {
 }
 
 /// A fault that is there from the start uses up the tries, and the next modeset recovers.
-fn check_lasting(tv: &mut Tv, panel: &Panel, cause: &str, fault: impl FnOnce(&mut Faults)) -> Result<()> {
+fn check_lasting(
+    tv: &mut Tv,
+    panel: &Panel,
+    cause: &str,
+    fault: impl FnOnce(&mut Faults),
+) -> Result<()> {
     let earlier = power_ups(tv);
     tv.panel().inject(fault);
     tv.display().set_mode(preferred(panel))?;
@@ -62,17 +78,25 @@ fn link_faults_end_dark_after_bounded_retries() -> Result<()> {
     let tv = &mut boot(panel)?;
     check_lasting(tv, panel, "no-htpdn", |faults| faults.no_hot_plug = true)?;
     check_lasting(tv, panel, "no-lock", |faults| faults.no_lock = true)?;
-    assert_eq!(tv.panel().model().count(Line::Blon, true), 2, "only the recoveries were lit");
+    assert_eq!(
+        tv.panel().model().count(Line::Blon, true),
+        2,
+        "only the recoveries were lit"
+    );
 
     // Lock that is lost while lit and then comes back costs one power cycle, and no modeset.
     light(tv, preferred(panel))?;
     let earlier = power_ups(tv);
     tv.panel().inject(|faults| faults.no_lock = true);
-    tv.panel().wait_until("Vcc is off", |it| it.count(Line::Vcc, false) == earlier)?;
+    tv.panel()
+        .wait_until("Vcc is off", |it| it.count(Line::Vcc, false) == earlier)?;
     tv.panel().inject(|faults| faults.no_lock = false);
     tv.sh("eventually grep -qx PANEL_FAULT=lock-lost /run/uevents")?;
     wait_for_state(tv, "on")?;
-    assert_unharmed(tv, &[Rule::VccOff, Rule::VideoToLight, Rule::LightOffToVideoOff]);
+    assert_unharmed(
+        tv,
+        &[Rule::VccOff, Rule::VideoToLight, Rule::LightOffToVideoOff],
+    );
     Ok(())
 }
 
@@ -85,7 +109,9 @@ fn a_failure_at_each_step_of_power_up_ends_dark_after_bounded_retries() -> Resul
     check_lasting(tv, panel, "pwm", fail_writes(Line::PwmRun, true, ALWAYS))?;
     check_lasting(tv, panel, "i2c", |faults| faults.nacks = ALWAYS)?;
     check_lasting(tv, panel, "light", fail_writes(Line::Blon, true, ALWAYS))?;
-    check_lasting(tv, panel, "converter", |faults| faults.converter_error = true)?;
+    check_lasting(tv, panel, "converter", |faults| {
+        faults.converter_error = true
+    })?;
 
     // A failure that passes is retried with no help from user space.
     for line in [Line::Vcc, Line::Vbl, SELLVDS, Line::PwmRun, Line::Blon] {
@@ -94,7 +120,10 @@ fn a_failure_at_each_step_of_power_up_ends_dark_after_bounded_retries() -> Resul
         assert_eq!(tv.panel().model().faults.failing_writes[&(line, true)], 0);
         turn_off(tv)?;
     }
-    assert_unharmed(tv, &[Rule::VccOff, Rule::VideoToI2c, Rule::PwmOffBeforeVblOff]);
+    assert_unharmed(
+        tv,
+        &[Rule::VccOff, Rule::VideoToI2c, Rule::PwmOffBeforeVblOff],
+    );
     Ok(())
 }
 
@@ -113,14 +142,27 @@ fn faults_while_lit_or_powering_down_keep_the_order() -> Result<()> {
     wait_for_state(tv, "on")?;
     assert_eq!(tv.trace()?.duties().pop(), Some(50.0));
 
-    let steps = [(Line::Blon, "light"), (Line::PwmRun, "pwm"), (SELLVDS, "gpio"), (Line::Vcc, "vcc"), (Line::Vbl, "vbl")];
+    let steps = [
+        (Line::Blon, "light"),
+        (Line::PwmRun, "pwm"),
+        (SELLVDS, "gpio"),
+        (Line::Vcc, "vcc"),
+        (Line::Vbl, "vbl"),
+    ];
     for (line, cause) in steps {
         tv.panel().inject(fail_writes(line, false, 2));
         turn_off(tv)?;
         assert_reported(tv, cause)?;
         assert_recovers(tv, panel)?;
     }
-    assert_unharmed(tv, &[Rule::VccOff, Rule::LightOffToVideoOff, Rule::PwmOffBeforeVblOff]);
+    assert_unharmed(
+        tv,
+        &[
+            Rule::VccOff,
+            Rule::LightOffToVideoOff,
+            Rule::PwmOffBeforeVblOff,
+        ],
+    );
     Ok(())
 }
 
@@ -142,7 +184,10 @@ fn an_output_that_sticks_on_still_ends_dark_and_never_overstresses_the_tcon() ->
         tv.display().close()?;
         tv.panel().wait_until("all else is off", |it| {
             let tried = it.faults.failing_writes[&(stuck, false)] < ALWAYS;
-            tried && lines.iter().all(|line| it.level(*line) == left_on.contains(line))
+            tried
+                && lines
+                    .iter()
+                    .all(|line| it.level(*line) == left_on.contains(line))
         })?;
         wait_for_state(tv, "fault")?;
         assert_reported(tv, cause)?;
@@ -151,7 +196,11 @@ fn an_output_that_sticks_on_still_ends_dark_and_never_overstresses_the_tcon() ->
 
     // With BLON or the PWM stuck, the only way to get dark is to cut VBL out of turn.
     let report = tv.trace()?.judge();
-    let out_of_turn = [Rule::BlonOffToPwmOff, Rule::BlonOffToVblOff, Rule::PwmOffBeforeVblOff];
+    let out_of_turn = [
+        Rule::BlonOffToPwmOff,
+        Rule::BlonOffToVblOff,
+        Rule::PwmOffBeforeVblOff,
+    ];
     assert_eq!(broken_rules(&report), out_of_turn, "\n{report}");
     assert_eq!(tv.panel().model().overstressed, [].into());
     assert_no_kernel_warning(&tv.sh("dmesg")?);
@@ -167,7 +216,10 @@ fn video_is_stopped_if_vcc_never_comes_on() -> Result<()> {
     tv.panel().wait_until_off()?;
     assert_reported(tv, "vcc")?;
     let model = tv.panel().model();
-    assert_eq!(model.faults.failing_writes[&(Line::Vcc, true)], ALWAYS - TRIES as u32);
+    assert_eq!(
+        model.faults.failing_writes[&(Line::Vcc, true)],
+        ALWAYS - TRIES as u32
+    );
     // DRM gives a panel no way to fail a modeset at this point. The driver itself drove nothing.
     assert_eq!(model.history, [(Line::Video, true), (Line::Video, false)]);
     assert_recovers(tv, panel)
@@ -178,9 +230,13 @@ fn a_panel_is_not_left_powered_when_video_never_comes() -> Result<()> {
     let panel = &V580HK1_LE6;
     let tv = &mut boot(panel)?;
     let stalled = "/sys/module/virtual_display/parameters/stalled";
-    tv.sh(&format!("echo 1 >{stalled}
-        sleep infinity | modetest -M virtual-display -s $(connector_id):#0 >/dev/null &"))?;
-    tv.panel().wait_until("Vcc has come and gone", |it| it.count(Line::Vcc, true) == 1 && it.is_off())?;
+    tv.sh(&format!(
+        "echo 1 >{stalled}
+        sleep infinity | modetest -M virtual-display -s $(connector_id):#0 >/dev/null &"
+    ))?;
+    tv.panel().wait_until("Vcc has come and gone", |it| {
+        it.count(Line::Vcc, true) == 1 && it.is_off()
+    })?;
     assert_reported(tv, "no-video")?;
     assert_eq!(tv.panel().model().overstressed, [].into());
 

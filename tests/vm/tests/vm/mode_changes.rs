@@ -21,28 +21,77 @@ fn the_bridge_refuses_illegal_modes_and_takes_any_legal_one() -> Result<()> {
     let legal = preferred(panel);
     light(tv, legal)?;
     let before = tv.panel().model().history;
-    let interlaced = Modeline { flags: 1 << 4, ..legal.into() };
+    let interlaced = Modeline {
+        flags: 1 << 4,
+        ..legal.into()
+    };
     for (mode, limit) in [
-        (Timing { clock_khz: 136_000, ..legal }.into(), "frame rate 54.949494 Hz is outside"),
-        (Timing { htotal: 2201, ..legal }.into(), "htotal 2201 is not a multiple of the 2 lanes"),
-        (Timing { hdisplay: 1280, ..legal }.into(), "size 1280x1080 is not one of 1920x1080"),
-        (Timing { clock_khz: 162_000, vtotal: 1227, ..legal }.into(), "lane clock 81 MHz is outside 60 to 80 MHz"),
+        (
+            Timing {
+                clock_khz: 136_000,
+                ..legal
+            }
+            .into(),
+            "frame rate 54.949495 Hz is outside 47 to 53 Hz",
+        ),
+        (
+            Timing {
+                htotal: 2201,
+                ..legal
+            }
+            .into(),
+            "htotal 2201 is not a multiple of the 2 lanes",
+        ),
+        (
+            Timing {
+                hdisplay: 1280,
+                ..legal
+            }
+            .into(),
+            "size 1280x1080 is not one of 1920x1080",
+        ),
+        (
+            Timing {
+                clock_khz: 162_000,
+                vtotal: 1227,
+                ..legal
+            }
+            .into(),
+            "lane clock 81 MHz is outside 60 to 80 MHz",
+        ),
         (interlaced, "only plain, progressive frames"),
     ] {
-        assert_eq!(tv.display().set_mode(mode).unwrap_err().downcast::<Errno>()?, Errno::EINVAL);
+        assert_eq!(
+            tv.display()
+                .set_mode(mode)
+                .unwrap_err()
+                .downcast::<Errno>()?,
+            Errno::EINVAL
+        );
         assert_contains(&tv.sh("dmesg")?, limit);
     }
-    assert_eq!(tv.panel().model().history, before, "a refused mode moved a pin");
+    assert_eq!(
+        tv.panel().model().history,
+        before,
+        "a refused mode moved a pin"
+    );
 
     // This panel has no dark time, so a new mode takes a power cycle.
-    let custom = panel.modes_at(Rate::from_millihertz(51_234)).next().unwrap();
+    let custom = panel
+        .modes_at(Rate::from_millihertz(51_234))
+        .next()
+        .unwrap();
     light(tv, custom.timing)?;
     assert_eq!(tv.sh("cat $PANEL/mode")?, custom.to_string());
     assert_eq!(power_ups(tv), 2);
     turn_off(tv)?;
 
-    let custom = "modetest -M virtual-display -s $(connector_id):1920,2008,2052,2200,1080,1084,1089,1125";
-    assert_contains(&tv.sh(&format!("{custom}-55 2>&1 || true"))?, "Invalid argument");
+    let custom =
+        "modetest -M virtual-display -s $(connector_id):1920,2008,2052,2200,1080,1084,1089,1125";
+    assert_contains(
+        &tv.sh(&format!("{custom}-55 2>&1 || true"))?,
+        "failed to set mode",
+    );
     assert_eq!(power_ups(tv), 2);
     tv.sh(&format!("sleep infinity | {custom}-58 >/dev/null &"))?;
     wait_for_state(tv, "on")?;
@@ -53,7 +102,11 @@ fn the_bridge_refuses_illegal_modes_and_takes_any_legal_one() -> Result<()> {
 #[test]
 fn v400dj1_changes_mode_with_vcc_held_and_sends_the_row_commands() -> Result<()> {
     let panel = &V400DJ1_KS5;
-    let tv = &mut Tv::boot(Board::new(panel).with_source(SETUP_COMMANDS).with_source(FULL_HD_COMMAND))?;
+    let tv = &mut Tv::boot(
+        Board::new(panel)
+            .with_source(SETUP_COMMANDS)
+            .with_source(FULL_HD_COMMAND),
+    )?;
     // A change before the T-con has started up earns no short dark time.
     tv.display().set_mode(mode(panel, "3840x2160@50"))?;
     light(tv, preferred(panel))?;
@@ -65,9 +118,15 @@ fn v400dj1_changes_mode_with_vcc_held_and_sends_the_row_commands() -> Result<()>
     let common = [(0x61, vec![0x10, 0x01]), (0x61, vec![0x11])];
     let expected = [&common[..], &[(0x61, vec![0x20, 0x78])], &common].concat();
     let writes = tv.panel().model().i2c_writes;
-    assert_eq!((&writes[earlier - 2..earlier], &writes[earlier..]), (&common[..], &expected[..]));
+    assert_eq!(
+        (&writes[earlier - 2..earlier], &writes[earlier..]),
+        (&common[..], &expected[..])
+    );
     assert_commands_came_in_the_dark(tv)?;
-    assert_unharmed(tv, &[Rule::ModeChangeDark, Rule::VideoToLight, Rule::VideoToI2c]);
+    assert_unharmed(
+        tv,
+        &[Rule::ModeChangeDark, Rule::VideoToLight, Rule::VideoToI2c],
+    );
     Ok(())
 }
 
@@ -86,7 +145,15 @@ fn va00dk1_holds_vcc_only_between_2d_and_3d() -> Result<()> {
         assert_eq!(power_ups(tv), expected_power_ups, "{name}");
     }
     assert_commands_came_in_the_dark(tv)?;
-    assert_unharmed(tv, &[Rule::ModeChangeDark, Rule::OptionDuringVideo, Rule::I2cGap, Rule::VccOff]);
+    assert_unharmed(
+        tv,
+        &[
+            Rule::ModeChangeDark,
+            Rule::OptionDuringVideo,
+            Rule::I2cGap,
+            Rule::VccOff,
+        ],
+    );
     Ok(())
 }
 
@@ -94,10 +161,15 @@ fn va00dk1_holds_vcc_only_between_2d_and_3d() -> Result<()> {
 fn the_bare_panel_lists_only_modes_that_need_no_action() -> Result<()> {
     let panel = &VA00DK1_QS1;
     let own_command = FULL_HD_COMMAND.replace("1920 1080 120", "3840 2160 100");
-    let board = Board::new(panel).with_bare_panel().with_source(SETUP_COMMANDS);
+    let board = Board::new(panel)
+        .with_bare_panel()
+        .with_source(SETUP_COMMANDS);
     let tv = &mut Tv::boot(board.with_source(&own_command))?;
     let [first, second] = ["3840x2160@120", "3840x2160@119.88"].map(|name| mode(panel, name));
-    assert_eq!(tv.display().probe()?.modes, [(first.into(), true), (second.into(), false)]);
+    assert_eq!(
+        tv.display().probe()?.modes,
+        [(first.into(), true), (second.into(), false)]
+    );
 
     light(tv, first)?;
     light(tv, second)?;
@@ -105,7 +177,9 @@ fn the_bare_panel_lists_only_modes_that_need_no_action() -> Result<()> {
 
     // A fault is retried through the connector here too.
     tv.panel().inject(|faults| faults.no_lock = true);
-    tv.panel().wait_until("the retries are spent", |it| it.count(Line::Vcc, true) == 4 && it.is_off())?;
+    tv.panel().wait_until("the retries are spent", |it| {
+        it.count(Line::Vcc, true) == 4 && it.is_off()
+    })?;
     tv.panel().inject(|faults| faults.no_lock = false);
     light(tv, first)?;
     turn_off(tv)?;

@@ -33,24 +33,43 @@ fn va00dk1_qs1() -> Result<()> {
 
 fn check(panel: &'static Panel, size_mm: (u32, u32), format: &str) -> Result<()> {
     let tv = &mut Tv::boot(Board::new(panel))?;
-    assert!(tv.panel().model().history.is_empty(), "a pin moved before any modeset");
+    assert!(
+        tv.panel().model().history.is_empty(),
+        "a pin moved before any modeset"
+    );
     let identity = tv.sh("bus get-property Panel1 Model State")?;
     assert_eq!(identity, format!("s \"{}\"\ns \"off\"", panel.model));
-    assert_contains(&tv.sh("journalctl -u paneld -o cat")?, &format!("found {}", panel.model));
+    assert_contains(
+        &tv.sh("journalctl -u paneld -o cat")?,
+        &format!("found {}", panel.model),
+    );
 
     lists_the_modes_of_panelctl(tv, panel, size_mm)?;
     assert_eq!(tv.sh("cat /sys/devices/platform/display/sink")?, format);
     lights_under_modetest(tv, panel)?;
     dims_under_busctl(tv, panel)?;
-    tv.sh("pkill modetest")?;
+    tv.sh("stop_modetest")?;
     tv.panel().wait_until_off()?;
     light(tv, panel.modes().next().unwrap().timing)?;
     turn_off(tv)?;
 
     use Rule::*;
-    let mut rules = vec![VccRise, InputWithoutVcc, VideoOffToVccOff, VccOff, VideoToLight, LightOffToVideoOff];
+    let mut rules = vec![
+        VccRise,
+        InputWithoutVcc,
+        VideoOffToVccOff,
+        VccOff,
+        VideoToLight,
+        LightOffToVideoOff,
+    ];
     if panel.converter.is_some() {
-        rules.extend([VblToPwm, PwmToBlon, BlonToDutyChange, BlonOffToPwmOff, BlonOffToVblOff]);
+        rules.extend([
+            VblToPwm,
+            PwmToBlon,
+            BlonToDutyChange,
+            BlonOffToPwmOff,
+            BlonOffToVblOff,
+        ]);
         rules.extend([PwmOffBeforeVblOff, BlonOff, PwmFrequency, MinDuty]);
     }
     assert_unharmed(tv, &rules);
@@ -58,10 +77,14 @@ fn check(panel: &'static Panel, size_mm: (u32, u32), format: &str) -> Result<()>
 }
 
 fn lists_the_modes_of_panelctl(tv: &mut Tv, panel: &Panel, size_mm: (u32, u32)) -> Result<()> {
-    let json: Vec<Value> = serde_json::from_str(&tv.sh(&format!("panelctl modes {} --json", panel.model))?)?;
+    let json: Vec<Value> =
+        serde_json::from_str(&tv.sh(&format!("panelctl modes {} --json", panel.model))?)?;
     let modeline = |mode: &Value| {
         let number = |key: &str| mode[key].as_u64().unwrap();
-        let axis = |axis| ["display", "sync_start", "sync_end", "total"].map(|key| number(&format!("{axis}{key}")) as u16);
+        let axis = |axis| {
+            ["display", "sync_start", "sync_end", "total"]
+                .map(|key| number(&format!("{axis}{key}")) as u16)
+        };
         let modeline = Modeline {
             clock_khz: number("clock_khz") as u32,
             horizontal: axis("h"),
@@ -90,9 +113,16 @@ fn lights_under_modetest(tv: &mut Tv, panel: &Panel) -> Result<()> {
     tv.sh("eventually prints 's \"on\"' bus get-property Panel1 State")?;
     let model = tv.panel().model();
     assert!(model.is_lit());
-    assert_eq!(model.level(Line::Pin(Pin::SelLvds)), panel.pins.has(Pin::SelLvds));
+    assert_eq!(
+        model.level(Line::Pin(Pin::SelLvds)),
+        panel.pins.has(Pin::SelLvds)
+    );
 
-    let link = if panel.pins.has(Pin::Lock) { "locked" } else { "unknown" };
+    let link = if panel.pins.has(Pin::Lock) {
+        "locked"
+    } else {
+        "unknown"
+    };
     let status = tv.sh("bus get-property Panel1 Link CurrentMode")?;
     assert_contains(&status, &format!("s \"{link}\""));
     assert_contains(&status, &format!(") {} ", preferred(panel).clock_khz));
@@ -102,21 +132,28 @@ fn lights_under_modetest(tv: &mut Tv, panel: &Panel) -> Result<()> {
 fn dims_under_busctl(tv: &mut Tv, panel: &Panel) -> Result<()> {
     let mut duties = Vec::new();
     for brightness in [0, 50, 99, 100] {
-        tv.sh(&format!("bus set-property Backlight1 Brightness d {brightness}"))?;
-        assert_eq!(tv.sh("bus get-property Backlight1 Brightness")?, format!("d {brightness}"));
+        tv.sh(&format!(
+            "bus set-property Backlight1 Brightness d {brightness}"
+        ))?;
+        assert_eq!(
+            tv.sh("bus get-property Backlight1 Brightness")?,
+            format!("d {brightness}")
+        );
         assert!(tv.panel().model().is_lit());
         duties.extend(tv.trace()?.duties().pop());
     }
-    // Halfway in lightness from 5 % is 32.0 %, and from 0.1 % it is 18.8 %.
+    // Halfway in lightness from 5 % is 32.03 %, and from 0.1 % it is 18.8 %.
     let expected = match panel.converter.map(|converter| converter.max_partial_duty) {
-        Some(Some(_)) => [5.0, 32.0, 97.0, 100.0],
-        Some(None) => [5.0, 32.0, 98.12, 100.0],
+        Some(Some(_)) => [5.0, 32.03, 97.0, 100.0],
+        Some(None) => [5.0, 32.03, 98.12, 100.0],
         None => [0.1, 18.8, 97.5, 100.0],
     };
     assert_eq!(duties, expected);
 
     for bad in ["-1", "100.5", "nan"] {
-        let refusal = tv.sh(&format!("! bus set-property Backlight1 Brightness d {bad} 2>&1"))?;
+        let refusal = tv.sh(&format!(
+            "! bus set-property Backlight1 Brightness d {bad} 2>&1"
+        ))?;
         assert_contains(&refusal, "0 to 100");
     }
     assert_eq!(tv.sh("bus get-property Backlight1 Brightness")?, "d 100");

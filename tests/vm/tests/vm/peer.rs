@@ -18,7 +18,14 @@ fn panel_lvds_with_pwm_backlight_breaks_the_rules() -> Result<()> {
     println!("{report}");
     let broken = broken_rules(&report);
     use Rule::*;
-    for rule in [VccOff, VideoToLight, VblToPwm, PwmOffBeforeVblOff, ForbiddenDuty, MinDuty] {
+    for rule in [
+        VccOff,
+        VideoToLight,
+        VblToPwm,
+        PwmOffBeforeVblOff,
+        ForbiddenDuty,
+        MinDuty,
+    ] {
         assert!(broken.contains(&rule), "{rule:?} was not caught\n{report}");
     }
     Ok(())

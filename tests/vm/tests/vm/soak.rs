@@ -37,8 +37,15 @@ fn soak(panel: &'static Panel, seed: u64) -> Result<()> {
     light(tv, preferred(panel))?;
     let model = tv.panel().model();
     let lightings = model.count(Line::Blon, true);
-    println!("{}: {operations} operations, {} power-ups, lit {lightings} times", panel.model, power_ups(tv));
-    assert_unharmed(tv, &[Rule::VccOff, Rule::VideoToLight, Rule::LightOffToVideoOff]);
+    println!(
+        "{}: {operations} operations, {} power-ups, lit {lightings} times",
+        panel.model,
+        power_ups(tv)
+    );
+    assert_unharmed(
+        tv,
+        &[Rule::VccOff, Rule::VideoToLight, Rule::LightOffToVideoOff],
+    );
     Ok(())
 }
 
@@ -47,7 +54,13 @@ fn operate(tv: &mut Tv, panel: &Panel, random: &mut Rng) -> Result<()> {
     let timing = modes[random.usize(..modes.len())];
     match random.u32(..100) {
         ..18 => drop(tv.display().set_mode(timing)?),
-        18..21 => assert!(tv.display().set_mode(Timing { vtotal: 4000, ..timing }).is_err()),
+        18..21 => assert!(tv
+            .display()
+            .set_mode(Timing {
+                vtotal: 4000,
+                ..timing
+            })
+            .is_err()),
         21..33 => drop(tv.display().set_active(random.u8(..3) > 0)?),
         33..35 => drop(tv.display().close()?),
         // An injected failure may refuse these two.
@@ -62,7 +75,9 @@ fn operate(tv: &mut Tv, panel: &Panel, random: &mut Rng) -> Result<()> {
         63..65 => drop(tv.sh("suspend_briefly")?),
         65..70 => tv.panel().inject(|faults| inject(faults, panel, random)),
         70..80 => tv.panel().inject(|faults| *faults = Faults::default()),
-        _ => sleep(Duration::from_millis([20, 150, 450, 700, 2400][random.usize(..5)])),
+        _ => sleep(Duration::from_millis(
+            [20, 150, 450, 700, 2400][random.usize(..5)],
+        )),
     }
     Ok(())
 }
@@ -71,7 +86,11 @@ fn operate(tv: &mut Tv, panel: &Panel, random: &mut Rng) -> Result<()> {
 fn inject(faults: &mut Faults, panel: &Panel, random: &mut Rng) {
     let converter = [Line::Vcc, Line::Vbl, Line::Blon, Line::PwmRun];
     // pwm-backlight ignores failures, so the board's own backlight gets none.
-    let lines = if panel.converter.is_some() { &converter[..] } else { &converter[..1] };
+    let lines = if panel.converter.is_some() {
+        &converter[..]
+    } else {
+        &converter[..1]
+    };
     let write = (lines[random.usize(..lines.len())], random.bool());
     match random.u8(..6) {
         0 => faults.no_hot_plug = true,

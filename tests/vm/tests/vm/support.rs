@@ -15,7 +15,9 @@ pub const SETUP_COMMANDS: &str = "&panel { innolux,setup-commands = [61 02 10 01
 /// The listed mode called `name`, such as `3840x2160@60`.
 pub fn mode(panel: &Panel, name: &str) -> Timing {
     let mut timings = panel.modes().map(|mode| mode.timing);
-    timings.find(|timing| timing.to_string() == name).expect(name)
+    timings
+        .find(|timing| timing.to_string() == name)
+        .expect(name)
 }
 
 pub fn preferred(panel: &Panel) -> Timing {
@@ -37,7 +39,8 @@ pub fn turn_off(tv: &mut Tv) -> Result<()> {
 }
 
 pub fn wait_for_state(tv: &mut Tv, state: &str) -> Result<()> {
-    tv.sh(&format!("eventually holds $PANEL/state {state}")).map(drop)
+    tv.sh(&format!("eventually holds $PANEL/state {state}"))
+        .map(drop)
 }
 
 pub fn power_ups(tv: &Tv) -> usize {

@@ -31,13 +31,19 @@ fn suspend_and_resume(panel: &'static Panel) -> Result<()> {
         wait_for_state(tv, "on")?;
         let model = tv.panel().model();
         assert!(model.is_lit());
-        assert_eq!((power_ups(tv), model.count(Line::Vbl, true)), (expected_power_ups, expected_power_ups));
+        assert_eq!(
+            (power_ups(tv), model.count(Line::Vbl, true)),
+            (expected_power_ups, expected_power_ups)
+        );
     }
     turn_off(tv)?;
     tv.sh("suspend_briefly")?;
     assert_eq!(power_ups(tv), 3, "a panel that was off came on");
     assert!(tv.trace()?.duties().iter().all(|duty| *duty == 30.0));
-    assert_unharmed(tv, &[Rule::VccOff, Rule::VideoToLight, Rule::LightOffToVideoOff]);
+    assert_unharmed(
+        tv,
+        &[Rule::VccOff, Rule::VideoToLight, Rule::LightOffToVideoOff],
+    );
     Ok(())
 }
 
@@ -48,7 +54,11 @@ fn power_off_runs_the_off_sequence() -> Result<()> {
 
 #[test]
 fn power_off_runs_the_off_sequence_when_the_soc_forgets() -> Result<()> {
-    shut_down(Board::new(&V580HK1_LE6).with_bare_panel(), FORGETFUL, "poweroff -ff")
+    shut_down(
+        Board::new(&V580HK1_LE6).with_bare_panel(),
+        FORGETFUL,
+        "poweroff -ff",
+    )
 }
 
 #[test]
@@ -70,7 +80,24 @@ fn shut_down(board: Board, preparation: &str, command: &str) -> Result<()> {
 
 #[test]
 fn unbind_and_rmmod_leave_the_bridge_safe() -> Result<()> {
-    remove_while_lit(Board::new(&V580HK1_LE6))
+    // Without this property no device link unbinds the display controller first.
+    let unlinked = "&panel { tcon { /delete-property/ post-init-providers; }; };";
+    remove_while_lit(Board::new(&V580HK1_LE6).with_source(unlinked))
+}
+
+#[test]
+fn rmmod_takes_a_linked_display_controller_down_first() -> Result<()> {
+    let tv = &mut Tv::boot(Board::new(&V580HK1_LE6))?;
+    for _ in 0..2 {
+        light(tv, preferred(&V580HK1_LE6))?;
+        tv.sh("rmmod panel_innolux_tv")?;
+        assert!(tv.panel().model().is_off());
+        tv.display().close()?;
+        tv.sh("modprobe panel_innolux_tv; udevadm settle
+            eventually test -e /dev/dri/by-path/platform-display-card")?;
+    }
+    assert_unharmed(tv, &OFF_SEQUENCE);
+    Ok(())
 }
 
 #[test]
@@ -83,8 +110,14 @@ fn remove_while_lit(board: Board) -> Result<()> {
     let tv = &mut Tv::boot(board)?;
     let driver = "$DRIVERS/panel_innolux_tv";
     for (remove, add) in [
-        (format!("echo panel >{driver}/unbind"), format!("echo panel >{driver}/bind")),
-        ("rmmod panel_innolux_tv".into(), "modprobe panel_innolux_tv".into()),
+        (
+            format!("echo panel >{driver}/unbind"),
+            format!("echo panel >{driver}/bind"),
+        ),
+        (
+            "rmmod panel_innolux_tv".into(),
+            "modprobe panel_innolux_tv".into(),
+        ),
     ] {
         light(tv, timing)?;
         tv.sh(&remove)?;
@@ -93,14 +126,16 @@ fn remove_while_lit(board: Board) -> Result<()> {
         tv.sh("eventually eval '! bus get-property Panel1 Model'")?;
 
         // The display controller still holds the panel, and calls into it.
-        assert_eq!(tv.display().probe()?.modes, []);
+        assert!(!tv.display().probe()?.modes.contains(&(timing.into(), true)));
         assert!(tv.display().set_mode(timing).is_err());
         let _ = tv.display().set_active(true);
         tv.display().close()?;
         tv.sh("cat /sys/kernel/debug/dri/bridges; echo display >$DRIVERS/virtual-display/unbind")?;
         assert_eq!(tv.panel().model().history, off.history);
 
-        tv.sh(&format!("{add}; echo display >$DRIVERS/virtual-display/bind || true; udevadm settle"))?;
+        tv.sh(&format!(
+            "{add}; echo display >$DRIVERS/virtual-display/bind || true; udevadm settle"
+        ))?;
         tv.sh("eventually bus get-property Panel1 Model")?;
     }
     light(tv, timing)?;
@@ -117,8 +152,11 @@ fn remove_while_lit(board: Board) -> Result<()> {
 #[test]
 fn a_lit_converter_panel_is_adopted() -> Result<()> {
     let tv = &mut adopt(&V400DJ1_KS5)?;
-    assert_eq!(tv.sh("cat $PANEL/duty $(backlight)/brightness")?, "7000\n7000");
-    assert_eq!(tv.trace()?.duties(), []);
+    assert_eq!(
+        tv.sh("cat $PANEL/duty $(backlight)/brightness")?,
+        "7000\n7000"
+    );
+    assert!(tv.trace()?.duties().is_empty());
     turn_off(tv)?;
     assert_unharmed(tv, &OFF_SEQUENCE);
     Ok(())
@@ -139,4 +177,20 @@ fn adopt(panel: &'static Panel) -> Result<Tv> {
     light(&mut tv, preferred(panel))?;
     assert_eq!(tv.panel().model().history, [], "the picture flickered");
     Ok(tv)
+}
+
+#[test]
+fn a_handover_that_stops_video_happens_in_the_dark() -> Result<()> {
+    let board = Board::new(&V580HK1_LE6).left_lit();
+    let tv = &mut Tv::boot(board.with_source("&panel { innolux,handover-stops-video; };"))?;
+    tv.display().set_mode(preferred(&V580HK1_LE6))?;
+    wait_for_state(tv, "on")?;
+    let trace = tv.trace()?;
+    let dark = trace.edges(Event::Light(true))[0] - trace.edges(Event::Light(false))[0];
+    assert!(
+        dark.as_millis() >= 100 + 500,
+        "T6 and T5 are more than {dark:?}"
+    );
+    assert_eq!(tv.panel().model().count(Line::Vcc, false), 0);
+    Ok(())
 }

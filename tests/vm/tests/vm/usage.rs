@@ -19,7 +19,15 @@ const STOP_HAMMER: &str = "touch /run/stop; eventually test ! -e /run/stop
 #[test]
 fn a_converter_survives_blanking_and_writes_at_any_moment() -> Result<()> {
     let tv = &mut blank_and_write(&V580HK1_LE6)?;
-    assert_unharmed(tv, &[Rule::VccOff, Rule::VideoToLight, Rule::BlonOff, Rule::BlonToDutyChange]);
+    assert_unharmed(
+        tv,
+        &[
+            Rule::VccOff,
+            Rule::VideoToLight,
+            Rule::BlonOff,
+            Rule::BlonToDutyChange,
+        ],
+    );
     Ok(())
 }
 
@@ -38,7 +46,10 @@ fn a_board_backlight_stays_dark_without_valid_video() -> Result<()> {
     assert!(!tv.panel().model().is_lit());
     tv.sh("echo 0 >$(backlight)/bl_power")?;
     assert_eq!(tv.trace()?.duties().pop(), Some(80.0));
-    assert_unharmed(tv, &[Rule::VccOff, Rule::VideoToLight, Rule::LightOffToVideoOff]);
+    assert_unharmed(
+        tv,
+        &[Rule::VccOff, Rule::VideoToLight, Rule::LightOffToVideoOff],
+    );
     Ok(())
 }
 
@@ -49,7 +60,10 @@ fn blank_and_write(panel: &'static Panel) -> Result<Tv> {
     // The pauses only choose where in the power-up each blank lands.
     for pause in [0, 0, 0, 50, 110, 200, 350, 480, 520, 700, 1200] {
         tv.display().set_active(false)?;
-        assert!(!tv.panel().model().level(Line::Vcc), "it was left powered without video");
+        assert!(
+            !tv.panel().model().level(Line::Vcc),
+            "it was left powered without video"
+        );
         tv.display().set_active(true)?;
         sleep(Duration::from_millis(pause));
     }
@@ -66,14 +80,24 @@ fn each_brightness_gives_the_nearest_legal_duty() -> Result<()> {
     light(tv, preferred(&V400DJ1_KS5))?;
     assert_eq!(tv.trace()?.duties(), [30.0]);
 
-    for (brightness, duty) in [(1, 500), (9700, 9700), (9999, 10_000), (9800, 9700), (501, 501)] {
+    for (brightness, duty) in [
+        (1, 500),
+        (9700, 9700),
+        (9999, 10_000),
+        (9800, 9700),
+        (501, 501),
+    ] {
         let written = format!("echo {brightness} >$(backlight)/brightness");
-        let read = tv.sh(&format!("{written}; cat $(backlight)/actual_brightness $PANEL/duty"))?;
+        let read = tv.sh(&format!(
+            "{written}; cat $(backlight)/actual_brightness $PANEL/duty"
+        ))?;
         assert_eq!(read, format!("{duty}\n{duty}"));
         assert_eq!(tv.trace()?.duties().pop(), Some(f64::from(duty) / 100.0));
     }
     for bad in ["10001", "-1", "bright"] {
-        tv.sh(&format!("! echo {bad} >$(backlight)/brightness; holds $(backlight)/brightness 501"))?;
+        tv.sh(&format!(
+            "! echo {bad} >$(backlight)/brightness; holds $(backlight)/brightness 501"
+        ))?;
     }
     for (control, dark, lit) in [("brightness", 0, 501), ("bl_power", 4, 0)] {
         tv.sh(&format!("echo {dark} >$(backlight)/{control}"))?;
@@ -104,28 +128,43 @@ fn two_panels_are_independent() -> Result<()> {
     let tv = &mut Tv::boot(Board::new(&V400DJ1_KS5).with_second_panel())?;
     let second = tv.panel_at(1);
     tv.display().set_mode(preferred(&V400DJ1_KS5))?;
-    tv.display_named("display2").set_mode(preferred(&V500HJ1_PE8))?;
+    tv.display_named("display2")
+        .set_mode(preferred(&V500HJ1_PE8))?;
     second.wait_until_lit()?;
     wait_for_state(tv, "on")?;
     let steady = second.model();
-    assert!(!steady.level(Line::Pin(Pin::SelLvds)), "JEIDA is SELLVDS low");
-    assert_eq!(tv.sh("cat /sys/devices/platform/display2/sink")?, "bpc 8, bus format 0x1012");
+    assert!(
+        !steady.level(Line::Pin(Pin::SelLvds)),
+        "JEIDA is SELLVDS low"
+    );
+    assert_eq!(
+        tv.sh("cat /sys/devices/platform/display2/sink")?,
+        "bpc 8, bus format 0x1012"
+    );
 
     // Each object dims the backlight of its own panel.
     tv.sh(r#"for OBJECT in panel0 panel1; do
         case $(bus get-property Panel1 Model) in *v400*) level=0 ;; *) level=100 ;; esac
         bus set-property Backlight1 Brightness d $level
     done"#)?;
-    assert_eq!((tv.trace()?.duties().pop(), tv.trace_of(1)?.duties().pop()), (Some(5.0), Some(100.0)));
+    assert_eq!(
+        (tv.trace()?.duties().pop(), tv.trace_of(1)?.duties().pop()),
+        (Some(5.0), Some(100.0))
+    );
 
     tv.panel().inject(|faults| faults.no_lock = true);
-    tv.panel().wait_until("the retries are spent", |it| it.count(Line::Vcc, true) == 3 && it.is_off())?;
+    tv.panel().wait_until("the retries are spent", |it| {
+        it.count(Line::Vcc, true) == 3 && it.is_off()
+    })?;
     tv.sh("echo panel >$DRIVERS/panel_innolux_tv/unbind")?;
     assert_eq!(second.model().history, steady.history);
 
     tv.display_named("display2").close()?;
     second.wait_until_off()?;
-    assert_kept(&tv.trace_of(1)?.judge(), &[Rule::VideoToLight, Rule::LightOffToVideoOff]);
+    assert_kept(
+        &tv.trace_of(1)?.judge(),
+        &[Rule::VideoToLight, Rule::LightOffToVideoOff],
+    );
     assert_unharmed(tv, &[Rule::VideoToLight]);
     Ok(())
 }

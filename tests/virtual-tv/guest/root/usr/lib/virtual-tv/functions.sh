@@ -12,8 +12,9 @@ eventually() {
 	until "$@" 2>/dev/null; do
 		if ((SECONDS > deadline)); then
 			echo "gave up waiting for: $*" >&2
-			"$@"
-			return
+			"$@" && return
+			journalctl --no-pager --lines=30 >&2
+			return 1
 		fi
 		sleep 0.05
 	done
@@ -79,4 +80,10 @@ watch_timers() {
 
 count_driver_timers() {
 	grep -c panel_innolux_tv /sys/kernel/tracing/instances/timers/trace || true
+}
+
+# Ends modetest, and waits until it has given up the display.
+stop_modetest() {
+	pkill modetest || true
+	eventually eval '! pgrep modetest >/dev/null'
 }
