@@ -3,6 +3,7 @@
 /* The input of bindgen. */
 
 #include <linux/backlight.h>
+#include <linux/gpio/consumer.h>
 #include <linux/media-bus-format.h>
 
 #include <drm/drm_atomic.h>

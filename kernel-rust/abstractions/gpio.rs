@@ -17,7 +17,7 @@ pub(crate) struct Output(Line);
 impl Output {
     /// Requests `<name>-gpios`, if there is one, and leaves the line as it is.
     pub(crate) fn get(device: &Device<Bound>, name: &CStr) -> Result<Option<Self>> {
-        Ok(Line::get(device, name, bindings::PANEL_TV_GPIOD_ASIS)?.map(Self))
+        Ok(Line::get(device, name, bindings::gpiod_flags_GPIOD_ASIS)?.map(Self))
     }
 
     /// The level that the line has, whoever set it.
@@ -55,7 +55,7 @@ impl<T: Send + Sync> Input<T> {
         name: &'static CStr,
         alarm: Arc<Alarm<T>>,
     ) -> Result<Option<Self>> {
-        let Some(line) = Line::get(device, name, bindings::PANEL_TV_GPIOD_IN)? else {
+        let Some(line) = Line::get(device, name, bindings::gpiod_flags_GPIOD_IN)? else {
             return Ok(None);
         };
         // SAFETY: The descriptor is valid by the invariants of `Line`.

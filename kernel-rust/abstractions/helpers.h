@@ -5,7 +5,6 @@
 
 #include <linux/backlight.h>
 #include <linux/device.h>
-#include <linux/gpio/consumer.h>
 #include <linux/pwm.h>
 
 #include <drm/drm_atomic.h>
@@ -14,8 +13,6 @@
 enum {
 	PANEL_TV_BL_CORE_DARK = BL_CORE_SUSPENDED | BL_CORE_FBBLANK,
 	PANEL_TV_DL_FLAG_AUTOREMOVE_CONSUMER = DL_FLAG_AUTOREMOVE_CONSUMER,
-	PANEL_TV_GPIOD_ASIS = GPIOD_ASIS,
-	PANEL_TV_GPIOD_IN = GPIOD_IN,
 };
 
 bool panel_tv_backlight_is_blank(const struct backlight_device *bd);

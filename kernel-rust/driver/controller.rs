@@ -19,7 +19,7 @@ use crate::{
     hardware::Hardware,
     light::Controls,
     spec::{
-        sequencer::{Action, Board, Inputs, Sequencer},
+        sequencer::{Action, Board, Inputs, Sequencer, State},
         Mode,
     },
 };
@@ -208,8 +208,13 @@ impl Controller {
         running.recovering = needs_recovery;
 
         let status = Status::of(running, &config.board);
-        status.publish(&running.published, &self.device);
-        running.published = status;
+        // A uevent sets udev to work, which must not come between Vcc and video (T2).
+        let before_video =
+            running.sequencer.state() == State::Starting && !running.sequencer.has_video();
+        if !before_video {
+            status.publish(&running.published, &self.device);
+            running.published = status;
+        }
         result
     }
 }

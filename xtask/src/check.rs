@@ -9,9 +9,22 @@ use crate::{
 use anyhow::Result;
 use virtual_tv::{Guest, Toolchain};
 
+/// The debug kernel is five times slower, so it runs the tests that strain lifetimes and locking.
+const DEBUG_KERNEL_TESTS: [&str; 9] = [
+    "a_bad_property",
+    "link_faults",
+    "reboot_runs",
+    "resumes_at",
+    "rmmod",
+    "soak::v400dj1",
+    "two_panels",
+    "va00dk1_holds",
+    "video_never_comes",
+];
+
 #[derive(clap::Args)]
 pub struct Options {
-    /// Run the virtual TV's tests alone, on a kernel with lockdep, KASAN and checks for sleeping in atomic context
+    /// Run the tests of lifetimes and locking, or those named, on a kernel with lockdep, KASAN and checks for sleeping in atomic context
     #[arg(long)]
     debug_kernel: bool,
     /// Run the soak tests alone, with this many operations each
@@ -40,6 +53,9 @@ pub fn run(options: &Options) -> Result<()> {
     tests
         .args(["test", "--locked", "--package=vm-tests", "--"])
         .args(&options.filters);
+    if options.debug_kernel && options.filters.is_empty() && options.soak.is_none() {
+        tests.args(DEBUG_KERNEL_TESTS);
+    }
     if let Some(operations) = options.soak {
         tests
             .args(["soak", "--nocapture"])

@@ -17,7 +17,7 @@ use tempfile::TempDir;
 use virtual_tv_agent::{receive, send, Kms, Reply, Request};
 
 /// How long to wait for anything that should happen, even on a slow and busy machine.
-pub(crate) const PATIENCE: Duration = Duration::from_secs(150);
+pub(crate) const PATIENCE: Duration = Duration::from_secs(300);
 
 /// A booted guest, and the virtual panels on its board. Dropping it pulls the plug.
 pub struct Tv {
