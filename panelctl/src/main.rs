@@ -2,10 +2,13 @@
 
 //! The command-line tool for TV panels.
 //!
-//! Exit status 1 means that the answer is no, and 2 bad usage or unreadable input.
+//! Exit status 1 means that the answer is no or that the daemon refused, and 2 bad usage or unreadable input.
 
+mod brightness;
+mod bus;
 mod modeline;
 mod modes;
+mod status;
 
 use anyhow::Result;
 use clap::{Parser, Subcommand};
@@ -17,10 +20,18 @@ use std::{io, process::ExitCode};
 struct Options {
     #[command(subcommand)]
     command: Command,
+    #[command(flatten)]
+    bus: bus::Options,
 }
 
 #[derive(Subcommand)]
 enum Command {
+    /// Shows each panel's state, mode and backlight
+    Status,
+    /// Shows or sets the brightness, in perceived percent
+    Brightness(brightness::Options),
+    /// Prints each change to a panel as it happens
+    Monitor,
     /// Lists a panel's modes
     Modes(modes::List),
     /// Checks a modeline against a panel's limits, and names each one that it breaks
@@ -28,19 +39,22 @@ enum Command {
 }
 
 fn main() -> ExitCode {
-    run(Options::parse().command).unwrap_or_else(|error| {
+    run(Options::parse()).unwrap_or_else(|error| {
         let kind = error.downcast_ref::<io::Error>().map(io::Error::kind);
         if kind == Some(io::ErrorKind::BrokenPipe) {
             return ExitCode::SUCCESS;
         }
         eprintln!("panelctl: {error:#}");
-        ExitCode::from(2)
+        ExitCode::from(if error.is::<bus::Failed>() { 1 } else { 2 })
     })
 }
 
-fn run(command: Command) -> Result<ExitCode> {
+fn run(Options { command, bus }: Options) -> Result<ExitCode> {
     let out = &mut io::stdout().lock();
     match command {
+        Command::Status => bus.run(async |daemon| status::show(daemon, out).await),
+        Command::Brightness(options) => bus.run(async |daemon| options.run(daemon, out).await),
+        Command::Monitor => bus.run(async |daemon| status::monitor(daemon, out).await),
         Command::Modes(list) => list.run(out),
         Command::CheckMode(check) => check.run(out),
     }

@@ -1,16 +1,25 @@
 // SPDX-License-Identifier: MIT OR GPL-2.0
 
 use clap::Parser;
+use paneld::{config::Config, Options};
 use std::process::ExitCode;
 
 fn main() -> ExitCode {
-    let options = paneld::Options::parse();
+    let options = Options::parse();
     paneld::logging::start();
-    match paneld::run(options) {
-        Ok(()) => ExitCode::SUCCESS,
-        Err(error) => {
-            log::error!("{error:#}");
-            ExitCode::FAILURE
+    let (result, failure) = match Config::load(options.config.as_deref()) {
+        Err(error) => (Err(error), ExitCode::from(2)),
+        Ok(config) if options.check_config => {
+            println!("{config:#?}");
+            return ExitCode::SUCCESS;
         }
-    }
+        Ok(config) => (paneld::run(&options, config), ExitCode::FAILURE),
+    };
+    result.map_or_else(
+        |error| {
+            log::error!("{error:#}");
+            failure
+        },
+        |()| ExitCode::SUCCESS,
+    )
 }

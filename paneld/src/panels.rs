@@ -1,69 +1,88 @@
 // SPDX-License-Identifier: MIT OR GPL-2.0
 
-//! The panels on the bus.
+//! The panels that are there, and their numbers on the bus.
 
 use crate::{
-    hardware::discovery::Event,
-    interfaces::{backlight::Backlight1, panel::Panel1},
+    hardware::Hardware,
+    keys::Press,
+    panel::{Panel, Shared},
 };
 use paneld_interfaces::ROOT;
-use std::{collections::HashMap, path::PathBuf};
-use zbus::Connection;
+use std::{
+    collections::HashMap,
+    path::{Path, PathBuf},
+    sync::Arc,
+};
+use tokio::task::JoinHandle;
 
 pub struct Panels {
-    bus: Connection,
-    /// The object of each device.
-    objects: HashMap<PathBuf, String>,
+    shared: Arc<Shared>,
+    /// Each device that has been seen. Its place is its number, which it gets back if it returns.
+    numbers: Vec<PathBuf>,
+    running: HashMap<PathBuf, (Arc<Panel>, JoinHandle<()>)>,
 }
 
 impl Panels {
-    pub fn new(bus: Connection) -> Self {
+    pub fn new(shared: Arc<Shared>) -> Self {
         Self {
-            bus,
-            objects: HashMap::new(),
+            shared,
+            numbers: Vec::new(),
+            running: HashMap::new(),
         }
     }
 
-    pub async fn handle(&mut self, event: Event) {
-        if let Err(error) = self.apply(event).await {
-            log::error!("cannot update a panel on the bus: {error}");
+    pub async fn add(&mut self, device: PathBuf, hardware: Arc<dyn Hardware>) {
+        let instance = &hardware.description().instance;
+        match self.running.get(&device) {
+            Some((panel, _)) if panel.hardware.description().instance == *instance => return,
+            _ => self.remove(&device).await,
+        }
+        let number = self
+            .numbers
+            .iter()
+            .position(|known| *known == device)
+            .unwrap_or_else(|| {
+                self.numbers.push(device.clone());
+                self.numbers.len() - 1
+            });
+        match Panel::start(
+            self.shared.clone(),
+            format!("{ROOT}/panel{number}"),
+            hardware,
+        )
+        .await
+        {
+            Ok(started) => drop(self.running.insert(device, started)),
+            Err(error) => log::error!("cannot serve the panel at {}: {error:#}", device.display()),
         }
     }
 
-    async fn apply(&mut self, event: Event) -> zbus::Result<()> {
-        let server = self.bus.object_server();
-        match event {
-            Event::Added(device, hardware) if !self.objects.contains_key(&device) => {
-                let mut names = (0..).map(|number| format!("{ROOT}/panel{number}"));
-                let object = names.find(|name| !self.objects.values().any(|used| used == name));
-                let object = &*self
-                    .objects
-                    .entry(device)
-                    .or_insert(object.unwrap_or_default());
-                log::info!("found {} as {object}", hardware.description().model);
-                server
-                    .at(&**object, Backlight1::new(hardware.clone()))
-                    .await?;
-                server.at(&**object, Panel1::new(hardware)).await?;
-            }
-            Event::Added(..) => {}
-            Event::Changed(device) => {
-                if let Some(object) = self.objects.get(&device) {
-                    let panel = server.interface::<_, Panel1>(&**object).await?;
-                    panel
-                        .get_mut()
-                        .await
-                        .refresh(panel.signal_emitter())
-                        .await?;
-                }
-            }
-            Event::Removed(device) => {
-                if let Some(object) = self.objects.remove(&device) {
-                    server.remove::<Backlight1, _>(&*object).await?;
-                    server.remove::<Panel1, _>(&*object).await?;
-                }
+    pub async fn remove(&mut self, device: &Path) {
+        if let Some((panel, task)) = self.running.remove(device) {
+            panel.stop();
+            if let Err(error) = task.await {
+                log::error!("the task of {} failed: {error}", device.display());
             }
         }
-        Ok(())
+    }
+
+    /// Keys act on every panel.
+    pub fn press(&self, press: Press) {
+        for (panel, _) in self.running.values() {
+            press.apply(&panel.backlight, &self.shared.config.keys);
+        }
+    }
+
+    pub fn heartbeat(&self) {
+        self.running
+            .values()
+            .for_each(|(panel, _)| panel.backlight.wake());
+    }
+
+    /// Saves each panel's state. The picture stays as it is.
+    pub async fn stop(&mut self) {
+        for device in self.numbers.clone() {
+            self.remove(&device).await;
+        }
     }
 }

@@ -10,16 +10,13 @@ use anyhow::Result;
 use virtual_tv::{Guest, Toolchain};
 
 /// The debug kernel is five times slower, so it runs the tests that strain lifetimes and locking.
-const DEBUG_KERNEL_TESTS: [&str; 9] = [
-    "a_bad_property",
+const DEBUG_KERNEL_TESTS: [&str; 6] = [
+    "a_converter_resumes",
     "link_faults",
     "reboot_runs",
-    "resumes_at",
-    "rmmod",
     "soak::v400dj1",
     "two_panels",
-    "va00dk1_holds",
-    "video_never_comes",
+    "unbind_and_rmmod",
 ];
 
 #[derive(clap::Args)]
@@ -51,10 +48,14 @@ pub fn run(options: &Options) -> Result<()> {
     }
     let mut tests = host_cargo();
     tests
-        .args(["test", "--locked", "--package=vm-tests", "--"])
+        .args(["test", "--locked", "--workspace", "--test=vm", "--"])
         .args(&options.filters);
     if options.debug_kernel && options.filters.is_empty() && options.soak.is_none() {
         tests.args(DEBUG_KERNEL_TESTS);
+    }
+    if options.debug_kernel {
+        // Lockdep's one lock makes guests that share a core spin.
+        tests.env("RUST_TEST_THREADS", "1");
     }
     if let Some(operations) = options.soak {
         tests

@@ -111,7 +111,10 @@ fn build_programs() -> Result<()> {
         .env("PKG_CONFIG_LIBDIR", "/usr/lib/aarch64-linux-gnu/pkgconfig")
         .command("cargo");
     cargo.args(["build", "--frozen", "--release", "--target", TARGET]);
-    cargo.args(["paneld", "panelctl", "virtual-tv-agent"].map(|name| format!("--package={name}")));
+    cargo.args(
+        ["paneld", "panelctl", "dim-client", "virtual-tv-agent"]
+            .map(|name| format!("--package={name}")),
+    );
     Step {
         title: "Building the programs for arm64 (about 3 min at first)",
         advice: CODE_ADVICE,

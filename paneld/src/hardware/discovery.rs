@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: MIT OR GPL-2.0
 
-//! Finds panels through udev, and follows them as they come, change and go.
+//! Finds panels and input devices through udev, now and as they come.
 
 use super::{sysfs::SysfsPanel, Hardware};
 use std::{io, path::PathBuf, sync::Arc};
@@ -9,25 +9,41 @@ use udev::{Device, Enumerator, EventType, MonitorBuilder, MonitorSocket};
 
 const DRIVER: &str = "panel_innolux_tv";
 
-/// Each names the device by its path in sysfs.
 pub enum Event {
-    Added(PathBuf, Arc<dyn Hardware>),
-    Changed(PathBuf),
-    Removed(PathBuf),
+    /// A panel, by its path in sysfs. It may be one that is known already.
+    PanelAdded(PathBuf, Arc<dyn Hardware>),
+    PanelRemoved(PathBuf),
+    /// An event device, by its node.
+    InputAdded(PathBuf),
 }
 
-pub struct Discovery(AsyncFd<MonitorSocket>);
+pub struct Discovery {
+    subsystems: &'static [&'static str],
+    monitor: AsyncFd<MonitorSocket>,
+}
 
 impl Discovery {
-    pub fn start() -> io::Result<Self> {
-        let monitor = MonitorBuilder::new()?.match_subsystem("platform")?;
-        AsyncFd::new(monitor.listen()?).map(Self)
+    pub fn start(with_input: bool) -> io::Result<Self> {
+        let subsystems: &[_] = if with_input {
+            &["platform", "input"]
+        } else {
+            &["platform"]
+        };
+        let monitor = subsystems
+            .iter()
+            .try_fold(MonitorBuilder::new()?, MonitorBuilder::match_subsystem)?;
+        let monitor = super::readable(monitor.listen()?)?;
+        Ok(Self {
+            subsystems,
+            monitor,
+        })
     }
 
-    /// The panels that are there now. One of them may be added again by [`Self::next`].
     pub fn existing(&self) -> io::Result<Vec<Event>> {
         let mut devices = Enumerator::new()?;
-        devices.match_subsystem("platform")?;
+        for subsystem in self.subsystems {
+            devices.match_subsystem(subsystem)?;
+        }
         Ok(devices
             .scan_devices()?
             .filter_map(|device| added(&device))
@@ -36,29 +52,33 @@ impl Discovery {
 
     pub async fn next(&mut self) -> io::Result<Event> {
         loop {
-            let mut ready = self.0.readable().await?;
+            let mut ready = self.monitor.readable().await?;
             let Some(event) = ready.get_inner().iter().next() else {
                 ready.clear_ready();
                 continue;
             };
-            let path = event.syspath().into();
-            match event.event_type() {
-                EventType::Change => return Ok(Event::Changed(path)),
-                EventType::Unbind | EventType::Remove => return Ok(Event::Removed(path)),
-                _ => match added(&event) {
-                    Some(event) => return Ok(event),
-                    None => continue,
-                },
+            let event = match event.event_type() {
+                EventType::Add | EventType::Bind => added(&event),
+                EventType::Remove | EventType::Unbind => {
+                    Some(Event::PanelRemoved(event.syspath().into()))
+                }
+                _ => None,
+            };
+            if let Some(event) = event {
+                return Ok(event);
             }
         }
     }
 }
 
 fn added(device: &Device) -> Option<Event> {
+    if device.sysname().as_encoded_bytes().starts_with(b"event") {
+        return device.devnode().map(|node| Event::InputAdded(node.into()));
+    }
     device.driver().filter(|driver| *driver == DRIVER)?;
     let path = device.syspath();
     match SysfsPanel::open(path) {
-        Ok(panel) => Some(Event::Added(path.into(), Arc::new(panel))),
+        Ok(panel) => Some(Event::PanelAdded(path.into(), Arc::new(panel))),
         // It is still being probed, or has gone again. Another event follows.
         Err(error) if error.kind() == io::ErrorKind::NotFound => None,
         Err(error) => {

@@ -3,11 +3,13 @@
 //! The one seam between the daemon and a panel.
 
 pub mod discovery;
+pub mod simulated;
 mod sysfs;
 
 use panel_spec::{Converter, Duty};
 use paneld_interfaces::Mode;
-use std::io;
+use std::{future::Future, io, os::fd::AsRawFd, pin::Pin};
+use tokio::io::{unix::AsyncFd, Interest};
 
 /// A panel with its backlight.
 pub trait Hardware: Send + Sync {
@@ -15,11 +17,21 @@ pub trait Hardware: Send + Sync {
     fn status(&self) -> io::Result<Status>;
     /// The backlight's level, as it was last set by anyone.
     fn level(&self) -> io::Result<u32>;
+    /// The level is kept while the panel is off, and applies when the light comes on.
     fn set_level(&self, level: u32) -> io::Result<()>;
+    /// The backlight's own switch, `bl_power`.
+    fn is_powered(&self) -> io::Result<bool>;
+    fn set_powered(&self, powered: bool) -> io::Result<()>;
+    /// Resolves when the status or the level may have changed. It is safe to drop it unfinished.
+    fn changed(&self) -> Pin<Box<dyn Future<Output = ()> + Send + '_>>;
 }
 
 /// What does not change while the panel is there.
 pub struct Description {
+    /// The device's name, which is the same at each boot.
+    pub name: String,
+    /// Differs each time that the panel appears, which is when its backlight forgets its level.
+    pub instance: String,
     pub model: String,
     pub modes: Vec<Mode>,
     pub scale: Scale,
@@ -32,6 +44,8 @@ pub struct Status {
     pub fault: String,
     pub link: String,
     pub mode: Mode,
+    /// Percent on the wire. It is 0 while dark.
+    pub duty: f64,
 }
 
 /// The levels that a backlight takes.
@@ -56,6 +70,15 @@ impl Scale {
         }
     }
 
+    pub fn of_board(max: u32, linear: bool) -> Self {
+        Self {
+            min: 1,
+            max: max.max(1),
+            linear,
+            converter: None,
+        }
+    }
+
     pub fn nearest_legal(&self, level: u32) -> u32 {
         match self.converter {
             Some(converter) => converter
@@ -64,4 +87,13 @@ impl Scale {
             None => level.max(self.min).min(self.max),
         }
     }
+}
+
+/// Lets a task wait until `source` is readable. `source` must own its descriptor.
+#[allow(
+    deprecated,
+    reason = "it is unsound only for a borrowed descriptor, and its successor is unsafe"
+)]
+fn readable<T: AsRawFd>(source: T) -> io::Result<AsyncFd<T>> {
+    AsyncFd::with_interest(source, Interest::READABLE)
 }

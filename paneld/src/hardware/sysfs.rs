@@ -3,44 +3,88 @@
 //! A panel under the kernel driver.
 
 use super::{Description, Hardware, Scale, Status};
+use nix::sys::epoll::{Epoll, EpollCreateFlags, EpollEvent, EpollFlags};
 use panel_spec::panels;
 use paneld_interfaces::Mode;
 use std::{
-    fs, io,
-    path::{Path, PathBuf},
+    fs::{self, File},
+    future::Future,
+    io,
+    os::{
+        fd::{AsRawFd, RawFd},
+        unix::fs::{FileExt, MetadataExt},
+    },
+    path::Path,
+    pin::Pin,
     str::FromStr,
 };
+use tokio::io::unix::AsyncFd;
 
+const POWER_ON: u32 = 0;
+const POWER_OFF: u32 = 4;
+
+/// The attributes stay open, so that a read or a write is one system call.
 pub struct SysfsPanel {
     description: Description,
-    panel: PathBuf,
-    backlight: PathBuf,
+    state: Attribute,
+    fault: Attribute,
+    link: Attribute,
+    mode: Attribute,
+    duty: Attribute,
+    brightness: Attribute,
+    power: Attribute,
+    /// Open only because the backlight class notifies this one, and not `brightness`.
+    _actual_brightness: Attribute,
+    changes: AsyncFd<Changes>,
 }
 
 impl SysfsPanel {
     pub fn open(panel: &Path) -> io::Result<Self> {
-        let model: String = read(panel, "model")?;
+        let of_panel = |name| Attribute::open(panel, name, false);
         // The driver names the backlight, so that another display's is never taken for it.
         let backlight =
-            Path::new("/sys/class/backlight").join(read::<String>(panel, "backlight_name")?);
+            Path::new("/sys/class/backlight").join(of_panel("backlight_name")?.read::<String>()?);
+        let of_backlight = |name| Attribute::open(&backlight, name, false);
+
+        let model_file = of_panel("model")?;
+        let model: String = model_file.read()?;
         let scale = match panels::find(&model).ok().and_then(|panel| panel.converter) {
             Some(converter) => Scale::of_converter(converter),
-            None => Scale {
-                min: 1,
-                max: read::<u32>(&backlight, "max_brightness")?.max(1),
-                linear: read::<String>(&backlight, "scale")? != "non-linear",
-                converter: None,
-            },
+            None => Scale::of_board(
+                of_backlight("max_brightness")?.read()?,
+                of_backlight("scale")?.read::<String>()? != "non-linear",
+            ),
         };
-        let modes = read_modes(panel, "modes")?;
+        // The driver creates its files at each probe, and sysfs does not use an inode number twice.
+        let boot = fs::read_to_string("/proc/sys/kernel/random/boot_id")?;
+        let description = Description {
+            name: panel
+                .file_name()
+                .unwrap_or_default()
+                .to_string_lossy()
+                .into(),
+            instance: format!("{}/{}", boot.trim(), model_file.file.metadata()?.ino()),
+            model,
+            modes: of_panel("modes")?.read_modes()?,
+            scale,
+        };
+
+        let changes = Epoll::new(EpollCreateFlags::EPOLL_CLOEXEC)?;
+        let watched = |attribute: Attribute| {
+            let notified = EpollEvent::new(EpollFlags::EPOLLPRI | EpollFlags::EPOLLET, 0);
+            changes.add(&attribute.file, notified).map(|()| attribute)
+        };
         Ok(Self {
-            description: Description {
-                model,
-                modes,
-                scale,
-            },
-            panel: panel.into(),
-            backlight,
+            description,
+            state: watched(of_panel("state")?)?,
+            fault: watched(of_panel("fault")?)?,
+            link: watched(of_panel("link")?)?,
+            mode: watched(of_panel("mode")?)?,
+            duty: watched(of_panel("duty")?)?,
+            brightness: Attribute::open(&backlight, "brightness", true)?,
+            power: Attribute::open(&backlight, "bl_power", true)?,
+            _actual_brightness: watched(of_backlight("actual_brightness")?)?,
+            changes: super::readable(Changes(changes))?,
         })
     }
 }
@@ -51,32 +95,94 @@ impl Hardware for SysfsPanel {
     }
 
     fn status(&self) -> io::Result<Status> {
+        let (state, scale) = (self.state.read::<String>()?, self.description.scale);
+        let level = match scale.converter {
+            Some(_) => self.duty.read()?,
+            None if state == "on" && self.is_powered()? => self.level()?,
+            None => 0,
+        };
         Ok(Status {
-            state: read(&self.panel, "state")?,
-            fault: read(&self.panel, "fault")?,
-            link: read(&self.panel, "link")?,
-            mode: read_modes(&self.panel, "mode")?.pop().unwrap_or_default(),
+            state,
+            fault: self.fault.read()?,
+            link: self.link.read()?,
+            mode: self.mode.read_modes()?.pop().unwrap_or_default(),
+            duty: 100.0 * f64::from(level) / f64::from(scale.max),
         })
     }
 
     fn level(&self) -> io::Result<u32> {
-        read(&self.backlight, "brightness")
+        self.brightness.read()
     }
 
     fn set_level(&self, level: u32) -> io::Result<()> {
-        fs::write(self.backlight.join("brightness"), level.to_string())
+        self.brightness
+            .write(level)
+            .map_err(|error| match error.kind() {
+                io::ErrorKind::Unsupported => {
+                    io::Error::new(error.kind(), "local dimming holds the PWM at 100 %")
+                }
+                _ => error,
+            })
+    }
+
+    fn is_powered(&self) -> io::Result<bool> {
+        Ok(self.power.read::<i64>()? == i64::from(POWER_ON))
+    }
+
+    fn set_powered(&self, powered: bool) -> io::Result<()> {
+        self.power.write(if powered { POWER_ON } else { POWER_OFF })
+    }
+
+    fn changed(&self) -> Pin<Box<dyn Future<Output = ()> + Send + '_>> {
+        Box::pin(async {
+            let Ok(mut ready) = self.changes.readable().await else {
+                return std::future::pending().await;
+            };
+            // Which attribute it was does not matter. There is room for all of them.
+            let _ = ready.get_inner().0.wait(&mut [EpollEvent::empty(); 8], 0u8);
+            ready.clear_ready();
+        })
     }
 }
 
-fn read<T: FromStr>(dir: &Path, name: &str) -> io::Result<T> {
-    let text = fs::read_to_string(dir.join(name))?;
-    text.trim().parse().map_err(|_| malformed(name, &text))
+struct Changes(Epoll);
+
+impl AsRawFd for Changes {
+    fn as_raw_fd(&self) -> RawFd {
+        self.0 .0.as_raw_fd()
+    }
 }
 
-fn read_modes(dir: &Path, name: &str) -> io::Result<Vec<Mode>> {
-    let text: String = read(dir, name)?;
-    let parse = |line| parse_mode(line).ok_or_else(|| malformed(name, line));
-    text.lines().map(parse).collect()
+struct Attribute {
+    name: &'static str,
+    file: File,
+}
+
+impl Attribute {
+    fn open(dir: &Path, name: &'static str, writable: bool) -> io::Result<Self> {
+        let file = File::options()
+            .read(true)
+            .write(writable)
+            .open(dir.join(name))?;
+        Ok(Self { name, file })
+    }
+
+    fn read<T: FromStr>(&self) -> io::Result<T> {
+        let mut page = [0; 4096];
+        let count = self.file.read_at(&mut page, 0)?;
+        let text = String::from_utf8_lossy(&page[..count]);
+        text.trim().parse().map_err(|_| malformed(self.name, &text))
+    }
+
+    fn read_modes(&self) -> io::Result<Vec<Mode>> {
+        let text: String = self.read()?;
+        let parse = |line| parse_mode(line).ok_or_else(|| malformed(self.name, line));
+        text.lines().map(parse).collect()
+    }
+
+    fn write(&self, value: u32) -> io::Result<()> {
+        self.file.write_all_at(value.to_string().as_bytes(), 0)
+    }
 }
 
 fn parse_mode(line: &str) -> Option<Mode> {

@@ -2,53 +2,140 @@
 
 //! `org.paneld.Backlight1`.
 
-use crate::hardware::Hardware;
-use std::sync::Arc;
-use zbus::{fdo, interface};
+use super::{hardware_error, write_property};
+use crate::{access::Action, panel::Panel};
+use std::{ops::RangeInclusive, sync::Arc, time::Duration};
+use zbus::{fdo, interface, message::Header, zvariant::Value};
 
-pub struct Backlight1 {
-    hardware: Arc<dyn Hardware>,
-    /// What was last asked for, which is finer than the backlight's levels.
-    requested: f64,
-}
+const LONGEST_FADE_MS: f64 = 3_600_000.0;
+
+pub struct Backlight1(pub Arc<Panel>);
 
 impl Backlight1 {
-    pub fn new(hardware: Arc<dyn Hardware>) -> Self {
-        Self {
-            hardware,
-            requested: 0.0,
+    async fn switch(&self, call: Option<&Header<'_>>, enabled: bool) -> fdo::Result<()> {
+        self.0.shared.access.check(call, Action::Dim).await?;
+        match self
+            .0
+            .backlight
+            .set_enabled(enabled)
+            .map_err(hardware_error)?
+        {
+            Some(outcome) => outcome.wait().await.map_err(hardware_error),
+            None => Ok(()),
         }
+    }
+
+    async fn go_to(&self, call: Option<&Header<'_>>, brightness: f64, ms: u32) -> fdo::Result<()> {
+        require("brightness", brightness, 0.0..=100.0)?;
+        self.dim(call, |_| brightness, ms).await
+    }
+
+    async fn dim(
+        &self,
+        call: Option<&Header<'_>>,
+        change: impl FnOnce(f64) -> f64,
+        ms: u32,
+    ) -> fdo::Result<()> {
+        self.0.shared.access.check(call, Action::Dim).await?;
+        let outcome = self
+            .0
+            .backlight
+            .request(change, Duration::from_millis(ms.into()));
+        outcome.wait().await.map_err(hardware_error)
     }
 }
 
 #[interface(name = "org.paneld.Backlight1")]
 impl Backlight1 {
-    #[zbus(property)]
-    fn brightness(&self) -> fdo::Result<f64> {
-        let scale = self.hardware.description().scale;
-        let level = self
-            .hardware
-            .level()
-            .map_err(|error| fdo::Error::IOError(error.to_string()))?;
-        Ok(if level == scale.level(self.requested) {
-            self.requested
-        } else {
-            scale.brightness(level)
-        })
+    async fn fade(
+        &self,
+        target: f64,
+        ms: u32,
+        #[zbus(header)] call: Header<'_>,
+    ) -> fdo::Result<()> {
+        require("ms", ms.into(), 0.0..=LONGEST_FADE_MS)?;
+        self.go_to(Some(&call), target, ms).await
+    }
+
+    async fn step(&self, delta: f64, #[zbus(header)] call: Header<'_>) -> fdo::Result<()> {
+        require("delta", delta, -100.0..=100.0)?;
+        self.dim(Some(&call), |brightness| brightness + delta, 0)
+            .await
+    }
+
+    async fn reset_hours(&self, #[zbus(header)] call: Header<'_>) -> fdo::Result<()> {
+        self.0
+            .shared
+            .access
+            .check(Some(&call), Action::Service)
+            .await?;
+        self.0.backlight.reset_hours();
+        Ok(())
     }
 
     #[zbus(property)]
-    fn set_brightness(&mut self, brightness: f64) -> fdo::Result<()> {
-        if !(0.0..=100.0).contains(&brightness) {
-            return Err(fdo::Error::InvalidArgs(format!(
-                "brightness {brightness} is outside 0 to 100"
-            )));
-        }
-        let level = self.hardware.description().scale.level(brightness);
-        self.hardware
-            .set_level(level)
-            .map_err(|error| fdo::Error::IOError(error.to_string()))?;
-        self.requested = brightness;
-        Ok(())
+    fn brightness(&self) -> f64 {
+        self.0.backlight.brightness()
+    }
+
+    #[zbus(property)]
+    async fn set_brightness(
+        &self,
+        value: Value<'_>,
+        #[zbus(header)] call: Option<Header<'_>>,
+    ) -> zbus::Result<()> {
+        write_property(call.as_ref(), value, |brightness| {
+            self.go_to(call.as_ref(), brightness, 0)
+        })
+        .await
+    }
+
+    #[zbus(property)]
+    fn enabled(&self) -> fdo::Result<bool> {
+        self.0.backlight.is_enabled().map_err(hardware_error)
+    }
+
+    #[zbus(property)]
+    async fn set_enabled(
+        &self,
+        value: Value<'_>,
+        #[zbus(header)] call: Option<Header<'_>>,
+    ) -> zbus::Result<()> {
+        write_property(call.as_ref(), value, |enabled| {
+            self.switch(call.as_ref(), enabled)
+        })
+        .await
+    }
+
+    #[zbus(property)]
+    fn duty(&self) -> fdo::Result<f64> {
+        Ok(self.0.hardware.status().map_err(hardware_error)?.duty)
+    }
+
+    #[zbus(property)]
+    fn limit(&self) -> f64 {
+        self.0.backlight.limit()
+    }
+
+    #[zbus(property(emits_changed_signal = "false"))]
+    fn hours(&self) -> f64 {
+        self.0.backlight.hours()
+    }
+
+    #[zbus(property(emits_changed_signal = "const"))]
+    fn life_hours(&self) -> u32 {
+        let converter = self.0.hardware.description().scale.converter;
+        converter.map_or(0, |converter| converter.life_hours)
+    }
+}
+
+fn require(name: &str, value: f64, range: RangeInclusive<f64>) -> fdo::Result<()> {
+    match range.contains(&value) {
+        true => Ok(()),
+        false => Err(fdo::Error::InvalidArgs(format!(
+            "{name} is {value:?}, outside {} to {}",
+            range.start(),
+            range.end()
+        ))),
     }
 }

@@ -2,39 +2,17 @@
 
 //! `org.paneld.Panel1`.
 
-use crate::hardware::{Hardware, Status};
+use super::hardware_error;
+use crate::{hardware::Status, panel::Panel};
 use paneld_interfaces::Mode;
 use std::sync::Arc;
-use zbus::{interface, object_server::SignalEmitter};
+use zbus::{fdo, interface};
 
-pub struct Panel1 {
-    hardware: Arc<dyn Hardware>,
-    status: Status,
-}
+pub struct Panel1(pub Arc<Panel>);
 
 impl Panel1 {
-    pub fn new(hardware: Arc<dyn Hardware>) -> Self {
-        let status = hardware.status().unwrap_or_default();
-        Self { hardware, status }
-    }
-
-    /// Reads the driver's status, and announces what has changed.
-    pub async fn refresh(&mut self, emitter: &SignalEmitter<'_>) -> zbus::Result<()> {
-        let before = std::mem::replace(&mut self.status, self.hardware.status()?);
-        if self.status.fault != before.fault {
-            self.fault_changed(emitter).await?;
-        }
-        if self.status.link != before.link {
-            self.link_changed(emitter).await?;
-        }
-        if self.status.mode != before.mode {
-            self.current_mode_changed(emitter).await?;
-        }
-        if self.status.state != before.state {
-            log::info!("{} is {}", self.model(), self.status.state);
-            self.state_changed(emitter).await?;
-        }
-        Ok(())
+    fn status(&self) -> fdo::Result<Status> {
+        self.0.hardware.status().map_err(hardware_error)
     }
 }
 
@@ -42,31 +20,31 @@ impl Panel1 {
 impl Panel1 {
     #[zbus(property(emits_changed_signal = "const"))]
     fn model(&self) -> &str {
-        &self.hardware.description().model
+        &self.0.hardware.description().model
     }
 
     #[zbus(property(emits_changed_signal = "const"))]
     fn modes(&self) -> Vec<Mode> {
-        self.hardware.description().modes.clone()
+        self.0.hardware.description().modes.clone()
     }
 
     #[zbus(property)]
-    fn state(&self) -> &str {
-        &self.status.state
+    fn state(&self) -> fdo::Result<String> {
+        Ok(self.status()?.state)
     }
 
     #[zbus(property)]
-    fn fault(&self) -> &str {
-        &self.status.fault
+    fn fault(&self) -> fdo::Result<String> {
+        Ok(self.status()?.fault)
     }
 
     #[zbus(property)]
-    fn link(&self) -> &str {
-        &self.status.link
+    fn link(&self) -> fdo::Result<String> {
+        Ok(self.status()?.link)
     }
 
     #[zbus(property)]
-    fn current_mode(&self) -> Mode {
-        self.status.mode
+    fn current_mode(&self) -> fdo::Result<Mode> {
+        Ok(self.status()?.mode)
     }
 }

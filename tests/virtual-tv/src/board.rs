@@ -15,6 +15,7 @@ pub struct Board {
     pub(crate) kernel_arguments: Vec<String>,
     pub(crate) left_lit: bool,
     pub(crate) probes: bool,
+    pub(crate) remote: bool,
     overlay: String,
 }
 
@@ -26,6 +27,7 @@ impl Board {
             kernel_arguments: Vec::new(),
             left_lit: false,
             probes: true,
+            remote: false,
             overlay: format!("#include \"{}.dtso\"\n", panel.model),
         }
     }
@@ -38,6 +40,12 @@ impl Board {
 
     pub fn with_kernel_argument(mut self, argument: &str) -> Self {
         self.kernel_arguments.push(argument.into());
+        self
+    }
+
+    /// Adds a remote control.
+    pub fn with_remote(mut self) -> Self {
+        self.remote = true;
         self
     }
 

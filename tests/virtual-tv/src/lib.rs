@@ -8,12 +8,15 @@ mod board;
 mod guest;
 pub mod panel;
 mod qemu;
+mod remote;
 mod toolchain;
 mod trace;
 mod tv;
+mod vhost;
 
 pub use board::Board;
 pub use guest::Guest;
+pub use remote::{Key, Remote};
 pub use toolchain::{cache_dir, repository, Toolchain};
 pub use trace::Trace;
 pub use tv::{Display, Output, Tv};

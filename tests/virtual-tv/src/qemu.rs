@@ -11,7 +11,7 @@ const MACHINE: &str = include_str!("../guest/machine-options");
 
 const KERNEL_ARGUMENTS: &str = "console=ttyAMA0 loglevel=5 panic=-1 log_buf_len=4M \
     no_console_suspend tp_printk tp_printk_stop_on_boot mitigations=off audit=0 init_on_alloc=0 cryptomgr.notests lsm=capability \
-    systemd.show_status=error systemd.getty_auto=no";
+    systemd.show_status=error systemd.default_timeout_start_sec=300 systemd.default_device_timeout_sec=300";
 
 /// Boots `board`, with its sockets and its device tree in `dir`.
 pub fn command(board: &Board, dir: &Path, interactive: bool) -> Command {
@@ -47,6 +47,11 @@ pub fn command(board: &Board, dir: &Path, interactive: bool) -> Command {
         "-device",
         &format!("virtserialport,chardev=agent,name={PORT}"),
     );
+
+    if board.remote {
+        option("-chardev", "socket,id=remote,path=/vm/remote");
+        option("-device", "vhost-user-input,chardev=remote");
+    }
 
     let mut arguments = vec![KERNEL_ARGUMENTS];
     arguments.extend(board.kernel_arguments.iter().map(String::as_str));

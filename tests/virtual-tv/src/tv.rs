@@ -2,7 +2,7 @@
 
 //! A running virtual TV.
 
-use crate::{panel::VirtualPanel, qemu, Board, Connector, Modeline};
+use crate::{panel::VirtualPanel, qemu, Board, Connector, Modeline, Remote};
 use anyhow::{anyhow, bail, ensure, Context, Result};
 use nix::errno::Errno;
 use std::{
@@ -23,6 +23,7 @@ pub(crate) const PATIENCE: Duration = Duration::from_secs(300);
 pub struct Tv {
     pub(crate) board: Board,
     panels: Vec<VirtualPanel>,
+    remote: Option<Remote>,
     port: BufReader<UnixStream>,
     qemu: Qemu,
 }
@@ -58,6 +59,10 @@ impl Tv {
         let panels = panels
             .map(|(index, panel)| VirtualPanel::serve(panel, board.left_lit, dir.path(), index))
             .collect::<Result<_>>()?;
+        let remote = board
+            .remote
+            .then(|| Remote::serve(dir.path()))
+            .transpose()?;
         let listener = UnixListener::bind(dir.path().join("agent"))?;
 
         let mut command = qemu::command(&board, dir.path(), interactive);
@@ -72,11 +77,12 @@ impl Tv {
         let mut tv = Self {
             board,
             panels,
+            remote,
             port: BufReader::new(port),
             qemu,
         };
         tv.receive().context("the guest did not boot")?;
-        tv.sh("udevadm settle")?;
+        tv.sh("udevadm settle --timeout=280")?;
         if tv.board.probes {
             tv.sh(include_str!("../guest/wait-for-board"))?;
         }
@@ -90,6 +96,10 @@ impl Tv {
 
     pub fn panel_at(&self, index: usize) -> VirtualPanel {
         self.panels[index].clone()
+    }
+
+    pub fn remote(&self) -> Remote {
+        self.remote.clone().expect("the board has no remote")
     }
 
     /// Runs `script` with bash, relays its output as it comes, and returns its exit status.

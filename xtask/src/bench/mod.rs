@@ -2,6 +2,7 @@
 
 //! `cargo xtask bench`: each figure beside its peer's, from the same run.
 
+mod daemon;
 mod sequence;
 
 use crate::product;
@@ -13,6 +14,8 @@ use virtual_tv::Guest;
 pub enum Benchmark {
     /// The driver's power sequence, beside mainline's panel-lvds with pwm-backlight
     Sequence,
+    /// The daemon, beside systemd-logind, brightnessctl and sysfs
+    Daemon,
 }
 
 /// Runs `chosen`, or all of them.
@@ -21,6 +24,9 @@ pub fn run(chosen: Option<Benchmark>) -> Result<()> {
     product::build(Guest::from_environment())?;
     if wanted(Benchmark::Sequence) {
         sequence::run()?;
+    }
+    if wanted(Benchmark::Daemon) {
+        daemon::run()?;
     }
     Ok(())
 }

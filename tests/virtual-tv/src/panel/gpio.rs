@@ -2,7 +2,8 @@
 
 //! The virtio GPIO device, as the virtio 1.2 specification defines it.
 
-use super::{vhost, vhost::Request, Line, Model, State, VirtualPanel};
+use super::{Line, Model, State, VirtualPanel};
+use crate::vhost::{self, Request};
 use std::io;
 
 const FEATURE_IRQ: u64 = 1;

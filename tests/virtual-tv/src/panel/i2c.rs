@@ -2,7 +2,8 @@
 
 //! The virtio I2C adapter, as the virtio 1.2 specification defines it.
 
-use super::{vhost, vhost::Request, VirtualPanel};
+use super::VirtualPanel;
+use crate::vhost::{self, Request};
 use std::io;
 
 const FEATURE_ZERO_LENGTH_REQUEST: u64 = 1;

@@ -5,11 +5,10 @@
 mod gpio;
 mod i2c;
 mod model;
-mod vhost;
 
 pub use model::{Faults, Line, Model};
 
-use crate::tv::PATIENCE;
+use crate::{tv::PATIENCE, vhost};
 use anyhow::{ensure, Result};
 use panel_spec::Panel;
 use std::{

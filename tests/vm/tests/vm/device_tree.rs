@@ -116,6 +116,8 @@ fn a_bad_property_fails_the_probe_by_name() -> Result<()> {
     let tv = &mut Tv::boot(board.that_does_not_probe())?;
 
     let log = tv.sh("eventually eval 'dmesg | grep \"pwms has\"'; dmesg")?;
+    // A kernel can be built without the names of errors.
+    let log = log.replace("error -22", "error -EINVAL");
     for (index, (_, _, message)) in BAD_NODES.iter().enumerate() {
         assert_contains(&log, &format!("bad{index}: error -EINVAL: {message}"));
     }

@@ -4,6 +4,8 @@
 //!
 //! They wait on events, and assert order and minimum delays, never how long something took.
 
+mod access;
+mod daemon;
 mod device_tree;
 mod faults;
 mod mode_changes;

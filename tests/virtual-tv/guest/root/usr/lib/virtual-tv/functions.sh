@@ -87,3 +87,42 @@ stop_modetest() {
 	pkill modetest || true
 	eventually eval '! pgrep modetest >/dev/null'
 }
+
+# as USER COMMAND...: with no session. `viewer` is in no group, and `technician` is in `video`.
+as() {
+	setpriv --reuid="$1" --regid="$1" --init-groups "${@:2}"
+}
+
+# on_console NUMBER COMMAND...: as `viewer`, logged in on that virtual terminal. 1 is the active one.
+on_console() {
+	systemd-run --quiet --wait --pipe --collect --uid=viewer --property=PAMName=console-session \
+		--setenv=XDG_SEAT=seat0 --setenv=XDG_VTNR="$1" --setenv=XDG_SESSION_TYPE=tty \
+		--setenv=XDG_SESSION_CLASS=user "${@:2}" </dev/null
+}
+
+# configure TEXT: restarts paneld with this configuration.
+configure() {
+	echo "$1" >/etc/paneld.toml
+	systemctl reset-failed paneld
+	systemctl restart paneld
+}
+
+# status_of UNIT FIELD: a figure from the status of the unit's main process, summed over its threads
+# if it is a count of context switches.
+status_of() {
+	local process
+	process=/proc/$(systemctl show --property=MainPID --value "$1")
+	case $2 in
+	*ctxt_switches) awk -v field="$2:" '$1 == field { sum += $2 } END { print sum }' "$process"/task/*/status ;;
+	*) awk -v field="$2:" '$1 == field { print $2 }' "$process/status" ;;
+	esac
+}
+
+# How often paneld wakes in this many seconds, once it has saved its state.
+count_wakeups() {
+	local before
+	sleep 6
+	before=$(status_of paneld voluntary_ctxt_switches)
+	sleep "$1"
+	echo $(($(status_of paneld voluntary_ctxt_switches) - before))
+}

@@ -30,6 +30,9 @@ pub trait Device: Send + Sync + 'static {
     /// The configuration space.
     fn config(&self) -> Vec<u8>;
 
+    /// Takes a write to the configuration space.
+    fn configure(&self, _offset: usize, _bytes: &[u8]) {}
+
     /// Takes a request, and answers it now or later.
     fn receive(&self, queue: usize, request: Request) -> io::Result<()>;
 }
@@ -105,6 +108,11 @@ impl<D: Device> VhostUserBackend for Backend<D> {
     fn get_config(&self, offset: u32, size: u32) -> Vec<u8> {
         let config = self.device.config().into_iter();
         config.skip(offset as usize).take(size as usize).collect()
+    }
+
+    fn set_config(&self, offset: u32, bytes: &[u8]) -> io::Result<()> {
+        self.device.configure(offset as usize, bytes);
+        Ok(())
     }
 
     fn set_event_idx(&self, _enabled: bool) {}

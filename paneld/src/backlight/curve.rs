@@ -57,3 +57,57 @@ fn luminance(lightness: f64) -> f64 {
         (1.0 + (lightness - 1.0) / 1.16).powi(3)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use panel_spec::panels;
+
+    fn scales() -> impl Iterator<Item = Scale> {
+        let board = [
+            (1, true),
+            (7, true),
+            (255, true),
+            (255, false),
+            (65_535, true),
+        ];
+        let converters = panels::ALL.into_iter().filter_map(|panel| panel.converter);
+        let board = board.map(|(max, linear)| Scale::of_board(max, linear));
+        converters.map(Scale::of_converter).chain(board)
+    }
+
+    #[test]
+    fn levels_are_legal_and_never_fall() {
+        for scale in scales() {
+            let levels: Vec<_> = (0..=10_000)
+                .map(|step| scale.level(f64::from(step) / 100.0))
+                .collect();
+            assert!(levels.is_sorted(), "{scale:?}");
+            assert_eq!((levels[0], levels[10_000]), (scale.min, scale.max));
+            assert!(levels
+                .iter()
+                .all(|level| scale.nearest_legal(*level) == *level));
+        }
+    }
+
+    #[test]
+    fn the_brightness_of_a_level_gives_that_level_again() {
+        for scale in scales() {
+            for level in 0..=scale.max {
+                let brightness = scale.brightness(level);
+                assert!((0.0..=100.0).contains(&brightness));
+                assert_eq!(
+                    scale.level(brightness),
+                    scale.nearest_legal(level),
+                    "{scale:?}"
+                );
+            }
+        }
+    }
+
+    #[test]
+    fn half_the_lightness_is_the_light_of_a_grey_card() {
+        assert_eq!(Scale::of_board(1_000_000, true).level(50.0) / 100, 1841);
+        assert_eq!(Scale::of_board(101, false).level(50.0), 51);
+    }
+}

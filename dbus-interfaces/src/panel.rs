@@ -1,0 +1,34 @@
+// SPDX-License-Identifier: MIT OR GPL-2.0
+
+use crate::Mode;
+use zbus::{fdo::Result, proxy};
+
+/// A panel, as its driver sees it.
+#[proxy(
+    interface = "org.paneld.Panel1",
+    default_service = "org.paneld.Paneld1",
+    default_path = "/org/paneld/Paneld1/panel0"
+)]
+pub trait Panel1 {
+    #[zbus(property(emits_changed_signal = "const"))]
+    fn model(&self) -> Result<String>;
+
+    #[zbus(property(emits_changed_signal = "const"))]
+    fn modes(&self) -> Result<Vec<Mode>>;
+
+    /// `off`, `starting`, `on`, `stopping` or `fault`.
+    #[zbus(property)]
+    fn state(&self) -> Result<String>;
+
+    /// `none`, or the cause of the fault.
+    #[zbus(property)]
+    fn fault(&self) -> Result<String>;
+
+    /// `down`, `absent`, `unlocked`, `locked` or `unknown`.
+    #[zbus(property)]
+    fn link(&self) -> Result<String>;
+
+    /// All zeroes if there is none, or if the driver is not told it.
+    #[zbus(property)]
+    fn current_mode(&self) -> Result<Mode>;
+}

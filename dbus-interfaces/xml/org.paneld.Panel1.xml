@@ -1,0 +1,34 @@
+<?xml version="1.0"?>
+<!-- SPDX-License-Identifier: MIT OR GPL-2.0 -->
+<!DOCTYPE node PUBLIC "-//freedesktop//DTD D-BUS Object Introspection 1.0//EN"
+  "https://www.freedesktop.org/standards/dbus/1.0/introspect.dtd">
+<node>
+  <!-- A panel, as its driver sees it. Anyone may read it. -->
+  <interface name="org.paneld.Panel1">
+    <!-- The model, in lower case. -->
+    <property name="Model" type="s" access="read">
+      <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="const"/>
+    </property>
+
+    <!--
+      The modes that the board can drive. Each is the clock in kHz; hdisplay, hsync_start, hsync_end
+      and htotal; the same four for lines; the lanes in use; whether it is 3D; and whether it is
+      preferred.
+    -->
+    <property name="Modes" type="a(uqqqqqqqqybb)" access="read">
+      <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="const"/>
+    </property>
+
+    <!-- The mode in use. It is all zeroes while off, and on a bare panel, which is not told it. -->
+    <property name="CurrentMode" type="(uqqqqqqqqybb)" access="read"/>
+
+    <!-- "off", "starting", "on", "stopping" or "fault". -->
+    <property name="State" type="s" access="read"/>
+
+    <!-- "none", or the cause of the fault, as in the driver's "fault" attribute. -->
+    <property name="Fault" type="s" access="read"/>
+
+    <!-- "down", "absent", "unlocked", "locked", or "unknown" where LOCKN is not wired. -->
+    <property name="Link" type="s" access="read"/>
+  </interface>
+</node>

@@ -1,0 +1,233 @@
+// SPDX-License-Identifier: MIT OR GPL-2.0
+
+//! Decides who may do what.
+//!
+//! Root may do everything, and the `video` group may dim. For anyone else polkit decides, and where
+//! there is no polkit the answer is no.
+
+use anyhow::Result;
+use futures_lite::StreamExt;
+use nix::unistd::Group;
+use std::{
+    collections::{HashMap, VecDeque},
+    sync::{Arc, Mutex, MutexGuard, PoisonError},
+    time::Duration,
+};
+use tokio::{sync::oneshot, time::timeout};
+use zbus::{
+    fdo,
+    message::{Flags, Header},
+    zvariant::Value,
+    Connection, MatchRule, MessageStream,
+};
+
+const POLKIT: &str = "org.freedesktop.PolicyKit1";
+const AUTHORITY: &str = "org.freedesktop.PolicyKit1.Authority";
+const ALLOW_INTERACTION: u32 = 1;
+
+/// D-Bus clients give up after this long.
+const PATIENCE: Duration = Duration::from_secs(25);
+/// How many connections are remembered.
+const MOST_CALLERS: usize = 256;
+/// How many calls of one connection may wait for a verdict. The oldest gives way, so the last wins.
+const MOST_WAITING: usize = 256;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Action {
+    Dim,
+    Service,
+}
+
+impl Action {
+    fn id(self) -> &'static str {
+        match self {
+            Self::Dim => "org.paneld.dim",
+            Self::Service => "org.paneld.service",
+        }
+    }
+}
+
+pub enum Access {
+    /// The session bus has only one user.
+    Open,
+    Guarded(Arc<Guard>),
+}
+
+impl Access {
+    /// Guards the system bus.
+    pub async fn guarded() -> Result<Self> {
+        let guard = Arc::new(Guard {
+            // A connection of its own, so that an answer never queues behind a flood of calls.
+            bus: Connection::system().await?,
+            video_group: Group::from_name("video")
+                .ok()
+                .flatten()
+                .map(|group| group.gid.as_raw()),
+            callers: Mutex::default(),
+        });
+        // polkit says when a session or a rule has changed, and its earlier answers no longer hold.
+        let changed = MatchRule::builder()
+            .interface(AUTHORITY)?
+            .member("Changed")?
+            .build();
+        let mut changes = MessageStream::for_match_rule(changed, &guard.bus, None).await?;
+        let forgetting = guard.clone();
+        tokio::spawn(async move {
+            while changes.next().await.is_some() {
+                lock(&forgetting.callers)
+                    .values()
+                    .for_each(|caller| lock(&caller.known).may_dim = false);
+            }
+        });
+        Ok(Self::Guarded(guard))
+    }
+
+    /// The calls of one connection pass this in the order in which they came.
+    pub async fn check(&self, call: Option<&Header<'_>>, action: Action) -> fdo::Result<()> {
+        let Self::Guarded(guard) = self else {
+            return Ok(());
+        };
+        let denied =
+            |why: &str| fdo::Error::AccessDenied(format!("not allowed to {}: {why}", action.id()));
+        let (call, sender) = call
+            .zip(call.and_then(Header::sender))
+            .ok_or_else(|| denied("no sender"))?;
+        let caller = guard.caller(sender);
+        let _turn = caller.take_turn().await?;
+        if action == Action::Dim && lock(&caller.known).may_dim {
+            return Ok(());
+        }
+        let interactive = call.primary().flags().contains(Flags::AllowInteractiveAuth);
+        let verdict = timeout(PATIENCE, guard.ask(sender, action, interactive)).await;
+        match verdict.map_err(|_| denied("polkit did not answer"))? {
+            Ok(Verdict::Always) => lock(&caller.known).may_dim |= action == Action::Dim,
+            Ok(Verdict::ThisTime) => {}
+            Ok(Verdict::AfterAuthentication) if !interactive => {
+                let message = format!("{} needs an administrator's authentication", action.id());
+                return Err(fdo::Error::InteractiveAuthorizationRequired(message));
+            }
+            Ok(_) => return Err(denied("polkit says no")),
+            Err(error) => return Err(denied(&format!("polkit cannot be asked: {error}"))),
+        }
+        Ok(())
+    }
+}
+
+pub struct Guard {
+    bus: Connection,
+    video_group: Option<u32>,
+    /// By unique name, which the bus never uses twice.
+    callers: Mutex<HashMap<String, Arc<Caller>>>,
+}
+
+enum Verdict {
+    /// Until polkit says that something has changed.
+    Always,
+    ThisTime,
+    AfterAuthentication,
+    Never,
+}
+
+impl Guard {
+    fn caller(&self, sender: &str) -> Arc<Caller> {
+        let mut callers = lock(&self.callers);
+        if let Some(caller) = callers.get(sender) {
+            return caller.clone();
+        }
+        if callers.len() >= MOST_CALLERS {
+            callers.retain(|_, caller| Arc::strong_count(caller) > 1);
+        }
+        callers.entry(sender.into()).or_default().clone()
+    }
+
+    async fn ask(&self, sender: &str, action: Action, interactive: bool) -> zbus::Result<Verdict> {
+        let bus = Some("org.freedesktop.DBus");
+        let reply = self
+            .bus
+            .call_method(
+                bus,
+                "/org/freedesktop/DBus",
+                bus,
+                "GetConnectionCredentials",
+                &sender,
+            )
+            .await?;
+        let credentials: fdo::ConnectionCredentials = reply.body().deserialize()?;
+        let groups = credentials.unix_group_ids().into_iter().flatten();
+        let in_video = groups.copied().any(|group| Some(group) == self.video_group);
+        if credentials.unix_user_id() == Some(0) || (action == Action::Dim && in_video) {
+            return Ok(Verdict::Always);
+        }
+
+        let subject = (
+            "system-bus-name",
+            HashMap::from([("name", Value::from(sender))]),
+        );
+        let flags = if interactive { ALLOW_INTERACTION } else { 0 };
+        let question = (
+            subject,
+            action.id(),
+            HashMap::<&str, &str>::new(),
+            flags,
+            "",
+        );
+        let path = "/org/freedesktop/PolicyKit1/Authority";
+        let reply = self
+            .bus
+            .call_method(
+                Some(POLKIT),
+                path,
+                Some(AUTHORITY),
+                "CheckAuthorization",
+                &question,
+            )
+            .await?;
+        let (authorised, challenge, details): (bool, bool, HashMap<String, String>) =
+            reply.body().deserialize()?;
+        // A yes that may have come from a password is not remembered.
+        let lasting = !interactive && !details.contains_key("polkit.temporary_authorization_id");
+        Ok(match (authorised, challenge) {
+            (true, _) if lasting => Verdict::Always,
+            (true, _) => Verdict::ThisTime,
+            (false, true) => Verdict::AfterAuthentication,
+            (false, false) => Verdict::Never,
+        })
+    }
+}
+
+#[derive(Default)]
+struct Caller {
+    /// It is fair, which keeps the calls in order.
+    turn: tokio::sync::Mutex<()>,
+    known: Mutex<Known>,
+}
+
+#[derive(Default)]
+struct Known {
+    may_dim: bool,
+    /// Dropping one of these ends that call's wait.
+    waiting: VecDeque<oneshot::Sender<()>>,
+}
+
+impl Caller {
+    async fn take_turn(&self) -> fdo::Result<tokio::sync::MutexGuard<'_, ()>> {
+        let (place, evicted) = oneshot::channel();
+        {
+            let waiting = &mut lock(&self.known).waiting;
+            waiting.retain(|place| !place.is_closed());
+            waiting.push_back(place);
+            if waiting.len() > MOST_WAITING {
+                waiting.pop_front();
+            }
+        }
+        tokio::select! {
+            biased;
+            turn = self.turn.lock() => Ok(turn),
+            _ = evicted => Err(fdo::Error::LimitsExceeded(format!("{MOST_WAITING} later calls are waiting too"))),
+        }
+    }
+}
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}

@@ -1,0 +1,222 @@
+// SPDX-License-Identifier: MIT OR GPL-2.0
+
+//! Decides which level to write, and when. It does no I/O.
+//!
+//! What the user asked for is kept apart from what is shown, so that a cap or a dark room never
+//! replaces it.
+
+use crate::hardware::Scale;
+use std::time::Duration;
+use tokio::time::Instant;
+
+/// One period of the slowest legal PWM, 150 Hz. A second write within it would never be seen.
+pub const WRITE_PERIOD: Duration = Duration::from_millis(7);
+
+/// How long a change takes that the user did not ask for.
+pub const GENTLE: Duration = Duration::from_secs(1);
+
+/// What the sensors do to the requested brightness.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Limits {
+    /// The highest brightness, while the panel is too hot.
+    pub cap: Option<f64>,
+    /// The share of the request that the room's light calls for.
+    pub ambient: f64,
+}
+
+#[derive(Debug, PartialEq)]
+pub enum Next {
+    /// Write this level, then report with [`Dimmer::wrote`] or [`Dimmer::failed`].
+    Write(u32),
+    WaitUntil(Instant),
+    Done,
+}
+
+pub struct Dimmer {
+    scale: Scale,
+    limits: Limits,
+    requested: f64,
+    /// The request to go back to if a write fails.
+    confirmed: f64,
+    ramp: Ramp,
+    /// The last target that was dealt with. The hardware may have rounded it, and gets no second try.
+    handled: u32,
+    /// The level that the hardware holds.
+    level: u32,
+    earliest_write: Instant,
+}
+
+/// The way from an earlier brightness to the goal.
+struct Ramp {
+    from: f64,
+    start: Instant,
+    end: Instant,
+}
+
+impl Dimmer {
+    /// Starts from the hardware's `level`, taken as the user's wish.
+    pub fn new(scale: Scale, limits: Limits, level: u32, now: Instant) -> Self {
+        let mut dimmer = Self {
+            scale,
+            limits,
+            requested: 0.0,
+            confirmed: 0.0,
+            ramp: Ramp {
+                from: 0.0,
+                start: now,
+                end: now,
+            },
+            handled: level,
+            level,
+            earliest_write: now,
+        };
+        dimmer.adopt(level, now);
+        dimmer
+    }
+
+    pub fn requested(&self) -> f64 {
+        self.requested
+    }
+
+    pub fn limits(&self) -> Limits {
+        self.limits
+    }
+
+    pub fn level(&self) -> u32 {
+        self.level
+    }
+
+    /// Goes from wherever the light is now to `brightness`, in `length`.
+    pub fn request(&mut self, brightness: f64, length: Duration, now: Instant) {
+        if self.level == 0 {
+            self.handled = 0;
+        }
+        self.start_ramp(self.shown(now), length, now);
+        self.requested = brightness;
+    }
+
+    /// Whether a request for `brightness` would give the level that the hardware holds.
+    pub fn is_explained_by(&self, brightness: f64) -> bool {
+        self.scale.level(self.limited(brightness)) == self.level
+    }
+
+    /// Takes up a request from before a restart. A light that is out stays out.
+    pub fn resume(&mut self, brightness: f64, now: Instant) {
+        self.requested = brightness;
+        self.confirmed = brightness;
+        self.settle(now);
+        if self.level > 0 {
+            self.handled = self.level;
+            self.start_ramp(self.scale.brightness(self.level), GENTLE, now);
+        }
+    }
+
+    pub fn set_limits(&mut self, limits: Limits, now: Instant) {
+        let (shown, goal) = (self.shown(now), self.goal());
+        self.limits = limits;
+        if self.level == 0 {
+            // Another program has put the light out. Only a request brings it back.
+            self.settle(now);
+        } else if self.goal() != goal {
+            let too_bright = limits.cap.is_some_and(|cap| shown > cap);
+            let remaining = self.ramp.end.saturating_duration_since(now);
+            self.start_ramp(
+                shown,
+                if too_bright {
+                    GENTLE
+                } else {
+                    GENTLE.max(remaining)
+                },
+                now,
+            );
+        }
+    }
+
+    /// Takes a `level` that another program has set as the new request, and ends any fade.
+    pub fn adopt(&mut self, level: u32, now: Instant) {
+        let was_lit = self.level > 0;
+        self.level = level;
+        let shown = self.scale.brightness(level);
+        if level > 0 || !was_lit {
+            self.requested = (shown / self.limits.ambient).min(100.0);
+        }
+        self.confirmed = self.requested;
+        self.settle(now);
+        if self
+            .limits
+            .cap
+            .is_some_and(|cap| level > self.scale.level(cap))
+        {
+            self.handled = level;
+            self.start_ramp(shown, GENTLE, now);
+        }
+    }
+
+    pub fn next(&mut self, now: Instant) -> Next {
+        let target = self.scale.level(self.shown(now));
+        if target == self.level {
+            self.handled = target;
+        }
+        if target != self.handled {
+            match now >= self.earliest_write {
+                true => Next::Write(target),
+                false => Next::WaitUntil(self.earliest_write),
+            }
+        } else if now < self.ramp.end {
+            Next::WaitUntil(self.ramp.end.min(now + WRITE_PERIOD))
+        } else {
+            self.confirmed = self.requested;
+            Next::Done
+        }
+    }
+
+    /// `target` was written, and the hardware now holds `level`.
+    pub fn wrote(&mut self, target: u32, level: u32, now: Instant) {
+        (self.handled, self.level) = (target, level);
+        self.earliest_write = now + WRITE_PERIOD;
+    }
+
+    /// Gives the request up, for the brightness that the hardware really has.
+    pub fn failed(&mut self, now: Instant) {
+        self.requested = self.confirmed;
+        let explained = self.limits.cap.is_some() || self.is_explained_by(self.requested);
+        if !explained && self.level > 0 {
+            self.adopt(self.level, now);
+        }
+        self.settle(now);
+        self.earliest_write = now + WRITE_PERIOD;
+    }
+
+    /// Calls the goal reached, whatever the hardware holds.
+    fn settle(&mut self, now: Instant) {
+        self.start_ramp(self.goal(), Duration::ZERO, now);
+        self.handled = self.scale.level(self.goal());
+    }
+
+    fn start_ramp(&mut self, from: f64, length: Duration, now: Instant) {
+        self.ramp = Ramp {
+            from,
+            start: now,
+            end: now + length,
+        };
+    }
+
+    fn goal(&self) -> f64 {
+        self.limited(self.requested)
+    }
+
+    fn limited(&self, brightness: f64) -> f64 {
+        (brightness * self.limits.ambient).min(self.limits.cap.unwrap_or(100.0))
+    }
+
+    fn shown(&self, now: Instant) -> f64 {
+        let Ramp { from, start, end } = self.ramp;
+        if now >= end {
+            return self.goal();
+        }
+        from + (self.goal() - from) * (now - start).div_duration_f64(end - start)
+    }
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,296 @@
+// SPDX-License-Identifier: MIT OR GPL-2.0
+
+//! A panel's backlight: it joins the dimmer to the hardware, and tells callers what became of them.
+
+mod curve;
+mod dimmer;
+mod hours;
+mod limits;
+
+use crate::{config::Config, hardware::Hardware, sensors::Readings, store::State};
+use dimmer::{Dimmer, Limits, Next, GENTLE};
+use hours::Hours;
+use std::{
+    io,
+    sync::{Arc, Mutex, MutexGuard, PoisonError},
+    time::Duration,
+};
+use tokio::{
+    sync::{oneshot, Notify},
+    time::Instant,
+};
+
+/// A fade's caller waits this long at most, to hear whether its first write works.
+const FADE_ANSWER: Duration = Duration::from_millis(100);
+
+/// How long after a panel appears `systemd-backlight` may still restore its level.
+const BOOT_WINDOW: Duration = Duration::from_secs(60);
+
+pub struct Backlight {
+    hardware: Arc<dyn Hardware>,
+    inner: Mutex<Inner>,
+    woken: Notify,
+}
+
+struct Inner {
+    dimmer: Dimmer,
+    hours: Hours,
+    /// The callers whose requests the next write will carry out, and since when the first has waited.
+    callers: Vec<oneshot::Sender<io::Result<()>>>,
+    waiting_since: Instant,
+    /// The level that was on at the last shutdown, until `systemd-backlight` is past restoring it.
+    /// It may have been capped, so it must not be taken for a request.
+    echo: Option<(u32, Instant)>,
+    failing: bool,
+}
+
+/// Resolves when a request, or a later one in its place, has reached the hardware.
+pub struct Outcome(oneshot::Receiver<io::Result<()>>);
+
+impl Outcome {
+    pub async fn wait(self) -> io::Result<()> {
+        self.0
+            .await
+            .unwrap_or_else(|_| Err(io::Error::other("the panel has gone")))
+    }
+}
+
+impl Backlight {
+    /// Carries on from `saved`. After a restart of the daemon alone, the picture does not change.
+    pub fn new(
+        hardware: Arc<dyn Hardware>,
+        saved: Option<State>,
+        config: &Config,
+        readings: &Readings,
+    ) -> io::Result<Self> {
+        let (description, now) = (hardware.description(), Instant::now());
+        let (level, lit) = (hardware.level()?, hardware.status()?.duty > 0.0);
+        let restarted = saved
+            .as_ref()
+            .filter(|saved| saved.instance == description.instance);
+        let limits = Limits {
+            cap: restarted.and_then(|saved| saved.cap),
+            ambient: 1.0,
+        };
+        let mut dimmer = Dimmer::new(
+            description.scale,
+            limits.after(config, readings),
+            level,
+            now,
+        );
+        let mut echo = None;
+        match (&saved, restarted) {
+            (Some(saved), None) => {
+                dimmer.request(
+                    saved.brightness,
+                    if lit { GENTLE } else { Duration::ZERO },
+                    now,
+                );
+                echo = Some((saved.level, now + BOOT_WINDOW));
+            }
+            // Unless the level was changed while the daemon was away, the saved request explains it.
+            (_, Some(saved))
+                if dimmer.is_explained_by(saved.brightness) || saved.level == level =>
+            {
+                dimmer.resume(saved.brightness, now);
+            }
+            _ => {}
+        }
+        let total = Duration::from_secs(saved.as_ref().map_or(0, |saved| saved.lit_seconds));
+        let lit_at = restarted.and_then(|saved| saved.lit_at).filter(|_| lit);
+        let inner = Inner {
+            dimmer,
+            hours: Hours::new(total, lit_at.map(Duration::from_secs)),
+            callers: Vec::new(),
+            waiting_since: now,
+            echo,
+            failing: false,
+        };
+        let backlight = Self {
+            hardware,
+            inner: Mutex::new(inner),
+            woken: Notify::new(),
+        };
+        backlight.advance();
+        Ok(backlight)
+    }
+
+    /// The requested brightness. During a fade, it is the fade's target.
+    pub fn brightness(&self) -> f64 {
+        self.lock_and_follow().dimmer.requested()
+    }
+
+    /// Fades to the brightness that `change` makes of the requested one.
+    pub fn request(&self, change: impl FnOnce(f64) -> f64, length: Duration) -> Outcome {
+        let (mut inner, now) = (self.lock_and_follow(), Instant::now());
+        // Adding zero turns -0 into 0.
+        let brightness = change(inner.dimmer.requested()).clamp(0.0, 100.0) + 0.0;
+        inner.dimmer.request(brightness, length, now);
+        let (caller, outcome) = oneshot::channel();
+        if inner.callers.is_empty() {
+            inner.waiting_since = now;
+        }
+        inner.callers.push(caller);
+        self.write_if_due(&mut inner);
+        self.wake();
+        Outcome(outcome)
+    }
+
+    /// Whether the light is on whenever the panel is.
+    pub fn is_enabled(&self) -> io::Result<bool> {
+        Ok(self.hardware.is_powered()? && self.hardware.level()? > 0)
+    }
+
+    pub fn set_enabled(&self, enabled: bool) -> io::Result<Option<Outcome>> {
+        self.hardware.set_powered(enabled)?;
+        self.wake();
+        let put_out_by_level = enabled && self.hardware.level()? == 0;
+        Ok(put_out_by_level.then(|| self.request(|brightness| brightness, Duration::ZERO)))
+    }
+
+    /// The thermal cap, or 100.
+    pub fn limit(&self) -> f64 {
+        self.lock().dimmer.limits().cap.unwrap_or(100.0)
+    }
+
+    pub fn hours(&self) -> f64 {
+        self.lock().hours.read().0.as_secs_f64() / 3600.0
+    }
+
+    pub fn reset_hours(&self) {
+        self.lock().hours.reset();
+        self.wake();
+    }
+
+    pub fn count_hours(&self, lit: bool) {
+        self.lock().hours.set_lit(lit);
+    }
+
+    pub fn follow_sensors(&self, config: &Config, readings: &Readings) {
+        let dimmer = &mut self.lock_and_follow().dimmer;
+        let (before, name) = (dimmer.limits(), self.name());
+        let limits = before.after(config, readings);
+        match limits.cap {
+            _ if limits.cap == before.cap => {}
+            Some(cap) => {
+                log::warn!(panel = name, panel_cap = cap; "{name} is hot: brightness is capped at {cap}")
+            }
+            None => log::info!(panel = name; "{name} has cooled down"),
+        }
+        dimmer.set_limits(limits, Instant::now());
+    }
+
+    /// What is worth keeping.
+    pub fn state(&self) -> State {
+        let inner = self.lock();
+        let (total, lit_at) = inner.hours.read();
+        State {
+            brightness: inner.dimmer.requested(),
+            level: inner.dimmer.level(),
+            cap: inner.dimmer.limits().cap,
+            instance: self.hardware.description().instance.clone(),
+            lit_seconds: total.as_secs(),
+            lit_at: lit_at.map(|time| time.as_secs()),
+        }
+    }
+
+    /// Does what is due, and returns when to come back.
+    pub fn advance(&self) -> Option<Instant> {
+        self.write_if_due(&mut self.lock_and_follow())
+    }
+
+    /// Makes [`Self::woken`] return.
+    pub fn wake(&self) {
+        self.woken.notify_one();
+    }
+
+    pub async fn woken(&self) {
+        self.woken.notified().await;
+    }
+
+    /// Fails the callers that are still waiting.
+    pub fn abandon(&self) {
+        self.lock().callers.clear();
+    }
+
+    fn write_if_due(&self, inner: &mut Inner) -> Option<Instant> {
+        loop {
+            let now = Instant::now();
+            match inner.dimmer.next(now) {
+                Next::Write(target) => {
+                    let result = self.write(inner, target);
+                    inner.answer(&result);
+                }
+                Next::WaitUntil(time) => {
+                    if now > inner.waiting_since + FADE_ANSWER {
+                        inner.answer(&Ok(()));
+                    }
+                    return Some(time);
+                }
+                Next::Done => {
+                    inner.answer(&Ok(()));
+                    return None;
+                }
+            }
+        }
+    }
+
+    fn write(&self, inner: &mut Inner, target: u32) -> io::Result<()> {
+        let written = self
+            .hardware
+            .set_level(target)
+            .and_then(|()| self.hardware.level());
+        match &written {
+            Ok(level) => inner.dimmer.wrote(target, *level, Instant::now()),
+            Err(error) => {
+                inner.dimmer.failed(Instant::now());
+                if !inner.failing {
+                    log::error!(panel = self.name(); "cannot set the backlight of {}: {error}", self.name());
+                }
+            }
+        }
+        inner.failing = written.is_err();
+        written.map(drop)
+    }
+
+    /// Locks, and takes in any level that another program has written.
+    fn lock_and_follow(&self) -> MutexGuard<'_, Inner> {
+        let mut inner = self.lock();
+        if let Some(level) = self
+            .hardware
+            .level()
+            .ok()
+            .filter(|level| *level != inner.dimmer.level())
+        {
+            let (now, requested) = (Instant::now(), inner.dimmer.requested());
+            inner.dimmer.adopt(level, now);
+            if inner
+                .echo
+                .take()
+                .is_some_and(|(echo, end)| echo == level && now < end)
+            {
+                inner.dimmer.request(requested, Duration::ZERO, now);
+            }
+            self.wake();
+        }
+        inner
+    }
+
+    fn lock(&self) -> MutexGuard<'_, Inner> {
+        self.inner.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn name(&self) -> &str {
+        &self.hardware.description().name
+    }
+}
+
+impl Inner {
+    fn answer(&mut self, result: &io::Result<()>) {
+        for caller in self.callers.drain(..) {
+            let copy = |error: &io::Error| io::Error::new(error.kind(), error.to_string());
+            // A key press does not wait for its answer.
+            let _ = caller.send(result.as_ref().copied().map_err(copy));
+        }
+    }
+}

@@ -1,0 +1,160 @@
+// SPDX-License-Identifier: MIT OR GPL-2.0
+
+//! The configuration file. `docs/configuration.md` describes it.
+
+mod text;
+mod values;
+
+use anyhow::{anyhow, Context, Result};
+use evdev::KeyCode;
+use serde::Deserialize;
+use std::{
+    io,
+    ops::Range,
+    path::{Path, PathBuf},
+};
+use toml::Spanned;
+use values::{Between, Key, Version};
+
+const DEFAULT_PATH: &str = "/etc/paneld.toml";
+
+#[derive(Debug, Default)]
+pub struct Config {
+    pub(crate) keys: Keys,
+    pub(crate) thermal: Option<Thermal>,
+    pub(crate) ambient: Option<Ambient>,
+}
+
+impl Config {
+    /// Reads `path`, or else the default file if there is one.
+    pub fn load(path: Option<&Path>) -> Result<Self> {
+        let file = path.unwrap_or(Path::new(DEFAULT_PATH));
+        let text = match text::read(file) {
+            Err(error) if path.is_none() && error.kind() == io::ErrorKind::NotFound => {
+                String::new()
+            }
+            text => text.with_context(|| file.display().to_string())?,
+        };
+        Self::parse(&text).with_context(|| file.display().to_string())
+    }
+
+    /// An error names the line and the key.
+    pub(crate) fn parse(text: &str) -> Result<Self> {
+        let refuse = |span: Range<usize>, why: &str| {
+            let number = text
+                .bytes()
+                .take(span.start)
+                .filter(|byte| *byte == b'\n')
+                .count();
+            let line = text.lines().nth(number).unwrap_or_default();
+            let key = line
+                .split(['=', '#'])
+                .next()
+                .unwrap_or_default()
+                .trim()
+                .escape_debug();
+            anyhow!("line {}: {:.60}: {why}", number + 1, key.to_string())
+        };
+        let file = toml::from_str::<File>(text);
+        let file =
+            file.map_err(|error| refuse(error.span().unwrap_or_default(), error.message()))?;
+        if let Some(table) = &file.thermal {
+            let Thermal {
+                zone, hwmon, path, ..
+            } = table.get_ref();
+            if [zone.is_some(), hwmon.is_some(), path.is_some()]
+                .iter()
+                .filter(|it| **it)
+                .count()
+                != 1
+            {
+                return Err(refuse(
+                    table.span(),
+                    "needs exactly one of zone, hwmon and path",
+                ));
+            }
+        }
+        if let Some(table) = &file.ambient {
+            let ambient = table.get_ref();
+            if ambient.iio.is_some() == ambient.path.is_some() {
+                return Err(refuse(table.span(), "needs exactly one of iio and path"));
+            }
+            if ambient.dark_lux.0 >= ambient.bright_lux.0 {
+                return Err(refuse(table.span(), "dark-lux must be below bright-lux"));
+            }
+        }
+        Ok(Self {
+            keys: file.keys,
+            thermal: file.thermal.map(Spanned::into_inner),
+            ambient: file.ambient.map(Spanned::into_inner),
+        })
+    }
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+struct File {
+    #[serde(rename = "version")]
+    _version: Option<Version>,
+    keys: Keys,
+    thermal: Option<Spanned<Thermal>>,
+    ambient: Option<Spanned<Ambient>>,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
+pub(crate) struct Keys {
+    pub enabled: bool,
+    pub step_percent: Between<1, 100>,
+    pub up: Vec<Key>,
+    pub down: Vec<Key>,
+    pub toggle: Vec<Key>,
+}
+
+impl Default for Keys {
+    fn default() -> Self {
+        Self {
+            enabled: true,
+            step_percent: Between(5.0),
+            up: vec![Key(KeyCode::KEY_BRIGHTNESSUP)],
+            down: vec![Key(KeyCode::KEY_BRIGHTNESSDOWN)],
+            toggle: vec![Key(KeyCode::KEY_DISPLAYTOGGLE)],
+        }
+    }
+}
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields, rename_all = "kebab-case")]
+pub(crate) struct Thermal {
+    /// The `type` of a thermal zone.
+    pub zone: Option<String>,
+    /// The `name` of a hwmon device.
+    pub hwmon: Option<String>,
+    /// A file that holds thousandths of a degree.
+    pub path: Option<PathBuf>,
+    /// It has no default, because it depends on where the board's sensor is.
+    pub limit_celsius: Between<0, 150>,
+    #[serde(default = "Between::of::<5>")]
+    pub hysteresis_celsius: Between<0, 50>,
+    #[serde(default = "Between::of::<50>")]
+    pub cap_percent: Between<0, 100>,
+    #[serde(default = "Between::of::<5000>")]
+    pub period_ms: Between<100, 600_000>,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields, rename_all = "kebab-case")]
+pub(crate) struct Ambient {
+    /// The `name` of an IIO device.
+    pub iio: Option<String>,
+    /// The folder of an IIO device.
+    pub path: Option<PathBuf>,
+    #[serde(default = "Between::of::<5>")]
+    pub dark_lux: Between<1, 100_000>,
+    #[serde(default = "Between::of::<500>")]
+    pub bright_lux: Between<1, 100_000>,
+    #[serde(default = "Between::of::<30>")]
+    pub dark_percent: Between<1, 100>,
+    #[serde(default = "Between::of::<2000>")]
+    pub period_ms: Between<100, 600_000>,
+}

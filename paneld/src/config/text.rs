@@ -1,0 +1,58 @@
+// SPDX-License-Identifier: MIT OR GPL-2.0
+
+//! Reads a text file as editors save it: UTF-8, or UTF-16 with a byte-order mark, with any line ends.
+
+use std::{
+    fs::File,
+    io::{self, Read},
+    path::Path,
+};
+
+const LARGEST_KIB: usize = 64;
+
+pub fn read(path: &Path) -> io::Result<String> {
+    let mut bytes = Vec::new();
+    File::open(path)?
+        .take(LARGEST_KIB as u64 * 1024 + 1)
+        .read_to_end(&mut bytes)?;
+    if bytes.len() > LARGEST_KIB * 1024 {
+        return Err(io::Error::other(format!(
+            "the file is over {LARGEST_KIB} KiB"
+        )));
+    }
+    let text = match &bytes[..] {
+        [0xff, 0xfe, rest @ ..] => from_utf16(rest, u16::from_le_bytes)?,
+        [0xfe, 0xff, rest @ ..] => from_utf16(rest, u16::from_be_bytes)?,
+        [0xef, 0xbb, 0xbf, rest @ ..] | rest => from_utf8(rest)?,
+    };
+    Ok(text.replace("\r\n", "\n").replace('\r', "\n"))
+}
+
+fn from_utf8(bytes: &[u8]) -> io::Result<String> {
+    let first_bad = match std::str::from_utf8(bytes) {
+        Ok(text) => match text.find('\0') {
+            None => return Ok(text.into()),
+            Some(nul) => nul,
+        },
+        Err(error) => error.valid_up_to(),
+    };
+    let line = bytes[..first_bad]
+        .iter()
+        .filter(|byte| **byte == b'\n')
+        .count()
+        + 1;
+    Err(io::Error::other(format!(
+        "line {line} is not UTF-8 text; save the file as UTF-8"
+    )))
+}
+
+fn from_utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> io::Result<String> {
+    let units: Option<Vec<_>> = bytes
+        .chunks(2)
+        .map(|pair| pair.try_into().ok().map(unit))
+        .collect();
+    let text = units
+        .and_then(|units| String::from_utf16(&units).ok())
+        .filter(|text| !text.contains('\0'));
+    text.ok_or_else(|| io::Error::other("the file is not valid UTF-16; save it as UTF-8"))
+}

@@ -1,0 +1,157 @@
+// SPDX-License-Identifier: MIT OR GPL-2.0
+
+//! Reads the configured sensors. With none configured, nothing here ever wakes.
+
+use crate::config::{Ambient, Config, Thermal};
+use anyhow::{Context, Result};
+use std::{
+    fs,
+    path::{Path, PathBuf},
+    sync::Arc,
+    time::Duration,
+};
+use tokio::{sync::watch, task, time};
+
+/// The newest readings. One is `None` while its sensor cannot be read.
+#[derive(Clone, Copy, Default)]
+pub struct Readings {
+    pub celsius: Option<f64>,
+    pub lux: Option<f64>,
+}
+
+/// Takes each first reading, so that a panel starts under the right limits, and then keeps reading.
+pub async fn start(config: &Config) -> watch::Sender<Readings> {
+    let readings = watch::Sender::new(Readings::default());
+    if let Some(thermal) = config.thermal.clone() {
+        let period = thermal.period_ms.0;
+        let read = move || temperature(&thermal);
+        Sensor::start(
+            "temperature",
+            read,
+            |it| &mut it.celsius,
+            period,
+            readings.clone(),
+        )
+        .await;
+    }
+    if let Some(ambient) = config.ambient.clone() {
+        let period = ambient.period_ms.0;
+        let read = move || illuminance(&ambient);
+        Sensor::start(
+            "ambient light",
+            read,
+            |it| &mut it.lux,
+            period,
+            readings.clone(),
+        )
+        .await;
+    }
+    readings
+}
+
+struct Sensor {
+    name: &'static str,
+    read: Arc<dyn Fn() -> Result<f64> + Send + Sync>,
+    field: fn(&mut Readings) -> &mut Option<f64>,
+    readings: watch::Sender<Readings>,
+    failing: bool,
+}
+
+impl Sensor {
+    async fn start(
+        name: &'static str,
+        read: impl Fn() -> Result<f64> + Send + Sync + 'static,
+        field: fn(&mut Readings) -> &mut Option<f64>,
+        period_ms: f64,
+        readings: watch::Sender<Readings>,
+    ) {
+        let mut sensor = Self {
+            name,
+            read: Arc::new(read),
+            field,
+            readings,
+            failing: false,
+        };
+        sensor.sample().await;
+        task::spawn(async move {
+            loop {
+                time::sleep(Duration::from_millis(period_ms as u64)).await;
+                sensor.sample().await;
+            }
+        });
+    }
+
+    async fn sample(&mut self) {
+        // A sensor on I2C may take its whole conversion time, and a fade must not stall.
+        let read = self.read.clone();
+        let reading = task::spawn_blocking(move || read())
+            .await
+            .unwrap_or_else(|error| Err(error.into()));
+        match (&reading, self.failing) {
+            (Err(error), false) => log::error!("cannot read the {}: {error:#}", self.name),
+            (Ok(_), true) => log::info!("the {} can be read again", self.name),
+            _ => {}
+        }
+        self.failing = reading.is_err();
+        let reading = reading.ok();
+        self.readings.send_if_modified(|readings| {
+            std::mem::replace((self.field)(readings), reading) != reading
+        });
+    }
+}
+
+fn temperature(thermal: &Thermal) -> Result<f64> {
+    let file = match (&thermal.zone, &thermal.hwmon) {
+        (Some(zone), _) => find("/sys/class/thermal", "type", zone)?.join("temp"),
+        (_, Some(hwmon)) => find("/sys/class/hwmon", "name", hwmon)?.join("temp1_input"),
+        _ => thermal.path.clone().unwrap_or_default(),
+    };
+    Ok(number(&file)? / 1000.0)
+}
+
+fn illuminance(ambient: &Ambient) -> Result<f64> {
+    let device = match &ambient.iio {
+        Some(name) => find("/sys/bus/iio/devices", "name", name)?,
+        None => ambient.path.clone().unwrap_or_default(),
+    };
+    // Drivers name the channel with an index or without, and give lux or leave the scaling to us.
+    let optional = |suffix: &str| {
+        let files = ["", "0"].map(|index| device.join(format!("in_illuminance{index}_{suffix}")));
+        files
+            .iter()
+            .find(|file| file.exists())
+            .map(|file| number(file))
+            .transpose()
+    };
+    if let Some(lux) = optional("input")? {
+        return Ok(lux);
+    }
+    let raw = optional("raw")?
+        .with_context(|| format!("{} has no illuminance channel", device.display()))?;
+    Ok((raw + optional("offset")?.unwrap_or(0.0)) * optional("scale")?.unwrap_or(1.0))
+}
+
+/// Devices are numbered as they appear, so one is looked up by name each time.
+fn find(class: &str, attribute: &str, name: &str) -> Result<PathBuf> {
+    let mut devices = fs::read_dir(class)
+        .into_iter()
+        .flatten()
+        .flatten()
+        .map(|entry| entry.path());
+    let named = |device: &PathBuf| {
+        fs::read_to_string(device.join(attribute)).is_ok_and(|it| it.trim() == name)
+    };
+    devices
+        .find(named)
+        .with_context(|| format!("nothing in {class} has the {attribute} {name:?}"))
+}
+
+fn number(file: &Path) -> Result<f64> {
+    let text = fs::read_to_string(file).with_context(|| file.display().to_string())?;
+    let number = text
+        .trim()
+        .parse()
+        .ok()
+        .filter(|number: &f64| number.is_finite());
+    number.with_context(|| format!("{} holds no number", file.display()))
+}

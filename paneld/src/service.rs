@@ -1,0 +1,158 @@
+// SPDX-License-Identifier: MIT OR GPL-2.0
+
+//! The daemon's life: start-up, the watchdog, devices that come and go, and the exit.
+
+use crate::{
+    access::Access,
+    config::Config,
+    hardware::{
+        discovery::{Discovery, Event},
+        simulated::SimulatedPanel,
+    },
+    keys::Keys,
+    panel::Shared,
+    panels::Panels,
+    sensors, Options,
+};
+use anyhow::{bail, Context, Result};
+use futures_lite::{future, StreamExt};
+use paneld_interfaces::{ROOT, SERVICE};
+use sd_notify::NotifyState;
+use std::{env, path::PathBuf, sync::Arc, time::Duration};
+use tokio::{
+    signal::unix::{signal, SignalKind},
+    time::{self, MissedTickBehavior},
+};
+use zbus::{connection::Builder, fdo, Connection, MatchRule, MessageStream};
+
+/// How often the hours are brought up to date, if there is no watchdog to share a wake-up with.
+const HEARTBEAT: Duration = Duration::from_secs(3600);
+
+pub async fn serve(options: &Options, config: Config) -> Result<()> {
+    let mut terminate = signal(SignalKind::terminate())?;
+    let mut interrupt = signal(SignalKind::interrupt())?;
+    let bus = connect(options.session).await?;
+    // This also comes when the connection ends.
+    let name_lost = MatchRule::builder()
+        .interface("org.freedesktop.DBus")?
+        .member("NameLost")?;
+    let name_lost = name_lost.sender("org.freedesktop.DBus")?.build();
+    let mut name_lost = MessageStream::for_match_rule(name_lost, &bus, None).await?;
+    if fdo::DBusProxy::new(&bus)
+        .await?
+        .name_has_owner(SERVICE.try_into()?)
+        .await?
+    {
+        bail!("{SERVICE} is on this bus already");
+    }
+
+    let shared = Arc::new(Shared {
+        access: if options.session {
+            Access::Open
+        } else {
+            Access::guarded().await?
+        },
+        readings: sensors::start(&config).await,
+        state_dir: state_dir(options)?,
+        bus: bus.clone(),
+        config,
+    });
+    let mut panels = Panels::new(shared.clone());
+    let (mut keys, mut presses) = Keys::new(shared.config.keys.clone());
+    let mut discovery = None;
+    match options.simulate {
+        Some(panel) => {
+            panels
+                .add("simulated".into(), Arc::new(SimulatedPanel::new(panel)))
+                .await
+        }
+        None => {
+            discovery = Some(
+                Discovery::start(shared.config.keys.enabled).context("cannot listen to udev")?,
+            )
+        }
+    }
+    for event in discovery
+        .iter()
+        .map(Discovery::existing)
+        .collect::<Result<Vec<_>, _>>()?
+        .into_iter()
+        .flatten()
+    {
+        handle(event, &mut panels, &mut keys).await;
+    }
+
+    let unqueued = fdo::RequestNameFlags::DoNotQueue.into();
+    bus.request_name_with_flags(SERVICE, unqueued)
+        .await
+        .with_context(|| format!("cannot own {SERVICE}"))?;
+    sd_notify::notify(&[NotifyState::Ready])?;
+
+    let mut heartbeat =
+        time::interval(sd_notify::watchdog_enabled().map_or(HEARTBEAT, |limit| limit / 2));
+    heartbeat.set_missed_tick_behavior(MissedTickBehavior::Delay);
+    let result = loop {
+        let device_event = async {
+            match &mut discovery {
+                Some(discovery) => discovery.next().await,
+                None => future::pending().await,
+            }
+        };
+        tokio::select! {
+            event = device_event => match event {
+                Ok(event) => handle(event, &mut panels, &mut keys).await,
+                Err(error) => break Err(error).context("cannot listen to udev"),
+            },
+            Some(press) = presses.recv() => panels.press(press),
+            _ = heartbeat.tick() => {
+                // If this fails, systemd ends the daemon, which is what a watchdog is for.
+                let _ = sd_notify::notify(&[NotifyState::Watchdog]);
+                panels.heartbeat();
+            }
+            _ = name_lost.next() => break Err(anyhow::anyhow!("the bus has gone")),
+            _ = terminate.recv() => break Ok(()),
+            _ = interrupt.recv() => break Ok(()),
+        }
+    };
+    panels.stop().await;
+    result
+}
+
+async fn handle(event: Event, panels: &mut Panels, keys: &mut Keys) {
+    match event {
+        Event::PanelAdded(device, hardware) => panels.add(device, hardware).await,
+        Event::PanelRemoved(device) => panels.remove(&device).await,
+        Event::InputAdded(node) => keys.listen(node),
+    }
+}
+
+async fn connect(session: bool) -> Result<Connection> {
+    let (name, builder) = match session {
+        true => ("session", Builder::session()),
+        false => ("system", Builder::system()),
+    };
+    let connected = async { builder?.serve_at(ROOT, fdo::ObjectManager)?.build().await }.await;
+    connected.map_err(|error| anyhow::anyhow!("cannot reach the {name} bus: {error}"))
+}
+
+fn state_dir(options: &Options) -> Result<PathBuf> {
+    let path = |name| {
+        env::var_os(name)
+            .filter(|it| !it.is_empty())
+            .map(PathBuf::from)
+    };
+    let dir = match &options.state_dir {
+        Some(dir) => dir.clone(),
+        None if options.session => {
+            let home = path("XDG_STATE_HOME").or_else(|| Some(path("HOME")?.join(".local/state")));
+            home.context("HOME is not set; give --state-dir")?
+                .join("paneld")
+        }
+        None => "/var/lib/paneld".into(),
+    };
+    // A disk that is full or read-only is no reason to leave the panel without its controls.
+    if let Err(error) = std::fs::create_dir_all(&dir) {
+        log::error!("cannot keep state in {}: {error}", dir.display());
+    }
+    Ok(dir)
+}

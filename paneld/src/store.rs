@@ -1,0 +1,187 @@
+// SPDX-License-Identifier: MIT OR GPL-2.0
+
+//! Keeps a panel's state in a file, which may be on flash.
+//!
+//! A change is written once, a few seconds later, together with all that follows it in that time.
+
+use serde::{Deserialize, Serialize};
+use std::{
+    fs::{self, File},
+    io::{self, Read, Write},
+    path::{Path, PathBuf},
+    sync::{
+        atomic::{AtomicBool, Ordering::Relaxed},
+        Arc,
+    },
+    time::Duration,
+};
+use tokio::{task::JoinHandle, time::Instant};
+
+const VERSION: u32 = 1;
+const LARGEST_FILE: u64 = 64 * 1024;
+
+/// Leaves 2 s of the promised 5 for the write itself.
+const DELAY: Duration = Duration::from_secs(3);
+/// The most lit time that a power cut can lose.
+const CHECKPOINT_SECONDS: u64 = 3600;
+
+#[derive(Clone, Debug, PartialEq, Deserialize, Serialize)]
+pub struct State {
+    /// What the user asked for. No cap, ambient dimming or blanking is in it.
+    pub brightness: f64,
+    /// The level that the hardware held.
+    pub level: u32,
+    /// The thermal cap in force, which keeps the hysteresis across a restart.
+    pub cap: Option<f64>,
+    /// Which appearance of the panel this was.
+    pub instance: String,
+    pub lit_seconds: u64,
+    /// The monotonic clock, in seconds, if the light was on.
+    pub lit_at: Option<u64>,
+}
+
+#[derive(Deserialize, Serialize)]
+struct Versioned<T> {
+    version: u32,
+    #[serde(flatten)]
+    content: T,
+}
+
+pub struct Store {
+    path: PathBuf,
+    /// What the file holds, or will once `writing` has ended.
+    written: Option<State>,
+    due: Option<Instant>,
+    writing: Option<JoinHandle<()>>,
+    failed: Arc<AtomicBool>,
+    /// A failed write is tried again no sooner than this, unless the state changes.
+    retry: Instant,
+}
+
+impl Store {
+    /// Reads the state of `model` at `device`. A file that cannot be used is kept aside.
+    pub fn open(dir: &Path, device: &str, model: &str) -> (Self, Option<State>) {
+        let plain = |c: char| c.is_ascii_alphanumeric() || "-_.@".contains(c);
+        let path = dir.join(format!("{device}-{model}.json").replace(|c| !plain(c), "_"));
+        let saved = match read(&path) {
+            Ok(state) => Some(state),
+            Err(error) if error.kind() == io::ErrorKind::NotFound => None,
+            Err(error) => {
+                set_aside(&path, &error);
+                None
+            }
+        };
+        let store = Self {
+            path,
+            written: saved.clone(),
+            due: None,
+            writing: None,
+            failed: Arc::default(),
+            retry: Instant::now(),
+        };
+        (store, saved)
+    }
+
+    /// Starts a write if one is due, and returns when to come back.
+    pub fn consider(&mut self, state: State) -> Option<Instant> {
+        let now = Instant::now();
+        let retrying = self.failed.load(Relaxed) && now >= self.retry;
+        if !retrying
+            && self
+                .written
+                .as_ref()
+                .is_some_and(|written| !is_news(written, &state))
+        {
+            self.due = None;
+        } else if now >= *self.due.get_or_insert(now + DELAY) {
+            self.due = None;
+            self.start_writing(state);
+        }
+        self.due
+    }
+
+    /// Writes at once, and waits for it.
+    pub async fn finish(&mut self, state: State) {
+        if self.failed.load(Relaxed) || self.written.as_ref() != Some(&state) {
+            self.start_writing(state);
+        }
+        if let Some(writing) = self.writing.take() {
+            // The task has logged its own failure.
+            let _ = writing.await;
+        }
+    }
+
+    fn start_writing(&mut self, state: State) {
+        self.written = Some(state.clone());
+        self.retry = Instant::now() + DELAY;
+        let (path, failed, earlier) = (self.path.clone(), self.failed.clone(), self.writing.take());
+        self.writing = Some(tokio::spawn(async move {
+            if let Some(earlier) = earlier {
+                let _ = earlier.await;
+            }
+            // Flash can take long, and a fade must not stall.
+            let _ = tokio::task::spawn_blocking(move || {
+                let result = write(&path, &state);
+                if let (false, Err(error)) = (failed.swap(result.is_err(), Relaxed), result) {
+                    log::error!("cannot save {}: {error}", path.display());
+                }
+            })
+            .await;
+        }));
+    }
+}
+
+/// The level alone is no news: ambient dimming moves it all day.
+fn is_news(old: &State, new: &State) -> bool {
+    let lit_longer = new.lit_seconds.checked_sub(old.lit_seconds);
+    (old.brightness, old.cap, &old.instance) != (new.brightness, new.cap, &new.instance)
+        || old.lit_at.is_some() != new.lit_at.is_some()
+        || lit_longer.is_none_or(|seconds| seconds >= CHECKPOINT_SECONDS)
+}
+
+fn read(path: &Path) -> io::Result<State> {
+    let mut bytes = Vec::new();
+    File::open(path)?
+        .take(LARGEST_FILE)
+        .read_to_end(&mut bytes)?;
+    let Versioned::<serde_json::Value> { version, content } = serde_json::from_slice(&bytes)?;
+    if version != VERSION {
+        return Err(io::Error::other(format!(
+            "it is version {version}, and this paneld reads {VERSION}"
+        )));
+    }
+    let state = State::deserialize(content)?;
+    if !(0.0..=100.0).contains(&state.brightness) {
+        return Err(io::Error::other("its brightness is outside 0 to 100"));
+    }
+    Ok(state)
+}
+
+fn set_aside(path: &Path, why: &io::Error) {
+    let mut names = (1..).map(|number| path.with_extension(format!("json.unusable-{number}")));
+    let aside = names.find(|name| !name.exists()).unwrap_or_default();
+    let (from, to) = (path.display(), aside.display());
+    match fs::rename(path, &aside) {
+        Ok(()) => log::error!("cannot use {from}: {why}; it is kept as {to}"),
+        Err(error) => log::error!("cannot use {from}: {why}; nor keep it aside: {error}"),
+    }
+}
+
+/// The file holds the old state or the new, whenever the power goes.
+fn write(path: &Path, state: &State) -> io::Result<()> {
+    let versioned = Versioned {
+        version: VERSION,
+        content: state,
+    };
+    let draft = path.with_extension("json.new");
+    let drafted = File::create(&draft).and_then(|mut file| {
+        file.write_all(format!("{}\n", serde_json::to_string_pretty(&versioned)?).as_bytes())?;
+        file.sync_all()
+    });
+    if let Err(error) = drafted.and_then(|()| fs::rename(&draft, path)) {
+        // There may be none to remove.
+        let _ = fs::remove_file(&draft);
+        return Err(error);
+    }
+    File::open(path.parent().unwrap_or(path))?.sync_all()
+}

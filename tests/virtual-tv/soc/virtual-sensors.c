@@ -1,0 +1,103 @@
+// SPDX-License-Identifier: GPL-2.0
+
+/*
+ * Stands in for a board's sensors in the virtual TV: a thermal zone, a hwmon device and an IIO light
+ * sensor. Each reports a module parameter.
+ */
+
+#include <linux/device/faux.h>
+#include <linux/hwmon.h>
+#include <linux/iio/iio.h>
+#include <linux/module.h>
+#include <linux/thermal.h>
+
+static int millicelsius = 25000;
+module_param(millicelsius, int, 0644);
+
+static int lux = 1000;
+module_param(lux, int, 0644);
+
+static struct faux_device *sensors;
+static struct thermal_zone_device *zone;
+
+static int zone_get_temp(struct thermal_zone_device *zone, int *temp)
+{
+	*temp = READ_ONCE(millicelsius);
+	return 0;
+}
+
+static const struct thermal_zone_device_ops zone_ops = { .get_temp = zone_get_temp };
+
+static int hwmon_read(struct device *dev, enum hwmon_sensor_types type, u32 attr, int channel,
+		      long *value)
+{
+	*value = READ_ONCE(millicelsius);
+	return 0;
+}
+
+static const struct hwmon_ops hwmon_ops = { .visible = 0444, .read = hwmon_read };
+
+static const struct hwmon_channel_info *const hwmon_channels[] = {
+	HWMON_CHANNEL_INFO(temp, HWMON_T_INPUT),
+	NULL
+};
+
+static const struct hwmon_chip_info hwmon_chip = { .ops = &hwmon_ops, .info = hwmon_channels };
+
+/* It counts half lux, so that a reader has to apply the scale. */
+static int light_read(struct iio_dev *light, const struct iio_chan_spec *channel, int *value,
+		      int *value2, long what)
+{
+	*value = what == IIO_CHAN_INFO_RAW ? 2 * READ_ONCE(lux) : 1;
+	*value2 = 2;
+	return what == IIO_CHAN_INFO_RAW ? IIO_VAL_INT : IIO_VAL_FRACTIONAL;
+}
+
+static const struct iio_info light_info = { .read_raw = light_read };
+
+static const struct iio_chan_spec light_channel = {
+	.type = IIO_LIGHT,
+	.info_mask_separate = BIT(IIO_CHAN_INFO_RAW) | BIT(IIO_CHAN_INFO_SCALE),
+};
+
+static int sensors_probe(struct faux_device *faux)
+{
+	struct iio_dev *light = devm_iio_device_alloc(&faux->dev, 0);
+	struct device *hwmon;
+
+	if (!light)
+		return -ENOMEM;
+	light->name = "virtual-light";
+	light->info = &light_info;
+	light->channels = &light_channel;
+	light->num_channels = 1;
+
+	hwmon = devm_hwmon_device_register_with_info(&faux->dev, "virtual_hwmon", NULL, &hwmon_chip,
+						     NULL);
+	return PTR_ERR_OR_ZERO(hwmon) ?: devm_iio_device_register(&faux->dev, light);
+}
+
+static const struct faux_device_ops sensors_ops = { .probe = sensors_probe };
+
+static int __init sensors_init(void)
+{
+	sensors = faux_device_create("virtual-sensors", NULL, &sensors_ops);
+	if (!sensors)
+		return -ENODEV;
+
+	zone = thermal_tripless_zone_device_register("virtual-zone", NULL, &zone_ops, NULL);
+	if (IS_ERR(zone))
+		faux_device_destroy(sensors);
+	return PTR_ERR_OR_ZERO(zone);
+}
+module_init(sensors_init);
+
+static void __exit sensors_exit(void)
+{
+	thermal_zone_device_unregister(zone);
+	faux_device_destroy(sensors);
+}
+module_exit(sensors_exit);
+
+MODULE_DESCRIPTION("The virtual TV's sensors");
+MODULE_LICENSE("GPL");

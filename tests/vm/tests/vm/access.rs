@@ -1,0 +1,82 @@
+// SPDX-License-Identifier: MIT OR GPL-2.0
+
+//! Who may do what, with polkit and without it.
+
+use crate::{
+    daemon::{assert_once_a_period, duty_writes},
+    support::*,
+};
+
+const BACKLIGHT: &str = "org.paneld.Paneld1 /org/paneld/Paneld1/panel0 org.paneld.Backlight1";
+
+/// Asserts what a caller can do. It can always read, and a refusal changes nothing.
+#[track_caller]
+fn check(tv: &mut Tv, caller: &str, may_dim: bool, may_service: bool) {
+    tv.sh("panelctl brightness 50; bus set-property Backlight1 Enabled b true")
+        .unwrap();
+    let script = format!(
+        r#"try() {{ busctl "$1" {BACKLIGHT} "${{@:2}}" 2>&1 >/dev/null | grep -E "not allowed|Access denied|uthentication" >/dev/null
+            echo -n "${{PIPESTATUS[*]}},"; }}
+        try get-property Brightness
+        try set-property Brightness d 10; try set-property Enabled b false
+        try call Fade du 20 0; try call Step d 5
+        try call ResetHours"#
+    );
+    let statuses = tv
+        .sh(&format!(
+            "cat >/run/try <<'END'\n{script}\nEND\n{caller} bash /run/try"
+        ))
+        .unwrap();
+    let status = |allowed| if allowed { "0 1," } else { "1 0," };
+    assert_eq!(
+        statuses,
+        [
+            status(true),
+            &status(may_dim).repeat(4),
+            status(may_service)
+        ]
+        .concat(),
+        "{caller}"
+    );
+    let expected = if may_dim {
+        "d 25\nb false"
+    } else {
+        "d 50\nb true"
+    };
+    assert_eq!(
+        tv.sh("bus get-property Backlight1 Brightness Enabled")
+            .unwrap(),
+        expected
+    );
+}
+
+#[test]
+fn polkit_decides_and_root_and_video_need_none() -> Result<()> {
+    let tv = &mut Tv::boot(Board::new(&V580HK1_LE6))?;
+    check(tv, "as viewer", false, false);
+    check(tv, "on_console 1", true, false);
+    check(tv, "on_console 2", false, false);
+    check(tv, "as technician", true, false);
+
+    // A rule stands in for an administrator's password.
+    tv.sh(r#"echo 'polkit.addRule(function (action, subject) {
+            if (action.id == "org.paneld.service" && subject.user == "viewer") return "yes";
+        });' >/etc/polkit-1/rules.d/10-test.rules; systemctl restart polkit"#)?;
+    check(tv, "as viewer", false, true);
+
+    tv.sh("systemctl mask --now polkit")?;
+    check(tv, "on_console 1", false, false);
+    check(tv, "as technician", true, false);
+    check(tv, "", true, true);
+    Ok(())
+}
+
+#[test]
+fn the_last_of_a_flood_through_polkit_wins() -> Result<()> {
+    let tv = &mut Tv::boot(Board::new(&V580HK1_LE6))?;
+    light(tv, preferred(&V580HK1_LE6))?;
+    tv.sh("on_console 1 dim-client flood 10000")?;
+    assert_eq!(tv.sh("panelctl brightness; cat $PANEL/duty")?, "50\n3203");
+    assert_once_a_period(&duty_writes(&tv.trace()?.events));
+    Ok(())
+}
