@@ -3,7 +3,7 @@
 //! Reads the configured sensors. With none configured, nothing here ever wakes.
 
 use crate::config::{Ambient, Config, Thermal};
-use anyhow::{Context, Result};
+use anyhow::{anyhow, Context, Result};
 use std::{
     fs,
     path::{Path, PathBuf},
@@ -11,6 +11,9 @@ use std::{
     time::Duration,
 };
 use tokio::{sync::watch, task, time};
+
+/// A read that takes longer has failed.
+const PATIENCE: Duration = Duration::from_secs(5);
 
 /// The newest readings. One is `None` while its sensor cannot be read.
 #[derive(Clone, Copy, Default)]
@@ -54,6 +57,8 @@ struct Sensor {
     read: Arc<dyn Fn() -> Result<f64> + Send + Sync>,
     field: fn(&mut Readings) -> &mut Option<f64>,
     readings: watch::Sender<Readings>,
+    /// A read that has hung is waited for again, so that threads do not pile up.
+    pending: Option<task::JoinHandle<Result<f64>>>,
     failing: bool,
 }
 
@@ -70,6 +75,7 @@ impl Sensor {
             read: Arc::new(read),
             field,
             readings,
+            pending: None,
             failing: false,
         };
         sensor.sample().await;
@@ -84,9 +90,16 @@ impl Sensor {
     async fn sample(&mut self) {
         // A sensor on I2C may take its whole conversion time, and a fade must not stall.
         let read = self.read.clone();
-        let reading = task::spawn_blocking(move || read())
-            .await
-            .unwrap_or_else(|error| Err(error.into()));
+        let pending = self
+            .pending
+            .get_or_insert_with(|| task::spawn_blocking(move || read()));
+        let reading = match time::timeout(PATIENCE, pending).await {
+            Ok(done) => {
+                self.pending = None;
+                done.unwrap_or_else(|error| Err(error.into()))
+            }
+            Err(_) => Err(anyhow!("it does not answer")),
+        };
         match (&reading, self.failing) {
             (Err(error), false) => log::error!("cannot read the {}: {error:#}", self.name),
             (Ok(_), true) => log::info!("the {} can be read again", self.name),

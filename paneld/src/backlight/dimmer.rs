@@ -24,6 +24,13 @@ pub struct Limits {
     pub ambient: f64,
 }
 
+impl Limits {
+    pub const NONE: Self = Self {
+        cap: None,
+        ambient: 1.0,
+    };
+}
+
 #[derive(Debug, PartialEq)]
 pub enum Next {
     /// Write this level, then report with [`Dimmer::wrote`] or [`Dimmer::failed`].
@@ -88,11 +95,20 @@ impl Dimmer {
 
     /// Goes from wherever the light is now to `brightness`, in `length`.
     pub fn request(&mut self, brightness: f64, length: Duration, now: Instant) {
-        if self.level == 0 {
-            self.handled = 0;
-        }
-        self.start_ramp(self.shown(now), length, now);
+        // After an outside write or a failure, the light is not where the ramp says.
+        let from = match self.shown(now) {
+            shown if self.scale.level(shown) == self.level => shown,
+            _ => self.scale.brightness(self.level),
+        };
+        self.start_ramp(from, length, now);
         self.requested = brightness;
+        self.handled = self.level;
+    }
+
+    /// As [`Self::request`], for a request that must survive a failed write.
+    pub fn restore(&mut self, brightness: f64, length: Duration, now: Instant) {
+        self.request(brightness, length, now);
+        self.confirmed = brightness;
     }
 
     /// Whether a request for `brightness` would give the level that the hardware holds.
@@ -102,12 +118,9 @@ impl Dimmer {
 
     /// Takes up a request from before a restart. A light that is out stays out.
     pub fn resume(&mut self, brightness: f64, now: Instant) {
-        self.requested = brightness;
-        self.confirmed = brightness;
-        self.settle(now);
-        if self.level > 0 {
-            self.handled = self.level;
-            self.start_ramp(self.scale.brightness(self.level), GENTLE, now);
+        self.restore(brightness, GENTLE, now);
+        if self.level == 0 {
+            self.settle(now);
         }
     }
 
@@ -134,10 +147,10 @@ impl Dimmer {
 
     /// Takes a `level` that another program has set as the new request, and ends any fade.
     pub fn adopt(&mut self, level: u32, now: Instant) {
-        let was_lit = self.level > 0;
         self.level = level;
         let shown = self.scale.brightness(level);
-        if level > 0 || !was_lit {
+        // A program that puts the light out, or brings back what we had set, asks for nothing new.
+        if level > 0 && !self.is_explained_by(self.requested) {
             self.requested = (shown / self.limits.ambient).min(100.0);
         }
         self.confirmed = self.requested;
@@ -176,11 +189,11 @@ impl Dimmer {
         self.earliest_write = now + WRITE_PERIOD;
     }
 
-    /// Gives the request up, for the brightness that the hardware really has.
+    /// Gives a new request up, for the brightness that the hardware really has.
     pub fn failed(&mut self, now: Instant) {
-        self.requested = self.confirmed;
-        let explained = self.limits.cap.is_some() || self.is_explained_by(self.requested);
-        if !explained && self.level > 0 {
+        if std::mem::replace(&mut self.requested, self.confirmed) != self.confirmed
+            && self.limits.cap.is_none()
+        {
             self.adopt(self.level, now);
         }
         self.settle(now);

@@ -53,10 +53,7 @@ mod tests {
 
     fn follow(config: &str, readings: &[Option<f64>]) -> Vec<Limits> {
         let config = Config::parse(config).unwrap();
-        let mut limits = Limits {
-            cap: None,
-            ambient: 1.0,
-        };
+        let mut limits = Limits::NONE;
         let step = |reading: &Option<f64>| {
             limits = limits.after(
                 &config,

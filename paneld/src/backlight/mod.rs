@@ -6,10 +6,12 @@ mod curve;
 mod dimmer;
 mod hours;
 mod limits;
+mod restore;
 
 use crate::{config::Config, hardware::Hardware, sensors::Readings, store::State};
-use dimmer::{Dimmer, Limits, Next, GENTLE};
+use dimmer::{Dimmer, Next};
 use hours::Hours;
+use restore::{Echo, Found};
 use std::{
     io,
     sync::{Arc, Mutex, MutexGuard, PoisonError},
@@ -23,9 +25,6 @@ use tokio::{
 /// A fade's caller waits this long at most, to hear whether its first write works.
 const FADE_ANSWER: Duration = Duration::from_millis(100);
 
-/// How long after a panel appears `systemd-backlight` may still restore its level.
-const BOOT_WINDOW: Duration = Duration::from_secs(60);
-
 pub struct Backlight {
     hardware: Arc<dyn Hardware>,
     inner: Mutex<Inner>,
@@ -38,10 +37,10 @@ struct Inner {
     /// The callers whose requests the next write will carry out, and since when the first has waited.
     callers: Vec<oneshot::Sender<io::Result<()>>>,
     waiting_since: Instant,
-    /// The level that was on at the last shutdown, until `systemd-backlight` is past restoring it.
-    /// It may have been capped, so it must not be taken for a request.
-    echo: Option<(u32, Instant)>,
+    echo: Option<Echo>,
     failing: bool,
+    /// The panel's task has ended, so no caller would be answered.
+    abandoned: bool,
 }
 
 /// Resolves when a request, or a later one in its place, has reached the hardware.
@@ -65,37 +64,21 @@ impl Backlight {
     ) -> io::Result<Self> {
         let (description, now) = (hardware.description(), Instant::now());
         let (level, lit) = (hardware.level()?, hardware.status()?.duty > 0.0);
+        let found = Found {
+            description,
+            config,
+            readings,
+            level,
+            lit,
+        };
         let restarted = saved
             .as_ref()
             .filter(|saved| saved.instance == description.instance);
-        let limits = Limits {
-            cap: restarted.and_then(|saved| saved.cap),
-            ambient: 1.0,
+        let (dimmer, echo) = match (&saved, restarted) {
+            (None, _) => (found.adopt(now), None),
+            (Some(saved), None) => (found.restore(saved, now), Echo::expect(description, now)),
+            (Some(saved), Some(_)) => (found.resume(saved, now), None),
         };
-        let mut dimmer = Dimmer::new(
-            description.scale,
-            limits.after(config, readings),
-            level,
-            now,
-        );
-        let mut echo = None;
-        match (&saved, restarted) {
-            (Some(saved), None) => {
-                dimmer.request(
-                    saved.brightness,
-                    if lit { GENTLE } else { Duration::ZERO },
-                    now,
-                );
-                echo = Some((saved.level, now + BOOT_WINDOW));
-            }
-            // Unless the level was changed while the daemon was away, the saved request explains it.
-            (_, Some(saved))
-                if dimmer.is_explained_by(saved.brightness) || saved.level == level =>
-            {
-                dimmer.resume(saved.brightness, now);
-            }
-            _ => {}
-        }
         let total = Duration::from_secs(saved.as_ref().map_or(0, |saved| saved.lit_seconds));
         let lit_at = restarted.and_then(|saved| saved.lit_at).filter(|_| lit);
         let inner = Inner {
@@ -105,6 +88,7 @@ impl Backlight {
             waiting_since: now,
             echo,
             failing: false,
+            abandoned: false,
         };
         let backlight = Self {
             hardware,
@@ -123,10 +107,13 @@ impl Backlight {
     /// Fades to the brightness that `change` makes of the requested one.
     pub fn request(&self, change: impl FnOnce(f64) -> f64, length: Duration) -> Outcome {
         let (mut inner, now) = (self.lock_and_follow(), Instant::now());
+        let (caller, outcome) = oneshot::channel();
+        if inner.abandoned {
+            return Outcome(outcome);
+        }
         // Adding zero turns -0 into 0.
         let brightness = change(inner.dimmer.requested()).clamp(0.0, 100.0) + 0.0;
         inner.dimmer.request(brightness, length, now);
-        let (caller, outcome) = oneshot::channel();
         if inner.callers.is_empty() {
             inner.waiting_since = now;
         }
@@ -208,9 +195,11 @@ impl Backlight {
         self.woken.notified().await;
     }
 
-    /// Fails the callers that are still waiting.
+    /// Fails the callers that are still waiting, and any that come later.
     pub fn abandon(&self) {
-        self.lock().callers.clear();
+        let mut inner = self.lock();
+        inner.abandoned = true;
+        inner.callers.clear();
     }
 
     fn write_if_due(&self, inner: &mut Inner) -> Option<Instant> {
@@ -243,6 +232,11 @@ impl Backlight {
         match &written {
             Ok(level) => inner.dimmer.wrote(target, *level, Instant::now()),
             Err(error) => {
+                // The backlight class can keep a level that its driver has refused.
+                let old = inner.dimmer.level();
+                if self.hardware.level().is_ok_and(|level| level != old) {
+                    let _ = self.hardware.set_level(old);
+                }
                 inner.dimmer.failed(Instant::now());
                 if !inner.failing {
                     log::error!(panel = self.name(); "cannot set the backlight of {}: {error}", self.name());
@@ -264,12 +258,8 @@ impl Backlight {
         {
             let (now, requested) = (Instant::now(), inner.dimmer.requested());
             inner.dimmer.adopt(level, now);
-            if inner
-                .echo
-                .take()
-                .is_some_and(|(echo, end)| echo == level && now < end)
-            {
-                inner.dimmer.request(requested, Duration::ZERO, now);
+            if inner.echo.take().is_some_and(|echo| echo.is(level, now)) {
+                inner.dimmer.restore(requested, Duration::ZERO, now);
             }
             self.wake();
         }

@@ -53,7 +53,13 @@ impl Config {
                 .unwrap_or_default()
                 .trim()
                 .escape_debug();
-            anyhow!("line {}: {:.60}: {why}", number + 1, key.to_string())
+            let odd_space = line.chars().any(|c| c.is_whitespace() && !c.is_ascii());
+            let hint = if odd_space {
+                "; the line has a space that is not a plain one"
+            } else {
+                ""
+            };
+            anyhow!("line {}: {:.60}: {why}{hint}", number + 1, key.to_string())
         };
         let file = toml::from_str::<File>(text);
         let file =

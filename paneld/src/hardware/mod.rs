@@ -32,6 +32,8 @@ pub struct Description {
     pub name: String,
     /// Differs each time that the panel appears, which is when its backlight forgets its level.
     pub instance: String,
+    /// The name of the backlight class device, if there is one.
+    pub backlight: Option<String>,
     pub model: String,
     pub modes: Vec<Mode>,
     pub scale: Scale,

@@ -47,6 +47,7 @@ impl SimulatedPanel {
                 .unwrap_or_default()
                 .as_nanos()
                 .to_string(),
+            backlight: None,
             model: panel.model.to_string(),
             modes: panel.modes().map(Into::into).collect(),
             scale,

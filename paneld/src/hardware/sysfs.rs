@@ -33,8 +33,8 @@ pub struct SysfsPanel {
     duty: Attribute,
     brightness: Attribute,
     power: Attribute,
-    /// Open only because the backlight class notifies this one, and not `brightness`.
-    _actual_brightness: Attribute,
+    /// These are only watched: reading a file clears its notification.
+    _watched: Vec<Attribute>,
     changes: AsyncFd<Changes>,
 }
 
@@ -42,8 +42,8 @@ impl SysfsPanel {
     pub fn open(panel: &Path) -> io::Result<Self> {
         let of_panel = |name| Attribute::open(panel, name, false);
         // The driver names the backlight, so that another display's is never taken for it.
-        let backlight =
-            Path::new("/sys/class/backlight").join(of_panel("backlight_name")?.read::<String>()?);
+        let backlight_name: String = of_panel("backlight_name")?.read()?;
+        let backlight = Path::new("/sys/class/backlight").join(&backlight_name);
         let of_backlight = |name| Attribute::open(&backlight, name, false);
 
         let model_file = of_panel("model")?;
@@ -64,26 +64,36 @@ impl SysfsPanel {
                 .to_string_lossy()
                 .into(),
             instance: format!("{}/{}", boot.trim(), model_file.file.metadata()?.ino()),
+            backlight: Some(backlight_name),
             model,
             modes: of_panel("modes")?.read_modes()?,
             scale,
         };
 
         let changes = Epoll::new(EpollCreateFlags::EPOLL_CLOEXEC)?;
-        let watched = |attribute: Attribute| {
-            let notified = EpollEvent::new(EpollFlags::EPOLLPRI | EpollFlags::EPOLLET, 0);
-            changes.add(&attribute.file, notified).map(|()| attribute)
-        };
+        let watched = ["state", "fault", "link", "mode", "duty"]
+            .into_iter()
+            .map(of_panel);
+        // The backlight class notifies this one, and not `brightness`.
+        let watched = watched
+            .chain([of_backlight("actual_brightness")])
+            .collect::<io::Result<Vec<_>>>()?;
+        for attribute in &watched {
+            changes.add(
+                &attribute.file,
+                EpollEvent::new(EpollFlags::EPOLLPRI | EpollFlags::EPOLLET, 0),
+            )?;
+        }
         Ok(Self {
             description,
-            state: watched(of_panel("state")?)?,
-            fault: watched(of_panel("fault")?)?,
-            link: watched(of_panel("link")?)?,
-            mode: watched(of_panel("mode")?)?,
-            duty: watched(of_panel("duty")?)?,
+            state: of_panel("state")?,
+            fault: of_panel("fault")?,
+            link: of_panel("link")?,
+            mode: of_panel("mode")?,
+            duty: of_panel("duty")?,
             brightness: Attribute::open(&backlight, "brightness", true)?,
             power: Attribute::open(&backlight, "bl_power", true)?,
-            _actual_brightness: watched(of_backlight("actual_brightness")?)?,
+            _watched: watched,
             changes: super::readable(Changes(changes))?,
         })
     }

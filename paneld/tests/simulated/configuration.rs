@@ -61,6 +61,7 @@ fn an_error_names_the_line_and_the_key() {
             "[ambient]\niio = 'als'\ndark-lux = 500",
             "line 1: [ambient]: dark-lux must be below bright-lux",
         ),
+        ("version\u{a0}= 1", "a space that is not a plain one"),
         (&"#".repeat(65 * 1024), "over 64 KiB"),
     ] {
         let (status, output) = check(text.as_bytes());

@@ -42,7 +42,7 @@ static const struct hwmon_channel_info *const hwmon_channels[] = {
 	NULL
 };
 
-static const struct hwmon_chip_info hwmon_chip = { .ops = &hwmon_ops, .info = hwmon_channels };
+static const struct hwmon_chip_info hwmon_info = { .ops = &hwmon_ops, .info = hwmon_channels };
 
 /* It counts half lux, so that a reader has to apply the scale. */
 static int light_read(struct iio_dev *light, const struct iio_chan_spec *channel, int *value,
@@ -72,7 +72,7 @@ static int sensors_probe(struct faux_device *faux)
 	light->channels = &light_channel;
 	light->num_channels = 1;
 
-	hwmon = devm_hwmon_device_register_with_info(&faux->dev, "virtual_hwmon", NULL, &hwmon_chip,
+	hwmon = devm_hwmon_device_register_with_info(&faux->dev, "virtual_hwmon", NULL, &hwmon_info,
 						     NULL);
 	return PTR_ERR_OR_ZERO(hwmon) ?: devm_iio_device_register(&faux->dev, light);
 }

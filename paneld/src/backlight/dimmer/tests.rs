@@ -2,10 +2,7 @@
 
 use super::*;
 
-const FREE: Limits = Limits {
-    cap: None,
-    ambient: 1.0,
-};
+const FREE: Limits = Limits::NONE;
 const HOT: Limits = Limits {
     cap: Some(40.0),
     ..FREE
@@ -188,4 +185,43 @@ fn a_light_that_another_program_put_out_stays_out_until_a_request() {
     assert_eq!((rig.run(2000).len(), rig.dimmer.requested()), (0, before));
     rig.request(before, 0);
     assert_eq!(rig.run(100), [401]);
+}
+
+#[test]
+fn blanking_and_restoring_a_capped_level_keeps_the_request() {
+    let mut rig = Rig::at(100);
+    rig.dimmer.set_limits(HOT, rig.now);
+    let capped = rig.run(2000).pop().unwrap();
+    rig.dimmer.adopt(0, rig.now);
+    rig.dimmer.adopt(capped, rig.now);
+    assert_eq!(rig.dimmer.requested(), 100.0);
+}
+
+#[test]
+fn a_failure_that_no_request_caused_keeps_the_request_and_the_next_one_writes() {
+    let mut rig = Rig::at(100);
+    rig.dimmer.set_limits(HOT, rig.now);
+    rig.dimmer.failed(rig.now);
+    rig.request(100.0, 0);
+    assert_eq!(rig.run(100), [401]);
+
+    rig.dimmer.set_limits(FREE, rig.now);
+    rig.dimmer.failed(rig.now);
+    assert_eq!(rig.dimmer.requested(), 100.0);
+}
+
+#[test]
+fn a_fade_starts_from_an_outside_level_that_the_ambient_share_cannot_explain() {
+    let mut rig = Rig::at(10);
+    rig.dimmer.set_limits(
+        Limits {
+            ambient: 0.3,
+            ..FREE
+        },
+        rig.now,
+    );
+    rig.dimmer.adopt(1001, rig.now);
+    rig.request(100.0, 1000);
+    let levels = rig.run(2000);
+    assert_eq!((levels[0], levels.last()), (996, Some(&301)));
 }
