@@ -104,7 +104,8 @@ pub(crate) fn send_change(device: &Device, variables: [CString; 2]) -> Result {
         .each_ref()
         .map(|text| text.as_char_ptr().cast_mut());
     let mut list = [first, second, ptr::null_mut()];
-    // SAFETY: `device` is valid, and `list` is a null-terminated list of strings that are only read.
+    // SAFETY: `device` is valid, and `list` is a null-terminated list of strings that are only
+    // read.
     to_result(unsafe {
         let kobject = &raw mut (*raw_device(device)).kobj;
         let change = bindings::kobject_action_KOBJ_CHANGE;

@@ -116,8 +116,8 @@ impl Controller {
             recovering: false,
             published: Status::default(),
         };
-        // Our backlight's lock is taken before the mutex and the board's after it, and the two share
-        // a lock class. So the two kinds of panel must not share one.
+        // Our backlight's lock is taken before the mutex and the board's after it, and the two
+        // share a lock class. So the two kinds of panel must not share one.
         let key = match config.board.panel.converter {
             Some(_) => static_lock_class!(),
             None => static_lock_class!(),

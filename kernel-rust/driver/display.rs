@@ -93,7 +93,8 @@ impl Controller {
         });
     }
 
-    /// Whether the first modeset carries on the bootloader's picture. If not, it happens in the dark.
+    /// Whether the first modeset carries on the bootloader's picture. If not, it happens in the
+    /// dark.
     ///
     /// The bootloader is taken to have used the preferred mode.
     fn is_seamless(&self, sequencer: &Sequencer, mode: Option<Mode>, setup: Setup) -> bool {

@@ -44,7 +44,8 @@ impl Supply {
 }
 
 impl Drop for Supply {
-    /// A supply that is still on here could not go off in order, and cutting it may destroy the panel.
+    /// A supply that is still on here could not go off in order, and cutting it may destroy the
+    /// panel.
     fn drop(&mut self) {
         core::mem::forget(self.on.take());
     }

@@ -2,8 +2,8 @@
 
 //! Power changes that the display controller did not ask for: faults, sleep, unbind and shutdown.
 //!
-//! Vcc must outlast video, so each of these first has DRM stop the pipeline. If that cannot be done,
-//! the panel goes dark and keeps its supply.
+//! Vcc must outlast video, so each of these first has DRM stop the pipeline. If that cannot be
+//! done, the panel goes dark and keeps its supply.
 
 use crate::{
     abstractions::{

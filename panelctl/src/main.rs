@@ -2,7 +2,8 @@
 
 //! The command-line tool for TV panels.
 //!
-//! Exit status 1 means that the answer is no or that the daemon refused, and 2 bad usage or unreadable input.
+//! Exit status 1 means that the answer is no or that the daemon refused, and 2 bad usage or
+//! unreadable input.
 
 mod brightness;
 mod bus;

@@ -9,7 +9,8 @@ use anyhow::Result;
 use futures_lite::StreamExt;
 use nix::unistd::Group;
 use std::{
-    collections::{HashMap, VecDeque},
+    collections::{HashMap, HashSet, VecDeque},
+    fs,
     sync::{Arc, Mutex, MutexGuard, PoisonError},
     time::Duration,
 };
@@ -64,6 +65,7 @@ impl Access {
                 .flatten()
                 .map(|group| group.gid.as_raw()),
             callers: Mutex::default(),
+            dimmers: Mutex::default(),
         });
         // polkit says when a session or a rule has changed, and its earlier answers no longer hold.
         let changed = MatchRule::builder()
@@ -74,6 +76,7 @@ impl Access {
         let forgetting = guard.clone();
         tokio::spawn(async move {
             while changes.next().await.is_some() {
+                lock(&forgetting.dimmers).clear();
                 lock(&forgetting.callers)
                     .values()
                     .for_each(|caller| lock(&caller.known).may_dim = false);
@@ -118,6 +121,31 @@ pub struct Guard {
     video_group: Option<u32>,
     /// By unique name, which the bus never uses twice.
     callers: Mutex<HashMap<String, Arc<Caller>>>,
+    /// Those whom polkit has let dim. Each run of `busctl` is a new connection, and polkit is slow.
+    dimmers: Mutex<HashSet<Identity>>,
+}
+
+/// All that polkit's rules can tell processes apart by, short of the process itself.
+#[derive(PartialEq, Eq, Hash)]
+struct Identity {
+    user: u32,
+    groups: Vec<u32>,
+    /// This names the session or the unit.
+    control_group: String,
+}
+
+impl Identity {
+    fn of(credentials: &fdo::ConnectionCredentials) -> Option<Self> {
+        Some(Self {
+            user: credentials.unix_user_id()?,
+            groups: credentials.unix_group_ids()?.clone(),
+            control_group: fs::read_to_string(format!(
+                "/proc/{}/cgroup",
+                credentials.process_id()?
+            ))
+            .ok()?,
+        })
+    }
 }
 
 enum Verdict {
@@ -159,6 +187,14 @@ impl Guard {
             return Ok(Verdict::Always);
         }
 
+        let identity = Identity::of(&credentials).filter(|_| action == Action::Dim);
+        if identity
+            .as_ref()
+            .is_some_and(|it| lock(&self.dimmers).contains(it))
+        {
+            return Ok(Verdict::Always);
+        }
+
         let subject = (
             "system-bus-name",
             HashMap::from([("name", Value::from(sender))]),
@@ -186,6 +222,13 @@ impl Guard {
             reply.body().deserialize()?;
         // A yes that may have come from a password is not remembered.
         let lasting = !interactive && !details.contains_key("polkit.temporary_authorization_id");
+        if authorised && lasting {
+            let mut dimmers = lock(&self.dimmers);
+            if dimmers.len() >= MOST_CALLERS {
+                dimmers.clear();
+            }
+            dimmers.extend(identity);
+        }
         Ok(match (authorised, challenge) {
             (true, _) if lasting => Verdict::Always,
             (true, _) => Verdict::ThisTime,

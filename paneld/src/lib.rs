@@ -16,6 +16,8 @@ mod panels;
 mod sensors;
 mod service;
 mod store;
+mod throttle;
+mod waiting;
 
 use anyhow::Result;
 use config::Config;

@@ -10,14 +10,13 @@ use crate::{
     interfaces::Announcer,
     sensors::Readings,
     store::Store,
+    waiting::sleep_until,
 };
 use anyhow::Result;
-use futures_lite::future;
 use std::{path::PathBuf, sync::Arc};
 use tokio::{
     sync::{watch, Notify},
     task::JoinHandle,
-    time::{self, Instant},
 };
 use zbus::Connection;
 
@@ -115,12 +114,5 @@ impl Panel {
                 log::warn!(panel = name, panel_state = state, panel_fault = fault; "{name} has a fault: {fault}")
             }
         }
-    }
-}
-
-pub async fn sleep_until(time: Option<Instant>) {
-    match time {
-        Some(time) => time::sleep_until(time).await,
-        None => future::pending().await,
     }
 }

@@ -12,17 +12,16 @@ use crate::{
     keys::Keys,
     panel::Shared,
     panels::Panels,
-    sensors, Options,
+    sensors, throttle,
+    waiting::Heartbeat,
+    Options,
 };
 use anyhow::{bail, Context, Result};
 use futures_lite::{future, StreamExt};
 use paneld_interfaces::{ROOT, SERVICE};
 use sd_notify::NotifyState;
 use std::{env, path::PathBuf, sync::Arc, time::Duration};
-use tokio::{
-    signal::unix::{signal, SignalKind},
-    time::{self, MissedTickBehavior},
-};
+use tokio::signal::unix::{signal, SignalKind};
 use zbus::{connection::Builder, fdo, Connection, MatchRule, MessageStream};
 
 /// How often the hours are brought up to date, if there is no watchdog to share a wake-up with.
@@ -45,6 +44,8 @@ pub async fn serve(options: &Options, config: Config) -> Result<()> {
     {
         bail!("{SERVICE} is on this bus already");
     }
+
+    throttle::start(&bus).await?;
 
     let shared = Arc::new(Shared {
         access: if options.session {
@@ -88,9 +89,8 @@ pub async fn serve(options: &Options, config: Config) -> Result<()> {
         .with_context(|| format!("cannot own {SERVICE}"))?;
     sd_notify::notify(&[NotifyState::Ready])?;
 
-    let mut heartbeat =
-        time::interval(sd_notify::watchdog_enabled().map_or(HEARTBEAT, |limit| limit / 2));
-    heartbeat.set_missed_tick_behavior(MissedTickBehavior::Delay);
+    let heartbeat =
+        Heartbeat::new(sd_notify::watchdog_enabled().map_or(HEARTBEAT, |limit| limit / 2))?;
     let result = loop {
         let device_event = async {
             match &mut discovery {
@@ -104,7 +104,7 @@ pub async fn serve(options: &Options, config: Config) -> Result<()> {
                 Err(error) => break Err(error).context("cannot listen to udev"),
             },
             Some(press) = presses.recv() => panels.press(press),
-            _ = heartbeat.tick() => {
+            Ok(()) = heartbeat.tick() => {
                 // If this fails, systemd ends the daemon, which is what a watchdog is for.
                 let _ = sd_notify::notify(&[NotifyState::Watchdog]);
                 panels.heartbeat();

@@ -21,7 +21,8 @@ const DEBUG_KERNEL_TESTS: [&str; 6] = [
 
 #[derive(clap::Args)]
 pub struct Options {
-    /// Run the tests of lifetimes and locking, or those named, on a kernel with lockdep, KASAN and checks for sleeping in atomic context
+    /// Run the tests of lifetimes and locking, or those named, on a kernel with lockdep, KASAN and
+    /// checks for sleeping in atomic context
     #[arg(long)]
     debug_kernel: bool,
     /// Run the soak tests alone, with this many operations each

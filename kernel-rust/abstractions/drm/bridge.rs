@@ -47,9 +47,9 @@ unsafe impl<T: Operations> Send for Registration<T> {}
 
 impl<T: Operations> Registration<T> {
     pub(crate) fn new(device: &Device<Bound>, node: ARef<FwNode>, driver: Arc<T>) -> Result<Self> {
-        // SAFETY: `device` is bound, and the table and the node stay until `drop` replaces them. The
-        // allocator does what the container asks. Nobody else sees the bridge until it is added.
-        // Devres keeps the first reference, and the list takes another.
+        // SAFETY: `device` is bound, and the table and the node stay until `drop` replaces them.
+        // The allocator does what the container asks. Nobody else sees the bridge until it is
+        // added. Devres keeps the first reference, and the list takes another.
         let bridge = unsafe {
             let allocate = |size, offset| {
                 bindings::__devm_drm_bridge_alloc(raw_device(device), size, offset, Self::FUNCS)
@@ -197,12 +197,13 @@ impl<T: Operations> Registration<T> {
 impl<T> Drop for Registration<T> {
     fn drop(&mut self) {
         let bridge = self.bridge;
-        // SAFETY: The bridge is valid by the type invariants, until it leaves the list. The new table
-        // is complete before it is published, and its functions are in a module that DRM's bridge
-        // users depend on.
+        // SAFETY: The bridge is valid by the type invariants, until it leaves the list. The new
+        // table is complete before it is published, and its functions are in a module that DRM's
+        // bridge users depend on.
         unsafe {
             Container::<T>::retire(bridge, |table| {
-                // A connector calls `get_modes` unchecked. This one finds no `OP_MODES`, and returns.
+                // A connector calls `get_modes` unchecked. This one finds no `OP_MODES`, and
+                // returns.
                 (&raw mut (*bridge).ops).write_volatile(0);
                 table.write(bindings::drm_bridge_funcs {
                     get_modes: Some(bindings::drm_bridge_get_modes),

@@ -56,7 +56,8 @@ impl Connector {
 
     pub(crate) fn describe(&mut self, info: &DisplayInfo) -> Result {
         let format = info.bus_format as u32;
-        // SAFETY: By the type invariants, this thread may change `display_info`. `format` is copied.
+        // SAFETY: By the type invariants, this thread may change `display_info`. `format` is
+        // copied.
         to_result(unsafe {
             let raw = &raw mut (*self.raw).display_info;
             (*raw).width_mm = info.size_mm.0.into();

@@ -58,7 +58,8 @@ impl<Object, Funcs, T> Container<Object, Funcs, T> {
         unsafe { &*object.cast::<Self>() }.driver.call(callback)
     }
 
-    /// Ends the calls to the driver. `redirect` must make the object use the table that it is given.
+    /// Ends the calls to the driver. `redirect` must make the object use the table that it is
+    /// given.
     ///
     /// # Safety
     ///
@@ -67,7 +68,8 @@ impl<Object, Funcs, T> Container<Object, Funcs, T> {
         // SAFETY: By the safety requirements.
         let this = unsafe { &*object.cast::<Self>() };
         redirect(this.afterlife.get());
-        // Whoever had read the old table now reaches the slot's lock, which is where it first sleeps.
+        // Whoever had read the old table now reaches the slot's lock, which is where it first
+        // sleeps.
         // SAFETY: The helper has no preconditions, in a context that may sleep.
         unsafe { bindings::panel_tv_synchronize_rcu_tasks() };
         this.driver.clear();

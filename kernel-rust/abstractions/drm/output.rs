@@ -31,7 +31,8 @@ pub(crate) enum Change {
 /// might outlive the controller's module. This holds only plain `struct device`s.
 ///
 /// A component-based controller is also torn down when one of its components is unbound, which does
-/// not take its lock. That must not be done during a fault's recovery: DRM offers nothing to wait on.
+/// not take its lock. That must not be done during a fault's recovery: DRM offers nothing to wait
+/// on.
 ///
 /// # Invariants
 ///

@@ -46,7 +46,8 @@ impl<T: Operations> Registration<T> {
     pub(crate) fn new(device: &Device<Bound>, driver: Arc<T>) -> Result<Self> {
         let lvds = bindings::DRM_MODE_CONNECTOR_LVDS as c_int;
         // SAFETY: `device` is bound, and the table stays until `drop` replaces it. The allocator
-        // does what the container asks. Devres keeps the first reference, and the list takes another.
+        // does what the container asks. Devres keeps the first reference, and the list takes
+        // another.
         let panel = unsafe {
             let allocate = |size, offset| {
                 bindings::__devm_drm_panel_alloc(
@@ -135,7 +136,8 @@ impl<T> Drop for Registration<T> {
     fn drop(&mut self) {
         let panel = self.panel;
         // SAFETY: The panel is valid by the type invariants, until it leaves the list. DRM reads
-        // `funcs` under `follower_lock` for the four steps of the sequence, and skips a null callback.
+        // `funcs` under `follower_lock` for the four steps of the sequence, and skips a null
+        // callback.
         unsafe {
             Container::<T>::retire(panel, |empty| {
                 bindings::mutex_lock(&raw mut (*panel).follower_lock);

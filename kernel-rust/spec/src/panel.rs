@@ -52,7 +52,8 @@ impl Panel {
         Some(Duration::from_millis(ms))
     }
 
-    /// Takes a board's figure for `delay`: it may lengthen a datasheet's, or replace an assumed one.
+    /// Takes a board's figure for `delay`: it may lengthen a datasheet's, or replace an assumed
+    /// one.
     pub fn override_delay(&mut self, delay: Delay, ms: u32) -> Result<(), OverrideError> {
         let limit = self.delays.get(delay).ok_or(OverrideError::DoesNotApply)?;
         let longest = match (delay, self.vcc_to_video_max) {

@@ -3,9 +3,9 @@
 //! Derives modes from a timing table.
 //!
 //! A table's typical values are not always legal together, so modes are solved and never copied.
-//! The solver looks first for totals that give 74.25 MHz a lane, so that the transmitter's PLL stays
-//! put across rates. Where there are none, it stays nearest the totals of the row's nominal rate and
-//! moves the clock, which gives 59.94 Hz the same totals as 60 Hz.
+//! The solver looks first for totals that give 74.25 MHz a lane, so that the transmitter's PLL
+//! stays put across rates. Where there are none, it stays nearest the totals of the row's nominal
+//! rate and moves the clock, which gives 59.94 Hz the same totals as 60 Hz.
 
 use super::units::{divide, divide_rounding, divide_up};
 use super::{Mode, Panel, Rate, Row, Timing};

@@ -46,7 +46,8 @@ pub struct Dimmer {
     /// The request to go back to if a write fails.
     confirmed: f64,
     ramp: Ramp,
-    /// The last target that was dealt with. The hardware may have rounded it, and gets no second try.
+    /// The last target that was dealt with. The hardware may have rounded it, and gets no second
+    /// try.
     handled: u32,
     /// The level that the hardware holds.
     level: u32,

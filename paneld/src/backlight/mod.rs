@@ -34,7 +34,8 @@ pub struct Backlight {
 struct Inner {
     dimmer: Dimmer,
     hours: Hours,
-    /// The callers whose requests the next write will carry out, and since when the first has waited.
+    /// The callers whose requests the next write will carry out, and since when the first has
+    /// waited.
     callers: Vec<oneshot::Sender<io::Result<()>>>,
     waiting_since: Instant,
     echo: Option<Echo>,

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: MIT OR GPL-2.0
 
-//! Reads a text file as editors save it: UTF-8, or UTF-16 with a byte-order mark, with any line ends.
+//! Reads a text file as editors save it: UTF-8, or UTF-16 with a byte-order mark, with any line
+//! ends.
 
 use std::{
     fs::File,

@@ -3,8 +3,8 @@
 //! Finds panels and input devices through udev, now and as they come.
 
 use super::{sysfs::SysfsPanel, Hardware};
+use crate::waiting::Source;
 use std::{io, path::PathBuf, sync::Arc};
-use tokio::io::unix::AsyncFd;
 use udev::{Device, Enumerator, EventType, MonitorBuilder, MonitorSocket};
 
 const DRIVER: &str = "panel_innolux_tv";
@@ -19,7 +19,7 @@ pub enum Event {
 
 pub struct Discovery {
     subsystems: &'static [&'static str],
-    monitor: AsyncFd<MonitorSocket>,
+    monitor: Source<MonitorSocket>,
 }
 
 impl Discovery {
@@ -32,7 +32,7 @@ impl Discovery {
         let monitor = subsystems
             .iter()
             .try_fold(MonitorBuilder::new()?, MonitorBuilder::match_subsystem)?;
-        let monitor = super::readable(monitor.listen()?)?;
+        let monitor = Source::new(monitor.listen()?)?;
         Ok(Self {
             subsystems,
             monitor,
@@ -52,11 +52,7 @@ impl Discovery {
 
     pub async fn next(&mut self) -> io::Result<Event> {
         loop {
-            let mut ready = self.monitor.readable().await?;
-            let Some(event) = ready.get_inner().iter().next() else {
-                ready.clear_ready();
-                continue;
-            };
+            let event = self.monitor.next(|monitor| monitor.iter().next()).await?;
             let event = match event.event_type() {
                 EventType::Add | EventType::Bind => added(&event),
                 EventType::Remove | EventType::Unbind => {

@@ -8,8 +8,7 @@ mod sysfs;
 
 use panel_spec::{Converter, Duty};
 use paneld_interfaces::Mode;
-use std::{future::Future, io, os::fd::AsRawFd, pin::Pin};
-use tokio::io::{unix::AsyncFd, Interest};
+use std::{future::Future, io, pin::Pin};
 
 /// A panel with its backlight.
 pub trait Hardware: Send + Sync {
@@ -89,13 +88,4 @@ impl Scale {
             None => level.max(self.min).min(self.max),
         }
     }
-}
-
-/// Lets a task wait until `source` is readable. `source` must own its descriptor.
-#[allow(
-    deprecated,
-    reason = "it is unsound only for a borrowed descriptor, and its successor is unsafe"
-)]
-fn readable<T: AsRawFd>(source: T) -> io::Result<AsyncFd<T>> {
-    AsyncFd::with_interest(source, Interest::READABLE)
 }

@@ -3,7 +3,7 @@
 //! A panel in this process. It runs the driver's own sequencer, and powers on by itself.
 
 use super::{Description, Hardware, Scale, Status};
-use crate::panel::sleep_until;
+use crate::waiting::sleep_until;
 use panel_spec::{
     sequencer::{Board, Inputs, Outputs, Sequencer, Setup},
     Duty, Panel,

@@ -3,6 +3,7 @@
 //! A panel under the kernel driver.
 
 use super::{Description, Hardware, Scale, Status};
+use crate::waiting::Source;
 use nix::sys::epoll::{Epoll, EpollCreateFlags, EpollEvent, EpollFlags};
 use panel_spec::panels;
 use paneld_interfaces::Mode;
@@ -11,14 +12,13 @@ use std::{
     future::Future,
     io,
     os::{
-        fd::{AsRawFd, RawFd},
+        fd::{AsFd, BorrowedFd},
         unix::fs::{FileExt, MetadataExt},
     },
     path::Path,
     pin::Pin,
     str::FromStr,
 };
-use tokio::io::unix::AsyncFd;
 
 const POWER_ON: u32 = 0;
 const POWER_OFF: u32 = 4;
@@ -35,7 +35,7 @@ pub struct SysfsPanel {
     power: Attribute,
     /// These are only watched: reading a file clears its notification.
     _watched: Vec<Attribute>,
-    changes: AsyncFd<Changes>,
+    changes: Source<Changes>,
 }
 
 impl SysfsPanel {
@@ -94,7 +94,7 @@ impl SysfsPanel {
             brightness: Attribute::open(&backlight, "brightness", true)?,
             power: Attribute::open(&backlight, "bl_power", true)?,
             _watched: watched,
-            changes: super::readable(Changes(changes))?,
+            changes: Source::new(Changes(changes))?,
         })
     }
 }
@@ -145,21 +145,26 @@ impl Hardware for SysfsPanel {
 
     fn changed(&self) -> Pin<Box<dyn Future<Output = ()> + Send + '_>> {
         Box::pin(async {
-            let Ok(mut ready) = self.changes.readable().await else {
-                return std::future::pending().await;
+            // Which attribute it was does not matter.
+            let any = |changes: &Changes| {
+                changes
+                    .0
+                    .wait(&mut [EpollEvent::empty(); 8], 0u8)
+                    .ok()
+                    .filter(|count| *count > 0)
             };
-            // Which attribute it was does not matter. There is room for all of them.
-            let _ = ready.get_inner().0.wait(&mut [EpollEvent::empty(); 8], 0u8);
-            ready.clear_ready();
+            if self.changes.next(any).await.is_err() {
+                std::future::pending().await
+            }
         })
     }
 }
 
 struct Changes(Epoll);
 
-impl AsRawFd for Changes {
-    fn as_raw_fd(&self) -> RawFd {
-        self.0 .0.as_raw_fd()
+impl AsFd for Changes {
+    fn as_fd(&self) -> BorrowedFd<'_> {
+        self.0 .0.as_fd()
     }
 }
 

@@ -18,8 +18,8 @@ use zbus::{
 
 /// Checks the value's type, and passes it to `write`. A failure keeps its standard name.
 ///
-/// A setter on `&mut self` would lock its interface while polkit thinks. One on `&self` must return a
-/// `zbus::Error`, which keeps its name only if it looks like a reply.
+/// A setter on `&mut self` would lock its interface while polkit thinks. One on `&self` must return
+/// a `zbus::Error`, which keeps its name only if it looks like a reply.
 async fn write_property<'v, T: TryFrom<Value<'v>> + Type, F: Future<Output = fdo::Result<()>>>(
     call: Option<&Header<'_>>,
     value: Value<'v>,

@@ -226,7 +226,8 @@ impl World {
         }
     }
 
-    /// Lets the sequencer run, with each setting of the backlight's controls and of the status pins.
+    /// Lets the sequencer run, with each setting of the backlight's controls and of the status
+    /// pins.
     ///
     /// Both can change at any moment, so neither is part of a state.
     fn react(&self, rules: &Rules<'_>, found: &mut Vec<Self>) -> Checked {
@@ -368,7 +369,8 @@ impl World {
     }
 
     fn observe(&mut self, rules: &Rules<'_>, event: Event) -> Checked {
-        // With an output stuck, the light can only go out of turn. The T-con's own rules still hold.
+        // With an output stuck, the light can only go out of turn. The T-con's own rules still
+        // hold.
         let stuck = self.stuck.is_some();
         let excused = |rule: Rule| {
             rule.is_upper_time_bound()
@@ -392,7 +394,8 @@ impl World {
     }
 }
 
-/// The modes that differ in what they need from the T-con. One has no commands, which could hide T5.
+/// The modes that differ in what they need from the T-con. One has no commands, which could hide
+/// T5.
 fn setups(panel: &Panel) -> impl Iterator<Item = Setup> {
     let plain = Setup {
         options: Pins::of(&[Pin::SelLvds]),

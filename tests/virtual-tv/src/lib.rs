@@ -2,7 +2,8 @@
 
 //! The virtual TV: an arm64 board in QEMU, with a virtual panel behind virtio-gpio and virtio-i2c.
 //!
-//! `cargo xtask` builds the guest. This crate boots it, drives it, and hands its trace to the judge.
+//! `cargo xtask` builds the guest. This crate boots it, drives it, and hands its trace to the
+//! judge.
 
 mod board;
 mod guest;

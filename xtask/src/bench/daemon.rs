@@ -26,7 +26,7 @@ pub fn run() -> Result<()> {
     let user = latencies(
         tv,
         "on_console 1",
-        "paneld logind paneld-first logind-first brightnessctl",
+        "paneld logind paneld-first logind-first",
     )?;
     let root = latencies(tv, "", "paneld paneld-first brightnessctl sysfs")?;
     println!("\nFrom the call to the PWM: medians of {ROUNDS}, in ms.\n");
@@ -57,11 +57,6 @@ pub fn run() -> Result<()> {
             "paneld, root, a connection's first call",
             root["paneld-first"],
             "logind-first",
-        ),
-        (
-            "brightnessctl, active user",
-            user["brightnessctl"],
-            "logind",
         ),
         ("brightnessctl, root", root["brightnessctl"], "logind"),
         ("a write to sysfs, root", root["sysfs"], "logind"),

@@ -12,7 +12,8 @@ pub static V400DJ1_KS5: Panel = Panel {
     bits: 10,
     clock_khz: Range::new(70_000, 74_250, 78_000),
     rows: List::of([
-        // Section 6.1.7. Its least blanking of 80 would allow a total of 1040; the stricter figure holds.
+        // Section 6.1.7. Its least blanking of 80 would allow a total of 1040; the stricter figure
+        // holds.
         Row {
             active: (3840, 2160),
             stereo: false,

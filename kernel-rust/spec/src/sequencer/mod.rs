@@ -40,7 +40,8 @@ pub struct Sequencer {
     /// The display controller's last call may return.
     ready: bool,
     fault: Option<Fault>,
-    /// Vcc goes off though the display controller has not asked: video never came, or it is left over.
+    /// Vcc goes off though the display controller has not asked: video never came, or it is left
+    /// over.
     dropping_vcc: bool,
     retries: u8,
     retrying: bool,
@@ -285,7 +286,8 @@ impl Sequencer {
         (self.fault.is_some() && self.phase.has_video()).then_some(recovery)
     }
 
-    /// For model checking: forgets what cannot change the next action, so that like states are equal.
+    /// For model checking: forgets what cannot change the next action, so that like states are
+    /// equal.
     ///
     /// Time then counts from `now`, and every fault has the same cause.
     pub fn canonicalise(&mut self, now: Duration) {

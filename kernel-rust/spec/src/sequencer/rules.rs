@@ -251,7 +251,8 @@ impl Sequencer {
         self.phase == Phase::PoweringUp && self.fault.is_some() && self.retries < RETRIES
     }
 
-    /// Video follows a power-up whatever its fault, so Vcc comes on regardless, with its own retries.
+    /// Video follows a power-up whatever its fault, so Vcc comes on regardless, with its own
+    /// retries.
     fn owes_vcc(&self) -> bool {
         self.phase == Phase::PoweringUp && !self.outputs.vcc && self.vcc_failures <= RETRIES
     }

@@ -58,6 +58,14 @@ fn polkit_decides_and_root_and_video_need_none() -> Result<()> {
     check(tv, "on_console 2", false, false);
     check(tv, "as technician", true, false);
 
+    // A yes ends when the session is no longer the active one.
+    let switch = "busctl call org.freedesktop.login1 /org/freedesktop/login1/seat/seat0 org.freedesktop.login1.Seat SwitchTo u";
+    tv.sh(&format!(
+        "on_console 1 bash -ec '. /usr/lib/virtual-tv/functions.sh
+            panelctl brightness 10; {switch} 3; eventually eval \"! panelctl brightness 20\"'
+        {switch} 1"
+    ))?;
+
     // A rule stands in for an administrator's password.
     tv.sh(r#"echo 'polkit.addRule(function (action, subject) {
             if (action.id == "org.paneld.service" && subject.user == "viewer") return "yes";

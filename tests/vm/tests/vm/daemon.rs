@@ -164,7 +164,8 @@ fn a_capped_level_is_not_saved_even_through_systemd_backlight() -> Result<()> {
         "brightness  100.0, capped at 50 for heat\n  duty        32.03 %",
     );
 
-    // systemd saves the capped level at shutdown, and restores it after paneld has restored its own.
+    // systemd saves the capped level at shutdown, and restores it after paneld has restored its
+    // own.
     let systemd_backlight =
         |verb| format!("/usr/lib/systemd/systemd-backlight {verb} backlight:panel");
     tv.sh(&systemd_backlight("save"))?;

@@ -1,0 +1,78 @@
+// SPDX-License-Identifier: MIT OR GPL-2.0
+
+//! Things that a task can wait for.
+
+use nix::sys::{
+    time::TimeSpec,
+    timerfd::{ClockId, Expiration, TimerFd, TimerFlags, TimerSetTimeFlags},
+};
+use std::{
+    future, io,
+    os::fd::{AsFd, AsRawFd, RawFd},
+    time::Duration,
+};
+use tokio::{
+    io::{unix::AsyncFd, Interest},
+    time::{self, Instant},
+};
+
+/// Waits until `time`, or for ever.
+pub async fn sleep_until(time: Option<Instant>) {
+    match time {
+        Some(time) => time::sleep_until(time).await,
+        None => future::pending().await,
+    }
+}
+
+/// A file descriptor that becomes readable.
+pub struct Source<T: AsFd>(AsyncFd<Owner<T>>);
+
+impl<T: AsFd + 'static> Source<T> {
+    #[allow(
+        deprecated,
+        reason = "it is unsound only for a borrowed descriptor, and its successor is unsafe"
+    )]
+    pub fn new(source: T) -> io::Result<Self> {
+        AsyncFd::with_interest(Owner(source), Interest::READABLE).map(Self)
+    }
+
+    /// Waits until `take`, which must not block, finds something.
+    pub async fn next<R>(&self, take: impl Fn(&T) -> Option<R>) -> io::Result<R> {
+        loop {
+            let mut ready = self.0.readable().await?;
+            match take(&ready.get_inner().0) {
+                Some(taken) => return Ok(taken),
+                None => ready.clear_ready(),
+            }
+        }
+    }
+}
+
+struct Owner<T>(T);
+
+impl<T: AsFd> AsRawFd for Owner<T> {
+    fn as_raw_fd(&self) -> RawFd {
+        self.0.as_fd().as_raw_fd()
+    }
+}
+
+/// A slow tick. tokio's own timer wheel would wake the process four times for each.
+pub struct Heartbeat(Source<TimerFd>);
+
+impl Heartbeat {
+    pub fn new(period: Duration) -> io::Result<Self> {
+        let timer = TimerFd::new(
+            ClockId::CLOCK_MONOTONIC,
+            TimerFlags::TFD_NONBLOCK | TimerFlags::TFD_CLOEXEC,
+        )?;
+        timer.set(
+            Expiration::Interval(TimeSpec::from(period)),
+            TimerSetTimeFlags::empty(),
+        )?;
+        Source::new(timer).map(Self)
+    }
+
+    pub async fn tick(&self) -> io::Result<()> {
+        self.0.next(|timer| timer.wait().ok()).await
+    }
+}
