@@ -3,8 +3,8 @@
 //! Bounds the memory that a flood of calls can take.
 //!
 //! zbus starts a task for each call as fast as it can read them, but stops reading while any of its
-//! streams is full. So this stream is left full while there are many tasks, and the rest of the flood
-//! waits in the bus, which has limits of its own.
+//! streams is full. So this stream is left full while there are many tasks, and the rest of the
+//! flood waits in the bus, which has limits of its own.
 
 use futures_lite::StreamExt;
 use std::time::Duration;

@@ -23,6 +23,8 @@ pub fn run() -> Result<()> {
         "eventually holds $PANEL/state on; mkdir {TRACE}; echo mono >{TRACE}/trace_clock; echo pwm_apply >{TRACE}/set_event"
     ))?;
 
+    // This comes first, because polkit wakes the daemon whenever a session starts or ends.
+    let wakeups = tv.sh("count_wakeups 60")?;
     let user = latencies(
         tv,
         "on_console 1",
@@ -77,10 +79,7 @@ pub fn run() -> Result<()> {
     );
     let peak = tv.sh("on_console 1 dim-client flood 10000; status_of paneld VmHWM")?;
     println!("Peak after a flood of 10,000 calls through polkit: {peak} KiB");
-    println!(
-        "Wake-ups in 60 idle seconds: {} [2, the watchdog's]",
-        tv.sh("count_wakeups 60")?
-    );
+    println!("Wake-ups in 60 idle seconds: {wakeups} [2, the watchdog's]");
     let size: f64 = tv.sh("stat --format=%s /usr/bin/paneld")?.parse()?;
     println!("Stripped binary: {:.2} MB [4]", size / 1e6);
     println!("{}", tv.sh("systemd-analyze security paneld | tail -n 1")?);
