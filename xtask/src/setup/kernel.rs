@@ -84,7 +84,12 @@ pub(super) fn prepare(guest: Guest) -> Result<()> {
     };
     let stage = Stage {
         dir: "kernel",
-        recipe: format!("{SERIES} {toolchain}"),
+        recipe: [
+            SERIES,
+            &toolchain,
+            include_str!("../../scripts/fetch-kernel"),
+        ]
+        .join("\n"),
     };
     stage.make(&step, || script("fetch-kernel", SERIES))?;
 
