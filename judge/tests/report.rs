@@ -25,7 +25,7 @@ T5      valid video to light         >= 500 ms   datasheet  480.500 ms    -19.50
 T6      light off to video off       >= 100 ms   datasheet         lit             -  FAIL at 0.592500 s (1 of 1)
 T7/T8   options steady during video  always      datasheet           -             -  not checked
 T13     valid video to I2C           >= 500 ms   assumed             -             -  not checked
-idle    Vcc on without video         <= 1110 ms  assumed     12.000 ms  +1098.000 ms  pass
+idle    Vcc on without video         <= 5110 ms  assumed     12.000 ms  +5098.000 ms  pass
 ";
     let report = check(Judge::new(&V500HJ1_PE8), trace, &broken);
     assert_eq!(report.to_string(), expected);
