@@ -14,9 +14,12 @@ use zbus::{message::Type, Connection, MatchRule, MessageStream};
 /// More than one connection can have waiting for polkit, so that the others are still heard.
 const MOST_TASKS: usize = 384;
 
+/// Calls are read this many at a time. One by one, a slow processor would find a write due for each.
+const BATCH: usize = 64;
+
 pub async fn start(bus: &Connection) -> zbus::Result<()> {
     let calls = MatchRule::builder().msg_type(Type::MethodCall).build();
-    let mut calls = MessageStream::for_match_rule(calls, bus, Some(1)).await?;
+    let mut calls = MessageStream::for_match_rule(calls, bus, Some(BATCH)).await?;
     tokio::spawn(async move {
         while calls.next().await.is_some() {
             while Handle::current().metrics().num_alive_tasks() > MOST_TASKS {
