@@ -1,16 +1,24 @@
 // SPDX-License-Identifier: MIT OR GPL-2.0
 
 //! Names, types and proxies for paneld's D-Bus interfaces. The files in `xml/` document them.
-//!
-//! Every error is one of the standard ones, so each call gives a [`zbus::fdo::Error`].
 
 mod backlight;
+mod burn_in;
+mod error;
+mod local_dimming;
 mod mode;
 mod panel;
+mod stereo;
+mod vcom;
 
 pub use backlight::Backlight1Proxy;
+pub use burn_in::BurnIn1Proxy;
+pub use error::Error;
+pub use local_dimming::LocalDimming1Proxy;
 pub use mode::Mode;
 pub use panel::Panel1Proxy;
+pub use stereo::Stereo1Proxy;
+pub use vcom::Vcom1Proxy;
 
 /// The service's bus name.
 pub const SERVICE: &str = "org.paneld.Paneld1";

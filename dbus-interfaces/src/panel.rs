@@ -16,6 +16,10 @@ pub trait Panel1 {
     #[zbus(property(emits_changed_signal = "const"))]
     fn modes(&self) -> Result<Vec<Mode>>;
 
+    /// The panel's folder in sysfs. It is empty for a simulated panel.
+    #[zbus(property(emits_changed_signal = "const"))]
+    fn device(&self) -> Result<String>;
+
     /// `off`, `starting`, `on`, `stopping` or `fault`.
     #[zbus(property)]
     fn state(&self) -> Result<String>;

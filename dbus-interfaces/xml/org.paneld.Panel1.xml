@@ -10,6 +10,11 @@
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="const"/>
     </property>
 
+    <!-- The panel's folder in sysfs. It is empty for a simulated panel. -->
+    <property name="Device" type="s" access="read">
+      <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="const"/>
+    </property>
+
     <!--
       The modes that the board can drive. Each is the clock in kHz; hdisplay, hsync_start, hsync_end
       and htotal; the same four for lines; the lanes in use; whether it is 3D; and whether it is

@@ -37,6 +37,20 @@ impl Output {
     }
 }
 
+/// A line that the driver reads only when asked.
+pub(crate) struct Sampled(Line);
+
+impl Sampled {
+    /// Requests `<name>-gpios`, if there is one.
+    pub(crate) fn get(device: &Device<Bound>, name: &CStr) -> Result<Option<Self>> {
+        Ok(Line::get(device, name, bindings::gpiod_flags_GPIOD_IN)?.map(Self))
+    }
+
+    pub(crate) fn level(&self) -> Result<bool> {
+        self.0.level()
+    }
+}
+
 /// A line that the driver reads, and that rings an alarm on each edge if it can interrupt.
 ///
 /// # Invariants

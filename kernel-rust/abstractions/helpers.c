@@ -62,6 +62,11 @@ void panel_tv_drm_connector_put(struct drm_connector *connector)
 	drm_connector_put(connector);
 }
 
+u32 panel_tv_i2c_get_functionality(struct i2c_adapter *adapter)
+{
+	return i2c_get_functionality(adapter);
+}
+
 void panel_tv_pwm_get_state(const struct pwm_device *pwm, struct pwm_state *state)
 {
 	pwm_get_state(pwm, state);
@@ -87,6 +92,11 @@ void panel_tv_synchronize_rcu_tasks(void)
 void panel_tv_sysfs_attr_init(struct attribute *attr)
 {
 	sysfs_attr_init(attr);
+}
+
+struct module *panel_tv_this_module(void)
+{
+	return THIS_MODULE;
 }
 
 struct device_node *panel_tv_to_of_node(struct fwnode_handle *fwnode)

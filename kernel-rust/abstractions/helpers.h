@@ -5,6 +5,7 @@
 
 #include <linux/backlight.h>
 #include <linux/device.h>
+#include <linux/i2c.h>
 #include <linux/pwm.h>
 
 #include <drm/drm_atomic.h>
@@ -13,6 +14,7 @@
 enum {
 	PANEL_TV_BL_CORE_DARK = BL_CORE_SUSPENDED | BL_CORE_FBBLANK,
 	PANEL_TV_DL_FLAG_AUTOREMOVE_CONSUMER = DL_FLAG_AUTOREMOVE_CONSUMER,
+	PANEL_TV_I2C_FUNC_PLAIN = I2C_FUNC_I2C | I2C_FUNC_SMBUS_EMUL,
 };
 
 bool panel_tv_backlight_is_blank(const struct backlight_device *bd);
@@ -25,11 +27,13 @@ struct drm_crtc_state *panel_tv_drm_atomic_get_new_crtc_state(struct drm_atomic_
 							      struct drm_crtc *crtc);
 struct drm_connector *panel_tv_drm_connector_lookup(struct drm_device *drm, u32 id);
 void panel_tv_drm_connector_put(struct drm_connector *connector);
+u32 panel_tv_i2c_get_functionality(struct i2c_adapter *adapter);
 void panel_tv_pwm_get_state(const struct pwm_device *pwm, struct pwm_state *state);
 void panel_tv_pwm_init_state(const struct pwm_device *pwm, struct pwm_state *state);
 bool panel_tv_ratelimit(void);
 void panel_tv_synchronize_rcu_tasks(void);
 void panel_tv_sysfs_attr_init(struct attribute *attr);
+struct module *panel_tv_this_module(void);
 struct device_node *panel_tv_to_of_node(struct fwnode_handle *fwnode);
 
 #endif

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Read-only device attributes, and the two ways to tell user space that one has changed.
+//! Device attributes, and the two ways to tell user space that one has changed.
 
 use super::{bindings, raw_device};
 use core::{fmt, ptr};
@@ -17,6 +17,9 @@ use kernel::{
 
 /// Writes an attribute's text, which must fit in a page.
 pub(crate) type Show<T> = fn(&T, &mut dyn fmt::Write) -> fmt::Result;
+
+/// Takes what root has written, without the white space around it.
+pub(crate) type Store<T> = fn(&T, &str) -> Result;
 
 /// A file in a device's directory.
 ///
@@ -37,13 +40,23 @@ impl<T: Send + Sync> Attribute<T> {
         name: &'static CStr,
         data: Arc<T>,
         show: Show<T>,
+        store: Option<Store<T>>,
     ) -> Result<Self> {
         let mut raw = bindings::device_attribute::default();
         raw.attr.name = name.as_char_ptr();
-        raw.attr.mode = 0o444;
+        raw.attr.mode = if store.is_some() { 0o644 } else { 0o444 };
         raw.__bindgen_anon_1.show = Some(File::<T>::show);
+        raw.__bindgen_anon_2.store = Some(File::<T>::store);
         let raw = Opaque::new(raw);
-        let file = KBox::pin(File { raw, data, show }, GFP_KERNEL)?;
+        let file = KBox::pin(
+            File {
+                raw,
+                data,
+                show,
+                store,
+            },
+            GFP_KERNEL,
+        )?;
         // SAFETY: `device` is valid, and `file` is pinned until `drop` has removed it.
         to_result(unsafe {
             bindings::panel_tv_sysfs_attr_init(&raw mut (*file.raw.get()).attr);
@@ -57,7 +70,7 @@ impl<T: Send + Sync> Attribute<T> {
 
 impl<T> Drop for Attribute<T> {
     fn drop(&mut self) {
-        // SAFETY: The file exists by the type invariants. Removing it waits for readers.
+        // SAFETY: The file exists by the type invariants. Removing it waits for its users.
         unsafe { bindings::device_remove_file(raw_device(&self.device), self.file.raw.get()) };
     }
 }
@@ -66,6 +79,7 @@ struct File<T> {
     raw: Opaque<bindings::device_attribute>,
     data: Arc<T>,
     show: Show<T>,
+    store: Option<Store<T>>,
 }
 
 impl<T> File<T> {
@@ -86,6 +100,26 @@ impl<T> File<T> {
             Ok(()) => text.bytes_written() as isize,
             Err(fmt::Error) => EFBIG.to_errno() as isize,
         }
+    }
+
+    /// # Safety
+    ///
+    /// `raw` must be the field of a live `File<T>`, and `text` must hold `count` bytes.
+    unsafe extern "C" fn store(
+        _device: *mut bindings::device,
+        raw: *mut bindings::device_attribute,
+        text: *const c_char,
+        count: usize,
+    ) -> isize {
+        // SAFETY: By the safety requirements.
+        let file = unsafe { &*container_of!(Opaque::cast_from(raw), Self, raw) };
+        // SAFETY: By the safety requirements. The bytes are sysfs's own copy.
+        let text = core::str::from_utf8(unsafe { core::slice::from_raw_parts(text, count) });
+        let stored = match (file.store, text) {
+            (Some(store), Ok(text)) => store(&file.data, text.trim_ascii()),
+            _ => Err(EINVAL),
+        };
+        stored.map_or_else(|error| error.to_errno() as isize, |()| count as isize)
     }
 }
 

@@ -4,19 +4,20 @@
 
 use crate::{
     abstractions::{
+        drm::Output,
         log,
         sysfs::{self, Attribute, Show},
     },
     controller::{Controller, Running},
     spec::{
         sequencer::{Board, LinkStatus, State},
-        Duty, Mode,
+        Duty, Mode, Pin,
     },
 };
 use core::fmt::{self, Write};
 use kernel::{device::Device, prelude::*, str::CString, sync::Arc};
 
-const ATTRIBUTES: [(&CStr, Show<Controller>); 9] = [
+const ATTRIBUTES: [(&CStr, Show<Controller>); 12] = [
     (c"model", |it, out| {
         writeln!(out, "{}", it.config.board.panel.model)
     }),
@@ -38,6 +39,19 @@ const ATTRIBUTES: [(&CStr, Show<Controller>); 9] = [
     (c"modes", |it, out| show_modes(&it.config.modes, out)),
     (c"limits", show_limits),
     (c"backlight_name", show_backlight_name),
+    (c"power_ups", |it, out| {
+        writeln!(out, "{}", it.lock().power_ups)
+    }),
+    (c"drm_card", |it, out| {
+        let output = it.lock().output.clone();
+        output
+            .iter()
+            .try_for_each(|it| out.write_fmt(fmt!("{}\n", it.card().name())))
+    }),
+    (c"drm_connector", |it, out| {
+        let id = it.lock().output.as_ref().map(Output::connector_id);
+        id.iter().try_for_each(|id| writeln!(out, "{id}"))
+    }),
 ];
 
 pub(crate) fn create(
@@ -47,7 +61,7 @@ pub(crate) fn create(
     let mut attributes = KVec::new();
     for (name, show) in ATTRIBUTES {
         attributes.push(
-            Attribute::new(device, name, controller.clone(), show)?,
+            Attribute::new(device, name, controller.clone(), show, None)?,
             GFP_KERNEL,
         )?;
     }
@@ -62,6 +76,8 @@ pub(crate) struct Status {
     /// The duty on the wire, while the converter is lit.
     duty: Option<Duty>,
     mode: Option<Mode>,
+    pub(crate) local_dimming: bool,
+    burn_in: bool,
 }
 
 impl Status {
@@ -72,6 +88,8 @@ impl Status {
             link: running.sequencer.link_status(board, running.inputs),
             duty: outputs.pwm.filter(|_| outputs.light),
             mode: running.mode,
+            local_dimming: running.controls.local_dimming || board.local_dimming_always_on,
+            burn_in: outputs.options.has(Pin::BurnIn),
         }
     }
 
@@ -84,6 +102,8 @@ impl Status {
             (c"link", self.link != before.link),
             (c"duty", self.duty != before.duty),
             (c"mode", self.mode != before.mode),
+            (c"local_dimming", self.local_dimming != before.local_dimming),
+            (c"burn_in", self.burn_in != before.burn_in),
         ];
         for (name, _) in changes.into_iter().filter(|(_, changed)| *changed) {
             sysfs::notify(device, name);
@@ -105,7 +125,7 @@ impl Status {
     }
 }
 
-fn status(controller: &Controller) -> Status {
+pub(crate) fn status(controller: &Controller) -> Status {
     Status::of(&controller.lock(), &controller.config.board)
 }
 

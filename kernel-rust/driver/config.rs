@@ -10,6 +10,7 @@ use crate::{
         sequencer::{Board, Setup},
         Delay, Duty, Link, Mode, Panel, Pin, Pins, Row,
     },
+    vcom::Vcom,
 };
 use kernel::{device::Device, prelude::*, str::CString};
 
@@ -24,6 +25,7 @@ pub(crate) struct Config {
     pub(crate) lanes: u8,
     pub(crate) info: DisplayInfo,
     pub(crate) commands: Commands,
+    pub(crate) vcom: Option<Vcom>,
     pub(crate) default_duty: Duty,
     /// The display controller's driver stops the bootloader's video when it starts.
     pub(crate) handover_stops_video: bool,
@@ -31,8 +33,8 @@ pub(crate) struct Config {
     pub(crate) modes: KVec<Mode>,
     /// The modes that need no pin or command of their own, for the bare panel.
     pub(crate) plain_modes: KVec<Mode>,
-    /// The option pins that are high in every mode.
-    options: Pins,
+    /// SELLVDS is high.
+    vesa: bool,
 }
 
 impl Config {
@@ -40,16 +42,13 @@ impl Config {
         let node = Node::of(device)?;
         let wired = read_wired_pins(node, panel)?;
         let (bus_format, vesa) = read_bus_format(node, panel)?;
-        // Local dimming is on unless it would take away the brightness control.
-        let converter = panel.converter;
-        let local_dimming = !converter.is_some_and(|it| it.local_dimming_needs_full_duty);
-        let options = Pins::NONE
-            .with(Pin::SelLvds, vesa)
-            .with(Pin::LocalDimming, local_dimming);
+        let commands = Commands::read(node, panel)?;
+
         let config = Self {
             board: Board {
                 wired,
                 local_dimming_always_on: read_ld_en_open(node, panel, wired)?,
+                dims_by_i2c: commands.can_dim(),
                 ..Board::new(panel)
             },
             lanes: read_lanes(node, panel)?,
@@ -58,12 +57,13 @@ impl Config {
                 bits: panel.bits,
                 bus_format,
             },
-            commands: Commands::read(node, panel)?,
+            commands,
+            vcom: Vcom::read(node, panel)?,
             default_duty: read_default_duty(node, panel)?,
             handover_stops_video: node.has(c"innolux,handover-stops-video"),
             modes: KVec::new(),
             plain_modes: KVec::new(),
-            options,
+            vesa,
         };
         let mut config = KBox::new(config, GFP_KERNEL)?;
         read_delays(node, &mut config.board.panel)?;
@@ -77,8 +77,8 @@ impl Config {
     pub(crate) fn setup(&self, mode: Option<&Mode>) -> Setup {
         let commands = self.commands.for_row(mode.map(|mode| mode.row)).count();
         Setup {
-            options: self
-                .options
+            options: Pins::NONE
+                .with(Pin::SelLvds, self.vesa)
                 .with(Pin::Stereo, mode.is_some_and(|mode| mode.stereo)),
             commands: commands.try_into().unwrap_or(u8::MAX),
         }

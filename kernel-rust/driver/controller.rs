@@ -2,22 +2,23 @@
 
 //! Runs one panel's sequencer against its hardware.
 //!
-//! Every action happens under one mutex, in whichever thread finds it due: the caller's, or the
+//! Every action but an I2C transfer happens under one mutex, in whichever thread finds it due: the caller's, or the
 //! alarm's. A caller that must wait sleeps on a condition variable while the alarm does the rest.
 //!
 //! Lock order: the display controller's device, DRM's modeset locks, a callback's slot or the class
-//! lock of our backlight, then this mutex, then the class lock of the board's backlight.
+//! lock of our backlight or the bus lock of our gate, then this mutex, then the class lock of the board's backlight.
 
 use crate::{
     abstractions::{
         alarm::{self, Alarm},
         drm::Output,
-        log,
+        i2c, log,
     },
     attributes::Status,
     config::Config,
     hardware::Hardware,
     light::Controls,
+    properties::Node,
     spec::{
         sequencer::{Action, Board, Inputs, Sequencer, State},
         Mode,
@@ -33,6 +34,8 @@ use kernel::{
     workqueue,
 };
 
+const I2C_PARENT: &CStr = c"i2c-parent";
+
 /// How often a status pin with no interrupt is read, while the panel is powered.
 const POLL_PERIOD: Duration = Duration::from_millis(20);
 
@@ -44,6 +47,9 @@ pub(crate) struct Controller {
     pub(crate) steps: Arc<Alarm<Self>>,
     /// Rings when a fault needs the display controller. Its handler waits for `steps`.
     pub(crate) recovery: Arc<Alarm<Self>>,
+    /// Rings when a command is due on `bus`.
+    pub(crate) sender: Arc<Alarm<Self>>,
+    pub(crate) bus: Option<Arc<i2c::Bus>>,
     #[pin]
     state: Mutex<Running>,
     #[pin]
@@ -64,7 +70,11 @@ pub(crate) struct Running {
     pub(crate) adopted: bool,
     /// We turned the pipeline off for a suspend, and owe it a resume.
     pub(crate) paused_output: bool,
-    /// No delay is running.
+    /// What became of the last command that we sent.
+    pub(crate) last_command: Result,
+    /// How often Vcc has come on. The T-con forgets what it was told each time.
+    pub(crate) power_ups: u32,
+    /// No delay or transfer is running.
     pub(crate) idle: bool,
     recovering: bool,
     published: Status,
@@ -93,6 +103,17 @@ impl Controller {
             static_lock_class!(),
         )?;
 
+        let sender = Alarm::new(
+            workqueue::system_highpri(),
+            Self::send_command,
+            static_lock_class!(),
+        )?;
+
+        let node = Node::of(device)?;
+        let needs_bus = !config.commands.is_empty() || config.vcom.is_some();
+        let get_bus = || Ok(Arc::new(i2c::Bus::get(device, I2C_PARENT)?, GFP_KERNEL)?);
+        let bus = (needs_bus || node.has(I2C_PARENT)).then(|| node.resource(I2C_PARENT, get_bus));
+        let bus = bus.transpose()?;
         let mut hardware = Hardware::get(device, &config, &steps)?;
         let found = hardware.take_over().map_err(|error| {
             log::probe_error(device, error, format_args!("cannot take over the pins"))
@@ -112,6 +133,8 @@ impl Controller {
             output: None,
             adopted,
             paused_output: false,
+            last_command: Ok(()),
+            power_ups: 0,
             idle: false,
             recovering: false,
             published: Status::default(),
@@ -127,6 +150,8 @@ impl Controller {
             config,
             steps,
             recovery,
+            sender,
+            bus,
             state <- Mutex::new(running, c"Controller::state", key),
             stepped <- new_condvar!(),
         });
@@ -164,7 +189,22 @@ impl Controller {
         }
     }
 
-    fn sense_and_advance(&self, running: &mut Running) {
+    /// As [`Self::advance_until`], for a wait that user space has started and may give up.
+    pub(crate) fn advance_until_interrupted(
+        &self,
+        running: &mut MutexGuard<'_, Running>,
+        done: impl Fn(&Running) -> bool,
+    ) -> Result {
+        self.sense_and_advance(running);
+        while !done(running) {
+            if self.stepped.wait_interruptible(running) {
+                return Err(ERESTARTSYS);
+            }
+        }
+        Ok(())
+    }
+
+    pub(crate) fn sense_and_advance(&self, running: &mut Running) {
         running.inputs = running.hardware.inputs();
         // A failure is logged, and becomes the panel's fault.
         let _ = self.advance(running);
@@ -173,13 +213,24 @@ impl Controller {
     /// Does what is due, by the status pins as they were last read. It returns the first failure.
     pub(crate) fn advance(&self, running: &mut Running) -> Result {
         let config = &self.config;
-        let row = running.mode.map(|mode| mode.row);
         let mut result = Ok(());
-        running.controls.apply_to(&mut running.sequencer);
+        running
+            .controls
+            .apply_to(&mut running.sequencer, &config.board);
         let mut wake = running
             .sequencer
             .run(&config.board, running.inputs, alarm::now, |action| {
-                let done = running.hardware.perform(action, &config.commands, row);
+                if action.is_on_bus() {
+                    // A transfer from outside is made by the thread that waits at the gate.
+                    if action != Action::Transfer {
+                        self.sender.ring();
+                    }
+                    return None;
+                }
+                let done = running.hardware.perform(action);
+                if action == Action::Vcc(true) {
+                    running.power_ups = running.power_ups.wrapping_add(1);
+                }
                 if let Err(error) = done {
                     log::warn_ratelimited(
                         &self.device,
@@ -191,9 +242,9 @@ impl Controller {
                     let message = "power-supply is still on: it is always on, or has another user";
                     log::warn_ratelimited(&self.device, format_args!("{message}"));
                 }
-                done.is_ok()
+                Some(done.is_ok())
             });
-        running.idle = wake.is_none();
+        running.idle = wake.is_none() && running.sequencer.on_bus().is_none();
         if running.sequencer.outputs().vcc && running.hardware.needs_polling() {
             let poll = alarm::now().saturating_add(POLL_PERIOD);
             wake = Some(wake.map_or(poll, |wake| wake.min(poll)));

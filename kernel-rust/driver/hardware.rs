@@ -1,10 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The regulators, GPIOs, PWM and I2C bus that carry out the sequencer's actions.
+//! The regulators, GPIOs and PWM that carry out the sequencer's actions.
 
 use crate::{
-    abstractions::{alarm::Alarm, backlight::Gate, gpio, i2c, pwm::Pwm},
-    commands::Commands,
+    abstractions::{alarm::Alarm, backlight::Gate, gpio, pwm::Pwm},
     config::{gpio_name, gpio_property, Config},
     controller::Controller,
     properties::Node,
@@ -20,13 +19,11 @@ use kernel::{
     sync::Arc,
 };
 
-const I2C_PARENT: &CStr = c"i2c-parent";
-
 pub(crate) struct Hardware {
     status: KVec<(Pin, gpio::Input<Controller>)>,
     options: KVec<(Pin, gpio::Output)>,
     light: Light,
-    bus: Option<i2c::Bus>,
+    glasses: Option<gpio::Sampled>,
     vcc: Supply,
 }
 
@@ -50,20 +47,19 @@ impl Hardware {
     ) -> Result<Self> {
         let node = Node::of(device)?;
         let vcc = node.resource(c"power-supply", || Supply::get(device, c"power"))?;
-        let bus = (node.has(I2C_PARENT) || !config.commands.is_empty())
-            .then(|| node.resource(I2C_PARENT, || i2c::Bus::get(device, I2C_PARENT)))
-            .transpose()?;
         let light = match config.board.panel.converter {
             Some(converter) => Light::get_converter(device, &converter)?,
             None => Light::get_gate(device)?,
         };
-        let (mut status, mut options) = (KVec::new(), KVec::new());
+        let (mut status, mut options, mut glasses) = (KVec::new(), KVec::new(), None);
         for pin in config.board.wired.iter() {
             let (name, property) = (gpio_name(pin), gpio_property(pin)?);
             if pin.is_input() {
                 let get = || gpio::Output::get(device, name)?.ok_or(ENOENT);
                 options.push((pin, node.resource(&property, get)?), GFP_KERNEL)?;
-            } else if pin != Pin::EyeOut {
+            } else if pin == Pin::EyeOut {
+                glasses = node.resource(&property, || gpio::Sampled::get(device, name))?;
+            } else {
                 let get = || gpio::Input::get(device, name, alarm.clone())?.ok_or(ENOENT);
                 status.push((pin, node.resource(&property, get)?), GFP_KERNEL)?;
             }
@@ -72,7 +68,7 @@ impl Hardware {
             status,
             options,
             light,
-            bus,
+            glasses,
             vcc,
         })
     }
@@ -126,6 +122,11 @@ impl Hardware {
         inputs
     }
 
+    /// Whether L/R_O opens the left glass.
+    pub(crate) fn glasses(&self) -> Result<bool> {
+        self.glasses.as_ref().ok_or(ENODEV)?.level()
+    }
+
     /// Whether a status pin has no interrupt.
     pub(crate) fn needs_polling(&self) -> bool {
         self.status.iter().any(|(_, line)| !line.interrupts())
@@ -151,25 +152,13 @@ impl Hardware {
         self.vcc.is_live()
     }
 
-    /// Carries out `action`, in a mode of the timing row `row`.
-    pub(crate) fn perform(
-        &mut self,
-        action: Action,
-        commands: &Commands,
-        row: Option<usize>,
-    ) -> Result {
+    /// Carries out an `action` that is not on the I2C bus.
+    pub(crate) fn perform(&mut self, action: Action) -> Result {
         match (action, &mut self.light) {
             (Action::Vcc(on), _) => self.vcc.set(on),
             (Action::Option(pin, high), _) => {
                 let line = self.options.iter().find(|(wired, _)| *wired == pin);
                 line.ok_or(ENODEV)?.1.set(high)
-            }
-            (Action::Command(index), _) => {
-                let command = commands.for_row(row).nth(index.into()).ok_or(ENOENT)?;
-                self.bus
-                    .as_ref()
-                    .ok_or(ENODEV)?
-                    .write(command.address, command.bytes)
             }
             (Action::Vbl(on), Light::Converter { vbl, .. }) => vbl.set(on),
             (Action::Pwm(duty), Light::Converter { pwm, .. }) => {
@@ -177,7 +166,7 @@ impl Hardware {
             }
             (Action::Light(on), Light::Converter { blon, .. }) => blon.set(on),
             (Action::Light(on), Light::Board(gate)) => gate.set_open(on),
-            (Action::Vbl(_) | Action::Pwm(_), Light::Board(_)) => Err(ENODEV),
+            _ => Err(ENODEV),
         }
     }
 }

@@ -8,8 +8,11 @@
 use crate::{
     abstractions::backlight,
     config::Config,
-    controller::Controller,
-    spec::{sequencer::Sequencer, Duty},
+    controller::{Controller, Running},
+    spec::{
+        sequencer::{Board, Sequencer},
+        Duty, Pin,
+    },
 };
 use kernel::prelude::*;
 
@@ -18,28 +21,37 @@ use kernel::prelude::*;
 pub(crate) struct Controls {
     brightness: u32,
     blanked: bool,
+    /// The level wanted on LD_EN.
+    pub(crate) local_dimming: bool,
     /// The system is going down or to sleep.
     pub(crate) inhibited: bool,
 }
 
 impl Controls {
-    /// Starts from the duty that the bootloader left, so that the picture does not change.
+    /// Starts from what the bootloader left, so that the picture does not change.
     pub(crate) fn new(config: &Config, sequencer: &Sequencer) -> Self {
-        let left = sequencer.outputs().pwm.filter(|_| sequencer.has_video());
-        let duty = match sequencer.is_duty_pinned(&config.board) {
+        let (board, found) = (&config.board, sequencer.outputs());
+        let left = found.pwm.filter(|_| sequencer.has_video());
+        let duty = match sequencer.is_duty_pinned(board) {
+            true if board.dims_by_i2c && left.is_none() => config.default_duty,
             true => Duty::FULL,
             false => left.unwrap_or(config.default_duty),
         };
         Self {
             brightness: duty.hundredths().max(1),
             blanked: false,
+            local_dimming: match sequencer.has_video() {
+                true => found.options.has(Pin::LocalDimming),
+                false => board.panel.starts_with_local_dimming(),
+            },
             inhibited: false,
         }
     }
 
-    pub(crate) fn apply_to(&self, sequencer: &mut Sequencer) {
+    pub(crate) fn apply_to(&self, sequencer: &mut Sequencer, board: &Board) {
         let lit = self.brightness > 0 && !self.blanked && !self.inhibited;
         sequencer.set_backlight(lit, Duty::from_hundredths(self.brightness));
+        sequencer.set_local_dimming(board, self.local_dimming);
     }
 }
 
@@ -48,19 +60,33 @@ impl backlight::Operations for Controller {
 
     fn update(&self, brightness: u32, blanked: bool) -> Result {
         let mut running = self.lock();
-        let before = running.controls;
+        let (board, before) = (&self.config.board, running.controls);
         let dims =
             brightness != before.brightness && (1..Duty::FULL.hundredths()).contains(&brightness);
-        if dims && running.sequencer.is_duty_pinned(&self.config.board) {
+        if dims && running.sequencer.is_duty_pinned(board) && !board.dims_by_i2c {
             return Err(EOPNOTSUPP);
         }
-        running.controls = Controls {
-            brightness,
-            blanked,
-            ..before
+
+        (running.controls.brightness, running.controls.blanked) = (brightness, blanked);
+        let mut result = self.advance(&mut running);
+        let is_dimming = |running: &Running| {
+            let sequencer = &running.sequencer;
+            sequencer.outputs().light
+                && sequencer.has_video()
+                && sequencer.state().fault().is_none()
+                && sequencer.owed_dimming(board).is_some()
         };
-        self.advance(&mut running)
-            .inspect_err(|_| running.controls = before)
+        if is_dimming(&running) {
+            running.last_command = Ok(());
+            self.advance_until(&mut running, |running| !is_dimming(running));
+            result = running.last_command;
+        }
+        if result.is_err() {
+            (running.controls.brightness, running.controls.blanked) =
+                (before.brightness, before.blanked);
+            self.sense_and_advance(&mut running);
+        }
+        result
     }
 
     fn requested(&self) -> u32 {
@@ -70,7 +96,10 @@ impl backlight::Operations for Controller {
     /// This ignores blanking: systemd saves it at shutdown, and restores it at the next boot.
     fn actual(&self) -> u32 {
         let running = self.lock();
-        let duty = running.sequencer.legal_duty(&self.config.board);
+        let (sequencer, board) = (&running.sequencer, &self.config.board);
+        let duty = sequencer
+            .dimming_level(board)
+            .or(sequencer.legal_duty(board));
         duty.filter(|_| running.controls.brightness > 0)
             .map_or(0, Duty::hundredths)
     }

@@ -25,10 +25,12 @@
 #[path = "../abstractions/mod.rs"]
 mod abstractions;
 mod attributes;
+mod bus;
 mod commands;
 mod config;
 mod controller;
 mod display;
+mod functions;
 mod hardware;
 mod light;
 mod properties;
@@ -36,6 +38,7 @@ mod properties;
 pub mod spec;
 mod supply;
 mod system;
+mod vcom;
 
 use abstractions::{
     alarm::Connection,
@@ -86,13 +89,17 @@ struct Tv {
     _bridge: Option<bridge::Registration<Controller>>,
     _panel: panel::Registration<Controller>,
     _backlight: Option<backlight::Registration<Controller>>,
+    _functions: KVec<Attribute<Controller>>,
     _attributes: KVec<Attribute<Controller>>,
     running: Running,
+    /// It goes last, as it waits for whoever has the adapter open.
+    _gate: Option<bus::Gate>,
 }
 
-/// A controller with its timer connected. Dropping it runs the off sequence.
+/// A controller with its alarms connected. Dropping it runs the off sequence.
 struct Running {
     controller: Arc<Controller>,
+    _sender: Connection<Controller>,
     _steps: Connection<Controller>,
 }
 
@@ -106,12 +113,15 @@ impl Tv {
     fn new(device: &Device<Bound>, panel: &Panel) -> Result<Self> {
         let controller = Controller::new(device, config::Config::read(device, panel)?)?;
         let running = Running {
+            _sender: Connection::new(controller.sender.clone(), controller.clone()),
             _steps: Connection::new(controller.steps.clone(), controller.clone()),
             controller: controller.clone(),
         };
         let recovery = Connection::new(controller.recovery.clone(), controller.clone());
         controller.step();
 
+        let gate = bus::Gate::new(device, &controller)?;
+        let functions = functions::create(device, &controller)?;
         let attributes = attributes::create(device, &controller)?;
         let converter = controller.config.board.panel.converter;
         let backlight = converter.map(|_| backlight::Registration::new(device, controller.clone()));
@@ -126,8 +136,10 @@ impl Tv {
             _bridge: bridge.transpose()?,
             _panel: panel,
             _backlight: backlight,
+            _functions: functions,
             _attributes: attributes,
             running,
+            _gate: gate,
         })
     }
 }

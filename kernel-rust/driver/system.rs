@@ -90,6 +90,7 @@ impl Controller {
     pub(crate) fn come_to_rest(&self) {
         let mut running = self.lock();
         running.controls.inhibited = true;
+        running.sequencer.end_leases();
         self.advance_until(&mut running, |running| running.idle);
         if running.sequencer.outputs().vcc {
             dev_warn!(self.device, "Vcc stays on: it cannot go off in order\n");

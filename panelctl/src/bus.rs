@@ -2,13 +2,13 @@
 
 //! Reaches the daemon.
 
-use anyhow::{anyhow, ensure, Context, Result};
-use paneld_interfaces::{ROOT, SERVICE};
+use anyhow::{anyhow, bail, ensure, Context, Result};
+use paneld_interfaces::{Panel1Proxy, ROOT, SERVICE};
 use std::{fmt, process::ExitCode};
 use zbus::{
     fdo::{self, ObjectManagerProxy},
     proxy::{Builder, CacheProperties, Defaults},
-    zvariant::OwnedObjectPath,
+    zvariant::{ObjectPath, OwnedObjectPath},
     Connection, Proxy,
 };
 
@@ -34,8 +34,20 @@ impl fmt::Display for Failed {
 }
 
 impl Options {
-    #[tokio::main(flavor = "current_thread")]
-    pub async fn run(self, command: impl AsyncFnOnce(&Daemon) -> Result<()>) -> Result<ExitCode> {
+    pub fn run(self, command: impl AsyncFnOnce(&Daemon) -> Result<()>) -> Result<ExitCode> {
+        let runtime = tokio::runtime::Builder::new_current_thread()
+            .enable_all()
+            .build()?;
+        let result = runtime.block_on(self.connect_and_run(command));
+        // A sensor that hangs must not hold up the exit.
+        runtime.shutdown_background();
+        result
+    }
+
+    async fn connect_and_run(
+        self,
+        command: impl AsyncFnOnce(&Daemon) -> Result<()>,
+    ) -> Result<ExitCode> {
         let connected = if self.session {
             Connection::session().await
         } else {
@@ -59,6 +71,34 @@ pub struct Daemon {
 impl Daemon {
     /// The chosen panels, in order. There may be none.
     pub async fn present_panels(&self) -> Result<Vec<OwnedObjectPath>> {
+        self.having::<Panel1Proxy<'_>>().await
+    }
+
+    /// The interface `P` of each chosen panel that has it. If none does, it `needs` something.
+    pub async fn all<P: From<Proxy<'static>> + Defaults>(&self, needs: &str) -> Result<Vec<P>> {
+        let mut proxies = Vec::new();
+        for path in self.having::<P>().await? {
+            proxies.push(self.proxy(&path).await?);
+        }
+        if proxies.is_empty() {
+            self.panels().await?;
+            bail!("the panel does not have that function, or its board lacks {needs}");
+        }
+        Ok(proxies)
+    }
+
+    /// The interface `P` of `panel`, if it has it.
+    pub async fn optional<P: From<Proxy<'static>> + Defaults>(
+        &self,
+        panel: &OwnedObjectPath,
+    ) -> Result<Option<P>> {
+        match self.having::<P>().await?.contains(panel) {
+            true => self.proxy(panel).await.map(Some),
+            false => Ok(None),
+        }
+    }
+
+    async fn having<P: Defaults>(&self) -> Result<Vec<OwnedObjectPath>> {
         let objects = ObjectManagerProxy::new(&self.bus, SERVICE, ROOT)
             .await?
             .get_managed_objects()
@@ -70,7 +110,13 @@ impl Daemon {
             error => error.into(),
         })?;
         let mut panels: Vec<_> = objects
-            .into_keys()
+            .into_iter()
+            .filter(|(_, interfaces)| {
+                interfaces
+                    .keys()
+                    .any(|it| Some(it.inner()) == P::INTERFACE.as_ref())
+            })
+            .map(|(path, _)| path)
             .filter(|path| self.is_chosen(path))
             .collect();
         panels.sort_by_key(|path| (path.len(), path.to_string()));
@@ -94,9 +140,9 @@ impl Daemon {
 
     pub async fn proxy<P: From<Proxy<'static>> + Defaults>(
         &self,
-        panel: &OwnedObjectPath,
+        panel: &ObjectPath<'_>,
     ) -> Result<P> {
-        let builder = Builder::new(&self.bus).path(panel.clone())?;
+        let builder = Builder::new(&self.bus).path(panel.to_owned())?;
         Ok(builder
             .cache_properties(CacheProperties::No)
             .build()

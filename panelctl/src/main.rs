@@ -7,9 +7,11 @@
 
 mod brightness;
 mod bus;
+mod functions;
 mod modeline;
 mod modes;
 mod status;
+mod vcom;
 
 use anyhow::Result;
 use clap::{Parser, Subcommand};
@@ -31,6 +33,14 @@ enum Command {
     Status,
     /// Shows or sets the brightness, in perceived percent
     Brightness(brightness::Options),
+    /// Shows or switches local dimming and its demo
+    LocalDimming(functions::LocalDimming),
+    /// Shows, sets or calibrates Vcom, which decides how much the panel flickers
+    Vcom(vcom::Options),
+    /// Shows the 3D sync, or says which frames are the left eye's
+    Stereo(functions::Stereo),
+    /// Shows, starts or stops the T-con's burn-in mode
+    BurnIn(functions::BurnIn),
     /// Prints each change to a panel as it happens
     Monitor,
     /// Lists a panel's modes
@@ -55,6 +65,10 @@ fn run(Options { command, bus }: Options) -> Result<ExitCode> {
     match command {
         Command::Status => bus.run(async |daemon| status::show(daemon, out).await),
         Command::Brightness(options) => bus.run(async |daemon| options.run(daemon, out).await),
+        Command::LocalDimming(options) => bus.run(async |daemon| options.run(daemon, out).await),
+        Command::Vcom(options) => bus.run(async |daemon| options.run(daemon, out).await),
+        Command::Stereo(options) => bus.run(async |daemon| options.run(daemon, out).await),
+        Command::BurnIn(options) => bus.run(async |daemon| options.run(daemon, out).await),
         Command::Monitor => bus.run(async |daemon| status::monitor(daemon, out).await),
         Command::Modes(list) => list.run(out),
         Command::CheckMode(check) => check.run(out),

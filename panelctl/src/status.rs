@@ -2,10 +2,15 @@
 
 //! `panelctl status` and `panelctl monitor`.
 
-use crate::bus::{name, Daemon};
+use crate::{
+    bus::{name, Daemon},
+    functions::{describe_local_dimming, describe_stereo, on_or_off},
+};
 use anyhow::{bail, Result};
 use futures_lite::StreamExt;
-use paneld_interfaces::{Backlight1Proxy, Mode, Panel1Proxy, ROOT, SERVICE};
+use paneld_interfaces::{
+    Backlight1Proxy, BurnIn1Proxy, Mode, Panel1Proxy, Vcom1Proxy, ROOT, SERVICE,
+};
 use std::io::Write;
 use zbus::{
     fdo::{InterfacesAdded, InterfacesRemoved, PropertiesChanged},
@@ -47,6 +52,18 @@ pub async fn show(daemon: &Daemon, out: &mut impl Write) -> Result<()> {
         writeln!(out, "  brightness  {brightness}")?;
         writeln!(out, "  duty        {:.2} %", backlight.duty().await?)?;
         writeln!(out, "  hours       {:.1}{life}", backlight.hours().await?)?;
+        if let Some(it) = daemon.optional(&path).await? {
+            writeln!(out, "  local dim.  {}", describe_local_dimming(&it).await?)?;
+        }
+        if let Some(it) = daemon.optional::<Vcom1Proxy<'_>>(&path).await? {
+            writeln!(out, "  Vcom        {} stores left", it.stores_left().await?)?;
+        }
+        if let Some(it) = daemon.optional(&path).await? {
+            writeln!(out, "  3D sync     {}", describe_stereo(&it).await?)?;
+        }
+        if let Some(it) = daemon.optional::<BurnIn1Proxy<'_>>(&path).await? {
+            writeln!(out, "  burn-in     {}", on_or_off(it.active().await?))?;
+        }
     }
     Ok(())
 }
@@ -103,14 +120,20 @@ fn describe_signal(signal: Message) -> Result<(String, Vec<String>)> {
         .unwrap_or_default();
     let mut lines = Vec::new();
     if let Some(changed) = PropertiesChanged::from_message(signal) {
-        for (property, value) in changed.args()?.changed_properties {
+        let changed = changed.args()?;
+        // The functions' properties have names in common.
+        let prefix = match changed.interface_name.trim_start_matches("org.paneld.") {
+            "Panel1" | "Backlight1" => String::new(),
+            function => format!("{function}."),
+        };
+        for (property, value) in changed.changed_properties {
             let value = match value {
                 Value::Str(text) => text.to_string(),
                 Value::F64(number) => ((number * 100.0).round() / 100.0).to_string(),
                 Value::Structure(_) => describe_mode(value.try_into_owned()?.try_into()?),
                 value => value.to_string(),
             };
-            lines.push(format!("{property} {value}"));
+            lines.push(format!("{prefix}{property} {value}"));
         }
     }
     lines.sort();

@@ -8,10 +8,11 @@
 use anyhow::Result;
 use futures_lite::StreamExt;
 use nix::unistd::Group;
+use paneld_common::lock;
 use std::{
     collections::{HashMap, HashSet, VecDeque},
     fs,
-    sync::{Arc, Mutex, MutexGuard, PoisonError},
+    sync::{Arc, Mutex},
     time::Duration,
 };
 use tokio::{sync::oneshot, time::timeout};
@@ -69,6 +70,7 @@ impl Access {
         });
         // polkit says when a session or a rule has changed, and its earlier answers no longer hold.
         let changed = MatchRule::builder()
+            .sender(POLKIT)?
             .interface(AUTHORITY)?
             .member("Changed")?
             .build();
@@ -269,8 +271,4 @@ impl Caller {
             _ = evicted => Err(fdo::Error::LimitsExceeded(format!("{MOST_WAITING} later calls are waiting too"))),
         }
     }
-}
-
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

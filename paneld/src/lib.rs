@@ -3,20 +3,28 @@
 //! The daemon that makes a TV panel pleasant. The kernel driver keeps it safe.
 //!
 //! It runs on one thread. Each panel has a task, and so has each sensor and each input device.
+//! Whatever can block borrows a thread, and the 3D sync has a real-time one.
 
 mod access;
 mod backlight;
 pub mod config;
+mod functions;
 mod hardware;
 mod interfaces;
 mod keys;
+mod local_dimming;
 pub mod logging;
 mod panel;
 mod panels;
+mod refusal;
 mod sensors;
 mod service;
+mod stereo;
 mod store;
+mod tcon;
 mod throttle;
+mod vcom;
+mod versioned;
 mod waiting;
 
 use anyhow::Result;
@@ -31,6 +39,10 @@ pub struct Options {
     /// Serve a simulated panel of this model, in place of the board's
     #[arg(long, value_name = "MODEL", value_parser = panel_spec::panels::find)]
     simulate: Option<&'static Panel>,
+
+    /// The simulated panel's mode, as `panelctl modes` names it [default: the preferred one]
+    #[arg(long, value_name = "MODE", requires = "simulate")]
+    simulate_mode: Option<String>,
     /// Use the session bus, on which every caller may do everything
     #[arg(long)]
     session: bool,

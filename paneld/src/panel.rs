@@ -3,13 +3,15 @@
 //! One panel's task: it runs fades, follows the hardware and the sensors, announces and saves.
 
 use crate::{
-    access::Access,
+    access::{Access, Action},
     backlight::Backlight,
     config::Config,
+    functions::Functions,
     hardware::{Hardware, Status},
     interfaces::Announcer,
+    refusal,
     sensors::Readings,
-    store::Store,
+    store::{State, Store},
     waiting::sleep_until,
 };
 use anyhow::Result;
@@ -18,7 +20,7 @@ use tokio::{
     sync::{watch, Notify},
     task::JoinHandle,
 };
-use zbus::Connection;
+use zbus::{message::Header, Connection};
 
 /// What all panels have in common.
 pub struct Shared {
@@ -33,6 +35,8 @@ pub struct Panel {
     pub shared: Arc<Shared>,
     pub hardware: Arc<dyn Hardware>,
     pub backlight: Backlight,
+    pub functions: Arc<Functions>,
+    woken: Arc<Notify>,
     stopping: Notify,
 }
 
@@ -47,22 +51,43 @@ impl Panel {
         let (name, model) = (description.name.as_str(), description.model.as_str());
         let (store, saved) = Store::open(&shared.state_dir, name, model);
         let mut readings = shared.readings.subscribe();
+        let woken = Arc::new(Notify::new());
         let backlight = Backlight::new(
             hardware.clone(),
-            saved,
+            saved.as_ref(),
             &shared.config,
             &readings.borrow_and_update(),
+            woken.clone(),
         )?;
+        let functions = Functions::start(&shared, &hardware, saved.as_ref(), woken.clone());
         log::info!(panel = name, panel_model = model, panel_object = object.as_str(); "found {model} as {object}");
         let panel = Arc::new(Self {
             shared,
             hardware,
             backlight,
+            functions,
+            woken,
             stopping: Notify::new(),
         });
         let announcer = Announcer::publish(&panel, object).await?;
         let task = tokio::spawn(panel.clone().run(announcer, store, readings));
         Ok((panel, task))
+    }
+
+    /// Runs a job that waits for the T-con, if the caller may do `action`.
+    pub async fn run_job<T: Send + 'static>(
+        &self,
+        call: Option<&Header<'_>>,
+        action: Action,
+        job: impl FnOnce(&dyn Hardware) -> refusal::Result<T> + Send + 'static,
+    ) -> refusal::Result<T> {
+        self.shared.access.check(call, action).await?;
+        self.functions.tcon.run(job).await
+    }
+
+    /// Makes the task look for something to announce or to save.
+    pub fn wake(&self) {
+        self.woken.notify_one();
     }
 
     /// Makes the task save, leave the bus and end.
@@ -82,24 +107,31 @@ impl Panel {
             // This fails only once the driver has gone, and udev is about to say so.
             if let Ok(status) = self.hardware.status() {
                 self.backlight.count_hours(status.duty > 0.0);
+                self.backlight.follow_mode(&self.shared.config, &status);
+                self.functions.follow(&status);
                 self.log_change(&logged, &status);
                 announcer
                     .announce(&self, &status, next_write.is_some())
                     .await;
                 logged = status;
             }
-            let next_save = store.consider(self.backlight.state());
+            let next_save = store.consider(self.state());
             tokio::select! {
                 () = self.hardware.changed() => {}
-                () = self.backlight.woken() => {}
+                () = self.woken.notified() => {}
                 () = sleep_until(next_write.into_iter().chain(next_save).min()) => {}
                 Ok(()) = readings.changed() => self.backlight.follow_sensors(&self.shared.config, &readings.borrow()),
                 () = self.stopping.notified() => break,
             }
         }
         self.backlight.abandon();
-        store.finish(self.backlight.state()).await;
+        self.functions.stop();
+        store.finish(self.state()).await;
         announcer.withdraw().await;
+    }
+
+    fn state(&self) -> State {
+        self.backlight.state(self.functions.settings())
     }
 
     fn log_change(&self, before: &Status, now: &Status) {

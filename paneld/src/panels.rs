@@ -74,9 +74,7 @@ impl Panels {
     }
 
     pub fn heartbeat(&self) {
-        self.running
-            .values()
-            .for_each(|(panel, _)| panel.backlight.wake());
+        self.running.values().for_each(|(panel, _)| panel.wake());
     }
 
     /// Saves each panel's state. The picture stays as it is.

@@ -63,9 +63,9 @@ pub async fn serve(options: &Options, config: Config) -> Result<()> {
     let mut discovery = None;
     match options.simulate {
         Some(panel) => {
-            panels
-                .add("simulated".into(), Arc::new(SimulatedPanel::new(panel)))
-                .await
+            let panel =
+                SimulatedPanel::new(panel, options.simulate_mode.as_deref(), &shared.state_dir)?;
+            panels.add("simulated".into(), Arc::new(panel)).await
         }
         None => {
             discovery = Some(

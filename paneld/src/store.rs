@@ -4,10 +4,10 @@
 //!
 //! A change is written once, a few seconds later, together with all that follows it in that time.
 
+use crate::versioned;
 use serde::{Deserialize, Serialize};
 use std::{
-    fs::{self, File},
-    io::{self, Read, Write},
+    fs, io,
     path::{Path, PathBuf},
     sync::{
         atomic::{AtomicBool, Ordering::Relaxed},
@@ -18,7 +18,6 @@ use std::{
 use tokio::{task::JoinHandle, time::Instant};
 
 const VERSION: u32 = 1;
-const LARGEST_FILE: u64 = 64 * 1024;
 
 /// Leaves 2 s of the promised 5 for the write itself.
 const DELAY: Duration = Duration::from_secs(3);
@@ -38,13 +37,23 @@ pub struct State {
     pub lit_seconds: u64,
     /// The monotonic clock, in seconds, if the light was on.
     pub lit_at: Option<u64>,
+    /// The level was at its maximum for 3D.
+    #[serde(default)]
+    pub full_for_3d: bool,
+    #[serde(flatten)]
+    pub settings: Settings,
 }
 
-#[derive(Deserialize, Serialize)]
-struct Versioned<T> {
-    version: u32,
-    #[serde(flatten)]
-    content: T,
+/// What the T-con's functions keep.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Deserialize, Serialize)]
+#[serde(default)]
+pub struct Settings {
+    pub local_dimming: Option<bool>,
+    pub demo: bool,
+    pub swap_eyes: bool,
+    pub left_is_odd: bool,
+    /// Keeps a restart of the daemon from replacing a Vcom that was set since that power-up.
+    pub restored_power_up: Option<u32>,
 }
 
 pub struct Store {
@@ -61,8 +70,7 @@ pub struct Store {
 impl Store {
     /// Reads the state of `model` at `device`. A file that cannot be used is kept aside.
     pub fn open(dir: &Path, device: &str, model: &str) -> (Self, Option<State>) {
-        let plain = |c: char| c.is_ascii_alphanumeric() || "-_.@".contains(c);
-        let path = dir.join(format!("{device}-{model}.json").replace(|c| !plain(c), "_"));
+        let path = versioned::path(dir, device, model, "");
         let saved = match read(&path) {
             Ok(state) => Some(state),
             Err(error) if error.kind() == io::ErrorKind::NotFound => None,
@@ -121,7 +129,7 @@ impl Store {
             }
             // Flash can take long, and a fade must not stall.
             let _ = tokio::task::spawn_blocking(move || {
-                let result = write(&path, &state);
+                let result = versioned::write(&path, VERSION, &state);
                 if let (false, Err(error)) = (failed.swap(result.is_err(), Relaxed), result) {
                     log::error!("cannot save {}: {error}", path.display());
                 }
@@ -135,22 +143,13 @@ impl Store {
 fn is_news(old: &State, new: &State) -> bool {
     let lit_longer = new.lit_seconds.checked_sub(old.lit_seconds);
     (old.brightness, old.cap, &old.instance) != (new.brightness, new.cap, &new.instance)
+        || (old.full_for_3d, old.settings) != (new.full_for_3d, new.settings)
         || old.lit_at.is_some() != new.lit_at.is_some()
         || lit_longer.is_none_or(|seconds| seconds >= CHECKPOINT_SECONDS)
 }
 
 fn read(path: &Path) -> io::Result<State> {
-    let mut bytes = Vec::new();
-    File::open(path)?
-        .take(LARGEST_FILE)
-        .read_to_end(&mut bytes)?;
-    let Versioned::<serde_json::Value> { version, content } = serde_json::from_slice(&bytes)?;
-    if version != VERSION {
-        return Err(io::Error::other(format!(
-            "it is version {version}, and this paneld reads {VERSION}"
-        )));
-    }
-    let state = State::deserialize(content)?;
+    let state: State = versioned::read(path, VERSION)?;
     if !(0.0..=100.0).contains(&state.brightness) {
         return Err(io::Error::other("its brightness is outside 0 to 100"));
     }
@@ -165,23 +164,4 @@ fn set_aside(path: &Path, why: &io::Error) {
         Ok(()) => log::error!("cannot use {from}: {why}; it is kept as {to}"),
         Err(error) => log::error!("cannot use {from}: {why}; nor keep it aside: {error}"),
     }
-}
-
-/// The file holds the old state or the new, whenever the power goes.
-fn write(path: &Path, state: &State) -> io::Result<()> {
-    let versioned = Versioned {
-        version: VERSION,
-        content: state,
-    };
-    let draft = path.with_extension("json.new");
-    let drafted = File::create(&draft).and_then(|mut file| {
-        file.write_all(format!("{}\n", serde_json::to_string_pretty(&versioned)?).as_bytes())?;
-        file.sync_all()
-    });
-    if let Err(error) = drafted.and_then(|()| fs::rename(&draft, path)) {
-        // There may be none to remove.
-        let _ = fs::remove_file(&draft);
-        return Err(error);
-    }
-    File::open(path.parent().unwrap_or(path))?.sync_all()
 }

@@ -112,8 +112,14 @@ fn build_programs() -> Result<()> {
         .command("cargo");
     cargo.args(["build", "--frozen", "--release", "--target", TARGET]);
     cargo.args(
-        ["paneld", "panelctl", "dim-client", "virtual-tv-agent"]
-            .map(|name| format!("--package={name}")),
+        [
+            "paneld",
+            "panelctl",
+            "dim-client",
+            "sync-bench",
+            "virtual-tv-agent",
+        ]
+        .map(|name| format!("--package={name}")),
     );
     Step {
         title: "Building the programs for arm64 (about 3 min at first)",

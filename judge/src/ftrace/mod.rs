@@ -45,8 +45,10 @@ pub struct Wiring {
     pub vbl: String,
     /// The PWM's chip id, and its index on that chip.
     pub pwm: Option<(u32, u32)>,
-    /// The number of the adapter on which every transfer reaches the T-con.
+    /// The number of the T-con's adapter.
     pub i2c_adapter: Option<u32>,
+    /// The addresses on that adapter that are not the panel's.
+    pub i2c_strangers: Vec<u16>,
 }
 
 /// Why a trace cannot be judged.

@@ -112,11 +112,13 @@ fn i2c_message(words: &[&str], wiring: &Wiring) -> Option<Payload> {
     let [adapter, message, address, flags, length, ..] = *words else {
         return None;
     };
-    u16::from_str_radix(address.strip_prefix("a=")?, 16).ok()?;
+    let address = u16::from_str_radix(address.strip_prefix("a=")?, 16).ok()?;
     u16::from_str_radix(flags.strip_prefix("f=")?, 16).ok()?;
     field::<u16>(length, "l=")?;
     let (adapter, message): (u32, u16) = (field(adapter, "i2c-")?, field(message, "#")?);
-    let starts_transfer = message == 0 && wiring.i2c_adapter == Some(adapter);
+    let starts_transfer = message == 0
+        && wiring.i2c_adapter == Some(adapter)
+        && !wiring.i2c_strangers.contains(&address);
     Some(Payload::Other(starts_transfer.then_some(Event::I2c)))
 }
 

@@ -68,6 +68,15 @@ impl Output {
         }
     }
 
+    /// The DRM device, whose name is `cardN`.
+    pub(crate) fn card(&self) -> &Device {
+        &self.node
+    }
+
+    pub(crate) fn connector_id(&self) -> u32 {
+        self.connector_id
+    }
+
     /// Makes the change that `decide` returns, which it calls with other modesets locked out.
     ///
     /// The commit calls the panel's callbacks, so the caller must hold no lock that they take.

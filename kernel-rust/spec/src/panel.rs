@@ -3,7 +3,7 @@
 //! What a datasheet says about a panel.
 
 use super::{units::divide_up, Converter, Delay, Delays, Limit, List, OverrideError, Pins};
-use super::{Rate, Source};
+use super::{Pin, Rate, Source};
 use core::{fmt, time::Duration};
 
 /// One panel model. Figures that carry no [`Source`] are the datasheet's.
@@ -31,6 +31,10 @@ pub struct Panel {
     pub mode_change: ModeChange,
     /// I2C commands must be more than this many frames apart.
     pub i2c_gap_frames: Option<u8>,
+    /// The local-dimming demo: its 7-bit address and its register, which takes 0 or 1.
+    pub demo_register: Option<(u8, u8)>,
+    /// The banks of Vcom that can be adjusted: none, 2D, or 2D and 3D.
+    pub vcom_banks: u8,
     /// The built-in backlight converter. An open cell has none, and uses the board's backlight.
     pub converter: Option<Converter>,
 }
@@ -42,6 +46,14 @@ impl Panel {
     /// The number of lanes on the connector.
     pub fn lanes(&self) -> u8 {
         self.rows.iter().map(|row| row.lanes).max().unwrap_or(0)
+    }
+
+    /// Whether LD_EN is high until someone says otherwise. It is, unless that takes the PWM away.
+    pub fn starts_with_local_dimming(&self) -> bool {
+        let pins_duty = self
+            .converter
+            .is_some_and(|it| it.local_dimming_needs_full_duty);
+        self.pins.has(Pin::LocalDimming) && !pins_duty
     }
 
     /// [`Self::i2c_gap_frames`] at the slowest legal rate, so that it holds in every mode.

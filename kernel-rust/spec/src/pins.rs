@@ -13,7 +13,7 @@ pub enum Pin {
     Stereo,
     /// Input: high marks a frame for the left eye.
     EyeIn,
-    /// Input: high enters Vcom adjustment.
+    /// Input: high enters Vcom adjustment. That is VA00DK1's note 13, and assumed on V580DJ4.
     VcomAdjust,
     /// Input: high enables flicker adjustment.
     FlickerAdjust,
@@ -123,5 +123,12 @@ impl Pins {
     /// The pins, in the order of [`Pin::ALL`].
     pub fn iter(self) -> impl Iterator<Item = Pin> {
         Pin::ALL.into_iter().filter(move |pin| self.has(*pin))
+    }
+}
+
+impl FromIterator<Pin> for Pins {
+    fn from_iter<I: IntoIterator<Item = Pin>>(pins: I) -> Self {
+        let add = |set: Self, pin| set.with(pin, true);
+        pins.into_iter().fold(Self::NONE, add)
     }
 }

@@ -15,19 +15,22 @@ pub const WRITE_PERIOD: Duration = Duration::from_millis(7);
 /// How long a change takes that the user did not ask for.
 pub const GENTLE: Duration = Duration::from_secs(1);
 
-/// What the sensors do to the requested brightness.
+/// What the sensors and the mode do to the requested brightness.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Limits {
     /// The highest brightness, while the panel is too hot.
     pub cap: Option<f64>,
     /// The share of the request that the room's light calls for.
     pub ambient: f64,
+    /// A 3D mode calls for all the light that the cap allows.
+    pub full: bool,
 }
 
 impl Limits {
     pub const NONE: Self = Self {
         cap: None,
         ambient: 1.0,
+        full: false,
     };
 }
 
@@ -146,6 +149,15 @@ impl Dimmer {
         }
     }
 
+    /// A change of mode is dark, so this does not fade.
+    pub fn set_full(&mut self, full: bool, now: Instant) {
+        self.limits.full = full;
+        match self.level {
+            0 => self.settle(now),
+            _ => self.request(self.requested, Duration::ZERO, now),
+        }
+    }
+
     /// Takes a `level` that another program has set as the new request, and ends any fade.
     pub fn adopt(&mut self, level: u32, now: Instant) {
         self.level = level;
@@ -220,7 +232,9 @@ impl Dimmer {
     }
 
     fn limited(&self, brightness: f64) -> f64 {
-        (brightness * self.limits.ambient).min(self.limits.cap.unwrap_or(100.0))
+        let Limits { cap, ambient, full } = self.limits;
+        let wanted = if full { 100.0 } else { brightness * ambient };
+        wanted.min(cap.unwrap_or(100.0))
     }
 
     fn shown(&self, now: Instant) -> f64 {

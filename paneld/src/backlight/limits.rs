@@ -19,6 +19,7 @@ impl Limits {
         Self {
             cap: config.thermal.as_ref().and_then(cap),
             ambient: config.ambient.as_ref().map_or(1.0, ambient),
+            ..self
         }
     }
 }

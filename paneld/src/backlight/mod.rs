@@ -7,28 +7,39 @@ mod dimmer;
 mod hours;
 mod limits;
 mod restore;
+mod write;
 
-use crate::{config::Config, hardware::Hardware, sensors::Readings, store::State};
+use crate::{
+    config::Config,
+    hardware::{Dimming, Hardware, Status},
+    sensors::Readings,
+    store::{Settings, State},
+};
 use dimmer::{Dimmer, Next};
 use hours::Hours;
+use paneld_common::lock;
 use restore::{Echo, Found};
 use std::{
-    io,
-    sync::{Arc, Mutex, MutexGuard, PoisonError},
+    io, mem,
+    sync::{Arc, Mutex, MutexGuard},
     time::Duration,
 };
 use tokio::{
     sync::{oneshot, Notify},
     time::Instant,
 };
+use write::SlowWrite;
 
 /// A fade's caller waits this long at most, to hear whether its first write works.
 const FADE_ANSWER: Duration = Duration::from_millis(100);
 
+type Caller = oneshot::Sender<io::Result<()>>;
+
 pub struct Backlight {
     hardware: Arc<dyn Hardware>,
     inner: Mutex<Inner>,
-    woken: Notify,
+    /// Wakes the panel's task, which calls [`Self::advance`].
+    woken: Arc<Notify>,
 }
 
 struct Inner {
@@ -36,8 +47,9 @@ struct Inner {
     hours: Hours,
     /// The callers whose requests the next write will carry out, and since when the first has
     /// waited.
-    callers: Vec<oneshot::Sender<io::Result<()>>>,
+    callers: Vec<Caller>,
     waiting_since: Instant,
+    slow_write: Option<SlowWrite>,
     echo: Option<Echo>,
     failing: bool,
     /// The panel's task has ended, so no caller would be answered.
@@ -59,34 +71,36 @@ impl Backlight {
     /// Carries on from `saved`. After a restart of the daemon alone, the picture does not change.
     pub fn new(
         hardware: Arc<dyn Hardware>,
-        saved: Option<State>,
+        saved: Option<&State>,
         config: &Config,
         readings: &Readings,
+        woken: Arc<Notify>,
     ) -> io::Result<Self> {
         let (description, now) = (hardware.description(), Instant::now());
-        let (level, lit) = (hardware.level()?, hardware.status()?.duty > 0.0);
+        let (level, status) = (hardware.level()?, hardware.status()?);
+        let lit = status.duty > 0.0;
         let found = Found {
             description,
             config,
             readings,
             level,
             lit,
+            full: is_full_for_3d(config, &status),
         };
-        let restarted = saved
-            .as_ref()
-            .filter(|saved| saved.instance == description.instance);
-        let (dimmer, echo) = match (&saved, restarted) {
+        let restarted = saved.filter(|saved| saved.instance == description.instance);
+        let (dimmer, echo) = match (saved, restarted) {
             (None, _) => (found.adopt(now), None),
             (Some(saved), None) => (found.restore(saved, now), Echo::expect(description, now)),
             (Some(saved), Some(_)) => (found.resume(saved, now), None),
         };
-        let total = Duration::from_secs(saved.as_ref().map_or(0, |saved| saved.lit_seconds));
+        let total = Duration::from_secs(saved.map_or(0, |saved| saved.lit_seconds));
         let lit_at = restarted.and_then(|saved| saved.lit_at).filter(|_| lit);
         let inner = Inner {
             dimmer,
             hours: Hours::new(total, lit_at.map(Duration::from_secs)),
             callers: Vec::new(),
             waiting_since: now,
+            slow_write: None,
             echo,
             failing: false,
             abandoned: false,
@@ -94,7 +108,7 @@ impl Backlight {
         let backlight = Self {
             hardware,
             inner: Mutex::new(inner),
-            woken: Notify::new(),
+            woken,
         };
         backlight.advance();
         Ok(backlight)
@@ -130,10 +144,19 @@ impl Backlight {
     }
 
     pub fn set_enabled(&self, enabled: bool) -> io::Result<Option<Outcome>> {
-        self.hardware.set_powered(enabled)?;
-        self.wake();
+        let deferred = self
+            .lock()
+            .slow_write
+            .as_mut()
+            .map(|write| write.then_powered = Some(enabled))
+            .is_some();
+        if !deferred {
+            self.hardware.set_powered(enabled)?;
+            self.wake();
+        }
         let put_out_by_level = enabled && self.hardware.level()? == 0;
-        Ok(put_out_by_level.then(|| self.request(|brightness| brightness, Duration::ZERO)))
+        Ok((deferred || put_out_by_level)
+            .then(|| self.request(|brightness| brightness, Duration::ZERO)))
     }
 
     /// The thermal cap, or 100.
@@ -168,8 +191,16 @@ impl Backlight {
         dimmer.set_limits(limits, Instant::now());
     }
 
+    pub fn follow_mode(&self, config: &Config, status: &Status) {
+        let full = is_full_for_3d(config, status);
+        if self.lock().dimmer.limits().full != full {
+            self.lock_and_follow().dimmer.set_full(full, Instant::now());
+            self.wake();
+        }
+    }
+
     /// What is worth keeping.
-    pub fn state(&self) -> State {
+    pub fn state(&self, settings: Settings) -> State {
         let inner = self.lock();
         let (total, lit_at) = inner.hours.read();
         State {
@@ -179,6 +210,8 @@ impl Backlight {
             instance: self.hardware.description().instance.clone(),
             lit_seconds: total.as_secs(),
             lit_at: lit_at.map(|time| time.as_secs()),
+            full_for_3d: inner.dimmer.limits().full,
+            settings,
         }
     }
 
@@ -187,57 +220,66 @@ impl Backlight {
         self.write_if_due(&mut self.lock_and_follow())
     }
 
-    /// Makes [`Self::woken`] return.
-    pub fn wake(&self) {
-        self.woken.notify_one();
-    }
-
-    pub async fn woken(&self) {
-        self.woken.notified().await;
-    }
-
     /// Fails the callers that are still waiting, and any that come later.
     pub fn abandon(&self) {
         let mut inner = self.lock();
         inner.abandoned = true;
         inner.callers.clear();
+        inner.slow_write = None;
     }
 
     fn write_if_due(&self, inner: &mut Inner) -> Option<Instant> {
+        if let Some(result) = inner.slow_write.as_mut().map(SlowWrite::result) {
+            self.finish_slow_write(inner, result?);
+        }
         loop {
-            let now = Instant::now();
+            let (now, old) = (Instant::now(), inner.dimmer.level());
             match inner.dimmer.next(now) {
+                Next::Write(target) if self.hardware.dimming() == Dimming::I2c => {
+                    let write =
+                        SlowWrite::start(self.hardware.clone(), target, old, self.woken.clone());
+                    inner.slow_write.insert(write).callers = mem::take(&mut inner.callers);
+                    return None;
+                }
                 Next::Write(target) => {
-                    let result = self.write(inner, target);
-                    inner.answer(&result);
+                    let result =
+                        self.record(inner, target, write::write(&*self.hardware, target, old));
+                    answer(&mut inner.callers, &result);
                 }
                 Next::WaitUntil(time) => {
                     if now > inner.waiting_since + FADE_ANSWER {
-                        inner.answer(&Ok(()));
+                        answer(&mut inner.callers, &Ok(()));
                     }
                     return Some(time);
                 }
                 Next::Done => {
-                    inner.answer(&Ok(()));
+                    answer(&mut inner.callers, &Ok(()));
                     return None;
                 }
             }
         }
     }
 
-    fn write(&self, inner: &mut Inner, target: u32) -> io::Result<()> {
-        let written = self
-            .hardware
-            .set_level(target)
-            .and_then(|()| self.hardware.level());
+    fn finish_slow_write(&self, inner: &mut Inner, written: io::Result<u32>) {
+        let Some(mut write) = inner.slow_write.take() else {
+            return;
+        };
+        let result = self.record(inner, write.target, written);
+        answer(&mut write.callers, &result);
+        let switched = write
+            .then_powered
+            .map_or(Ok(()), |on| self.hardware.set_powered(on));
+        // A failure gives up the requests that came meanwhile too.
+        if let failure @ Err(_) = result.and(switched) {
+            answer(&mut inner.callers, &failure);
+        }
+        inner.waiting_since = Instant::now();
+    }
+
+    fn record(&self, inner: &mut Inner, target: u32, written: io::Result<u32>) -> io::Result<()> {
         match &written {
             Ok(level) => inner.dimmer.wrote(target, *level, Instant::now()),
             Err(error) => {
-                // The backlight class can keep a level that its driver has refused.
-                let old = inner.dimmer.level();
-                if self.hardware.level().is_ok_and(|level| level != old) {
-                    let _ = self.hardware.set_level(old);
-                }
                 inner.dimmer.failed(Instant::now());
                 if !inner.failing {
                     log::error!(panel = self.name(); "cannot set the backlight of {}: {error}", self.name());
@@ -255,7 +297,7 @@ impl Backlight {
             .hardware
             .level()
             .ok()
-            .filter(|level| *level != inner.dimmer.level())
+            .filter(|level| *level != inner.dimmer.level() && inner.slow_write.is_none())
         {
             let (now, requested) = (Instant::now(), inner.dimmer.requested());
             inner.dimmer.adopt(level, now);
@@ -268,7 +310,11 @@ impl Backlight {
     }
 
     fn lock(&self) -> MutexGuard<'_, Inner> {
-        self.inner.lock().unwrap_or_else(PoisonError::into_inner)
+        lock(&self.inner)
+    }
+
+    fn wake(&self) {
+        self.woken.notify_one();
     }
 
     fn name(&self) -> &str {
@@ -276,12 +322,14 @@ impl Backlight {
     }
 }
 
-impl Inner {
-    fn answer(&mut self, result: &io::Result<()>) {
-        for caller in self.callers.drain(..) {
-            let copy = |error: &io::Error| io::Error::new(error.kind(), error.to_string());
-            // A key press does not wait for its answer.
-            let _ = caller.send(result.as_ref().copied().map_err(copy));
-        }
+fn answer(callers: &mut Vec<Caller>, result: &io::Result<()>) {
+    for caller in callers.drain(..) {
+        let copy = |error: &io::Error| io::Error::new(error.kind(), error.to_string());
+        // A key press does not wait for its answer.
+        let _ = caller.send(result.as_ref().copied().map_err(copy));
     }
+}
+
+fn is_full_for_3d(config: &Config, status: &Status) -> bool {
+    config.stereo.full_brightness && status.mode.stereo
 }

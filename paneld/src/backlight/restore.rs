@@ -18,6 +18,8 @@ pub struct Found<'a> {
     pub readings: &'a Readings,
     pub level: u32,
     pub lit: bool,
+    /// The mode calls for full brightness.
+    pub full: bool,
 }
 
 impl Found<'_> {
@@ -48,6 +50,8 @@ impl Found<'_> {
         let before = Limits {
             cap: saved.cap,
             ambient: implied.clamp(darkest, 1.0),
+            // The level may have gone up for 3D since the last save.
+            full: saved.full_for_3d || (self.full && self.level != saved.level),
         };
         let mut dimmer = Dimmer::new(scale, before, self.level, now);
         if self.level == 0 || self.level == saved.level || dimmer.is_explained_by(saved.brightness)

@@ -2,15 +2,14 @@
 
 //! The configuration file. `docs/configuration.md` describes it.
 
-mod text;
 mod values;
 
-use anyhow::{anyhow, Context, Result};
+use anyhow::{Context, Result};
 use evdev::KeyCode;
+use paneld_common::text;
 use serde::Deserialize;
 use std::{
     io,
-    ops::Range,
     path::{Path, PathBuf},
 };
 use toml::Spanned;
@@ -23,6 +22,7 @@ pub struct Config {
     pub(crate) keys: Keys,
     pub(crate) thermal: Option<Thermal>,
     pub(crate) ambient: Option<Ambient>,
+    pub(crate) stereo: Stereo,
 }
 
 impl Config {
@@ -40,27 +40,7 @@ impl Config {
 
     /// An error names the line and the key.
     pub(crate) fn parse(text: &str) -> Result<Self> {
-        let refuse = |span: Range<usize>, why: &str| {
-            let number = text
-                .bytes()
-                .take(span.start)
-                .filter(|byte| *byte == b'\n')
-                .count();
-            let line = text.lines().nth(number).unwrap_or_default();
-            let key = line
-                .split(['=', '#'])
-                .next()
-                .unwrap_or_default()
-                .trim()
-                .escape_debug();
-            let odd_space = line.chars().any(|c| c.is_whitespace() && !c.is_ascii());
-            let hint = if odd_space {
-                "; the line has a space that is not a plain one"
-            } else {
-                ""
-            };
-            anyhow!("line {}: {:.60}: {why}{hint}", number + 1, key.to_string())
-        };
+        let refuse = |span, why: &str| text::blame(text, span, why);
         let file = toml::from_str::<File>(text);
         let file =
             file.map_err(|error| refuse(error.span().unwrap_or_default(), error.message()))?;
@@ -93,6 +73,7 @@ impl Config {
             keys: file.keys,
             thermal: file.thermal.map(Spanned::into_inner),
             ambient: file.ambient.map(Spanned::into_inner),
+            stereo: file.stereo,
         })
     }
 }
@@ -105,6 +86,7 @@ struct File {
     keys: Keys,
     thermal: Option<Spanned<Thermal>>,
     ambient: Option<Spanned<Ambient>>,
+    stereo: Stereo,
 }
 
 #[derive(Clone, Debug, Deserialize)]
@@ -163,4 +145,21 @@ pub(crate) struct Ambient {
     pub dark_percent: Between<1, 100>,
     #[serde(default = "Between::of::<2000>")]
     pub period_ms: Between<100, 600_000>,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
+pub(crate) struct Stereo {
+    pub full_brightness: bool,
+    /// Moves the edge, for a display controller whose timestamps are not the end of blanking.
+    pub offset_us: Between<-2000, 2000>,
+}
+
+impl Default for Stereo {
+    fn default() -> Self {
+        Self {
+            full_brightness: true,
+            offset_us: Between(0.0),
+        }
+    }
 }

@@ -6,11 +6,12 @@ pub mod discovery;
 pub mod simulated;
 mod sysfs;
 
-use panel_spec::{Converter, Duty};
+use panel_spec::{sequencer::Service, Converter, Duty};
 use paneld_interfaces::Mode;
-use std::{future::Future, io, pin::Pin};
+use std::{future::Future, io, path::PathBuf, pin::Pin, time::Duration};
+use stereo_sync::{Frames, Link};
 
-/// A panel with its backlight.
+/// A panel with its backlight. A method that needs the panel on fails with `ESHUTDOWN`.
 pub trait Hardware: Send + Sync {
     fn description(&self) -> &Description;
     fn status(&self) -> io::Result<Status>;
@@ -18,11 +19,41 @@ pub trait Hardware: Send + Sync {
     fn level(&self) -> io::Result<u32>;
     /// The level is kept while the panel is off, and applies when the light comes on.
     fn set_level(&self, level: u32) -> io::Result<()>;
+
+    fn dimming(&self) -> Dimming;
     /// The backlight's own switch, `bl_power`.
     fn is_powered(&self) -> io::Result<bool>;
     fn set_powered(&self, powered: bool) -> io::Result<()>;
     /// Resolves when the status or the level may have changed. It is safe to drop it unfinished.
     fn changed(&self) -> Pin<Box<dyn Future<Output = ()> + Send + '_>>;
+
+    /// Blocks until LD_EN has moved.
+    fn set_local_dimming(&self, on: bool) -> io::Result<()>;
+
+    /// Writes to the T-con's bus, and then fills `read`. It blocks until the driver lets it through.
+    fn transfer(&self, address: u8, written: &[u8], read: &mut [u8]) -> io::Result<()>;
+
+    /// Runs `service` for `length`, or ends it. It blocks until the pins, if any, have moved.
+    fn lease(&self, service: Service, length: Duration) -> io::Result<()>;
+
+    /// The vblanks and the two pins of a 3D mode with these `frames`. It may block.
+    fn open_stereo(&self, frames: Frames) -> io::Result<Box<dyn Link>>;
+}
+
+/// What the level acts through.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Dimming {
+    Direct,
+    /// Local dimming holds the PWM at 100 %, so setting the level blocks on a transfer.
+    I2c,
+    /// As that, on a board that has no command for it.
+    None,
+}
+
+/// Why the level cannot be set, with [`Dimming::None`].
+pub fn pinned_duty() -> io::Error {
+    let why = "local dimming holds the PWM at 100 %, and the board has no innolux,dimming-command";
+    io::Error::new(io::ErrorKind::Unsupported, why)
 }
 
 /// What does not change while the panel is there.
@@ -36,6 +67,28 @@ pub struct Description {
     pub model: String,
     pub modes: Vec<Mode>,
     pub scale: Scale,
+    /// The device's folder in sysfs, or nothing.
+    pub device: PathBuf,
+    pub functions: Supported,
+}
+
+/// The T-con's functions that both the panel and its board have.
+#[derive(Clone, Copy)]
+pub struct Supported {
+    pub local_dimming: bool,
+    /// The demo's address and register.
+    pub demo_register: Option<(u8, u8)>,
+    pub vcom: Option<VcomChip>,
+    pub stereo: bool,
+    pub burn_in: bool,
+}
+
+#[derive(Clone, Copy)]
+pub struct VcomChip {
+    pub address: u8,
+    pub banks: u8,
+    /// How often its memory may be burnt.
+    pub burns: u32,
 }
 
 /// The driver's view of the panel.
@@ -47,6 +100,10 @@ pub struct Status {
     pub mode: Mode,
     /// Percent on the wire. It is 0 while dark.
     pub duty: f64,
+    pub local_dimming: bool,
+    pub burn_in: bool,
+    /// How often Vcc has come on.
+    pub power_ups: u32,
 }
 
 /// The levels that a backlight takes.

@@ -2,12 +2,20 @@
 
 //! Puts a panel on the bus, and sends `PropertiesChanged` for whatever changes, by whoever's hand.
 
-use super::{backlight::Backlight1, panel::Panel1};
+use super::{
+    backlight::Backlight1, burn_in::BurnIn1, local_dimming::LocalDimming1, panel::Panel1,
+    stereo::Stereo1, vcom::Vcom1,
+};
 use crate::{hardware::Status, panel::Panel};
-use std::{collections::HashMap, sync::Arc, time::Duration};
+use std::{
+    collections::HashMap,
+    sync::{atomic::Ordering::Relaxed, Arc},
+    time::Duration,
+};
 use tokio::time::Instant;
 use zbus::{
     fdo::Properties,
+    names::InterfaceName,
     object_server::{Interface, SignalEmitter},
     zvariant::Value,
 };
@@ -15,37 +23,62 @@ use zbus::{
 /// A fade changes the duty 140 times a second, which no client wants to hear.
 const PERIOD_DURING_FADE: Duration = Duration::from_millis(100);
 
+type Values = HashMap<&'static str, Value<'static>>;
+
 pub struct Announcer {
     emitter: SignalEmitter<'static>,
-    announced: HashMap<&'static str, Value<'static>>,
+    announced: HashMap<InterfaceName<'static>, Values>,
     last: Instant,
 }
 
 impl Announcer {
     pub async fn publish(panel: &Arc<Panel>, object: String) -> zbus::Result<Self> {
-        let status = panel.hardware.status()?;
         let this = Self {
             emitter: SignalEmitter::new(&panel.shared.bus, object)?,
-            announced: of_panel(&status)
+            announced: properties(panel, &panel.hardware.status()?)
                 .into_iter()
-                .chain(of_backlight(panel, &status))
                 .collect(),
             last: Instant::now(),
         };
-        // Panel1 comes last and goes first, so that a client that sees it finds the rest.
         let (server, path) = (panel.shared.bus.object_server(), this.emitter.path());
         server.at(path, Backlight1(panel.clone())).await?;
+        if let Some(local_dimming) = panel.functions.local_dimming.clone() {
+            server
+                .at(path, LocalDimming1(panel.clone(), local_dimming))
+                .await?;
+        }
+        if let Some(vcom) = panel.functions.vcom.clone() {
+            server.at(path, Vcom1(panel.clone(), vcom)).await?;
+        }
+        if let Some(stereo) = panel.functions.stereo.clone() {
+            server.at(path, Stereo1(panel.clone(), stereo)).await?;
+        }
+        if panel.hardware.description().functions.burn_in {
+            server.at(path, BurnIn1(panel.clone())).await?;
+        }
+        // Panel1 comes last and goes first, so that a client that sees it finds the rest.
         server.at(path, Panel1(panel.clone())).await?;
         Ok(this)
     }
 
     /// If `fading`, the caller must call again, at the latest when the fade ends.
     pub async fn announce(&mut self, panel: &Panel, status: &Status, fading: bool) {
-        self.send_changes::<Panel1>(of_panel(status)).await;
-        if !fading || self.last.elapsed() >= PERIOD_DURING_FADE {
-            self.last = Instant::now();
-            self.send_changes::<Backlight1>(of_backlight(panel, status))
-                .await;
+        for (interface, mut values) in properties(panel, status) {
+            if interface == Backlight1::name() {
+                if fading && self.last.elapsed() < PERIOD_DURING_FADE {
+                    continue;
+                }
+                self.last = Instant::now();
+            }
+            let announced = self.announced.entry(interface.clone()).or_default();
+            values.retain(|name, value| announced.get(name) != Some(value));
+            if !values.is_empty() {
+                announced.extend(values.clone());
+                // This fails only if the bus has gone, which ends the daemon.
+                let _ =
+                    Properties::properties_changed(&self.emitter, interface, values, [][..].into())
+                        .await;
+            }
         }
     }
 
@@ -54,39 +87,59 @@ impl Announcer {
             self.emitter.connection().object_server(),
             self.emitter.path(),
         );
-        // These fail only if the bus has gone, and the object with it.
+        // These fail for an interface that the panel lacks, or if the bus has gone.
         let _ = server.remove::<Panel1, _>(path).await;
+        let _ = server.remove::<BurnIn1, _>(path).await;
+        let _ = server.remove::<Stereo1, _>(path).await;
+        let _ = server.remove::<Vcom1, _>(path).await;
+        let _ = server.remove::<LocalDimming1, _>(path).await;
         let _ = server.remove::<Backlight1, _>(path).await;
     }
+}
 
-    async fn send_changes<I: Interface>(&mut self, values: [(&'static str, Value<'static>); 4]) {
-        let is_new = |(name, value): &(_, Value<'_>)| self.announced.get(name) != Some(value);
-        let changed: HashMap<_, _> = values.into_iter().filter(is_new).collect();
-        if !changed.is_empty() {
-            self.announced.extend(changed.clone());
-            // This fails only if the bus has gone, which ends the daemon.
-            let _ =
-                Properties::properties_changed(&self.emitter, I::name(), changed, [][..].into())
-                    .await;
-        }
+/// The properties that announce their changes, for each interface that the panel has.
+fn properties(panel: &Panel, status: &Status) -> Vec<(InterfaceName<'static>, Values)> {
+    fn of<I: Interface, const N: usize>(
+        values: [(&'static str, Value<'static>); N],
+    ) -> (InterfaceName<'static>, Values) {
+        (I::name(), values.into())
     }
-}
 
-fn of_panel(status: &Status) -> [(&'static str, Value<'static>); 4] {
-    [
-        ("State", status.state.clone().into()),
-        ("Fault", status.fault.clone().into()),
-        ("Link", status.link.clone().into()),
-        ("CurrentMode", status.mode.into()),
-    ]
-}
-
-fn of_backlight(panel: &Panel, status: &Status) -> [(&'static str, Value<'static>); 4] {
-    let backlight = &panel.backlight;
-    [
-        ("Brightness", backlight.brightness().into()),
-        ("Enabled", backlight.is_enabled().unwrap_or(false).into()),
-        ("Duty", status.duty.into()),
-        ("Limit", backlight.limit().into()),
-    ]
+    let (backlight, functions) = (&panel.backlight, &panel.functions);
+    let mut all = vec![
+        of::<Panel1, 4>([
+            ("State", status.state.clone().into()),
+            ("Fault", status.fault.clone().into()),
+            ("Link", status.link.clone().into()),
+            ("CurrentMode", status.mode.into()),
+        ]),
+        of::<Backlight1, 4>([
+            ("Brightness", backlight.brightness().into()),
+            ("Enabled", backlight.is_enabled().unwrap_or(false).into()),
+            ("Duty", status.duty.into()),
+            ("Limit", backlight.limit().into()),
+        ]),
+    ];
+    all.extend(functions.local_dimming.iter().map(|it| {
+        of::<LocalDimming1, 2>([
+            ("Enabled", status.local_dimming.into()),
+            ("Demo", it.is_demo().into()),
+        ])
+    }));
+    all.extend(
+        functions
+            .vcom
+            .iter()
+            .map(|it| of::<Vcom1, 1>([("StoresLeft", it.stores_left().into())])),
+    );
+    all.extend(functions.stereo.iter().map(|it| {
+        of::<Stereo1, 2>([
+            ("Active", it.is_active().into()),
+            ("SwapEyes", it.eyes.swapped.load(Relaxed).into()),
+        ])
+    }));
+    if panel.hardware.description().functions.burn_in {
+        all.push(of::<BurnIn1, 1>([("Active", status.burn_in.into())]));
+    }
+    all
 }

@@ -2,9 +2,14 @@
 
 //! `org.paneld.Backlight1`.
 
-use super::{hardware_error, write_property};
-use crate::{access::Action, panel::Panel};
-use std::{ops::RangeInclusive, sync::Arc, time::Duration};
+use super::{require, write_property};
+use crate::{
+    access::Action,
+    hardware::{pinned_duty, Dimming},
+    panel::Panel,
+    refusal::{hardware_error, Result},
+};
+use std::{sync::Arc, time::Duration};
 use zbus::{fdo, interface, message::Header, zvariant::Value};
 
 const LONGEST_FADE_MS: f64 = 3_600_000.0;
@@ -12,20 +17,15 @@ const LONGEST_FADE_MS: f64 = 3_600_000.0;
 pub struct Backlight1(pub Arc<Panel>);
 
 impl Backlight1 {
-    async fn switch(&self, call: Option<&Header<'_>>, enabled: bool) -> fdo::Result<()> {
+    async fn switch(&self, call: Option<&Header<'_>>, enabled: bool) -> Result<()> {
         self.0.shared.access.check(call, Action::Dim).await?;
-        match self
-            .0
-            .backlight
-            .set_enabled(enabled)
-            .map_err(hardware_error)?
-        {
-            Some(outcome) => outcome.wait().await.map_err(hardware_error),
-            None => Ok(()),
+        if let Some(outcome) = self.0.backlight.set_enabled(enabled)? {
+            outcome.wait().await?;
         }
+        Ok(())
     }
 
-    async fn go_to(&self, call: Option<&Header<'_>>, brightness: f64, ms: u32) -> fdo::Result<()> {
+    async fn go_to(&self, call: Option<&Header<'_>>, brightness: f64, ms: u32) -> Result<()> {
         require("brightness", brightness, 0.0..=100.0)?;
         self.dim(call, |_| brightness, ms).await
     }
@@ -33,37 +33,37 @@ impl Backlight1 {
     async fn dim(
         &self,
         call: Option<&Header<'_>>,
-        change: impl FnOnce(f64) -> f64,
+        change: impl Fn(f64) -> f64,
         ms: u32,
-    ) -> fdo::Result<()> {
+    ) -> Result<()> {
         self.0.shared.access.check(call, Action::Dim).await?;
+        if self.0.hardware.dimming() == Dimming::None
+            && change(self.0.backlight.brightness()) < 100.0
+        {
+            return Err(pinned_duty().into());
+        }
         let outcome = self
             .0
             .backlight
             .request(change, Duration::from_millis(ms.into()));
-        outcome.wait().await.map_err(hardware_error)
+        Ok(outcome.wait().await?)
     }
 }
 
 #[interface(name = "org.paneld.Backlight1")]
 impl Backlight1 {
-    async fn fade(
-        &self,
-        target: f64,
-        ms: u32,
-        #[zbus(header)] call: Header<'_>,
-    ) -> fdo::Result<()> {
+    async fn fade(&self, target: f64, ms: u32, #[zbus(header)] call: Header<'_>) -> Result<()> {
         require("ms", ms.into(), 0.0..=LONGEST_FADE_MS)?;
         self.go_to(Some(&call), target, ms).await
     }
 
-    async fn step(&self, delta: f64, #[zbus(header)] call: Header<'_>) -> fdo::Result<()> {
+    async fn step(&self, delta: f64, #[zbus(header)] call: Header<'_>) -> Result<()> {
         require("delta", delta, -100.0..=100.0)?;
         self.dim(Some(&call), |brightness| brightness + delta, 0)
             .await
     }
 
-    async fn reset_hours(&self, #[zbus(header)] call: Header<'_>) -> fdo::Result<()> {
+    async fn reset_hours(&self, #[zbus(header)] call: Header<'_>) -> Result<()> {
         self.0
             .shared
             .access
@@ -126,16 +126,5 @@ impl Backlight1 {
     fn life_hours(&self) -> u32 {
         let converter = self.0.hardware.description().scale.converter;
         converter.map_or(0, |converter| converter.life_hours)
-    }
-}
-
-fn require(name: &str, value: f64, range: RangeInclusive<f64>) -> fdo::Result<()> {
-    match range.contains(&value) {
-        true => Ok(()),
-        false => Err(fdo::Error::InvalidArgs(format!(
-            "{name} is {value:?}, outside {} to {}",
-            range.start(),
-            range.end()
-        ))),
     }
 }

@@ -4,30 +4,34 @@
 
 mod announcer;
 mod backlight;
+mod burn_in;
+mod local_dimming;
 mod panel;
+mod stereo;
+mod vcom;
 
 pub use announcer::Announcer;
 
-use std::{future::Future, io};
+use crate::refusal::{Refusal, Result};
+use std::{future::Future, ops::RangeInclusive};
 use zbus::{
-    fdo,
     message::Header,
     zvariant::{Type, Value},
     DBusError,
 };
 
-/// Checks the value's type, and passes it to `write`. A failure keeps its standard name.
+/// Checks the value's type, and passes it to `write`. A failure keeps its name.
 ///
 /// A setter on `&mut self` would lock its interface while polkit thinks. One on `&self` must return
 /// a `zbus::Error`, which keeps its name only if it looks like a reply.
-async fn write_property<'v, T: TryFrom<Value<'v>> + Type, F: Future<Output = fdo::Result<()>>>(
+async fn write_property<'v, T: TryFrom<Value<'v>> + Type, F: Future<Output = Result<()>>>(
     call: Option<&Header<'_>>,
     value: Value<'v>,
     write: impl FnOnce(T) -> F,
 ) -> zbus::Result<()> {
     let written = match T::try_from(value).ok() {
         Some(value) => write(value).await,
-        None => Err(fdo::Error::InvalidArgs(format!(
+        None => Err(Refusal::invalid(format!(
             "the value's type must be {}",
             T::SIGNATURE
         ))),
@@ -39,9 +43,12 @@ async fn write_property<'v, T: TryFrom<Value<'v>> + Type, F: Future<Output = fdo
     })
 }
 
-fn hardware_error(error: io::Error) -> fdo::Error {
-    match error.kind() {
-        io::ErrorKind::Unsupported => fdo::Error::NotSupported(error.to_string()),
-        _ => fdo::Error::IOError(format!("the hardware failed: {error}")),
+fn require(name: &str, value: f64, range: RangeInclusive<f64>) -> Result<()> {
+    let (min, max) = (range.start(), range.end());
+    match range.contains(&value) {
+        true => Ok(()),
+        false => Err(Refusal::invalid(format!(
+            "{name} is {value:?}, outside {min} to {max}"
+        ))),
     }
 }

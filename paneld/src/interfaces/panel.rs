@@ -2,8 +2,7 @@
 
 //! `org.paneld.Panel1`.
 
-use super::hardware_error;
-use crate::{hardware::Status, panel::Panel};
+use crate::{hardware::Status, panel::Panel, refusal::hardware_error};
 use paneld_interfaces::Mode;
 use std::sync::Arc;
 use zbus::{fdo, interface};
@@ -26,6 +25,11 @@ impl Panel1 {
     #[zbus(property(emits_changed_signal = "const"))]
     fn modes(&self) -> Vec<Mode> {
         self.0.hardware.description().modes.clone()
+    }
+
+    #[zbus(property(emits_changed_signal = "const"))]
+    fn device(&self) -> String {
+        self.0.hardware.description().device.display().to_string()
     }
 
     #[zbus(property)]

@@ -13,9 +13,27 @@ async fn the_documented_xml_is_what_the_daemon_serves() -> Result<()> {
     ))? {
         documented.extend(members(&fs::read_to_string(file?.path())?)?);
     }
-    let rig = Rig::new("va00dk1-qs1").await?;
-    let _paneld = rig.start().await?;
-    assert_eq!(members(&rig.panel.inner().introspect().await?)?, documented);
+    let mut served = BTreeSet::new();
+    for (model, functions) in [
+        ("v500hj1-pe8", &[][..]),
+        ("v580hk1-le6", &["LocalDimming1"]),
+        ("v580dj4-qe1", &[]),
+        ("v400dj1-ks5", &["LocalDimming1"]),
+        ("va00dk1-qs1", &["Vcom1", "Stereo1", "BurnIn1"]),
+    ] {
+        let rig = Rig::new(model).await?;
+        let _paneld = rig.start().await?;
+        let xml = rig.panel.inner().introspect().await?;
+        for name in ["LocalDimming1", "Vcom1", "Stereo1", "BurnIn1"] {
+            assert_eq!(
+                xml.contains(name),
+                functions.contains(&name),
+                "{model}: {name}"
+            );
+        }
+        served.extend(members(&xml)?);
+    }
+    assert_eq!(served, documented);
     assert!(documented.iter().any(|member| member.contains("name=Fade")));
     Ok(())
 }

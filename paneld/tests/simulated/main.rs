@@ -4,6 +4,8 @@
 
 mod configuration;
 mod dimming;
+mod functions;
 mod introspection;
 mod rig;
 mod state;
+mod vcom;

@@ -17,7 +17,11 @@ use std::{
     time::{Duration, Instant},
 };
 use tempfile::TempDir;
-use zbus::{connection::Builder, proxy::CacheProperties, Connection};
+use zbus::{
+    connection::Builder,
+    proxy::{CacheProperties, Defaults},
+    Connection, Proxy,
+};
 
 pub const PANELD: &str = env!("CARGO_BIN_EXE_paneld");
 const PATIENCE: Duration = Duration::from_secs(60);
@@ -28,6 +32,8 @@ pub struct Rig {
     pub panel: Panel1Proxy<'static>,
     pub backlight: Backlight1Proxy<'static>,
     pub bus_daemon: Process,
+    /// More of the daemon's arguments.
+    pub arguments: Vec<&'static str>,
     model: &'static str,
     address: String,
     dir: TempDir,
@@ -51,16 +57,11 @@ impl Rig {
         let bus = Builder::address(address.trim())?.build().await?;
         fs::write(dir.path().join("paneld.toml"), "")?;
         Ok(Self {
-            panel: Panel1Proxy::builder(&bus)
-                .cache_properties(CacheProperties::No)
-                .build()
-                .await?,
-            backlight: Backlight1Proxy::builder(&bus)
-                .cache_properties(CacheProperties::No)
-                .build()
-                .await?,
+            panel: proxy(&bus).await?,
+            backlight: proxy(&bus).await?,
             bus,
             bus_daemon,
+            arguments: Vec::new(),
             model,
             address: address.trim().into(),
             dir,
@@ -97,6 +98,7 @@ impl Rig {
             "paneld.toml",
         ]);
         paneld
+            .args(&self.arguments)
             .current_dir(self.dir.path())
             .env("DBUS_SESSION_BUS_ADDRESS", &self.address);
         paneld
@@ -163,6 +165,12 @@ impl Drop for Process {
         let _ = self.0.kill();
         let _ = self.0.wait();
     }
+}
+
+/// A proxy for the first panel, which asks the daemon each time.
+pub async fn proxy<P: From<Proxy<'static>> + Defaults>(bus: &Connection) -> Result<P> {
+    let builder = zbus::proxy::Builder::new(bus).cache_properties(CacheProperties::No);
+    Ok(builder.build().await?)
 }
 
 /// Repeats `read` until it gives a value that is `wanted`.

@@ -9,11 +9,10 @@ use drm::{
     control::{connector, crtc, framebuffer, Device, Mode, ModeTypeFlags},
 };
 use nix::errno::Errno;
+use paneld_common::card::Card;
 use std::{
     collections::{hash_map::Entry, HashMap},
-    fs::File,
     io,
-    os::fd::{AsFd, BorrowedFd},
     time::Instant,
 };
 use virtual_tv_agent::{Connector, Kms, Modeline, Reply};
@@ -36,6 +35,9 @@ impl Compositors {
             }),
             (Kms::Close, Entry::Vacant(_)) => Ok(Reply::Done(0)),
             (Kms::Probe, entry) => open(entry).and_then(Compositor::probe),
+            (Kms::DropMaster, entry) => {
+                open(entry).and_then(|it| timed(|| drm::Device::release_master_lock(&it.card)))
+            }
             (Kms::SetMode(mode), entry) => open(entry).and_then(|it| it.set_mode(mode)),
             (Kms::SetActive(active), entry) => open(entry).and_then(|it| it.set_active(active)),
         };
@@ -63,7 +65,7 @@ struct Compositor {
 impl Compositor {
     fn open(display: &str) -> io::Result<Self> {
         let path = format!("/dev/dri/by-path/platform-{display}-card");
-        let card = Card(File::options().read(true).write(true).open(path)?);
+        let card = Card::open(path)?;
         let resources = card.resource_handles()?;
         let connector = *resources.connectors().first().ok_or(Errno::ENODEV)?;
         let crtc = *resources.crtcs().first().ok_or(Errno::ENODEV)?;
@@ -138,14 +140,3 @@ fn timed(call: impl FnOnce() -> io::Result<()>) -> io::Result<Reply> {
     call()?;
     Ok(Reply::Done(start.elapsed().as_micros() as u64))
 }
-
-struct Card(File);
-
-impl AsFd for Card {
-    fn as_fd(&self) -> BorrowedFd<'_> {
-        self.0.as_fd()
-    }
-}
-
-impl drm::Device for Card {}
-impl Device for Card {}

@@ -28,6 +28,8 @@ pub enum Kms {
     SetMode(Modeline),
     /// Sets the connector's DPMS property.
     SetActive(bool),
+    /// Gives up DRM master, and leaves the picture.
+    DropMaster,
     /// Closes the device, which turns the output off.
     Close,
 }

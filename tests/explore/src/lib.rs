@@ -17,9 +17,33 @@ use world::{Rules, World};
 
 /// Returns how many states a sequencer that follows `believed` has, on a panel that is `actual`.
 pub fn explore(believed: &Panel, actual: &Panel) -> Result<usize, Box<Flaw>> {
+    search(believed, actual, false)
+}
+
+/// As [`explore`], with each request for the T-con's functions, and transfers that take any time.
+///
+/// The long delays are cut to a step or two of the grid, or the states would be too many.
+pub fn explore_functions(panel: &Panel) -> Result<usize, Box<Flaw>> {
+    let cut = |(delay, limit): (Delay, Limit)| {
+        let longest = if delay == Delay::VideoToLight {
+            200
+        } else {
+            100
+        };
+        (delay, Limit::assumed(limit.ms.min(longest)))
+    };
+    let delays = panel
+        .delays
+        .with(&panel.delays.iter().map(cut).collect::<Vec<_>>());
+    let panel = &Panel { delays, ..*panel };
+    search(panel, panel, true)
+}
+
+fn search(believed: &Panel, actual: &Panel, functions: bool) -> Result<usize, Box<Flaw>> {
     // These two long timers would only repeat the same states at each step of the grid.
     let mut board = Board {
         stable_after: Duration::from_millis(100),
+        dims_by_i2c: functions,
         ..Board::new(believed)
     };
     let video_timeout = [(Delay::VideoTimeout, Limit::assumed(300))];
@@ -32,7 +56,11 @@ pub fn explore(believed: &Panel, actual: &Panel) -> Result<usize, Box<Flaw>> {
         vcc_to_video_max: None,
         ..*actual
     };
-    let rules = Rules { board, actual };
+    let rules = Rules {
+        board,
+        actual,
+        functions,
+    };
     let mut seen = FxHashSet::default();
     let mut queue = VecDeque::new();
     let mut found = World::at_probe(&rules)?;

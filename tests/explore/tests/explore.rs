@@ -4,7 +4,7 @@
 
 use panel_judge::Rule;
 use panel_spec::{panels::*, Delay, Limit, Panel};
-use sequencer_explorer::explore;
+use sequencer_explorer::{explore, explore_functions};
 
 #[test]
 fn v500hj1_pe8() {
@@ -33,8 +33,12 @@ fn va00dk1_qs1() {
 
 fn check(panel: &Panel) {
     let states = explore(panel, panel).unwrap_or_else(|flaw| panic!("{}", flaw.what));
-    println!("{}: {states} states", panel.model);
-    assert!(states > 1000);
+    let more = explore_functions(panel).unwrap_or_else(|flaw| panic!("{}", flaw.what));
+    println!(
+        "{}: {states} states, and {more} with the functions",
+        panel.model
+    );
+    assert!(states > 1000 && more > 1000);
 }
 
 #[test]

@@ -2,7 +2,10 @@
 
 //! Takes the guest kernel's tracepoints to the judge.
 
-use crate::{panel::Line, Tv};
+use crate::{
+    panel::{Line, SENSOR_ADDRESS},
+    Tv,
+};
 use anyhow::{Context, Result};
 use panel_judge::{ftrace, Event, Judge, Report, Waveform};
 use panel_spec::{Panel, Pin};
@@ -44,6 +47,7 @@ impl Tv {
                 vbl: format!("panel{suffix}-vbl"),
                 pwm: Some((pwm_chip, 0)),
                 i2c_adapter: Some(i2c_adapter),
+                i2c_strangers: vec![SENSOR_ADDRESS.into()],
             },
             left_lit: self.board.left_lit,
         };

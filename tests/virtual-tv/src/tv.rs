@@ -210,6 +210,11 @@ impl Display<'_> {
         self.time(Kms::SetActive(active))
     }
 
+    /// Leaves the picture up with no DRM master, as a switch of virtual terminals does.
+    pub fn drop_master(&mut self) -> Result<Duration> {
+        self.time(Kms::DropMaster)
+    }
+
     /// Ends the compositor, which turns the output off.
     pub fn close(&mut self) -> Result<Duration> {
         self.time(Kms::Close)

@@ -105,6 +105,8 @@ pub static V400DJ1_KS5: Panel = Panel {
     vcc_to_video_max: None,
     mode_change: ModeChange::Hold,
     i2c_gap_frames: None,
+    demo_register: None,
+    vcom_banks: 0,
     // Section 3.2. It allows duties from 0 %, but calls 5 % valid only electrically.
     converter: Some(Converter {
         pwm_hz: Range::new(150, 160, 170),

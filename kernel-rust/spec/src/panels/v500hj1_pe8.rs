@@ -44,5 +44,7 @@ pub static V500HJ1_PE8: Panel = Panel {
     vcc_to_video_max: Some(Limit::datasheet(200)),
     mode_change: ModeChange::PowerCycle,
     i2c_gap_frames: None,
+    demo_register: None,
+    vcom_banks: 1, // section 5.4
     converter: None,
 };

@@ -62,5 +62,7 @@ pub static V580DJ4_QE1: Panel = Panel {
     vcc_to_video_max: None,
     mode_change: ModeChange::PowerCycle,
     i2c_gap_frames: None,
+    demo_register: None,
+    vcom_banks: 1, // section 4.3
     converter: None,
 };

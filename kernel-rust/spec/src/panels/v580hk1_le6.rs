@@ -46,6 +46,8 @@ pub static V580HK1_LE6: Panel = Panel {
     vcc_to_video_max: Some(Limit::assumed(200)),
     mode_change: ModeChange::PowerCycle,
     i2c_gap_frames: None,
+    demo_register: Some((0x61, 0x01)), // 0xC2 in the datasheet's 8-bit form
+    vcom_banks: 0,
     // Section 3.2.
     converter: Some(Converter {
         pwm_hz: Range::new(150, 160, 170),

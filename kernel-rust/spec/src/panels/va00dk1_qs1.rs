@@ -73,5 +73,7 @@ pub static VA00DK1_QS1: Panel = Panel {
     vcc_to_video_max: None,
     mode_change: ModeChange::HoldForStereo,
     i2c_gap_frames: Some(10),
+    demo_register: None,
+    vcom_banks: 2, // section 4.3
     converter: None,
 };

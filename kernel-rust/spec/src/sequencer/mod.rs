@@ -9,13 +9,16 @@
 //! The display controller owns the video signal. So the calls that come before a change of video
 //! block until [`Sequencer::is_ready`], and Vcc stays on through any fault while video may be on.
 
+mod bus;
+mod functions;
 mod outcomes;
 mod rules;
 mod timers;
 mod vocabulary;
 
+pub use functions::Service;
 pub use vocabulary::{
-    Action, Board, Fault, Inputs, LinkStatus, Outputs, Recovery, Setup, State, Step,
+    Action, Admission, Board, Fault, Inputs, LinkStatus, Outputs, Recovery, Setup, State, Step,
 };
 
 use super::{Delay, Duty, ModeChange, Panel, Pin, Pins};
@@ -35,6 +38,11 @@ pub struct Sequencer {
     outputs: Outputs,
     timers: Timers,
     commands_sent: u8,
+    /// The last level that the T-con was sent, since video began or LD_EN changed.
+    dimmed: Option<Duty>,
+    transfer_wanted: bool,
+    on_bus: Option<Action>,
+    left_eye: bool,
     /// The level of 2D/3D during the last video, if the T-con finished starting up with it.
     started_in_stereo: Option<bool>,
     /// The display controller's last call may return.
@@ -97,6 +105,10 @@ impl Sequencer {
             outputs: found,
             timers: Timers::default(),
             commands_sent: 0,
+            dimmed: adopted.then_some(Duty::FULL),
+            transfer_wanted: false,
+            on_bus: None,
+            left_eye: false,
             started_in_stereo: None,
             ready: adopted,
             fault: None,
@@ -185,20 +197,23 @@ impl Sequencer {
         self.retrying = retrying;
     }
 
-    /// Does all that is due, and returns the time to run again. `perform` says whether it worked.
+    /// Does all that is due, and returns the time to run again.
+    ///
+    /// `perform` says whether the action worked, or `None` if it goes on, [on the
+    /// bus](Self::occupy_bus).
     pub fn run(
         &mut self,
         board: &Board,
         inputs: Inputs,
         now: impl Fn() -> Duration,
-        mut perform: impl FnMut(Action) -> bool,
+        mut perform: impl FnMut(Action) -> Option<bool>,
     ) -> Option<Duration> {
         loop {
             match self.poll(board, inputs, now()) {
-                Step::Do(action) => {
-                    let worked = perform(action);
-                    self.complete(board, action, worked, now());
-                }
+                Step::Do(action) => match perform(action) {
+                    Some(worked) => self.complete(board, action, worked, now()),
+                    None => self.occupy_bus(action),
+                },
                 Step::WaitUntil(time) => return Some(time),
                 Step::Idle => return None,
             }
@@ -301,6 +316,9 @@ impl Sequencer {
     fn enter(&mut self, phase: Phase) {
         if self.phase.has_video() && !phase.has_video() {
             self.commands_sent = 0;
+            self.dimmed = None;
+            self.left_eye = false;
+            self.end_leases();
             for timer in [Timer::LinkTimeout, Timer::Picture, Timer::Stable] {
                 self.timers.cancel(timer);
             }

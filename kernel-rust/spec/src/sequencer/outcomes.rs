@@ -2,12 +2,15 @@
 
 //! Records what an action did, and starts the delays that follow from it.
 
-use super::{Action, Board, Delay, Fault, Phase, Sequencer, Timer};
+use super::{Action, Board, Delay, Fault, Phase, Pin, Sequencer, Timer};
 use core::time::Duration;
 
 /// Tries at switching an output off, before the sequence goes on without it.
 const TRIES: u8 = 3;
 const TIME_BETWEEN_TRIES: Duration = Duration::from_millis(10);
+
+/// Any transfer may have told a Vcom chip to burn its memory. This is what MAX9668 takes.
+const BURN_TIME: Duration = Duration::from_millis(100);
 
 /// The outputs that would not switch off. They are tried again at the next power-up or power-down.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -23,11 +26,16 @@ pub(super) struct Stuck {
 impl Sequencer {
     /// Reports whether `action` worked. `now` is a time after it was done.
     pub fn complete(&mut self, board: &Board, action: Action, worked: bool, now: Duration) {
+        self.on_bus = self.on_bus.filter(|running| *running != action);
         if worked {
-            self.stuck.failures = 0;
+            if !action.is_on_bus() {
+                self.stuck.failures = 0;
+            }
             return self.record(board, action, now);
         }
         let fault = match action {
+            // Whoever asked is told. A picture at the wrong level is better than none.
+            Action::Dim(_) | Action::Transfer => return self.record(board, action, now),
             Action::Vcc(_) => Fault::Vcc,
             Action::Option(..) => Fault::Gpio,
             Action::Command(_) => Fault::I2c,
@@ -84,10 +92,20 @@ impl Sequencer {
                 self.start(Timer::VccOn, board, Delay::VccOff, now);
             }
             Action::Option(pin, high) => {
-                self.outputs.options = self.outputs.options.with(pin, high)
+                self.outputs.options = self.outputs.options.with(pin, high);
+                self.dimmed = self.dimmed.filter(|_| pin != Pin::LocalDimming);
             }
-            Action::Command(index) => {
-                self.commands_sent = index.saturating_add(1);
+            Action::Command(_) | Action::Dim(_) | Action::Transfer => {
+                // If video has ended meanwhile, the next video starts afresh.
+                let lasting = self.phase.has_video();
+                match action {
+                    Action::Command(index) if lasting => {
+                        self.commands_sent = index.saturating_add(1)
+                    }
+                    Action::Dim(level) if lasting => self.dimmed = Some(level),
+                    Action::Transfer => self.timers.start(Timer::Burn, now, BURN_TIME),
+                    _ => {}
+                }
                 let gap = board.panel.i2c_gap().unwrap_or_default();
                 self.timers.start(Timer::Command, now, gap);
             }

@@ -25,7 +25,9 @@ impl Sequencer {
         self.watch(board, inputs, clock);
         self.darken(board, clock)
             .or_else(|| self.power_down(board, clock))
+            .or_else(|| self.drive_live_pins(board, clock))
             .or_else(|| self.power_up(board, clock))
+            .or_else(|| self.use_bus(board, clock))
             .or_else(|| self.light_up(board, clock))
             .or_else(|| self.settle(board, inputs, clock))
     }
@@ -78,10 +80,8 @@ impl Sequencer {
             self.timers.start(Timer::Picture, now, dark);
         } else {
             self.start(Timer::Picture, board, Delay::VideoToLight, now);
-            if self.setup.commands > 0 {
-                let wait = delays.duration(Delay::VideoToI2c);
-                self.timers.extend(Timer::Command, now, wait);
-            }
+            let wait = delays.duration(Delay::VideoToI2c);
+            self.timers.extend(Timer::Command, now, wait);
         }
         self.timers.cancel(Timer::LinkTimeout);
         self.phase = Phase::WarmingUp;
@@ -107,7 +107,7 @@ impl Sequencer {
 
     /// Option pins low, then Vcc off. A pin that is stuck high keeps Vcc on.
     fn power_down(&mut self, board: &Board, clock: &mut Clock) -> Option<Action> {
-        if self.wants_vcc() || !self.has_been_dark(clock) {
+        if self.wants_vcc() || !self.is_dark_and_quiet(clock) {
             return None;
         }
         if !self.is_powered_down() {
@@ -127,7 +127,7 @@ impl Sequencer {
         None
     }
 
-    /// Vcc on, then the option pins, then the set-up commands. VBL rises alongside.
+    /// Vcc on, then the option pins. VBL rises alongside.
     fn power_up(&self, board: &Board, clock: &mut Clock) -> Option<Action> {
         let outputs = self.outputs;
         if self.wants_vcc() && self.owes_vcc() {
@@ -140,20 +140,11 @@ impl Sequencer {
         if board.panel.converter.is_some() && converter_at_rest && self.wants_vbl() {
             return Some(Action::Vbl(true));
         }
-        if let Some(pin) = outputs
-            .options
-            .differences(self.setup.options)
-            .iter()
-            .next()
-        {
-            let action = Action::Option(pin, self.setup.options.has(pin));
-            let dark = self.has_been_dark(clock);
-            return dark.then(|| self.when(Timer::Inputs, clock, action))?;
-        }
-        if self.phase == Phase::WarmingUp && !self.commands_done() {
-            return self.when(Timer::Command, clock, Action::Command(self.commands_sent));
-        }
-        None
+        let pin = self.pending_option()?;
+        // A PWM that ran on would light up with the duty that was right for the old level.
+        let at_rest = pin != Pin::LocalDimming || outputs.pwm.is_none();
+        let due = at_rest && self.is_dark_and_quiet(clock) && self.due(Timer::Inputs, clock);
+        due.then_some(Action::Option(pin, self.setup.options.has(pin)))
     }
 
     /// PWM on, then BLON on, then any change of duty.
@@ -175,7 +166,8 @@ impl Sequencer {
                 return due.then_some(set_duty);
             }
         }
-        let may_light = !outputs.light && self.commands_done();
+        let has_level = self.dimmed.is_some() || self.owed_dimming(board).is_none();
+        let may_light = !outputs.light && self.commands_done() && has_level;
         let due = may_light && self.due(Timer::Picture, clock) && self.due(Timer::BlonOn, clock);
         due.then_some(Action::Light(true))
     }
@@ -183,9 +175,9 @@ impl Sequencer {
     /// With no action due, notes whether the phase has reached its goal.
     fn settle(&mut self, board: &Board, inputs: Inputs, clock: &mut Clock) -> Option<Action> {
         let faulted = self.fault.is_some();
-        let options_set = faulted || self.outputs.options == self.setup.options;
+        let options_set = faulted || self.pending_option().is_none();
         match self.phase {
-            Phase::Off => self.ready |= self.has_been_dark(clock) && self.is_powered_down(),
+            Phase::Off => self.ready |= self.is_dark_and_quiet(clock) && self.is_powered_down(),
             Phase::PoweringUp => {
                 let present = inputs.present || !board.wired.has(Pin::HotPlug);
                 let done = if faulted {
@@ -194,7 +186,7 @@ impl Sequencer {
                     self.outputs.vcc && options_set && present
                 };
                 let done = done && (!self.dropping_vcc || self.stuck.power);
-                if done && self.has_been_dark(clock) && self.due(Timer::Inputs, clock) {
+                if done && self.is_dark_and_quiet(clock) && self.due(Timer::Inputs, clock) {
                     self.dropping_vcc = false;
                     self.timers.cancel(Timer::LinkTimeout);
                     self.phase = Phase::AwaitingVideo;
@@ -202,7 +194,7 @@ impl Sequencer {
                 }
             }
             Phase::AwaitingVideo | Phase::EndingVideo => {
-                if !self.ready && options_set && self.has_been_dark(clock) {
+                if !self.ready && options_set && self.is_dark_and_quiet(clock) {
                     self.hand_over(board, clock);
                 }
             }
@@ -239,7 +231,7 @@ impl Sequencer {
 
     fn wants_light(&self, board: &Board) -> bool {
         let supplied = self.outputs.vbl || board.panel.converter.is_none();
-        let options_set = self.outputs.options == self.setup.options;
+        let options_set = self.pending_option().is_none();
         // The duty cannot change before BLON, so a PWM that is wrong for local dimming starts over.
         let partial = self.outputs.pwm.is_some_and(|duty| duty != Duty::FULL);
         let wrong_duty = partial && !self.outputs.light && self.is_duty_pinned(board);
@@ -261,22 +253,18 @@ impl Sequencer {
         self.stuck.power || (!self.outputs.vcc && self.outputs.options == Pins::NONE)
     }
 
-    fn commands_done(&self) -> bool {
-        self.commands_sent >= self.setup.commands
-    }
-
-    /// Whether the light has been off for T6, or nothing more can be done to put it out.
-    fn has_been_dark(&self, clock: &mut Clock) -> bool {
+    /// Whether the bus is quiet, and the light has been off for T6 or cannot be put out.
+    fn is_dark_and_quiet(&self, clock: &mut Clock) -> bool {
         let unpowered = !self.outputs.vbl || self.stuck.vbl;
         let dark = !self.outputs.light || (self.stuck.light && unpowered);
-        dark && self.due(Timer::VideoOff, clock)
+        dark && self.due(Timer::VideoOff, clock) && self.is_bus_quiet(clock)
     }
 
-    fn due(&self, timer: Timer, clock: &mut Clock) -> bool {
+    pub(super) fn due(&self, timer: Timer, clock: &mut Clock) -> bool {
         clock.reached(self.timers.end(timer))
     }
 
-    fn when(&self, timer: Timer, clock: &mut Clock, action: Action) -> Option<Action> {
+    pub(super) fn when(&self, timer: Timer, clock: &mut Clock, action: Action) -> Option<Action> {
         self.due(timer, clock).then_some(action)
     }
 }

@@ -17,6 +17,12 @@ pub(super) enum Timer {
     VideoTimeout,
     /// The next I2C command (T13, then the gap between commands).
     Command,
+    /// Disturbing the T-con, while a chip may be burning its memory.
+    Burn,
+    /// The end of a Vcom adjustment.
+    Adjustment,
+    /// The end of the burn-in mode.
+    BurnIn,
     /// The light, for the T-con's sake (T5, or the dark time).
     Picture,
     /// Video off, and any change to an option pin (T6).

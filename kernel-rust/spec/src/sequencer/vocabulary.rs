@@ -14,6 +14,8 @@ pub struct Board {
     pub wired: Pins,
     /// Whether LD_EN is left open or tied high, which keeps local dimming on.
     pub local_dimming_always_on: bool,
+    /// Whether the board has a command that dims through the T-con, for when the PWM cannot.
+    pub dims_by_i2c: bool,
     /// A panel that has been on for this long gets all its retries back.
     pub stable_after: Duration,
 }
@@ -25,6 +27,7 @@ impl Board {
             panel: *panel,
             wired: panel.pins,
             local_dimming_always_on: false,
+            dims_by_i2c: false,
             stable_after: Duration::from_secs(60),
         }
     }
@@ -85,12 +88,34 @@ pub enum Action {
     Option(Pin, bool),
     /// Send the set-up command with this index.
     Command(u8),
+    /// Send the board's dimming command, with this level.
+    Dim(Duty),
+    /// Let the transfer that has [asked](super::Sequencer::request_transfer) go ahead.
+    Transfer,
     /// Switch the converter's supply.
     Vbl(bool),
     /// Run the PWM at a duty, or stop it.
     Pwm(Option<Duty>),
     /// Drive BLON, or the gate on the board's own backlight.
     Light(bool),
+}
+
+impl Action {
+    /// Whether it is an I2C transfer.
+    pub const fn is_on_bus(self) -> bool {
+        matches!(self, Self::Command(_) | Self::Dim(_) | Self::Transfer)
+    }
+}
+
+/// What becomes of a request for the T-con's bus.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Admission {
+    /// The transfer may go ahead, and the panel stays as it is until it has ended.
+    Granted,
+    /// The T-con is powered, but not ready.
+    Held,
+    /// The T-con is unpowered, is about to be, or has a fault.
+    Refused,
 }
 
 /// The panel's state, as users see it.
@@ -118,6 +143,14 @@ impl State {
             Self::On => "on",
             Self::Stopping => "stopping",
             Self::Fault(_) => "fault",
+        }
+    }
+
+    /// The fault, if there is one.
+    pub const fn fault(self) -> Option<Fault> {
+        match self {
+            Self::Fault(fault) => Some(fault),
+            _ => None,
         }
     }
 

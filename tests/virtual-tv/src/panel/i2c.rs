@@ -22,6 +22,17 @@ impl vhost::Device for Device {
     }
 
     fn receive(&self, _queue: usize, request: Request) -> io::Result<()> {
+        if self.0.update(|state| {
+            state.model.stalled = state.model.faults.i2c_stalls;
+            state.model.stalled
+        }) {
+            let released = self
+                .0
+                .wait_until("the stall ends", |it| !it.faults.i2c_stalls);
+            released.map_err(io::Error::other)?;
+            self.0.update(|state| state.model.stalled = false);
+        }
+
         let mut answer = vec![0; request.room.saturating_sub(1)];
         let acknowledged = self.0.update(|state| match request.bytes[..] {
             [address, 0, _, _, flags, _, _, _, ref written @ ..] => match flags & FLAG_READ {

@@ -1,11 +1,12 @@
 // SPDX-License-Identifier: MIT OR GPL-2.0
 
-//! The virtual panel: a model of the T-con and the converter, served to QEMU over vhost-user.
+//! The virtual panel: a model of the T-con, the converter and the Vcom chip, served to QEMU over vhost-user.
 
 mod gpio;
 mod i2c;
 mod model;
 
+pub(crate) use model::SENSOR_ADDRESS;
 pub use model::{Faults, Line, Model};
 
 use crate::{tv::PATIENCE, vhost};

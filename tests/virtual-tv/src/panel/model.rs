@@ -1,13 +1,21 @@
 // SPDX-License-Identifier: MIT OR GPL-2.0
 
-//! How the T-con and the converter behave. The model keeps no time: that is the judge's job.
+//! How the T-con, the converter and the Vcom chip behave. Checking times is the judge's job.
 
 use panel_judge::Channel;
-use panel_spec::{Panel, Pin};
-use std::collections::{BTreeMap, BTreeSet};
+use panel_spec::{Panel, Pin, Pins};
+use std::{
+    collections::{BTreeMap, BTreeSet},
+    time::Instant,
+};
+use vcom_model::{Chip, Flicker, Memory};
 
 /// The address at which every virtual T-con answers. Only V580HK1's datasheet gives one.
 const TCON_ADDRESS: u8 = 0x61;
+
+/// A photodiode that is held against the screen. It shares the bus, and has its own supply.
+pub(crate) const SENSOR_ADDRESS: u8 = 0x29;
+const SENSOR_COUNTS: f64 = 30_000.0;
 
 /// A line of the virtio GPIO controller.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -63,6 +71,10 @@ pub struct Faults {
     pub converter_error: bool,
     /// How many more I2C messages get no acknowledgement.
     pub nacks: u32,
+    /// The next I2C message is not answered until this is cleared.
+    pub i2c_stalls: bool,
+    /// L/R_O stays low.
+    pub glasses_stick: bool,
     /// How many more writes of each level to each line fail, and leave it as it is.
     pub failing_writes: BTreeMap<(Line, bool), u32>,
 }
@@ -76,6 +88,13 @@ pub struct Model {
     pub i2c_writes: Vec<(u8, Vec<u8>)>,
     /// The inputs that have been high while Vcc was off, which can destroy a real T-con.
     pub overstressed: BTreeSet<Line>,
+    pub vcom: Chip,
+    pub flicker: Flicker,
+    /// Whether an I2C message is being held up by [`Faults::i2c_stalls`].
+    pub stalled: bool,
+    /// The pins that must be high for the Vcom chip to take a write.
+    unlocking: Pins,
+    start: Instant,
     high: BTreeSet<Line>,
 }
 
@@ -91,6 +110,13 @@ impl Model {
             history: Vec::new(),
             i2c_writes: Vec::new(),
             overstressed: BTreeSet::new(),
+            vcom: Chip::new(Memory::default()),
+            flicker: Flicker::new(437, 0),
+            stalled: false,
+            unlocking: panel
+                .pins
+                .and(Pins::of(&[Pin::VcomAdjust, Pin::FlickerAdjust])),
+            start: Instant::now(),
             high: when_lit
                 .into_iter()
                 .chain(sellvds)
@@ -107,6 +133,7 @@ impl Model {
             Line::Pin(Pin::Lock) => !present || !high(Line::Video) || self.faults.no_lock,
             // An open collector: it floats high without a supply too.
             Line::Pin(Pin::ConverterError) => !high(Line::Vbl) || self.faults.converter_error,
+            Line::Pin(Pin::EyeOut) if self.faults.glasses_stick => false,
             Line::Pin(Pin::EyeOut) => high(Line::Pin(Pin::Stereo)) && high(Line::Pin(Pin::EyeIn)),
             line => high(line),
         }
@@ -145,6 +172,7 @@ impl Model {
             self.history.push((line, level));
         }
         if !self.level(Line::Vcc) {
+            self.vcom.power_off(self.start.elapsed());
             self.overstressed
                 .extend(self.high.iter().filter(|line| line.reaches_tcon()));
         }
@@ -152,7 +180,12 @@ impl Model {
 
     /// Takes an I2C write, and says whether it was acknowledged.
     pub(super) fn write(&mut self, address: u8, bytes: &[u8]) -> bool {
-        let acknowledged = self.acknowledges(address);
+        let unlocked = self.unlocking.iter().all(|pin| self.level(Line::Pin(pin)));
+        let acknowledged = self.hears()
+            && match address {
+                vcom_model::ADDRESS => self.vcom.write(bytes, unlocked, self.start.elapsed()),
+                _ => address == TCON_ADDRESS,
+            };
         if acknowledged {
             self.i2c_writes.push((address, bytes.into()));
         }
@@ -162,11 +195,22 @@ impl Model {
     /// Fills `bytes` for an I2C read, and says whether it was acknowledged.
     pub(super) fn read(&mut self, address: u8, bytes: &mut [u8]) -> bool {
         bytes.fill(0xff);
-        self.acknowledges(address)
+        match (address, bytes) {
+            (SENSOR_ADDRESS, [high, low]) => {
+                let light =
+                    self.flicker.light(self.vcom.live[0]) * f64::from(u8::from(self.is_lit()));
+                [*high, *low] = ((light * SENSOR_COUNTS) as u16).to_be_bytes();
+                true
+            }
+            (vcom_model::ADDRESS, bytes) => {
+                self.hears() && self.vcom.read(bytes, self.start.elapsed())
+            }
+            _ => address == TCON_ADDRESS && self.hears(),
+        }
     }
 
-    fn acknowledges(&mut self, address: u8) -> bool {
-        self.level(Line::Vcc) && address == TCON_ADDRESS && !use_up(&mut self.faults.nacks)
+    fn hears(&mut self) -> bool {
+        self.level(Line::Vcc) && !use_up(&mut self.faults.nacks)
     }
 }
 

@@ -90,6 +90,41 @@ const BAD_NODES: &[(&str, &str, &str)] = &[
         "timing-0 { innolux,timing-row = <1920 1080 60>; innolux,setup-commands = [61 00]; };",
         "innolux,timing-row <1920 1080 60> is not a row",
     ),
+    (
+        "v580dj4-qe1",
+        "innolux,vcom-address = <0x75>;",
+        "innolux,vcom-chip is missing",
+    ),
+    (
+        "v580dj4-qe1",
+        r#"innolux,vcom-chip = "buf16821";"#,
+        "innolux,vcom-chip must be max9668",
+    ),
+    (
+        "v580dj4-qe1",
+        r#"innolux,vcom-chip = "max9668"; innolux,vcom-address = <0xea>;"#,
+        "innolux,vcom-address must be from 0x08 to 0x77",
+    ),
+    (
+        "v580dj4-qe1",
+        r#"innolux,vcom-chip = "max9668"; innolux,vcom-address = <0x75>;"#,
+        "i2c-parent is missing",
+    ),
+    (
+        "v580dj4-qe1",
+        "innolux,dimming-command = [61 01 20];",
+        "innolux,dimming-command does not apply",
+    ),
+    (
+        "v400dj1-ks5",
+        "innolux,vcom-burns = <100>;",
+        "innolux,vcom-burns does not apply",
+    ),
+    (
+        "v400dj1-ks5",
+        "innolux,dimming-command = [61 01 20]; innolux,dimming-range = <7 7>;",
+        "innolux,dimming-range must be two different levels",
+    ),
     ("v400dj1-ks5", "", "vbl-supply is missing"),
     ("v400dj1-ks5", "vbl-supply = <&vbl>;", "pwms is missing"),
     (
@@ -190,6 +225,15 @@ fn a_board_can_wire_less_and_wait_longer() -> Result<()> {
     assert_eq!(
         tv.sh("cat $(backlight)/{,actual_}brightness")?,
         "10000\n10000"
+    );
+    assert_eq!(tv.sh("bus get-property LocalDimming1 Enabled")?, "b true");
+    assert_contains(
+        &tv.sh("! panelctl local-dimming off 2>&1")?,
+        "NotSupported: the board leaves LD_EN open",
+    );
+    assert_contains(
+        &tv.sh("! panelctl brightness 40 2>&1")?,
+        "NotSupported: local dimming holds the PWM",
     );
     let trace = tv.trace()?;
     assert_eq!(trace.duties(), [100.0, 100.0]);

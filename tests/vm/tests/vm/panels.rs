@@ -119,7 +119,7 @@ fn lights_under_modetest(tv: &mut Tv, panel: &Panel) -> Result<()> {
     );
 
     assert_contains(&tv.sh("gpioinfo VIDEO")?, "output");
-    tv.sh("i2ctransfer -y 0 w1@0x61 0x00")?;
+    tv.sh("i2ctransfer -y $(gate) w1@0x61 0x00")?;
     assert_eq!(tv.panel().model().i2c_writes, [(0x61, vec![0])]);
 
     let link = if panel.pins.has(Pin::Lock) {

@@ -75,6 +75,17 @@ fn operate(tv: &mut Tv, panel: &Panel, random: &mut Rng) -> Result<()> {
         63..65 => drop(tv.sh("suspend_briefly")?),
         65..70 => tv.panel().inject(|faults| inject(faults, panel, random)),
         70..80 => tv.panel().inject(|faults| *faults = Faults::default()),
+        // The panel may lack these, or refuse them.
+        80..88 => {
+            let scripts = [
+                "timeout 1 i2ctransfer -y $(<i2c_bus) w1@0x61 0",
+                "echo 1 >local_dimming",
+                "echo 0 >local_dimming",
+                "echo 300 >vcom_adjust; echo 1 >burn_in",
+            ];
+            let script = scripts[random.usize(..scripts.len())];
+            tv.run(&format!("cd /sys/devices/platform/panel; {script}"))?;
+        }
         _ => sleep(Duration::from_millis(
             [20, 150, 450, 700, 2400][random.usize(..5)],
         )),

@@ -43,6 +43,23 @@ pub fn wait_for_state(tv: &mut Tv, state: &str) -> Result<()> {
         .map(drop)
 }
 
+pub fn is_high(tv: &Tv, pin: Pin) -> bool {
+    tv.panel().model().level(Line::Pin(pin))
+}
+
+/// Asserts that `script` fails, and prints `why`.
+#[track_caller]
+pub fn assert_refused(tv: &mut Tv, script: &str, why: &str) {
+    assert_contains(&tv.sh(&format!("! {{ {script}; }} 2>&1")).unwrap(), why);
+}
+
+/// Blanks and unblanks, which is a power cycle.
+pub fn power_cycle(tv: &mut Tv) -> Result<()> {
+    tv.display().set_active(false)?;
+    tv.display().set_active(true)?;
+    wait_for_state(tv, "on")
+}
+
 pub fn power_ups(tv: &Tv) -> usize {
     tv.panel().model().count(Line::Vcc, true)
 }

@@ -40,6 +40,11 @@ bus() {
 	busctl -- "$1" org.paneld.Paneld1 "/org/paneld/Paneld1/${OBJECT:-panel0}" "org.paneld.$2" "${@:3}"
 }
 
+# The number of the first panel's gated I2C adapter.
+gate() {
+	cat $PANEL/i2c_bus
+}
+
 # The numbers by which tracepoints know a panel's first GPIO, its PWM chip and its I2C adapter.
 trace_numbers() {
 	local platform=/sys/devices/platform line_pwm_run=4 gpio i2c pwm

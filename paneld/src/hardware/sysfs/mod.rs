@@ -2,28 +2,31 @@
 
 //! A panel under the kernel driver.
 
-use super::{Description, Hardware, Scale, Status};
+mod attribute;
+mod i2c;
+
+use super::{pinned_duty, Description, Dimming, Hardware, Scale, Status, Supported, VcomChip};
 use crate::waiting::Source;
+use attribute::Attribute;
 use nix::sys::epoll::{Epoll, EpollCreateFlags, EpollEvent, EpollFlags};
-use panel_spec::panels;
-use paneld_interfaces::Mode;
+use panel_spec::{panels, sequencer::Service, Panel};
 use std::{
-    fs::{self, File},
+    fs,
     future::Future,
     io,
     os::{
         fd::{AsFd, BorrowedFd},
-        unix::fs::{FileExt, MetadataExt},
+        unix::fs::MetadataExt,
     },
     path::Path,
     pin::Pin,
-    str::FromStr,
+    time::Duration,
 };
+use stereo_sync::{Frames, Link, PanelLink};
 
 const POWER_ON: u32 = 0;
 const POWER_OFF: u32 = 4;
 
-/// The attributes stay open, so that a read or a write is one system call.
 pub struct SysfsPanel {
     description: Description,
     state: Attribute,
@@ -33,6 +36,13 @@ pub struct SysfsPanel {
     duty: Attribute,
     brightness: Attribute,
     power: Attribute,
+    power_ups: Attribute,
+    local_dimming: Option<Attribute>,
+    /// Only where local dimming can take the PWM away.
+    dimmer: Option<Attribute>,
+    vcom_adjust: Option<Attribute>,
+    burn_in: Option<Attribute>,
+    i2c_bus: Option<u32>,
     /// These are only watched: reading a file clears its notification.
     _watched: Vec<Attribute>,
     changes: Source<Changes>,
@@ -48,7 +58,8 @@ impl SysfsPanel {
 
         let model_file = of_panel("model")?;
         let model: String = model_file.read()?;
-        let scale = match panels::find(&model).ok().and_then(|panel| panel.converter) {
+        let table = panels::find(&model).ok();
+        let scale = match table.and_then(|panel| panel.converter) {
             Some(converter) => Scale::of_converter(converter),
             None => Scale::of_board(
                 of_backlight("max_brightness")?.read()?,
@@ -68,12 +79,23 @@ impl SysfsPanel {
             model,
             modes: of_panel("modes")?.read_modes()?,
             scale,
+            device: panel.into(),
+            functions: supported(panel, table)?,
         };
 
         let changes = Epoll::new(EpollCreateFlags::EPOLL_CLOEXEC)?;
-        let watched = ["state", "fault", "link", "mode", "duty"]
-            .into_iter()
-            .map(of_panel);
+        let watched = [
+            "state",
+            "fault",
+            "link",
+            "mode",
+            "duty",
+            "local_dimming",
+            "burn_in",
+        ]
+        .into_iter()
+        .filter(|name| panel.join(name).exists())
+        .map(of_panel);
         // The backlight class notifies this one, and not `brightness`.
         let watched = watched
             .chain([of_backlight("actual_brightness")])
@@ -93,6 +115,18 @@ impl SysfsPanel {
             duty: of_panel("duty")?,
             brightness: Attribute::open(&backlight, "brightness", true)?,
             power: Attribute::open(&backlight, "bl_power", true)?,
+            power_ups: of_panel("power_ups")?,
+            local_dimming: Attribute::optional(panel, "local_dimming", true)?,
+            dimmer: Attribute::optional(panel, "dimmer", false)?.filter(|_| {
+                scale
+                    .converter
+                    .is_some_and(|it| it.local_dimming_needs_full_duty)
+            }),
+            vcom_adjust: Attribute::optional(panel, "vcom_adjust", true)?,
+            burn_in: Attribute::optional(panel, "burn_in", true)?,
+            i2c_bus: Attribute::optional(panel, "i2c_bus", false)?
+                .map(|it| it.read())
+                .transpose()?,
             _watched: watched,
             changes: Source::new(Changes(changes))?,
         })
@@ -117,6 +151,9 @@ impl Hardware for SysfsPanel {
             link: self.link.read()?,
             mode: self.mode.read_modes()?.pop().unwrap_or_default(),
             duty: 100.0 * f64::from(level) / f64::from(scale.max),
+            local_dimming: is_set(self.local_dimming.as_ref())?,
+            burn_in: is_set(self.burn_in.as_ref())?,
+            power_ups: self.power_ups.read()?,
         })
     }
 
@@ -128,11 +165,18 @@ impl Hardware for SysfsPanel {
         self.brightness
             .write(level)
             .map_err(|error| match error.kind() {
-                io::ErrorKind::Unsupported => {
-                    io::Error::new(error.kind(), "local dimming holds the PWM at 100 %")
-                }
+                io::ErrorKind::Unsupported => pinned_duty(),
                 _ => error,
             })
+    }
+
+    fn dimming(&self) -> Dimming {
+        let dimmer = self.dimmer.as_ref().and_then(|it| it.read::<String>().ok());
+        match dimmer.as_deref() {
+            Some("i2c") => Dimming::I2c,
+            Some("none") => Dimming::None,
+            _ => Dimming::Direct,
+        }
     }
 
     fn is_powered(&self) -> io::Result<bool> {
@@ -158,6 +202,73 @@ impl Hardware for SysfsPanel {
             }
         })
     }
+
+    fn set_local_dimming(&self, on: bool) -> io::Result<()> {
+        let attribute = self
+            .local_dimming
+            .as_ref()
+            .ok_or(io::ErrorKind::Unsupported)?;
+        attribute
+            .write(u8::from(on))
+            .map_err(|error| match error.kind() {
+                kind @ io::ErrorKind::Unsupported => io::Error::new(
+                    kind,
+                    "the board leaves LD_EN open, so local dimming is always on",
+                ),
+                _ => error,
+            })
+    }
+
+    fn transfer(&self, address: u8, written: &[u8], read: &mut [u8]) -> io::Result<()> {
+        i2c::transfer(
+            self.i2c_bus.ok_or(io::ErrorKind::Unsupported)?,
+            address,
+            written,
+            read,
+        )
+    }
+
+    fn lease(&self, service: Service, length: Duration) -> io::Result<()> {
+        let (attribute, count) = match service {
+            Service::VcomAdjustment => (&self.vcom_adjust, length.as_millis()),
+            Service::BurnIn => (&self.burn_in, length.as_secs().into()),
+        };
+        attribute.as_ref().map_or(Ok(()), |it| it.write(count))
+    }
+
+    fn open_stereo(&self, _: Frames) -> io::Result<Box<dyn Link>> {
+        Ok(Box::new(PanelLink::open(&self.description.device)?))
+    }
+}
+
+/// The driver has an attribute for each function that the board wires.
+fn supported(panel: &Path, table: Option<&Panel>) -> io::Result<Supported> {
+    let (has, open) = (
+        |name| panel.join(name).exists(),
+        |name| Attribute::open(panel, name, false),
+    );
+    let vcom = || {
+        let address: String = open("vcom_address")?.read()?;
+        io::Result::Ok(VcomChip {
+            address: u8::from_str_radix(address.trim_start_matches("0x"), 16)
+                .map_err(io::Error::other)?,
+            banks: table.map_or(1, |panel| panel.vcom_banks),
+            burns: open("vcom_burns")?.read()?,
+        })
+    };
+    Ok(Supported {
+        local_dimming: has("local_dimming"),
+        demo_register: table
+            .and_then(|panel| panel.demo_register)
+            .filter(|_| has("i2c_bus")),
+        vcom: has("vcom_chip").then(vcom).transpose()?,
+        stereo: has("eye"),
+        burn_in: has("burn_in"),
+    })
+}
+
+fn is_set(attribute: Option<&Attribute>) -> io::Result<bool> {
+    attribute.map_or(Ok(false), |it| Ok(it.read::<u8>()? != 0))
 }
 
 struct Changes(Epoll);
@@ -166,60 +277,4 @@ impl AsFd for Changes {
     fn as_fd(&self) -> BorrowedFd<'_> {
         self.0 .0.as_fd()
     }
-}
-
-struct Attribute {
-    name: &'static str,
-    file: File,
-}
-
-impl Attribute {
-    fn open(dir: &Path, name: &'static str, writable: bool) -> io::Result<Self> {
-        let file = File::options()
-            .read(true)
-            .write(writable)
-            .open(dir.join(name))?;
-        Ok(Self { name, file })
-    }
-
-    fn read<T: FromStr>(&self) -> io::Result<T> {
-        let mut page = [0; 4096];
-        let count = self.file.read_at(&mut page, 0)?;
-        let text = String::from_utf8_lossy(&page[..count]);
-        text.trim().parse().map_err(|_| malformed(self.name, &text))
-    }
-
-    fn read_modes(&self) -> io::Result<Vec<Mode>> {
-        let text: String = self.read()?;
-        let parse = |line| parse_mode(line).ok_or_else(|| malformed(self.name, line));
-        text.lines().map(parse).collect()
-    }
-
-    fn write(&self, value: u32) -> io::Result<()> {
-        self.file.write_all_at(value.to_string().as_bytes(), 0)
-    }
-}
-
-fn parse_mode(line: &str) -> Option<Mode> {
-    let mut words = line.split(' ');
-    let clock_khz = (words.next()?.parse::<f64>().ok()? * 1000.0).round() as u32;
-    let mut number = || words.next()?.parse().ok();
-    Some(Mode {
-        clock_khz,
-        hdisplay: number()?,
-        hsync_start: number()?,
-        hsync_end: number()?,
-        htotal: number()?,
-        vdisplay: number()?,
-        vsync_start: number()?,
-        vsync_end: number()?,
-        vtotal: number()?,
-        lanes: words.next()?.strip_prefix("lanes=")?.parse().ok()?,
-        stereo: words.clone().any(|word| word == "stereo"),
-        preferred: words.any(|word| word == "preferred"),
-    })
-}
-
-fn malformed(name: &str, text: &str) -> io::Error {
-    io::Error::new(io::ErrorKind::InvalidData, format!("{name} holds {text:?}"))
 }

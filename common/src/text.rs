@@ -6,6 +6,7 @@
 use std::{
     fs::File,
     io::{self, Read},
+    ops::Range,
     path::Path,
 };
 
@@ -27,6 +28,20 @@ pub fn read(path: &Path) -> io::Result<String> {
         [0xef, 0xbb, 0xbf, rest @ ..] | rest => from_utf8(rest)?,
     };
     Ok(text.replace("\r\n", "\n").replace('\r', "\n"))
+}
+
+/// Blames `span` of a TOML `text`, by its line and key.
+pub fn blame(text: &str, span: Range<usize>, why: &str) -> anyhow::Error {
+    let before = text.bytes().take(span.start);
+    let number = before.filter(|byte| *byte == b'\n').count();
+    let line = text.lines().nth(number).unwrap_or_default();
+    let key = line.split(['=', '#']).next().unwrap_or_default();
+    let key = key.trim().escape_debug().to_string();
+    let hint = match line.chars().any(|c| c.is_whitespace() && !c.is_ascii()) {
+        true => "; the line has a space that is not a plain one",
+        false => "",
+    };
+    anyhow::anyhow!("line {}: {key:.60}: {why}{hint}", number + 1)
 }
 
 fn from_utf8(bytes: &[u8]) -> io::Result<String> {

@@ -2,6 +2,10 @@
 
 //! Transfers on an I2C bus that the firmware refers to.
 
+mod gate;
+
+pub(crate) use gate::{Gate, Keeper};
+
 use super::{bindings, raw_device, raw_fwnode};
 use core::ptr::NonNull;
 use kernel::{
@@ -19,6 +23,9 @@ pub(crate) struct Bus(NonNull<bindings::i2c_adapter>);
 
 // SAFETY: The reference may be used and released from any thread.
 unsafe impl Send for Bus {}
+
+// SAFETY: The I2C core locks the bus for each transfer.
+unsafe impl Sync for Bus {}
 
 impl Bus {
     /// The adapter that the phandle in `property` names. The probe is deferred until it is there.
@@ -39,11 +46,8 @@ impl Bus {
         bus.and_then(|bus| linked.then_some(bus).ok_or(EINVAL))
     }
 
-    /// Writes `bytes` to the 7-bit `address`, in one message.
-    pub(crate) fn write(&self, address: u8, bytes: &[u8]) -> Result {
-        // Some adapters write to the buffer of a write message, so they get a copy.
-        let mut buffer = KVec::new();
-        buffer.extend_from_slice(bytes, GFP_KERNEL)?;
+    /// Writes `buffer` to the 7-bit `address`, in one message. Some adapters scribble on it.
+    pub(crate) fn write(&self, address: u8, mut buffer: KVec<u8>) -> Result {
         let mut message = bindings::i2c_msg {
             addr: address.into(),
             flags: 0,
@@ -51,16 +55,20 @@ impl Bus {
             buf: buffer.as_mut_ptr(),
         };
         // SAFETY: The adapter is valid by the type invariants, and the buffer has `len` bytes.
-        let sent = unsafe { bindings::i2c_transfer(self.0.as_ptr(), &mut message, 1) };
+        let sent = unsafe { bindings::i2c_transfer(self.raw(), &mut message, 1) };
         to_result(sent)?;
         (sent == 1).then_some(()).ok_or(EIO)
+    }
+
+    fn raw(&self) -> *mut bindings::i2c_adapter {
+        self.0.as_ptr()
     }
 }
 
 impl Drop for Bus {
     fn drop(&mut self) {
         // SAFETY: This owns the references, by the type invariants.
-        unsafe { bindings::i2c_put_adapter(self.0.as_ptr()) };
+        unsafe { bindings::i2c_put_adapter(self.raw()) };
     }
 }
 

@@ -2,6 +2,8 @@
 
 //! A sequencer between a display controller and a panel that do whatever they can.
 
+mod functions;
+
 use panel_judge::{Event, Measurement, Monitor, Rule, Waveform};
 use panel_spec::{
     sequencer::{Action, Board, Inputs, Outputs, Sequencer, Setup, State, Step, RETRIES},
@@ -22,6 +24,9 @@ const DIM: Duty = Duty::from_percent(1);
 pub struct Rules<'a> {
     pub board: Board,
     pub actual: &'a Panel,
+    /// Whether users ask for the T-con's functions. Transfers then take time, and nothing else
+    /// fails but them and the lock.
+    pub functions: bool,
 }
 
 /// A state in which something is wrong.
@@ -47,6 +52,7 @@ pub struct World {
     off_failures: u8,
     /// The action that failed to switch an output off, until the fault is over.
     stuck: Option<Action>,
+    bus: functions::Bus,
     now: Duration,
 }
 
@@ -111,6 +117,7 @@ impl World {
                 vcc_failures: 0,
                 off_failures: 0,
                 stuck: None,
+                bus: Default::default(),
                 now: Duration::ZERO,
             };
             world.react(rules, &mut worlds)?;
@@ -166,6 +173,9 @@ impl World {
                 Ok(())
             })?;
         }
+        if rules.functions {
+            self.function_successors(rules, found)?;
+        }
         Ok(())
     }
 
@@ -173,8 +183,12 @@ impl World {
     pub fn check_end(&self, rules: &Rules<'_>) -> Checked {
         let mut world = self.clone();
         for _ in 0..ENDLESS {
+            world.finish_transfer(rules, true);
             let inputs = world.sense(rules, Trouble::None)?;
             match world.sequencer.poll(&rules.board, inputs, world.now) {
+                Step::Do(action) if rules.functions && action.is_on_bus() => {
+                    world.start_transfer(rules, action)?
+                }
                 Step::Do(action) => world.perform(rules, action, true, true)?,
                 step => match (world.return_from_call(rules)?, step) {
                     (true, _) if world.controller == Controller::Powered => {
@@ -222,7 +236,7 @@ impl World {
         ];
         match flaws.into_iter().find(|(flawed, _)| *flawed) {
             Some((_, what)) => Err(self.flaw(None, what)),
-            None => Ok(()),
+            None => self.check_functions_at_rest(),
         }
     }
 
@@ -233,7 +247,7 @@ impl World {
     fn react(&self, rules: &Rules<'_>, found: &mut Vec<Self>) -> Checked {
         let pins = [Pin::HotPlug, Pin::Lock, Pin::ConverterError].into_iter();
         let troubles = pins
-            .filter(|pin| rules.board.wired.has(*pin))
+            .filter(|pin| rules.board.wired.has(*pin) && (!rules.functions || *pin == Pin::Lock))
             .map(Trouble::Pin);
         for trouble in troubles.chain([Trouble::None]) {
             for (lit, duty) in CONTROLS {
@@ -259,6 +273,7 @@ impl World {
             self.sequencer.set_backlight(true, DIM);
             self.sequencer.canonicalise(self.now);
             self.monitor.rebase(rules.actual, self.now);
+            self.bus.burning = self.bus.burning.saturating_sub(self.now);
             self.now = Duration::ZERO;
             found.push(self);
             return Ok(());
@@ -266,6 +281,14 @@ impl World {
         if depth > ENDLESS {
             return Err(self.flaw(None, "the actions never end"));
         }
+        if rules.functions {
+            match action.is_on_bus() {
+                true => self.start_transfer(rules, action)?,
+                false => self.perform(rules, action, true, true)?,
+            }
+            return self.run(rules, inputs, found, depth + 1);
+        }
+
         // A GPIO or PWM write can reach the pin and still report a failure.
         let doubtful = matches!(
             action,
@@ -308,6 +331,7 @@ impl World {
         );
         match (worked, action) {
             (true, Action::Vcc(true)) => (self.vcc_failures, self.off_failures) = (0, 0),
+            (true, _) if action.is_on_bus() => {}
             (true, _) => self.off_failures = 0,
             (false, Action::Vcc(true)) => self.vcc_failures += 1,
             (false, _) => self.off_failures += u8::from(!switches_on),
@@ -322,7 +346,7 @@ impl World {
                 Action::Vbl(on) => Event::Vbl(set(&mut wire.vbl, on)),
                 Action::Light(on) => Event::Light(set(&mut wire.light, on)),
                 Action::Pwm(duty) => pwm_event(set(&mut wire.pwm, duty)),
-                Action::Command(_) => Event::I2c,
+                Action::Command(_) | Action::Dim(_) | Action::Transfer => Event::I2c,
                 Action::Option(pin, high) => {
                     wire.options = wire.options.with(pin, high);
                     Event::Pin(pin, high)
@@ -369,6 +393,7 @@ impl World {
     }
 
     fn observe(&mut self, rules: &Rules<'_>, event: Event) -> Checked {
+        self.check_undisturbed(event)?;
         // With an output stuck, the light can only go out of turn. The T-con's own rules still
         // hold.
         let stuck = self.stuck.is_some();

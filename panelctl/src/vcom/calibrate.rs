@@ -1,0 +1,170 @@
+// SPDX-License-Identifier: MIT OR GPL-2.0
+
+//! `panelctl vcom calibrate`.
+
+use super::{keys, meter::Meter, pattern, search};
+use crate::bus::Daemon;
+use anyhow::{anyhow, bail, Context, Result};
+use paneld_interfaces::{Mode, Panel1Proxy, Vcom1Proxy};
+use std::{
+    io::Write,
+    path::{Path, PathBuf},
+    time::Duration,
+};
+use tokio::{
+    signal::unix::{signal, SignalKind},
+    time,
+};
+
+/// Longer than any power-up with its retries.
+const POWER_UP_PATIENCE: Duration = Duration::from_secs(60);
+
+#[derive(clap::Args)]
+pub struct Options {
+    /// Search by itself, with this IIO light sensor: its name or its folder
+    #[arg(long, value_name = "IIO", conflicts_with = "meter")]
+    sensor: Option<String>,
+
+    /// Search by itself, with a shell command that prints the flicker on a linear scale. It finds
+    /// the code in $VCOM_CODE
+    #[arg(long, value_name = "COMMAND")]
+    meter: Option<String>,
+
+    /// How long the panel gets to settle before each reading
+    #[arg(long, value_name = "MS", default_value_t = 100, value_parser = clap::value_parser!(u64).range(..=10_000))]
+    settle_ms: u64,
+
+    /// What to do with the result
+    #[arg(long, default_value = "keep")]
+    then: Then,
+
+    /// Where to write the pattern, if a compositor owns the display
+    #[arg(long, value_name = "FILE", default_value = "vcom-pattern.png")]
+    png: PathBuf,
+
+    /// The pattern is on the screen already, so leave the display alone
+    #[arg(long)]
+    pattern_shown: bool,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Then {
+    /// Keep it on disk, with no burn
+    Keep,
+    /// Burn it into the chip
+    Store,
+    /// Leave it in the live register, until the next power cycle
+    Leave,
+}
+
+impl Options {
+    pub async fn run(
+        self,
+        daemon: &Daemon,
+        vcom: &Vcom1Proxy<'_>,
+        bank: &str,
+        out: &mut impl Write,
+    ) -> Result<()> {
+        let meter = Meter::choose(self.sensor.as_deref(), self.meter.as_deref())?;
+        let panel: Panel1Proxy<'_> = daemon.proxy(vcom.inner().path()).await?;
+        let (mode, device) = (mode_for(&panel, bank).await?, panel.device().await?);
+        let _shown = match self.pattern_shown || device.is_empty() {
+            true => None,
+            false => Some(self.show_pattern(Path::new(&device), &mode)?),
+        };
+        wait_until_on(&panel).await?;
+
+        let (old, limits) = (vcom.get(bank).await?, vcom.get_limits(bank).await?);
+        let interrupted = interruption()?;
+        let finding = async {
+            let set = async |code| Ok(vcom.set(bank, code).await?);
+            let Some(meter) = meter else {
+                return keys::adjust(old, limits, set).await;
+            };
+            let best = search::least(limits, async |code| {
+                set(code).await?;
+                time::sleep(Duration::from_millis(self.settle_ms)).await;
+                let flicker = meter.read(code).await?;
+                eprintln!("code {code:>4}: flicker {flicker:.5}");
+                Ok(flicker)
+            });
+            let best = best.await?;
+            set(best).await.map(|()| best)
+        };
+        let found = tokio::select! {
+            found = finding => found,
+            () = interrupted => Err(anyhow!("interrupted")),
+        };
+
+        let code = match found {
+            Ok(code) => code,
+            Err(error) => match vcom.set(bank, old).await {
+                Ok(()) => bail!("{error:#}; the code is {old} again"),
+                Err(second) => bail!("{error:#}; nor can the code be put back to {old}: {second}"),
+            },
+        };
+        let outcome = match self.then {
+            Then::Keep => vcom.keep(bank).await.map(|()| "kept on disk"),
+            Then::Store => vcom.store(bank).await.map(|()| "stored in the chip"),
+            Then::Leave => Ok("live until the next power cycle"),
+        };
+        let outcome = outcome.with_context(|| format!("found {code}, but cannot save it"))?;
+        Ok(writeln!(out, "{bank}: {code} (was {old}), {outcome}")?)
+    }
+
+    fn show_pattern(&self, device: &Path, mode: &Mode) -> Result<pattern::Shown> {
+        if let Some(shown) = pattern::show(device, mode).context("cannot show the pattern")? {
+            return Ok(shown);
+        }
+        let file = self.png.display();
+        pattern::export(&self.png, mode).with_context(|| format!("cannot write {file}"))?;
+        bail!(
+            "a compositor owns the display, so the pattern is in {file}. Show it full screen and \
+             unscaled at {}, and run this again with --pattern-shown",
+            mode.timing()
+        )
+    }
+}
+
+/// The present mode if it suits the bank, and else the best that does.
+async fn mode_for(panel: &Panel1Proxy<'_>, bank: &str) -> Result<Mode> {
+    let (current, mut modes) = (panel.current_mode().await?, panel.modes().await?);
+    modes.retain(|mode| mode.stereo == (bank == "3d"));
+    let best = modes
+        .into_iter()
+        .max_by_key(|mode| (*mode == current, mode.preferred));
+    best.with_context(|| format!("the panel has no mode for bank {bank}"))
+}
+
+async fn wait_until_on(panel: &Panel1Proxy<'_>) -> Result<()> {
+    let deadline = time::Instant::now() + POWER_UP_PATIENCE;
+    loop {
+        match panel.state().await?.as_str() {
+            "on" => return Ok(()),
+            "starting" if time::Instant::now() < deadline => {
+                time::sleep(Duration::from_millis(50)).await
+            }
+            state => bail!("the panel is not on; its state is {state}"),
+        }
+    }
+}
+
+/// Catches the signals from now until the exit, and resolves at the first.
+fn interruption() -> Result<impl std::future::Future<Output = ()>> {
+    let kinds = [
+        SignalKind::interrupt(),
+        SignalKind::terminate(),
+        SignalKind::hangup(),
+        SignalKind::quit(),
+    ];
+    let [a, b, c, d] = kinds.map(signal);
+    let (mut a, mut b, mut c, mut d) = (a?, b?, c?, d?);
+    Ok(async move {
+        tokio::select! {
+            _ = a.recv() => {}
+            _ = b.recv() => {}
+            _ = c.recv() => {}
+            _ = d.recv() => {}
+        }
+    })
+}

@@ -1,0 +1,53 @@
+// SPDX-License-Identifier: MIT OR GPL-2.0
+
+//! Writes the level. One that goes over I2C does so on a thread, so that nothing waits for it.
+
+use super::Caller;
+use crate::hardware::Hardware;
+use std::{io, sync::Arc};
+use tokio::{
+    sync::{oneshot, Notify},
+    task,
+};
+
+/// Sets `target` in place of `old`, and returns the level that the hardware then holds.
+pub fn write(hardware: &dyn Hardware, target: u32, old: u32) -> io::Result<u32> {
+    let written = hardware.set_level(target).and_then(|()| hardware.level());
+    // The backlight class can keep a level that its driver has refused.
+    if written.is_err() && hardware.level().is_ok_and(|level| level != old) {
+        let _ = hardware.set_level(old);
+    }
+    written
+}
+
+/// A write that is under way.
+pub struct SlowWrite {
+    pub target: u32,
+    /// Those whose requests it carries out.
+    pub callers: Vec<Caller>,
+    /// What `bl_power` is to be afterwards. The class is locked meanwhile.
+    pub then_powered: Option<bool>,
+    result: oneshot::Receiver<io::Result<u32>>,
+}
+
+impl SlowWrite {
+    /// `done` is told when it has ended.
+    pub fn start(hardware: Arc<dyn Hardware>, target: u32, old: u32, done: Arc<Notify>) -> Self {
+        let (sender, result) = oneshot::channel();
+        task::spawn_blocking(move || {
+            // The panel may have gone.
+            let _ = sender.send(write(&*hardware, target, old));
+            done.notify_one();
+        });
+        Self {
+            target,
+            callers: Vec::new(),
+            then_powered: None,
+            result,
+        }
+    }
+
+    pub fn result(&mut self) -> Option<io::Result<u32>> {
+        self.result.try_recv().ok()
+    }
+}

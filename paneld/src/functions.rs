@@ -1,0 +1,120 @@
+// SPDX-License-Identifier: MIT OR GPL-2.0
+
+//! The T-con's functions that one panel has, and what they do as it powers up or changes mode.
+
+use crate::{
+    hardware::{Hardware, Status},
+    local_dimming::LocalDimming,
+    panel::Shared,
+    refusal::Result,
+    stereo::Stereo,
+    store::{Settings, State},
+    tcon::Tcon,
+    vcom::Vcom,
+    versioned,
+};
+use paneld_common::lock;
+use std::sync::{Arc, Mutex};
+use tokio::sync::Notify;
+
+pub struct Functions {
+    pub tcon: Tcon,
+    pub local_dimming: Option<Arc<LocalDimming>>,
+    pub vcom: Option<Arc<Vcom>>,
+    pub stereo: Option<Arc<Stereo>>,
+    /// The last power-up after which the T-con was given its settings.
+    restored: Mutex<Option<u32>>,
+    /// What was saved, so that a function that the board has lost does not lose its settings.
+    saved: Settings,
+}
+
+impl Functions {
+    /// `changed` is told whenever there may be something to announce or to save.
+    pub fn start(
+        shared: &Shared,
+        hardware: &Arc<dyn Hardware>,
+        saved: Option<&State>,
+        changed: Arc<Notify>,
+    ) -> Arc<Self> {
+        let description = hardware.description();
+        let restarted = saved.is_some_and(|saved| saved.instance == description.instance);
+        let saved = saved.map(|saved| saved.settings).unwrap_or_default();
+        let has = description.functions;
+        let ledger = versioned::path(
+            &shared.state_dir,
+            &description.name,
+            &description.model,
+            ".vcom",
+        );
+        let stereo = || {
+            Stereo::new(
+                hardware.clone(),
+                &saved,
+                &shared.config.stereo,
+                changed.clone(),
+            )
+        };
+        let this = Arc::new(Self {
+            local_dimming: has.local_dimming.then(|| LocalDimming::new(&saved).into()),
+            vcom: has.vcom.map(|chip| Vcom::new(chip, ledger).into()),
+            stereo: has.stereo.then(stereo).map(Arc::new),
+            tcon: Tcon::new(hardware.clone(), changed),
+            restored: Mutex::new(saved.restored_power_up.filter(|_| restarted)),
+            saved,
+        });
+        if let Some(local_dimming) = this.local_dimming.clone().filter(|_| !restarted) {
+            this.restore("local dimming", move |hardware| {
+                local_dimming.restore_enabled(hardware)
+            });
+        }
+        this
+    }
+
+    pub fn follow(self: &Arc<Self>, status: &Status) {
+        if let Some(stereo) = &self.stereo {
+            stereo.follow(status.mode.stereo.then(|| status.mode.timing()));
+        }
+        let power_up = Some(status.power_ups);
+        if status.state != "on" || lock(&self.restored).replace(status.power_ups) == power_up {
+            return;
+        }
+        if let Some(local_dimming) = self.local_dimming.clone() {
+            self.restore("the demo", move |hardware| {
+                local_dimming.restore_demo(hardware)
+            });
+        }
+        if let Some(vcom) = self.vcom.clone() {
+            self.restore("Vcom", move |hardware| vcom.restore(hardware));
+        }
+    }
+
+    pub fn stop(&self) {
+        self.stereo.iter().for_each(|stereo| stereo.follow(None));
+    }
+
+    pub fn settings(&self) -> Settings {
+        let mut settings = Settings {
+            restored_power_up: *lock(&self.restored),
+            ..self.saved
+        };
+        self.local_dimming
+            .iter()
+            .for_each(|it| it.save(&mut settings));
+        self.stereo.iter().for_each(|it| it.save(&mut settings));
+        settings
+    }
+
+    /// There is no caller to tell of a failure, and nothing is retried.
+    fn restore(
+        self: &Arc<Self>,
+        what: &'static str,
+        job: impl FnOnce(&dyn Hardware) -> Result<()> + Send + 'static,
+    ) {
+        let this = self.clone();
+        tokio::spawn(async move {
+            if let Err(error) = this.tcon.run(job).await {
+                log::error!("cannot restore {what}: {error}");
+            }
+        });
+    }
+}

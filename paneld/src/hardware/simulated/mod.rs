@@ -1,0 +1,273 @@
+// SPDX-License-Identifier: MIT OR GPL-2.0
+
+//! A panel in this process. It runs the driver's own sequencer, and powers on by itself.
+
+mod vcom;
+
+use super::{pinned_duty, Description, Dimming, Hardware, Scale, Status, Supported, VcomChip};
+use crate::{versioned, waiting::sleep_until};
+use anyhow::{Context, Result};
+use nix::errno::Errno;
+use panel_spec::{
+    sequencer::{Action, Admission, Board, Inputs, Outputs, Sequencer, Service, Setup},
+    Duty, Mode, Panel, Pin, Pins,
+};
+use paneld_common::lock;
+use std::{
+    future::Future,
+    io,
+    path::Path,
+    sync::{Mutex, MutexGuard},
+    thread,
+    time::{Duration, SystemTime},
+};
+use stereo_sync::{Frames, Link, TimerLink};
+use tokio::time::Instant;
+use vcom::SimulatedChip;
+
+/// The burns that a board allows unless it says otherwise.
+const BURNS: u32 = 16;
+
+/// The levels of the backlight that the simulated board gives an open cell.
+const BOARD_LEVELS: u32 = 1000;
+
+pub struct SimulatedPanel {
+    description: Description,
+    board: Board,
+    mode: Mode,
+    /// The origin of the sequencer's time.
+    start: Instant,
+    inner: Mutex<Inner>,
+}
+
+struct Inner {
+    sequencer: Sequencer,
+    level: u32,
+    powered: bool,
+    local_dimming: bool,
+    chip: Option<SimulatedChip>,
+    wake: Option<Instant>,
+}
+
+impl SimulatedPanel {
+    /// It shows the mode called `mode`, or the preferred one. A Vcom chip keeps its memory in `dir`.
+    pub fn new(panel: &Panel, mode: Option<&str>, dir: &Path) -> Result<Self> {
+        let chosen = |it: &Mode| mode.map_or(it.preferred, |name| it.timing.to_string() == name);
+        let mode = panel.modes().find(chosen).with_context(|| {
+            let names: Vec<_> = panel.modes().map(|it| it.timing.to_string()).collect();
+            format!(
+                "{} has no such mode; choose from {}",
+                panel.model,
+                names.join(", ")
+            )
+        })?;
+        // Only the datasheet with two banks lists the chip's registers.
+        let vcom = (panel.vcom_banks == 2).then_some(VcomChip {
+            address: vcom_model::ADDRESS,
+            banks: 2,
+            burns: BURNS,
+        });
+        let memory = versioned::path(dir, "simulated", panel.model.as_str(), ".chip");
+        let scale = panel
+            .converter
+            .map_or(Scale::of_board(BOARD_LEVELS, true), Scale::of_converter);
+        let description = Description {
+            name: "simulated".into(),
+            instance: SystemTime::UNIX_EPOCH
+                .elapsed()
+                .unwrap_or_default()
+                .as_nanos()
+                .to_string(),
+            backlight: None,
+            model: panel.model.to_string(),
+            modes: panel.modes().map(Into::into).collect(),
+            scale,
+            device: Default::default(),
+            functions: Supported {
+                local_dimming: panel.pins.has(Pin::LocalDimming),
+                demo_register: panel.demo_register,
+                vcom,
+                stereo: panel.pins.has(Pin::EyeIn),
+                burn_in: panel.pins.has(Pin::BurnIn),
+            },
+        };
+        let (board, zero) = (Board::new(panel), Default::default());
+        let mut sequencer = Sequencer::new(&board, Outputs::default(), Inputs::default(), zero);
+        let options = Pins::NONE.with(Pin::Stereo, mode.stereo);
+        sequencer.power_on(
+            &board,
+            Setup {
+                options,
+                commands: 0,
+            },
+        );
+        let inner = Inner {
+            sequencer,
+            level: scale.max / 2,
+            powered: true,
+            local_dimming: panel.starts_with_local_dimming(),
+            chip: vcom.map(|_| SimulatedChip::open(memory)),
+            wake: None,
+        };
+        Ok(Self {
+            description,
+            board,
+            mode,
+            start: Instant::now(),
+            inner: Mutex::new(inner),
+        })
+    }
+
+    /// Brings the panel up to the present. Its display controller starts video as soon as it may.
+    fn advance(&self) -> MutexGuard<'_, Inner> {
+        let mut inner = lock(&self.inner);
+        let Inner {
+            level,
+            powered,
+            local_dimming,
+            ..
+        } = *inner;
+        let (sequencer, now) = (&mut inner.sequencer, || self.start.elapsed());
+        sequencer.set_backlight(powered && level > 0, Duty::from_hundredths(level));
+        sequencer.set_local_dimming(&self.board, local_dimming);
+
+        let perform = |action| (action != Action::Transfer).then_some(true);
+        let mut wake = sequencer.run(&self.board, inputs(sequencer), now, perform);
+        if sequencer.is_ready() && !sequencer.has_video() {
+            sequencer.video_started(&self.board, now());
+            wake = sequencer.run(&self.board, inputs(sequencer), now, perform);
+        }
+        inner.wake = wake.map(|time| self.start + time);
+        inner
+    }
+
+    /// Blocks until `done`, as a write to the driver does.
+    fn advance_until(&self, done: impl Fn(&Sequencer) -> bool) -> MutexGuard<'_, Inner> {
+        loop {
+            let wake = match self.advance() {
+                inner if done(&inner.sequencer) => return inner,
+                inner => inner.wake,
+            };
+            thread::sleep(wake.map_or(Duration::from_millis(1), |time| time - Instant::now()));
+        }
+    }
+
+    fn wait_for_pins(&self) {
+        drop(self.advance_until(|it| !it.owes_pin(&self.board, self.start.elapsed())));
+    }
+}
+
+/// The status pins of a healthy panel.
+fn inputs(sequencer: &Sequencer) -> Inputs {
+    Inputs {
+        present: true,
+        locked: sequencer.has_video(),
+        converter_error: false,
+    }
+}
+
+impl Hardware for SimulatedPanel {
+    fn description(&self) -> &Description {
+        &self.description
+    }
+
+    fn status(&self) -> io::Result<Status> {
+        let inner = self.advance();
+        let (sequencer, outputs) = (&inner.sequencer, inner.sequencer.outputs());
+        let level = if outputs.light {
+            outputs.pwm.map_or(inner.level, Duty::hundredths)
+        } else {
+            0
+        };
+        Ok(Status {
+            state: sequencer.state().name().into(),
+            fault: sequencer.state().fault_name().into(),
+            link: sequencer
+                .link_status(&self.board, inputs(sequencer))
+                .name()
+                .into(),
+            mode: self.mode.into(),
+            duty: 100.0 * f64::from(level) / f64::from(self.description.scale.max),
+            local_dimming: inner.local_dimming,
+            burn_in: outputs.options.has(Pin::BurnIn),
+            power_ups: 1,
+        })
+    }
+
+    fn level(&self) -> io::Result<u32> {
+        Ok(self.advance().level)
+    }
+
+    fn set_level(&self, level: u32) -> io::Result<()> {
+        if self.dimming() == Dimming::None && level < self.description.scale.max {
+            return Err(pinned_duty());
+        }
+        self.advance().level = level;
+        Ok(())
+    }
+
+    /// The dimming command is not public, so the simulated board has none.
+    fn dimming(&self) -> Dimming {
+        match self.advance().sequencer.is_duty_pinned(&self.board) {
+            true => Dimming::None,
+            false => Dimming::Direct,
+        }
+    }
+
+    fn is_powered(&self) -> io::Result<bool> {
+        Ok(self.advance().powered)
+    }
+
+    fn set_powered(&self, powered: bool) -> io::Result<()> {
+        self.advance().powered = powered;
+        Ok(())
+    }
+
+    fn changed(&self) -> std::pin::Pin<Box<dyn Future<Output = ()> + Send + '_>> {
+        // Advancing here could make a change that nobody then hears of.
+        Box::pin(sleep_until(lock(&self.inner).wake))
+    }
+
+    fn set_local_dimming(&self, on: bool) -> io::Result<()> {
+        self.advance().local_dimming = on;
+        self.wait_for_pins();
+        Ok(())
+    }
+
+    fn transfer(&self, address: u8, written: &[u8], read: &mut [u8]) -> io::Result<()> {
+        self.advance().sequencer.request_transfer();
+        let inner = &mut *self.advance_until(|it| it.admission() != Admission::Held);
+        let unlocked = inner.sequencer.outputs().options.has(Pin::VcomAdjust);
+        let result = match &mut inner.chip {
+            _ if inner.sequencer.admission() == Admission::Refused => Err(Errno::ESHUTDOWN.into()),
+            Some(chip) if address == vcom_model::ADDRESS => {
+                chip.transfer(written, read, unlocked, self.start.elapsed())
+            }
+            // The demo has no picture to change.
+            _ => Ok(()),
+        };
+        inner
+            .sequencer
+            .end_transfer(&self.board, self.start.elapsed());
+        result
+    }
+
+    fn lease(&self, service: Service, length: Duration) -> io::Result<()> {
+        if !self
+            .advance()
+            .sequencer
+            .lease(service, length, self.start.elapsed())
+        {
+            return Err(Errno::ESHUTDOWN.into());
+        }
+        self.wait_for_pins();
+        Ok(())
+    }
+
+    fn open_stereo(&self, frames: Frames) -> io::Result<Box<dyn Link>> {
+        Ok(Box::new(TimerLink {
+            frames,
+            set_eye: |_| Ok(()),
+        }))
+    }
+}

@@ -1,0 +1,70 @@
+// SPDX-License-Identifier: MIT OR GPL-2.0
+
+//! A file in sysfs that stays open, so that a read or a write is one system call.
+
+use paneld_interfaces::Mode;
+use std::{fs::File, io, os::unix::fs::FileExt, path::Path, str::FromStr};
+
+pub struct Attribute {
+    name: &'static str,
+    pub file: File,
+}
+
+impl Attribute {
+    pub fn open(dir: &Path, name: &'static str, writable: bool) -> io::Result<Self> {
+        let file = File::options()
+            .read(true)
+            .write(writable)
+            .open(dir.join(name))?;
+        Ok(Self { name, file })
+    }
+
+    /// An attribute that only some panels have.
+    pub fn optional(dir: &Path, name: &'static str, writable: bool) -> io::Result<Option<Self>> {
+        dir.join(name)
+            .exists()
+            .then(|| Self::open(dir, name, writable))
+            .transpose()
+    }
+
+    pub fn read<T: FromStr>(&self) -> io::Result<T> {
+        let mut page = [0; 4096];
+        let count = self.file.read_at(&mut page, 0)?;
+        let text = String::from_utf8_lossy(&page[..count]);
+        text.trim().parse().map_err(|_| malformed(self.name, &text))
+    }
+
+    pub fn read_modes(&self) -> io::Result<Vec<Mode>> {
+        let text: String = self.read()?;
+        let parse = |line| parse_mode(line).ok_or_else(|| malformed(self.name, line));
+        text.lines().map(parse).collect()
+    }
+
+    pub fn write(&self, value: impl ToString) -> io::Result<()> {
+        self.file.write_all_at(value.to_string().as_bytes(), 0)
+    }
+}
+
+fn parse_mode(line: &str) -> Option<Mode> {
+    let mut words = line.split(' ');
+    let clock_khz = (words.next()?.parse::<f64>().ok()? * 1000.0).round() as u32;
+    let mut number = || words.next()?.parse().ok();
+    Some(Mode {
+        clock_khz,
+        hdisplay: number()?,
+        hsync_start: number()?,
+        hsync_end: number()?,
+        htotal: number()?,
+        vdisplay: number()?,
+        vsync_start: number()?,
+        vsync_end: number()?,
+        vtotal: number()?,
+        lanes: words.next()?.strip_prefix("lanes=")?.parse().ok()?,
+        stereo: words.clone().any(|word| word == "stereo"),
+        preferred: words.any(|word| word == "preferred"),
+    })
+}
+
+fn malformed(name: &str, text: &str) -> io::Error {
+    io::Error::new(io::ErrorKind::InvalidData, format!("{name} holds {text:?}"))
+}

@@ -1,0 +1,73 @@
+// SPDX-License-Identifier: MIT OR GPL-2.0
+
+//! `org.paneld.LocalDimming1`.
+
+use super::write_property;
+use crate::{
+    access::Action,
+    hardware::Hardware,
+    local_dimming::LocalDimming,
+    panel::Panel,
+    refusal::{hardware_error, Result},
+};
+use std::sync::Arc;
+use zbus::{fdo, interface, message::Header, zvariant::Value};
+
+type Setter = fn(&LocalDimming, &dyn Hardware, bool) -> Result<()>;
+
+pub struct LocalDimming1(pub Arc<Panel>, pub Arc<LocalDimming>);
+
+impl LocalDimming1 {
+    async fn write(
+        &self,
+        call: Option<&Header<'_>>,
+        value: Value<'_>,
+        set: Setter,
+    ) -> zbus::Result<()> {
+        let local_dimming = self.1.clone();
+        write_property(call, value, |on| {
+            self.0.run_job(call, Action::Dim, move |hardware| {
+                set(&local_dimming, hardware, on)
+            })
+        })
+        .await
+    }
+}
+
+#[interface(name = "org.paneld.LocalDimming1")]
+impl LocalDimming1 {
+    #[zbus(property)]
+    fn enabled(&self) -> fdo::Result<bool> {
+        Ok(self
+            .0
+            .hardware
+            .status()
+            .map_err(hardware_error)?
+            .local_dimming)
+    }
+
+    #[zbus(property)]
+    async fn set_enabled(
+        &self,
+        value: Value<'_>,
+        #[zbus(header)] call: Option<Header<'_>>,
+    ) -> zbus::Result<()> {
+        self.write(call.as_ref(), value, LocalDimming::set_enabled)
+            .await
+    }
+
+    #[zbus(property)]
+    fn demo(&self) -> bool {
+        self.1.is_demo()
+    }
+
+    #[zbus(property)]
+    async fn set_demo(
+        &self,
+        value: Value<'_>,
+        #[zbus(header)] call: Option<Header<'_>>,
+    ) -> zbus::Result<()> {
+        self.write(call.as_ref(), value, LocalDimming::set_demo)
+            .await
+    }
+}

@@ -1,0 +1,78 @@
+// SPDX-License-Identifier: MIT OR GPL-2.0
+
+//! `org.paneld.Stereo1`.
+
+use super::write_property;
+use crate::{access::Action, panel::Panel, refusal::Result, stereo::Stereo};
+use std::sync::{
+    atomic::{AtomicBool, Ordering::Relaxed},
+    Arc,
+};
+use zbus::{interface, message::Header, zvariant::Value};
+
+pub struct Stereo1(pub Arc<Panel>, pub Arc<Stereo>);
+
+impl Stereo1 {
+    async fn change(
+        &self,
+        call: Option<&Header<'_>>,
+        flag: &AtomicBool,
+        value: bool,
+    ) -> Result<()> {
+        self.0.shared.access.check(call, Action::Dim).await?;
+        flag.store(value, Relaxed);
+        self.0.wake();
+        Ok(())
+    }
+}
+
+#[interface(name = "org.paneld.Stereo1")]
+impl Stereo1 {
+    async fn set_left_frame(&self, sequence: u64, #[zbus(header)] call: Header<'_>) -> Result<()> {
+        self.change(Some(&call), &self.1.eyes.left_is_odd, sequence % 2 == 1)
+            .await
+    }
+
+    #[zbus(property)]
+    fn active(&self) -> bool {
+        self.1.is_active()
+    }
+
+    #[zbus(property)]
+    fn swap_eyes(&self) -> bool {
+        self.1.eyes.swapped.load(Relaxed)
+    }
+
+    #[zbus(property)]
+    async fn set_swap_eyes(
+        &self,
+        value: Value<'_>,
+        #[zbus(header)] call: Option<Header<'_>>,
+    ) -> zbus::Result<()> {
+        let call = call.as_ref();
+        write_property(call, value, |swap| {
+            self.change(call, &self.1.eyes.swapped, swap)
+        })
+        .await
+    }
+
+    #[zbus(property(emits_changed_signal = "false"))]
+    fn frames(&self) -> u64 {
+        self.1.counters.frames.load(Relaxed)
+    }
+
+    #[zbus(property(emits_changed_signal = "false"))]
+    fn late_edges(&self) -> u64 {
+        self.1.counters.late.load(Relaxed)
+    }
+
+    #[zbus(property(emits_changed_signal = "false"))]
+    fn missed_frames(&self) -> u64 {
+        self.1.counters.missed.load(Relaxed)
+    }
+
+    #[zbus(property(emits_changed_signal = "false"))]
+    fn glasses_errors(&self) -> u64 {
+        self.1.counters.glasses_errors.load(Relaxed)
+    }
+}

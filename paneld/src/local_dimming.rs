@@ -1,0 +1,81 @@
+// SPDX-License-Identifier: MIT OR GPL-2.0
+
+//! Local dimming and its demo.
+
+use crate::{
+    hardware::Hardware,
+    refusal::{is_panel_off, Refusal, Result},
+    store::Settings,
+};
+use paneld_common::lock;
+use std::sync::{
+    atomic::{AtomicBool, Ordering::Relaxed},
+    Mutex,
+};
+use zbus::fdo;
+
+/// The methods that take the hardware block, and run as jobs of [`crate::tcon::Tcon`].
+pub struct LocalDimming {
+    /// What was last asked for. Until then the driver's default holds.
+    chosen: Mutex<Option<bool>>,
+    demo: AtomicBool,
+}
+
+impl LocalDimming {
+    pub fn new(saved: &Settings) -> Self {
+        Self {
+            chosen: Mutex::new(saved.local_dimming),
+            demo: AtomicBool::new(saved.demo),
+        }
+    }
+
+    pub fn save(&self, settings: &mut Settings) {
+        settings.local_dimming = *lock(&self.chosen);
+        settings.demo = self.is_demo();
+    }
+
+    pub fn is_demo(&self) -> bool {
+        self.demo.load(Relaxed)
+    }
+
+    pub fn set_enabled(&self, hardware: &dyn Hardware, enabled: bool) -> Result<()> {
+        hardware.set_local_dimming(enabled)?;
+        *lock(&self.chosen) = Some(enabled);
+        Ok(())
+    }
+
+    pub fn set_demo(&self, hardware: &dyn Hardware, demo: bool) -> Result<()> {
+        match hardware.description().functions.demo_register {
+            None if demo => {
+                let why = "this panel has no demo, or its board gives no I2C bus";
+                return Err(fdo::Error::NotSupported(why.into()).into());
+            }
+            None => {}
+            Some((address, register)) => {
+                match hardware.transfer(address, &[register, demo.into()], &mut []) {
+                    Err(error) if !is_panel_off(&error) => {
+                        return Err(Refusal::of_transfer(address, error))
+                    }
+                    // A panel that is off gets it at its next power-on.
+                    _ => {}
+                }
+            }
+        }
+        self.demo.store(demo, Relaxed);
+        Ok(())
+    }
+
+    /// Gives the saved choice to a driver that has just probed.
+    pub fn restore_enabled(&self, hardware: &dyn Hardware) -> Result<()> {
+        let chosen = *lock(&self.chosen);
+        chosen.map_or(Ok(()), |enabled| self.set_enabled(hardware, enabled))
+    }
+
+    /// The T-con starts with its demo off.
+    pub fn restore_demo(&self, hardware: &dyn Hardware) -> Result<()> {
+        match self.is_demo() {
+            true => self.set_demo(hardware, true),
+            false => Ok(()),
+        }
+    }
+}

@@ -1,0 +1,117 @@
+// SPDX-License-Identifier: MIT OR GPL-2.0
+
+//! A real panel, and a timer that stands in for one.
+
+use crate::{Frames, Link, Vblank};
+use drm::{control::Device as _, Device as _, VblankWaitFlags, VblankWaitTarget};
+use paneld_common::card::Card;
+use std::{fs::File, io, os::unix::fs::FileExt, path::Path};
+
+/// DRM's vblanks, and the driver's `eye` and `glasses` attributes.
+pub struct PanelLink {
+    card: Card,
+    crtc_index: u32,
+    eye: File,
+    glasses: Option<File>,
+}
+
+impl PanelLink {
+    /// `panel` is the panel's folder in sysfs. This waits for a modeset that is under way.
+    pub fn open(panel: &Path) -> io::Result<Self> {
+        let (card, connector) = Card::of_panel(panel)?;
+        // With no compositor there, opening made us master, which would keep the next one out. With
+        // one, this fails.
+        let _ = card.release_master_lock();
+
+        let encoder = card.get_connector(connector, false)?.current_encoder();
+        let encoder = encoder
+            .map(|encoder| card.get_encoder(encoder))
+            .transpose()?;
+        let crtc = encoder.and_then(|encoder| encoder.crtc());
+        let crtc_index = card
+            .resource_handles()?
+            .crtcs()
+            .iter()
+            .position(|it| Some(*it) == crtc);
+        Ok(Self {
+            crtc_index: crtc_index.ok_or_else(|| io::Error::other("the connector is off"))? as u32,
+            card,
+            eye: File::options().write(true).open(panel.join("eye"))?,
+            glasses: File::open(panel.join("glasses")).ok(),
+        })
+    }
+
+    fn vblank(&self, ahead: u32) -> io::Result<Vblank> {
+        let (target, flags) = (VblankWaitTarget::Relative(ahead), VblankWaitFlags::empty());
+        let reply = self.card.wait_vblank(target, flags, self.crtc_index, 0)?;
+        // DRM has no time to give until the first interrupt.
+        let time = reply.time().ok_or(io::ErrorKind::WouldBlock)?;
+        Ok(Vblank {
+            sequence: reply.frame(),
+            time: time.as_nanos() as i64,
+        })
+    }
+}
+
+impl Link for PanelLink {
+    fn last_vblank(&mut self) -> io::Result<Vblank> {
+        self.vblank(0)
+    }
+
+    fn next_vblank(&mut self) -> io::Result<Vblank> {
+        self.vblank(1)
+    }
+
+    fn set_eye(&mut self, left: bool) -> io::Result<()> {
+        self.eye
+            .write_all_at(if left { b"left" } else { b"right" }, 0)
+    }
+
+    fn glasses(&mut self) -> io::Result<Option<bool>> {
+        let mut text = [0; 8];
+        let count = self
+            .glasses
+            .as_ref()
+            .map_or(Ok(0), |file| file.read_at(&mut text, 0))?;
+        Ok(match &text[..count] {
+            b"left\n" => Some(true),
+            b"right\n" => Some(false),
+            _ => None,
+        })
+    }
+}
+
+/// Vblanks at each multiple of the period on the monotonic clock. The pins are a closure.
+pub struct TimerLink<F> {
+    pub frames: Frames,
+    /// Drives L/R_I.
+    pub set_eye: F,
+}
+
+impl<F: FnMut(bool) -> io::Result<()>> Link for TimerLink<F> {
+    fn last_vblank(&mut self) -> io::Result<Vblank> {
+        let (count, period) = (self.now() / self.frames.period, self.frames.period);
+        Ok(Vblank {
+            sequence: count as u32,
+            time: count * period,
+        })
+    }
+
+    fn next_vblank(&mut self) -> io::Result<Vblank> {
+        let last = self.last_vblank()?;
+        let time = last.time + self.frames.period;
+        self.sleep_until(time);
+        Ok(Vblank {
+            sequence: last.sequence.wrapping_add(1),
+            time,
+        })
+    }
+
+    fn set_eye(&mut self, left: bool) -> io::Result<()> {
+        (self.set_eye)(left)
+    }
+
+    fn glasses(&mut self) -> io::Result<Option<bool>> {
+        Ok(None)
+    }
+}

@@ -1,0 +1,168 @@
+// SPDX-License-Identifier: MIT OR GPL-2.0
+
+//! Vcom, its calibration, and the burn-in mode.
+
+use crate::support::*;
+use virtual_tv::panel::Model;
+
+const PHOTODIODE: &str = r#"&tcon_i2c { light-sensor@29 { compatible = "paneld,virtual-photodiode"; reg = <0x29>; }; };"#;
+
+fn is_adjusting(model: &Model) -> bool {
+    [Pin::VcomAdjust, Pin::FlickerAdjust]
+        .iter()
+        .any(|pin| model.level(Line::Pin(*pin)))
+}
+
+#[test]
+fn va00dk1_sets_stores_and_lowers_its_service_pins() -> Result<()> {
+    let panel = &VA00DK1_QS1;
+    let tv = &mut Tv::boot(Board::new(panel).with_source("&panel { innolux,vcom-burns = <1>; };"))?;
+    for command in ["vcom get", "vcom store", "burn-in 5"] {
+        assert_refused(
+            tv,
+            &format!("panelctl {command}"),
+            "org.paneld.Error.PanelOff",
+        );
+    }
+    light(tv, preferred(panel))?;
+    for call in [
+        "Vcom1 Set sq 2d 400",
+        "Vcom1 Store s 2d",
+        "BurnIn1 Start u 5",
+    ] {
+        let object = "org.paneld.Paneld1 /org/paneld/Paneld1/panel0";
+        assert_refused(
+            tv,
+            &format!("as technician busctl call {object} org.paneld.{call}"),
+            "denied",
+        );
+    }
+    assert_eq!(
+        tv.sh("bus call Vcom1 GetLimits s 3d; bus call Vcom1 Get s 2d")?,
+        "qq 240 760\nq 512"
+    );
+    assert_eq!(
+        tv.panel().model().count(Line::Pin(Pin::VcomAdjust), true),
+        0
+    );
+
+    tv.sh("bus call Vcom1 Set sq 2d 300; bus call Vcom1 Set sq 3d 700")?;
+    let model = tv.panel().model();
+    assert!(model.i2c_writes.contains(&(0x75, vec![0x12, 0x81, 0x2c])));
+    assert_eq!(
+        (
+            model.vcom.live,
+            model.vcom.memory.burns,
+            is_adjusting(&model)
+        ),
+        ([300, 700], 0, false)
+    );
+
+    tv.sh("panelctl vcom store; panelctl vcom store; panelctl vcom keep --bank 3d")?;
+    assert!(tv
+        .panel()
+        .model()
+        .i2c_writes
+        .contains(&(0x75, vec![0x12, 0x41, 0x2c])));
+    assert_refused(
+        tv,
+        "panelctl vcom store --bank 3d",
+        "org.paneld.Error.BudgetSpent",
+    );
+    power_cycle(tv)?;
+    tv.panel().wait_until("the kept code is set", |it| {
+        it.vcom.live == [300, 700] && !is_adjusting(it)
+    })?;
+    let memory = tv.panel().model().vcom.memory;
+    assert_eq!((memory.codes, memory.burns), ([300, 512], 1));
+
+    // A restart keeps a code that has been set since the power-up.
+    tv.sh("panelctl vcom set 650 --bank 3d; systemctl restart paneld")?;
+    assert_eq!(
+        tv.sh("panelctl vcom get --bank 3d; bus get-property Vcom1 StoresLeft")?,
+        "650\nu 0"
+    );
+
+    // The daemon stops dead with the pins high.
+    tv.sh("panelctl vcom; panelctl burn-in 3600; panelctl burn-in 0")?;
+    assert_eq!(tv.panel().model().count(Line::Pin(Pin::BurnIn), false), 1);
+    tv.panel().inject(|faults| faults.i2c_stalls = true);
+    tv.sh("panelctl burn-in 8; panelctl vcom set 310 &>/dev/null &")?;
+    tv.panel()
+        .wait_until("the write hangs", |it| it.stalled && is_adjusting(it))?;
+    tv.sh("pkill -STOP paneld")?;
+    tv.panel().inject(|faults| faults.i2c_stalls = false);
+    tv.panel().wait_until("the pins fall", |it| {
+        !is_adjusting(it) && it.count(Line::Pin(Pin::BurnIn), false) == 2
+    })?;
+
+    assert_refused(tv, "echo 5001 >$PANEL/vcom_adjust", "out of range");
+    assert_refused(tv, "echo -1 >$PANEL/burn_in", "Invalid argument");
+    tv.sh("echo 3600 >$PANEL/burn_in")?;
+    power_cycle(tv)?;
+    assert!(!is_high(tv, Pin::BurnIn));
+    assert_unharmed(tv, &[Rule::I2cGap, Rule::VideoToI2c, Rule::InputWithoutVcc]);
+    Ok(())
+}
+
+#[test]
+fn v500hj1_calibrates_by_sensor_and_by_keys() -> Result<()> {
+    let panel = &V500HJ1_PE8;
+    let chip = r#"&panel { innolux,vcom-chip = "max9668"; innolux,vcom-address = <0x75>; };"#;
+    let tv = &mut Tv::boot(Board::new(panel).with_source(chip).with_source(PHOTODIODE))?;
+    assert_refused(tv, "bus call Vcom1 Get s 3d", "not 2d");
+
+    // With no compositor, it lights the panel itself.
+    let said = tv.sh("panelctl vcom calibrate --sensor photodiode --settle-ms 0 2>&1")?;
+    assert!(
+        (1..=20).contains(&said.matches("flicker").count()),
+        "{said}"
+    );
+    tv.panel().wait_until_off()?;
+    light(tv, preferred(panel))?;
+    let is_best = |it: &Model| it.vcom.live[0].abs_diff(it.flicker.optimum) <= 2;
+    tv.panel().wait_until("the best code is set", is_best)?;
+    let best = tv.panel().model().vcom.live[0];
+
+    assert_refused(
+        tv,
+        "cd /run; panelctl vcom calibrate",
+        "a compositor owns the display",
+    );
+    assert_eq!(
+        tv.sh("od -An -j16 -N8 -tu4 --endian=big /run/vcom-pattern.png | xargs")?,
+        "1920 1080"
+    );
+
+    let calibrate = "panelctl vcom calibrate --pattern-shown --then leave";
+    tv.sh(&format!(r"printf '\e[A\e[D\eOD\n' | {calibrate}"))?;
+    assert_eq!(tv.panel().model().vcom.live[0], best + 8);
+    for (script, why) in [
+        (
+            format!(r"(printf '\e[B'; sleep 3; printf q) | {calibrate}"),
+            "given up",
+        ),
+        (
+            format!("{calibrate} --meter 'kill -INT $PPID; exec sleep 30'"),
+            "interrupted",
+        ),
+        (format!("{calibrate} --meter 'echo -42 dB'"), "decibels"),
+        (
+            format!("{calibrate} --meter 'echo 1' --settle-ms 0"),
+            "hardly change",
+        ),
+    ] {
+        assert_refused(tv, &script, why);
+        assert_eq!(tv.panel().model().vcom.live[0], best + 8, "{script}");
+    }
+    tv.sh(&format!(
+        "{calibrate} --meter 'echo $(((VCOM_CODE - 333) * (VCOM_CODE - 333)))'"
+    ))?;
+    let vcom = tv.panel().model().vcom;
+    assert!(
+        vcom.live[0].abs_diff(333) <= 2 && vcom.memory.burns == 0,
+        "{vcom:?}"
+    );
+    assert_unharmed(tv, &[Rule::VideoToI2c]);
+    Ok(())
+}
