@@ -30,6 +30,22 @@ pub fn read(path: &Path) -> io::Result<String> {
     Ok(text.replace("\r\n", "\n").replace('\r', "\n"))
 }
 
+/// The version of a TOML file's format. A file without one is version 1.
+#[derive(serde::Deserialize)]
+#[serde(try_from = "i64")]
+pub struct Version;
+
+impl TryFrom<i64> for Version {
+    type Error = String;
+
+    fn try_from(version: i64) -> Result<Self, String> {
+        match version {
+            1 => Ok(Self),
+            _ => Err(format!("this paneld reads version 1, not {version}")),
+        }
+    }
+}
+
 /// Blames `span` of a TOML `text`, by its line and key.
 pub fn blame(text: &str, span: Range<usize>, why: &str) -> anyhow::Error {
     let before = text.bytes().take(span.start);

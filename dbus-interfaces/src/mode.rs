@@ -27,17 +27,9 @@ pub struct Mode {
 
 impl Mode {
     pub fn timing(&self) -> Timing {
-        Timing {
-            clock_khz: self.clock_khz,
-            hdisplay: self.hdisplay,
-            hsync_start: self.hsync_start,
-            hsync_end: self.hsync_end,
-            htotal: self.htotal,
-            vdisplay: self.vdisplay,
-            vsync_start: self.vsync_start,
-            vsync_end: self.vsync_end,
-            vtotal: self.vtotal,
-        }
+        let horizontal = [self.hdisplay, self.hsync_start, self.hsync_end, self.htotal];
+        let vertical = [self.vdisplay, self.vsync_start, self.vsync_end, self.vtotal];
+        Timing::new(self.clock_khz, horizontal, vertical)
     }
 }
 

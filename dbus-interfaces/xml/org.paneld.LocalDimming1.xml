@@ -16,7 +16,7 @@
 
     <!--
       The demo on the right half of the screen. True is NotSupported on a panel that has none. A
-      failed transfer is org.paneld.Error.Transfer.
+      failed transfer is IOError.
     -->
     <property name="Demo" type="b" access="readwrite"/>
   </interface>

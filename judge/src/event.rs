@@ -79,6 +79,11 @@ impl Channel {
         }
     }
 
+    /// The channel called `name`, in any case.
+    pub fn named(name: &str) -> Option<Self> {
+        Self::all().find(|channel| channel.name().eq_ignore_ascii_case(name))
+    }
+
     /// The event that sets this channel high or low. PWM and I2C have no such level.
     pub const fn at_level(self, high: bool) -> Option<Event> {
         match self {

@@ -56,10 +56,13 @@ impl Judge {
         }
     }
 
-    /// Sets a level from before the trace began. See [`Monitor::assume`].
+    /// Sets a level from before the trace began. See [`Monitor::assume`]. A PWM's shape is judged.
     pub fn assume(&mut self, event: Event) {
         if self.tally.sees(event.channel()) {
             self.monitor.assume(&self.panel, event);
+            if let Event::Pwm(Some(wave)) = event {
+                Monitor::measure_wave(&self.panel, wave, |it| self.tally.record(it));
+            }
         }
     }
 

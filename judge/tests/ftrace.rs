@@ -160,6 +160,6 @@ fn wiring() -> Wiring {
         vbl: "panel-vbl".to_owned(),
         pwm: Some((0, 1)),
         i2c_adapter: Some(3),
-        i2c_strangers: Vec::new(),
+        ..Wiring::default()
     }
 }

@@ -11,6 +11,13 @@ use kernel::{
     sync::Arc,
 };
 
+/// What the `gpio_value` tracepoint knows of a line. Its levels are physical.
+#[derive(Clone, Copy)]
+pub(crate) struct Identity {
+    pub(crate) number: c_int,
+    pub(crate) active_low: bool,
+}
+
 /// A line that the driver drives.
 pub(crate) struct Output(Line);
 
@@ -23,6 +30,10 @@ impl Output {
     /// The level that the line has, whoever set it.
     pub(crate) fn level(&self) -> Result<bool> {
         self.0.level()
+    }
+
+    pub(crate) fn identity(&self) -> Identity {
+        self.0.identity()
     }
 
     /// Makes the line an output. This must come before [`Self::set`].
@@ -93,6 +104,10 @@ impl<T: Send + Sync> Input<T> {
         self.line.level()
     }
 
+    pub(crate) fn identity(&self) -> Identity {
+        self.line.identity()
+    }
+
     /// Whether edges ring the alarm. If not, the line has to be polled.
     pub(crate) fn interrupts(&self) -> bool {
         self.irq.is_some()
@@ -144,6 +159,16 @@ impl Line {
         // SAFETY: The descriptor is valid by the type invariants.
         let level = unsafe { bindings::gpiod_get_value_cansleep(self.raw()) };
         to_result(level).map(|()| level != 0)
+    }
+
+    fn identity(&self) -> Identity {
+        // SAFETY: The descriptor is valid by the type invariants.
+        unsafe {
+            Identity {
+                number: bindings::desc_to_gpio(self.raw()),
+                active_low: bindings::gpiod_is_active_low(self.raw()) != 0,
+            }
+        }
     }
 
     fn raw(&self) -> *mut bindings::gpio_desc {

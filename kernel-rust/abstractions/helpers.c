@@ -8,6 +8,9 @@
 
 #include "helpers.h"
 
+#define CREATE_TRACE_POINTS
+#include "trace.h"
+
 #if defined(CONFIG_PREEMPTION) && !defined(CONFIG_TASKS_RCU)
 #error "Unloading waits for preempted callbacks, which needs CONFIG_TASKS_RCU"
 #endif
@@ -102,4 +105,9 @@ struct module *panel_tv_this_module(void)
 struct device_node *panel_tv_to_of_node(struct fwnode_handle *fwnode)
 {
 	return to_of_node(fwnode);
+}
+
+void panel_tv_trace_signal(const struct device *dev, const char *name, bool level)
+{
+	trace_panel_tv_signal(dev, name, level);
 }

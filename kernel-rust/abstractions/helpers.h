@@ -35,5 +35,6 @@ void panel_tv_synchronize_rcu_tasks(void);
 void panel_tv_sysfs_attr_init(struct attribute *attr);
 struct module *panel_tv_this_module(void);
 struct device_node *panel_tv_to_of_node(struct fwnode_handle *fwnode);
+void panel_tv_trace_signal(const struct device *dev, const char *name, bool level);
 
 #endif

@@ -18,6 +18,7 @@ pub(crate) mod platform;
 pub(crate) mod pwm;
 mod slot;
 pub(crate) mod sysfs;
+pub(crate) mod trace;
 
 use core::ptr;
 use kernel::device::{property::FwNode, Device, DeviceContext};

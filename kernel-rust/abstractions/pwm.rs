@@ -33,6 +33,15 @@ impl Pwm {
         self.reference_state().period
     }
 
+    /// The chip's id and the channel's index, as in the `pwm_apply` tracepoint, and whether the
+    /// polarity is inverted.
+    pub(crate) fn identity(&self) -> (u32, u32, bool) {
+        let inverted =
+            self.reference_state().polarity != bindings::pwm_polarity_PWM_POLARITY_NORMAL;
+        // SAFETY: A requested channel holds its chip, and neither number ever changes.
+        unsafe { ((*(*self.0).chip).id, (*self.0).hwpwm, inverted) }
+    }
+
     /// The high time and the period, if the channel is running.
     pub(crate) fn running(&self) -> Option<(u64, u64)> {
         let mut state = bindings::pwm_state::default();

@@ -9,6 +9,7 @@ use crate::{
         sysfs::{self, Attribute, Show},
     },
     controller::{Controller, Running},
+    signals,
     spec::{
         sequencer::{Board, LinkStatus, State},
         Duty, Mode, Pin,
@@ -17,7 +18,7 @@ use crate::{
 use core::fmt::{self, Write};
 use kernel::{device::Device, prelude::*, str::CString, sync::Arc};
 
-const ATTRIBUTES: [(&CStr, Show<Controller>); 12] = [
+const ATTRIBUTES: [(&CStr, Show<Controller>); 14] = [
     (c"model", |it, out| {
         writeln!(out, "{}", it.config.board.panel.model)
     }),
@@ -38,6 +39,8 @@ const ATTRIBUTES: [(&CStr, Show<Controller>); 12] = [
     }),
     (c"modes", |it, out| show_modes(&it.config.modes, out)),
     (c"limits", show_limits),
+    (c"converter", show_converter),
+    (c"signals", signals::show),
     (c"backlight_name", show_backlight_name),
     (c"power_ups", |it, out| {
         writeln!(out, "{}", it.lock().power_ups)
@@ -138,6 +141,29 @@ fn show_limits(controller: &Controller, out: &mut dyn Write) -> fmt::Result {
     delays.try_for_each(|(delay, limit)| {
         writeln!(out, "{} {} {}", delay.name(), limit.ms, limit.source)
     })
+}
+
+fn show_converter(controller: &Controller, out: &mut dyn Write) -> fmt::Result {
+    let Some(converter) = controller.config.board.panel.converter else {
+        return Ok(());
+    };
+    let (hz, most) = (
+        converter.pwm_hz,
+        converter.max_partial_duty.unwrap_or(Duty::FULL),
+    );
+    write!(out, "{} {} {} ", hz.min, hz.typ, hz.max)?;
+    write!(
+        out,
+        "{} {} ",
+        converter.min_duty.hundredths(),
+        most.hundredths()
+    )?;
+    writeln!(
+        out,
+        "{} {}",
+        u8::from(converter.local_dimming_needs_full_duty),
+        converter.life_hours
+    )
 }
 
 fn show_backlight_name(controller: &Controller, out: &mut dyn Write) -> fmt::Result {

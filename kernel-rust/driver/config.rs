@@ -94,25 +94,8 @@ impl Config {
     }
 }
 
-/// The pin's name in its `<name>-gpios` property.
-pub(crate) fn gpio_name(pin: Pin) -> &'static CStr {
-    match pin {
-        Pin::SelLvds => c"sellvds",
-        Pin::LocalDimming => c"ld-en",
-        Pin::Stereo => c"stereo",
-        Pin::EyeIn => c"lr-in",
-        Pin::VcomAdjust => c"wp",
-        Pin::FlickerAdjust => c"vca",
-        Pin::BurnIn => c"tst-age",
-        Pin::HotPlug => c"htpdn",
-        Pin::Lock => c"lockn",
-        Pin::ConverterError => c"err",
-        Pin::EyeOut => c"lr-out",
-    }
-}
-
 pub(crate) fn gpio_property(pin: Pin) -> Result<CString> {
-    CString::try_from_fmt(fmt!("{}-gpios", gpio_name(pin)))
+    CString::try_from_fmt(fmt!("{}-gpios", pin.gpio_name()))
 }
 
 fn read_wired_pins(node: Node<'_>, panel: &Panel) -> Result<Pins> {
@@ -166,8 +149,7 @@ fn read_ld_en_open(node: Node<'_>, panel: &Panel, wired: Pins) -> Result<bool> {
 }
 
 fn read_lanes(node: Node<'_>, panel: &Panel) -> Result<u8> {
-    let most = panel.lanes();
-    let fewest = panel.rows.iter().map(|row| row.lanes).min().unwrap_or(most);
+    let (fewest, most) = (panel.fewest_lanes(), panel.lanes());
     match node.cell(LANES)?.map_or(Ok(most), u8::try_from) {
         Ok(lanes) if (fewest..=most).contains(&lanes) => Ok(lanes),
         _ => Err(node.refuse(LANES, format_args!("must be from {fewest} to {most}"))),

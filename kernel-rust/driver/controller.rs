@@ -66,6 +66,8 @@ pub(crate) struct Running {
     pub(crate) mode: Option<Mode>,
     /// The pipeline that sends the video, once it has asked for modes.
     pub(crate) output: Option<Output>,
+    /// DRM has called `enable`, and `disable` has not returned since.
+    pub(crate) video: bool,
     /// The video is the bootloader's, and DRM does not know that it is on.
     pub(crate) adopted: bool,
     /// We turned the pipeline off for a suspend, and owe it a resume.
@@ -76,6 +78,8 @@ pub(crate) struct Running {
     pub(crate) power_ups: u32,
     /// No delay or transfer is running.
     pub(crate) idle: bool,
+    /// When the status pins were last read.
+    sensed: Duration,
     recovering: bool,
     published: Status,
 }
@@ -131,11 +135,13 @@ impl Controller {
             inputs,
             mode: None,
             output: None,
+            video: adopted,
             adopted,
             paused_output: false,
             last_command: Ok(()),
             power_ups: 0,
             idle: false,
+            sensed: alarm::now(),
             recovering: false,
             published: Status::default(),
         };
@@ -206,6 +212,7 @@ impl Controller {
 
     pub(crate) fn sense_and_advance(&self, running: &mut Running) {
         running.inputs = running.hardware.inputs();
+        running.sensed = alarm::now();
         // A failure is logged, and becomes the panel's fault.
         let _ = self.advance(running);
     }
@@ -227,7 +234,7 @@ impl Controller {
                     }
                     return None;
                 }
-                let done = running.hardware.perform(action);
+                let done = running.hardware.perform(&self.device, action);
                 if action == Action::Vcc(true) {
                     running.power_ups = running.power_ups.wrapping_add(1);
                 }
@@ -246,7 +253,7 @@ impl Controller {
             });
         running.idle = wake.is_none() && running.sequencer.on_bus().is_none();
         if running.sequencer.outputs().vcc && running.hardware.needs_polling() {
-            let poll = alarm::now().saturating_add(POLL_PERIOD);
+            let poll = running.sensed.saturating_add(POLL_PERIOD);
             wake = Some(wake.map_or(poll, |wake| wake.min(poll)));
         }
         self.steps.set(wake);

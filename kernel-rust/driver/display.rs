@@ -5,15 +5,16 @@
 use crate::{
     abstractions::{
         drm::{bridge, panel, Connector, DisplayMode},
-        log,
+        log, trace,
     },
-    controller::Controller,
+    controller::{Controller, Running},
     spec::{
         sequencer::{Sequencer, Setup},
         Mode, Pin,
     },
 };
 use core::fmt;
+use kernel::sync::MutexGuard;
 
 impl panel::Operations for Controller {
     fn prepare(&self) {
@@ -21,13 +22,13 @@ impl panel::Operations for Controller {
     }
 
     fn enable(&self) {
-        self.request(&mut self.lock(), Sequencer::video_started);
+        let mut running = self.lock();
+        self.note_video(&mut running, true);
+        self.request(&mut running, Sequencer::video_started);
     }
 
     fn disable(&self) {
-        self.request(&mut self.lock(), |sequencer, _, now| {
-            sequencer.video_ending(now)
-        });
+        self.end_video(&mut self.lock());
     }
 
     fn unprepare(&self) {
@@ -82,15 +83,24 @@ impl Controller {
         if core::mem::take(&mut running.adopted)
             && !self.is_seamless(&running.sequencer, mode, setup)
         {
-            self.request(&mut running, |sequencer, _, now| {
-                sequencer.video_ending(now)
-            });
+            self.end_video(&mut running);
         }
         running.keep_dark();
         running.mode = mode;
         self.request(&mut running, |sequencer, board, _| {
             sequencer.power_on(board, setup)
         });
+    }
+
+    /// Returns when video may stop.
+    fn end_video(&self, running: &mut MutexGuard<'_, Running>) {
+        self.request(running, |sequencer, _, now| sequencer.video_ending(now));
+        self.note_video(running, false);
+    }
+
+    pub(crate) fn note_video(&self, running: &mut Running, on: bool) {
+        running.video = on;
+        trace::signal(&self.device, c"VIDEO", on);
     }
 
     /// Whether the first modeset carries on the bootloader's picture. If not, it happens in the

@@ -3,8 +3,8 @@
 //! The regulators, GPIOs and PWM that carry out the sequencer's actions.
 
 use crate::{
-    abstractions::{alarm::Alarm, backlight::Gate, gpio, pwm::Pwm},
-    config::{gpio_name, gpio_property, Config},
+    abstractions::{alarm::Alarm, backlight::Gate, gpio, pwm::Pwm, trace},
+    config::{gpio_property, Config},
     controller::Controller,
     properties::Node,
     spec::{
@@ -53,7 +53,7 @@ impl Hardware {
         };
         let (mut status, mut options, mut glasses) = (KVec::new(), KVec::new(), None);
         for pin in config.board.wired.iter() {
-            let (name, property) = (gpio_name(pin), gpio_property(pin)?);
+            let (name, property) = (pin.gpio_name(), gpio_property(pin)?);
             if pin.is_input() {
                 let get = || gpio::Output::get(device, name)?.ok_or(ENOENT);
                 options.push((pin, node.resource(&property, get)?), GFP_KERNEL)?;
@@ -122,6 +122,28 @@ impl Hardware {
         inputs
     }
 
+    /// The option inputs, and the status outputs that the sequencer follows.
+    pub(crate) fn lines(&self) -> impl Iterator<Item = (Pin, gpio::Identity)> + '_ {
+        let options = self
+            .options
+            .iter()
+            .map(|(pin, line)| (*pin, line.identity()));
+        Iterator::chain(
+            options,
+            self.status
+                .iter()
+                .map(|(pin, line)| (*pin, line.identity())),
+        )
+    }
+
+    /// BLON and the PWM, on a panel with a converter.
+    pub(crate) fn converter(&self) -> Option<(gpio::Identity, &Pwm)> {
+        match &self.light {
+            Light::Converter { blon, pwm, .. } => Some((blon.identity(), pwm)),
+            Light::Board(_) => None,
+        }
+    }
+
     /// Whether L/R_O opens the left glass.
     pub(crate) fn glasses(&self) -> Result<bool> {
         self.glasses.as_ref().ok_or(ENODEV)?.level()
@@ -153,7 +175,7 @@ impl Hardware {
     }
 
     /// Carries out an `action` that is not on the I2C bus.
-    pub(crate) fn perform(&mut self, action: Action) -> Result {
+    pub(crate) fn perform(&mut self, device: &Device, action: Action) -> Result {
         match (action, &mut self.light) {
             (Action::Vcc(on), _) => self.vcc.set(on),
             (Action::Option(pin, high), _) => {
@@ -165,7 +187,9 @@ impl Hardware {
                 pwm.apply(duty.map(|duty| duty.of(pwm.period())))
             }
             (Action::Light(on), Light::Converter { blon, .. }) => blon.set(on),
-            (Action::Light(on), Light::Board(gate)) => gate.set_open(on),
+            (Action::Light(on), Light::Board(gate)) => gate
+                .set_open(on)
+                .inspect(|()| trace::signal(device, c"BLON", on)),
             _ => Err(ENODEV),
         }
     }

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Innolux TV panels.
+//! Innolux TV panels, and any other whose tables are in the device tree.
 //!
 //! The driver derives modes from each panel's timing table, and owns every pin, so that no use of
 //! its interfaces can break the datasheet's power sequence.
@@ -29,11 +29,13 @@ mod bus;
 mod commands;
 mod config;
 mod controller;
+mod datasheet;
 mod display;
 mod functions;
 mod hardware;
 mod light;
 mod properties;
+mod signals;
 #[path = "../spec/src/spec.rs"]
 pub mod spec;
 mod supply;
@@ -58,28 +60,30 @@ use spec::{panels, Panel};
 
 kernel::of_device_table!(
     OF_TABLE,
-    &'static Panel,
+    Option<&'static Panel>,
     [
         (
             of::DeviceId::new(c"innolux,v400dj1-ks5"),
-            &panels::V400DJ1_KS5
+            Some(&panels::V400DJ1_KS5)
         ),
         (
             of::DeviceId::new(c"innolux,v500hj1-pe8"),
-            &panels::V500HJ1_PE8
+            Some(&panels::V500HJ1_PE8)
         ),
         (
             of::DeviceId::new(c"innolux,v580dj4-qe1"),
-            &panels::V580DJ4_QE1
+            Some(&panels::V580DJ4_QE1)
         ),
         (
             of::DeviceId::new(c"innolux,v580hk1-le6"),
-            &panels::V580HK1_LE6
+            Some(&panels::V580HK1_LE6)
         ),
         (
             of::DeviceId::new(c"innolux,va00dk1-qs1"),
-            &panels::VA00DK1_QS1
+            Some(&panels::VA00DK1_QS1)
         ),
+        // Its tables are in the device tree.
+        (of::DeviceId::new(c"panel-tv"), None),
     ]
 );
 
@@ -145,7 +149,7 @@ impl Tv {
 }
 
 impl platform::Driver for Tv {
-    type IdInfo = &'static Panel;
+    type IdInfo = Option<&'static Panel>;
     type Data<'bound> = Self;
     const OF_ID_TABLE: Option<of::IdTable<Self::IdInfo>> = Some(&OF_TABLE);
 
@@ -153,7 +157,11 @@ impl platform::Driver for Tv {
         device: &'bound platform::Device<Core<'_>>,
         panel: Option<&'bound Self::IdInfo>,
     ) -> impl PinInit<Self, Error> + 'bound {
-        Self::new(device.as_ref(), panel.ok_or(ENODEV)?)
+        let device = device.as_ref();
+        match panel.ok_or(ENODEV)? {
+            Some(panel) => Self::new(device, panel),
+            None => Self::new(device, &*datasheet::read(device)?),
+        }
     }
 
     fn unbind<'bound>(_device: &'bound platform::Device<Core<'_>>, this: Pin<&Self>) {

@@ -10,8 +10,10 @@ use kernel::{
         Device,
     },
     prelude::*,
-    str::CString,
+    str::{BStr, CString},
 };
+
+const LONGEST_STRING_LIST: usize = 512;
 
 /// A node of a device's description.
 #[derive(Clone, Copy)]
@@ -43,6 +45,27 @@ impl<'a> Node<'a> {
                     node: &node,
                 })
             })
+    }
+
+    /// Calls `read` on the child called `name`, if there is one.
+    pub(crate) fn with_child<T>(
+        &self,
+        name: &CStr,
+        read: impl FnOnce(Node<'_>) -> Result<T>,
+    ) -> Result<Option<T>> {
+        let (device, child) = (self.device, self.node.get_child_by_name(name));
+        child
+            .map(|node| {
+                read(Node {
+                    device,
+                    node: &node,
+                })
+            })
+            .transpose()
+    }
+
+    pub(crate) fn count_children(&self) -> usize {
+        self.node.children().count()
     }
 
     pub(crate) fn has(&self, name: &CStr) -> bool {
@@ -79,6 +102,42 @@ impl<'a> Node<'a> {
             Some(cells) if right_size => Ok(Some(cells)),
             _ => Err(self.refuse(name, format_args!("must have {N} cell(s)"))),
         }
+    }
+
+    /// A required property of `N` cells, each of which must fit a `T`.
+    pub(crate) fn numbers<T: TryFrom<u32> + Default, const N: usize>(
+        &self,
+        name: &CStr,
+    ) -> Result<[T; N]> {
+        self.require(name)?;
+        let cells = self.cells::<N>(name)?.ok_or(EINVAL)?;
+        match cells.iter().find(|cell| T::try_from(**cell).is_err()) {
+            Some(cell) => Err(self.refuse(name, format_args!("has {cell}, which is too large"))),
+            None => Ok(cells.map(|cell| T::try_from(cell).unwrap_or_default())),
+        }
+    }
+
+    pub(crate) fn number<T: TryFrom<u32> + Default>(&self, name: &CStr) -> Result<T> {
+        self.numbers(name).map(|[number]| number)
+    }
+
+    pub(crate) fn optional_number<T: TryFrom<u32> + Default>(
+        &self,
+        name: &CStr,
+    ) -> Result<Option<T>> {
+        self.has(name).then(|| self.number(name)).transpose()
+    }
+
+    /// Calls `accept` on each string of a list that need not be there, and fails if it says no.
+    pub(crate) fn each_string(&self, name: &CStr, mut accept: impl FnMut(&str) -> bool) -> Result {
+        let bytes = self.array::<u8>(name, LONGEST_STRING_LIST)?;
+        for string in bytes.split(|byte| *byte == 0).filter(|it| !it.is_empty()) {
+            if !core::str::from_utf8(string).is_ok_and(&mut accept) {
+                let string = BStr::from_bytes(string);
+                return Err(self.refuse(name, fmt!("has the unknown name {}", string)));
+            }
+        }
+        Ok(())
     }
 
     /// A property of 1 to `most` integers. It is empty if the property is not there.

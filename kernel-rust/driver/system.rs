@@ -51,6 +51,7 @@ impl Controller {
         let lost = running.adopted && running.sequencer.state() == State::Fault(Fault::LockLost);
         if lost {
             running.adopted = false;
+            self.note_video(&mut running, false);
             self.request(&mut running, Sequencer::power_off);
         }
         lost

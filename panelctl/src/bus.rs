@@ -20,7 +20,7 @@ pub struct Options {
     session: bool,
     /// Act on this panel alone: 0 for panel0
     #[arg(long, global = true, value_name = "NUMBER")]
-    only: Option<u32>,
+    pub only: Option<u32>,
 }
 
 /// Marks an error as the daemon's or the bus's, and not the user's.
@@ -58,7 +58,12 @@ impl Options {
             bus: connected.context(Failed)?,
             only: self.only.map(|number| format!("{ROOT}/panel{number}")),
         };
-        command(&daemon).await.context(Failed)?;
+        // A standard error that is wrapped as one of ours would print with the wrapper's name.
+        let unwrap = |error: anyhow::Error| match error.downcast_ref() {
+            Some(paneld_interfaces::Error::ZBus(inner)) => anyhow!("{inner}"),
+            _ => error,
+        };
+        command(&daemon).await.map_err(unwrap).context(Failed)?;
         Ok(ExitCode::SUCCESS)
     }
 }

@@ -8,10 +8,14 @@
 mod brightness;
 mod bus;
 mod functions;
+mod interruption;
 mod modeline;
 mod modes;
+mod panels;
 mod status;
+mod trace;
 mod vcom;
+mod verify;
 
 use anyhow::Result;
 use clap::{Parser, Subcommand};
@@ -47,6 +51,16 @@ enum Command {
     Modes(modes::List),
     /// Checks a modeline against a panel's limits, and names each one that it breaks
     CheckMode(modes::Check),
+    /// Writes a panel file to start from
+    New(panels::New),
+    /// Shows a panel's limits, and where each comes from
+    Show(panels::Show),
+    /// Writes a device-tree overlay for a panel on a board
+    Overlay(Box<panels::Overlay>),
+    /// Records a running panel's pins from the kernel's tracepoints, as a VCD
+    Trace(trace::Options),
+    /// Judges a capture of a panel's pins by its datasheet's rules
+    Verify(verify::Options),
 }
 
 fn main() -> ExitCode {
@@ -72,5 +86,10 @@ fn run(Options { command, bus }: Options) -> Result<ExitCode> {
         Command::Monitor => bus.run(async |daemon| status::monitor(daemon, out).await),
         Command::Modes(list) => list.run(out),
         Command::CheckMode(check) => check.run(out),
+        Command::New(new) => new.run(out),
+        Command::Show(show) => show.run(out),
+        Command::Overlay(overlay) => overlay.run(out),
+        Command::Trace(trace) => trace.run(bus.only),
+        Command::Verify(verify) => verify.run(out),
     }
 }

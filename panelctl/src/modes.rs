@@ -2,22 +2,34 @@
 
 //! `panelctl modes` and `panelctl check-mode`.
 
-use crate::modeline;
+use crate::{modeline, panels::PanelArgument};
 use anyhow::{ensure, Result};
-use panel_spec::{panels, Mode, Panel, Rate};
-use std::{io::Write, process::ExitCode};
+use panel_spec::{Mode, Panel, Rate, Timing};
+use std::{
+    io::{self, Read, Write},
+    process::ExitCode,
+};
+
+const LONGEST_INPUT: u64 = 64 * 1024;
 
 #[derive(clap::Args)]
 pub struct List {
-    /// A model, such as v400dj1-ks5
-    #[arg(value_parser = panels::find)]
-    panel: &'static Panel,
+    #[command(flatten)]
+    panel: PanelArgument,
     /// Solve for this frame rate, such as 59.94 or 60000/1001
     #[arg(long, value_name = "HZ", value_parser = parse_rate, allow_negative_numbers = true)]
     rate: Option<Rate>,
     /// Print JSON
-    #[arg(long)]
+    #[arg(long, group = "format")]
     json: bool,
+
+    /// Print X11 modelines
+    #[arg(long, alias = "modeline", group = "format")]
+    modelines: bool,
+
+    /// Print panel-timing nodes for a device tree. Mainline's drivers do not keep the power sequence
+    #[arg(long, group = "format")]
+    panel_timing: bool,
 }
 
 impl List {
@@ -27,7 +39,7 @@ impl List {
             None => self.panel.modes().collect(),
         };
         if let (Some(rate), []) = (self.rate, &modes[..]) {
-            eprintln!("panelctl: {}", why_no_mode(self.panel, rate));
+            eprintln!("panelctl: {}", why_no_mode(&self.panel, rate));
             return Ok(ExitCode::FAILURE);
         }
         if self.json {
@@ -36,6 +48,21 @@ impl List {
                 .map(paneld_interfaces::Mode::from)
                 .collect();
             writeln!(out, "{}", serde_json::to_string_pretty(&modes)?)?;
+        } else if self.modelines {
+            for Mode { timing: it, .. } in modes {
+                writeln!(
+                    out,
+                    "Modeline \"{}x{}_{:.3}\" {}",
+                    it.hdisplay,
+                    it.vdisplay,
+                    it.rate(),
+                    it.modeline()
+                )?;
+            }
+        } else if self.panel_timing {
+            modes
+                .iter()
+                .try_for_each(|mode| print_node(&mode.timing, out))?;
         } else {
             print_table(&modes, out)?;
         }
@@ -45,17 +72,21 @@ impl List {
 
 #[derive(clap::Args)]
 pub struct Check {
-    /// A model, such as v400dj1-ks5
-    #[arg(value_parser = panels::find)]
-    panel: &'static Panel,
-    /// An X11 modeline: the clock in MHz, four horizontal and four vertical numbers
+    #[command(flatten)]
+    panel: PanelArgument,
+    /// A mode as cvt, xrandr --verbose or modetest prints it, or - to read that from standard input
     #[arg(required = true, allow_hyphen_values = true)]
     modeline: Vec<String>,
 }
 
 impl Check {
     pub fn run(self, out: &mut impl Write) -> Result<ExitCode> {
-        let modeline = modeline::parse(&self.modeline.join(" "))?;
+        let mut text = self.modeline.join(" ");
+        if text == "-" {
+            text.clear();
+            io::stdin().take(LONGEST_INPUT).read_to_string(&mut text)?;
+        }
+        let modeline = modeline::parse(&text)?;
         let (timing, model) = (modeline.timing, self.panel.model);
         let mut broken: Vec<_> = modeline
             .scan_flags
@@ -131,4 +162,26 @@ fn print_table(modes: &[Mode], out: &mut impl Write) -> Result<()> {
         )?;
     }
     Ok(())
+}
+
+fn print_node(t: &Timing, out: &mut impl Write) -> Result<()> {
+    writeln!(
+        out,
+        "/* {t} */\npanel-timing {{\n\tclock-frequency = <{}000>;",
+        t.clock_khz
+    )?;
+    for (axis, [active, start, end, total]) in [('h', t.horizontal()), ('v', t.vertical())] {
+        writeln!(
+            out,
+            "\t{axis}active = <{active}>;\n\t{axis}front-porch = <{}>;",
+            start - active
+        )?;
+        writeln!(
+            out,
+            "\t{axis}sync-len = <{}>;\n\t{axis}back-porch = <{}>;",
+            end - start,
+            total - end
+        )?;
+    }
+    Ok(writeln!(out, "\tde-active = <1>;\n}};\n")?)
 }

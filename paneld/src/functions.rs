@@ -24,6 +24,8 @@ pub struct Functions {
     pub stereo: Option<Arc<Stereo>>,
     /// The last power-up after which the T-con was given its settings.
     restored: Mutex<Option<u32>>,
+    /// The power-up for which that has been tried, since the panel last came on.
+    tried: Mutex<Option<u32>>,
     /// What was saved, so that a function that the board has lost does not lose its settings.
     saved: Settings,
 }
@@ -38,7 +40,11 @@ impl Functions {
     ) -> Arc<Self> {
         let description = hardware.description();
         let restarted = saved.is_some_and(|saved| saved.instance == description.instance);
-        let saved = saved.map(|saved| saved.settings).unwrap_or_default();
+        let mut saved = saved.map(|saved| saved.settings).unwrap_or_default();
+        if !restarted {
+            // Both count from the driver's probe.
+            (saved.left_is_odd, saved.restored_power_up) = (false, None);
+        }
         let has = description.functions;
         let ledger = versioned::path(
             &shared.state_dir,
@@ -59,7 +65,8 @@ impl Functions {
             vcom: has.vcom.map(|chip| Vcom::new(chip, ledger).into()),
             stereo: has.stereo.then(stereo).map(Arc::new),
             tcon: Tcon::new(hardware.clone(), changed),
-            restored: Mutex::new(saved.restored_power_up.filter(|_| restarted)),
+            restored: Mutex::new(saved.restored_power_up),
+            tried: Mutex::default(),
             saved,
         });
         if let Some(local_dimming) = this.local_dimming.clone().filter(|_| !restarted) {
@@ -74,18 +81,28 @@ impl Functions {
         if let Some(stereo) = &self.stereo {
             stereo.follow(status.mode.stereo.then(|| status.mode.timing()));
         }
-        let power_up = Some(status.power_ups);
-        if status.state != "on" || lock(&self.restored).replace(status.power_ups) == power_up {
+        if self.vcom.is_none() && self.local_dimming.is_none() {
             return;
         }
-        if let Some(local_dimming) = self.local_dimming.clone() {
-            self.restore("the demo", move |hardware| {
-                local_dimming.restore_demo(hardware)
-            });
+        let power_up = (status.state == "on").then_some(status.power_ups);
+        let tried = std::mem::replace(&mut *lock(&self.tried), power_up);
+        if power_up.is_none() || [tried, *lock(&self.restored)].contains(&power_up) {
+            return;
         }
-        if let Some(vcom) = self.vcom.clone() {
-            self.restore("Vcom", move |hardware| vcom.restore(hardware));
-        }
+        // After a failure, the next time that the panel comes on brings another try.
+        let this = self.clone();
+        self.restore("the demo or Vcom", move |hardware| {
+            let demo = this
+                .local_dimming
+                .iter()
+                .try_for_each(|it| it.restore_demo(hardware));
+            this.vcom
+                .iter()
+                .try_for_each(|it| it.restore(hardware))
+                .and(demo)?;
+            *lock(&this.restored) = power_up;
+            Ok(())
+        });
     }
 
     pub fn stop(&self) {
@@ -104,7 +121,7 @@ impl Functions {
         settings
     }
 
-    /// There is no caller to tell of a failure, and nothing is retried.
+    /// There is no caller to tell of a failure.
     fn restore(
         self: &Arc<Self>,
         what: &'static str,

@@ -36,9 +36,9 @@ use std::{path::PathBuf, time::Duration};
 #[derive(clap::Parser)]
 #[command(version)]
 pub struct Options {
-    /// Serve a simulated panel of this model, in place of the board's
-    #[arg(long, value_name = "MODEL", value_parser = panel_spec::panels::find)]
-    simulate: Option<&'static Panel>,
+    /// Serve a simulated panel of this model or panel file, in place of the board's
+    #[arg(long, value_name = "PANEL", value_parser = panel_file::argument)]
+    simulate: Option<Box<Panel>>,
 
     /// The simulated panel's mode, as `panelctl modes` names it [default: the preferred one]
     #[arg(long, value_name = "MODE", requires = "simulate")]

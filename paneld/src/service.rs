@@ -61,7 +61,7 @@ pub async fn serve(options: &Options, config: Config) -> Result<()> {
     let mut panels = Panels::new(shared.clone());
     let (mut keys, mut presses) = Keys::new(shared.config.keys.clone());
     let mut discovery = None;
-    match options.simulate {
+    match &options.simulate {
         Some(panel) => {
             let panel =
                 SimulatedPanel::new(panel, options.simulate_mode.as_deref(), &shared.state_dir)?;

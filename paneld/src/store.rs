@@ -94,6 +94,15 @@ impl Store {
     pub fn consider(&mut self, state: State) -> Option<Instant> {
         let now = Instant::now();
         let retrying = self.failed.load(Relaxed) && now >= self.retry;
+        // A crash must not swap the eyes, so they wait only for the last write's delay.
+        let eyes = |state: &State| (state.settings.left_is_odd, state.settings.swap_eyes);
+        if self
+            .written
+            .as_ref()
+            .is_some_and(|it| eyes(it) != eyes(&state))
+        {
+            self.due = Some(self.retry);
+        }
         if !retrying
             && self
                 .written

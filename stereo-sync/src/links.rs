@@ -3,13 +3,29 @@
 //! A real panel, and a timer that stands in for one.
 
 use crate::{Frames, Link, Vblank};
-use drm::{control::Device as _, Device as _, VblankWaitFlags, VblankWaitTarget};
+use drm::{
+    control::{crtc, Device as _},
+    Device as _, VblankWaitFlags, VblankWaitTarget,
+};
 use paneld_common::card::Card;
-use std::{fs::File, io, os::unix::fs::FileExt, path::Path};
+use std::{
+    fs::File,
+    io,
+    os::unix::fs::FileExt,
+    path::Path,
+    sync::{
+        atomic::{AtomicBool, Ordering::Relaxed},
+        Arc, Weak,
+    },
+    thread,
+    time::Duration,
+};
 
 /// DRM's vblanks, and the driver's `eye` and `glasses` attributes.
 pub struct PanelLink {
-    card: Card,
+    card: Arc<Card>,
+    /// The picture has gone, so the card must be closed.
+    abandoned: Arc<AtomicBool>,
     crtc_index: u32,
     eye: File,
     glasses: Option<File>,
@@ -27,21 +43,29 @@ impl PanelLink {
         let encoder = encoder
             .map(|encoder| card.get_encoder(encoder))
             .transpose()?;
-        let crtc = encoder.and_then(|encoder| encoder.crtc());
-        let crtc_index = card
-            .resource_handles()?
-            .crtcs()
-            .iter()
-            .position(|it| Some(*it) == crtc);
+        let (crtc, all) = (encoder.and_then(|it| it.crtc()), card.resource_handles()?);
+        let found = (0..).zip(all.crtcs()).find(|(_, it)| Some(**it) == crtc);
+        let (crtc_index, &crtc) = found.ok_or_else(|| io::Error::other("the connector is off"))?;
+
+        let (card, abandoned) = (Arc::new(card), Arc::new(AtomicBool::new(false)));
+        let (watched, flag) = (Arc::downgrade(&card), abandoned.clone());
+        thread::Builder::new().spawn(move || {
+            wait_for_last_picture(&watched, crtc);
+            flag.store(true, Relaxed);
+        })?;
         Ok(Self {
-            crtc_index: crtc_index.ok_or_else(|| io::Error::other("the connector is off"))? as u32,
+            crtc_index,
             card,
+            abandoned,
             eye: File::options().write(true).open(panel.join("eye"))?,
             glasses: File::open(panel.join("glasses")).ok(),
         })
     }
 
     fn vblank(&self, ahead: u32) -> io::Result<Vblank> {
+        if self.abandoned.load(Relaxed) {
+            return Err(io::ErrorKind::ConnectionReset.into());
+        }
         let (target, flags) = (VblankWaitTarget::Relative(ahead), VblankWaitFlags::empty());
         let reply = self.card.wait_vblank(target, flags, self.crtc_index, 0)?;
         // DRM has no time to give until the first interrupt.
@@ -50,6 +74,21 @@ impl PanelLink {
             sequence: reply.frame(),
             time: time.as_nanos() as i64,
         })
+    }
+}
+
+/// Returns when a framebuffer has gone from `crtc`, or the card has been closed.
+///
+/// A player that exits can leave its mode set, and the console comes back only when the card's last
+/// user closes it. Asking can block, so this has its own thread.
+fn wait_for_last_picture(card: &Weak<Card>, crtc: crtc::Handle) {
+    let mut had_picture = false;
+    while let Some(Ok(info)) = card.upgrade().map(|card| card.get_crtc(crtc)) {
+        match info.framebuffer() {
+            None if had_picture => return,
+            picture => had_picture = picture.is_some(),
+        }
+        thread::sleep(Duration::from_secs(1));
     }
 }
 

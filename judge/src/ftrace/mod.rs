@@ -12,6 +12,7 @@
 //! - `regulator_enable_complete` and `regulator_disable_complete`.
 //! - `pwm_apply`.
 //! - `i2c_write` and `i2c_read`.
+//! - `panel_tv_signal`, for video and the light on a board that has no GPIO for them.
 
 mod payload;
 mod record;
@@ -39,6 +40,10 @@ pub fn parse(text: &str, wiring: &Wiring) -> Result<Vec<(Duration, Event)>, Erro
 pub struct Wiring {
     /// Global GPIO numbers, and what each line carries.
     pub gpios: Vec<(u32, Channel)>,
+    /// The channels that pass through an inverter on their way to or from the panel.
+    pub inverted: Vec<Channel>,
+    /// The panel's device, if its `panel_tv_signal` events count.
+    pub device: Option<String>,
     /// The name of the T-con's regulator.
     pub vcc: String,
     /// The name of the converter's regulator.

@@ -14,6 +14,7 @@ pub(super) enum Tracepoint {
     Regulator { on: bool },
     PwmApply,
     I2cMessage,
+    Signal,
 }
 
 /// What a line means. It holds no event if it concerns other hardware, or changed nothing.
@@ -35,6 +36,7 @@ impl Tracepoint {
             "regulator_disable_complete:" => Some(Self::Regulator { on: false }),
             "pwm_apply:" => wiring.pwm.and(Some(Self::PwmApply)),
             "i2c_write:" | "i2c_read:" => wiring.i2c_adapter.and(Some(Self::I2cMessage)),
+            "panel_tv_signal:" => wiring.device.as_ref().and(Some(Self::Signal)),
             _ => None,
         }
     }
@@ -48,6 +50,7 @@ impl Tracepoint {
             Self::Regulator { on } => regulator(text, on, wiring),
             Self::PwmApply => pwm_apply(&words, wiring),
             Self::I2cMessage => i2c_message(&words, wiring),
+            Self::Signal => signal(&words, wiring),
         }
     }
 }
@@ -59,7 +62,9 @@ fn gpio_value(words: &[&str], wiring: &Wiring) -> Option<Payload> {
     };
     let (gpio, value): (u32, i32) = (gpio.parse().ok()?, value.parse().ok()?);
     let wired = wiring.gpios.iter().find(|(number, _)| *number == gpio);
-    let event = wired.and_then(|(_, channel)| channel.at_level(value != 0));
+    let event = wired.and_then(|(_, channel)| {
+        channel.at_level((value != 0) != wiring.inverted.contains(channel))
+    });
     let panel_drives = matches!(wired, Some((_, Channel::Pin(pin))) if !pin.is_input());
     match access {
         "set" => Some(Payload::Write(event.filter(|_| !panel_drives))),
@@ -97,7 +102,7 @@ fn pwm_apply(words: &[&str], wiring: &Wiring) -> Option<Payload> {
     let device = (field(chip, "pwmchip")?, index.parse().ok()?);
     let period_ns: u64 = field(period, "period=")?;
     let active_ns: u64 = field(duty, "duty_cycle=")?;
-    let high_ns = if flag(polarity, "polarity=")? {
+    let high_ns = if flag(polarity, "polarity=")? != wiring.inverted.contains(&Channel::Pwm) {
         period_ns.saturating_sub(active_ns)
     } else {
         active_ns
@@ -120,6 +125,19 @@ fn i2c_message(words: &[&str], wiring: &Wiring) -> Option<Payload> {
         && wiring.i2c_adapter == Some(adapter)
         && !wiring.i2c_strangers.contains(&address);
     Some(Payload::Other(starts_transfer.then_some(Event::I2c)))
+}
+
+/// `panel VIDEO 1`. A GPIO for the same channel is the better witness.
+fn signal(words: &[&str], wiring: &Wiring) -> Option<Payload> {
+    let [device, name, level] = *words else {
+        return None;
+    };
+    let channel = Channel::named(name)?;
+    let counts =
+        wiring.device.as_deref() == Some(device) && wiring.gpios.iter().all(|it| it.1 != channel);
+    Some(Payload::Other(
+        channel.at_level(flag(level, "")?).filter(|_| counts),
+    ))
 }
 
 fn field<T: FromStr>(word: &str, prefix: &str) -> Option<T> {

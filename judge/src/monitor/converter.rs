@@ -3,8 +3,9 @@
 //! The rules of the backlight converter. Each handler runs after its level has changed.
 
 use super::{Levels, Monitor, Probe, Timer};
-use crate::{Rule, Value, Waveform};
-use panel_spec::Pin;
+use crate::{Measurement, Rule, Value, Waveform};
+use panel_spec::{Panel, Pin};
+use std::time::Duration;
 
 impl Monitor {
     pub(super) fn vbl_off(&mut self, probe: &mut Probe) {
@@ -20,9 +21,12 @@ impl Monitor {
             Some(before) if !before.has_duty_of(wave) => self.duty_changed(probe),
             Some(_) => {}
         }
-        probe.measure(Rule::PwmFrequency, Value::Frequency(wave));
-        probe.measure(Rule::MinDuty, Value::Duty(wave));
-        probe.measure(Rule::ForbiddenDuty, Value::Duty(wave));
+        measure_shape(probe, wave);
+    }
+
+    /// Judges a PWM that was running at time zero.
+    pub(crate) fn measure_wave(panel: &Panel, wave: Waveform, mut emit: impl FnMut(Measurement)) {
+        measure_shape(&mut Probe::new(panel, Duration::ZERO, &mut emit), wave);
     }
 
     pub(super) fn pwm_off(&mut self, probe: &mut Probe) {
@@ -83,4 +87,10 @@ impl Monitor {
             probe.time(rule, self.timers.age(Timer::BlonLow, probe.now));
         }
     }
+}
+
+fn measure_shape(probe: &mut Probe, wave: Waveform) {
+    probe.measure(Rule::PwmFrequency, Value::Frequency(wave));
+    probe.measure(Rule::MinDuty, Value::Duty(wave));
+    probe.measure(Rule::ForbiddenDuty, Value::Duty(wave));
 }

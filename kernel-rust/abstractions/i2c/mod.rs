@@ -60,6 +60,12 @@ impl Bus {
         (sent == 1).then_some(()).ok_or(EIO)
     }
 
+    /// The N of `i2c-N`.
+    pub(crate) fn number(&self) -> c_int {
+        // SAFETY: The adapter is valid by the type invariants, and its number does not change.
+        unsafe { (*self.raw()).nr }
+    }
+
     fn raw(&self) -> *mut bindings::i2c_adapter {
         self.0.as_ptr()
     }

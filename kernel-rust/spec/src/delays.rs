@@ -65,6 +65,14 @@ impl Delay {
         Self::VideoTimeout,
     ];
 
+    /// The least that it can be. With less, a timeout would cut Vcc just as video arrives.
+    pub const fn shortest_ms(self) -> u32 {
+        match self {
+            Self::VideoTimeout => 100,
+            _ => 0,
+        }
+    }
+
     /// The name in sysfs and, as `innolux,<name>-ms`, in the device tree.
     pub const fn name(self) -> &'static str {
         match self {
@@ -184,6 +192,8 @@ pub enum OverrideError {
     DoesNotApply,
     /// The figure is below the datasheet's, which is given in milliseconds.
     BelowDatasheet(u32),
+    /// The figure is below the shortest possible, which is given in milliseconds.
+    TooShort(u32),
     /// The figure is above the longest possible, which is given in milliseconds.
     TooLong(u32),
 }
@@ -193,6 +203,7 @@ impl fmt::Display for OverrideError {
         match self {
             Self::DoesNotApply => write!(f, "does not apply to this panel"),
             Self::BelowDatasheet(ms) => write!(f, "is below the datasheet's {ms} ms"),
+            Self::TooShort(ms) => write!(f, "is below the limit of {ms} ms"),
             Self::TooLong(ms) => write!(f, "is above the limit of {ms} ms"),
         }
     }

@@ -56,9 +56,7 @@ impl<'a> Illegal<'a> {
             size: (t.hdisplay, t.vdisplay),
             rows: &self.panel.rows,
         });
-        let horizontal = [t.hdisplay, t.hsync_start, t.hsync_end, t.htotal];
-        let vertical = [t.vdisplay, t.vsync_start, t.vsync_end, t.vtotal];
-        let ordered = horizontal.is_sorted() && vertical.is_sorted();
+        let ordered = t.horizontal().is_sorted() && t.vertical().is_sorted();
         let order = (!ordered).then_some(Violation::SyncOrder);
         let of_row = self.row.map(|row| self.violations_of(row));
         let of_row = of_row.into_iter().flatten();

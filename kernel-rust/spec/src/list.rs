@@ -47,3 +47,9 @@ impl<T, const N: usize> Deref for List<T, N> {
         self.items.get(..self.len).unwrap_or_default()
     }
 }
+
+impl<T: PartialEq, const N: usize> PartialEq for List<T, N> {
+    fn eq(&self, other: &Self) -> bool {
+        **self == **other
+    }
+}

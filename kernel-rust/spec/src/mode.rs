@@ -55,6 +55,33 @@ pub struct Timing {
 }
 
 impl Timing {
+    /// A timing from a modeline's numbers.
+    pub const fn new(clock_khz: u32, horizontal: [u16; 4], vertical: [u16; 4]) -> Self {
+        let [hdisplay, hsync_start, hsync_end, htotal] = horizontal;
+        let [vdisplay, vsync_start, vsync_end, vtotal] = vertical;
+        Self {
+            clock_khz,
+            hdisplay,
+            hsync_start,
+            hsync_end,
+            htotal,
+            vdisplay,
+            vsync_start,
+            vsync_end,
+            vtotal,
+        }
+    }
+
+    /// The visible pixels, the start and end of sync, and the total.
+    pub const fn horizontal(&self) -> [u16; 4] {
+        [self.hdisplay, self.hsync_start, self.hsync_end, self.htotal]
+    }
+
+    /// The same in lines.
+    pub const fn vertical(&self) -> [u16; 4] {
+        [self.vdisplay, self.vsync_start, self.vsync_end, self.vtotal]
+    }
+
     /// The frame rate, rounded down to a microhertz.
     pub fn rate(&self) -> Rate {
         Rate::from_microhertz(divide(self.clock_microhertz(), self.frame_pixels()))
@@ -87,9 +114,7 @@ impl fmt::Display for Modeline<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let t = self.0;
         write!(f, "{}", Decimal::new(t.clock_khz.into(), 3))?;
-        let horizontal = [t.hdisplay, t.hsync_start, t.hsync_end, t.htotal];
-        let vertical = [t.vdisplay, t.vsync_start, t.vsync_end, t.vtotal];
-        let mut numbers = horizontal.iter().chain(&vertical);
+        let mut numbers = t.horizontal().into_iter().chain(t.vertical());
         numbers.try_for_each(|number| write!(f, " {number}"))
     }
 }

@@ -7,7 +7,7 @@ use super::{Pin, Rate, Source};
 use core::{fmt, time::Duration};
 
 /// One panel model. Figures that carry no [`Source`] are the datasheet's.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Panel {
     /// The model, in lower case for the built-in panels.
     pub model: Name,
@@ -48,6 +48,11 @@ impl Panel {
         self.rows.iter().map(|row| row.lanes).max().unwrap_or(0)
     }
 
+    /// The fewest lanes with which a board has any mode.
+    pub fn fewest_lanes(&self) -> u8 {
+        self.rows.iter().map(|row| row.lanes).min().unwrap_or(0)
+    }
+
     /// Whether LD_EN is high until someone says otherwise. It is, unless that takes the PWM away.
     pub fn starts_with_local_dimming(&self) -> bool {
         let pins_duty = self
@@ -75,6 +80,9 @@ impl Panel {
         };
         if limit.source == Source::Datasheet && ms < limit.ms {
             return Err(OverrideError::BelowDatasheet(limit.ms));
+        }
+        if ms < delay.shortest_ms() {
+            return Err(OverrideError::TooShort(delay.shortest_ms()));
         }
         if ms > longest {
             return Err(OverrideError::TooLong(longest));
@@ -134,12 +142,25 @@ pub enum Link {
     VByOne,
 }
 
-impl fmt::Display for Link {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(match self {
+impl Link {
+    /// The link called `name`, in any case.
+    pub fn named(name: &str) -> Option<Self> {
+        [Self::Lvds, Self::VByOne]
+            .into_iter()
+            .find(|link| link.name().eq_ignore_ascii_case(name))
+    }
+
+    const fn name(self) -> &'static str {
+        match self {
             Self::Lvds => "lvds",
             Self::VByOne => "v-by-one",
-        })
+        }
+    }
+}
+
+impl fmt::Display for Link {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
     }
 }
 
@@ -155,10 +176,22 @@ pub enum ModeChange {
 }
 
 /// A model's name, of at most 32 bytes.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Name(List<u8, 32>);
 
 impl Name {
+    /// What [`Self::new`] asks for.
+    pub const RULE: &'static str = "must be 1 to 32 bytes, with no control character";
+
+    /// `name` without the white space around it, if that keeps [`Self::RULE`].
+    pub fn new(name: &str) -> Option<Self> {
+        let name = Some(name.trim_ascii()).filter(|name| !name.chars().any(char::is_control))?;
+        let (first, rest) = name.as_bytes().split_first()?;
+        let mut bytes = List::new(*first);
+        rest.iter().try_for_each(|byte| bytes.push(*byte)).ok()?;
+        Some(Self(bytes))
+    }
+
     /// A name for a constant table.
     pub const fn of<const N: usize>(name: &[u8; N]) -> Self {
         Self(List::of(*name))

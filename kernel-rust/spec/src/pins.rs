@@ -2,6 +2,8 @@
 
 //! The option inputs and status outputs on a panel's connectors.
 
+use core::ffi::CStr;
+
 /// An option input or a status output, seen from the panel.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Pin {
@@ -60,6 +62,38 @@ impl Pin {
             Self::ConverterError => "ERR",
             Self::EyeOut => "L/R_O",
         }
+    }
+
+    /// The name in its device-tree property, `<name>-gpios`.
+    pub const fn gpio_name(self) -> &'static CStr {
+        match self {
+            Self::SelLvds => c"sellvds",
+            Self::LocalDimming => c"ld-en",
+            Self::Stereo => c"stereo",
+            Self::EyeIn => c"lr-in",
+            Self::VcomAdjust => c"wp",
+            Self::FlickerAdjust => c"vca",
+            Self::BurnIn => c"tst-age",
+            Self::HotPlug => c"htpdn",
+            Self::Lock => c"lockn",
+            Self::ConverterError => c"err",
+            Self::EyeOut => c"lr-out",
+        }
+    }
+
+    /// The pin with either of those names, in any case.
+    pub fn named(name: &str) -> Option<Self> {
+        let names = |pin: &Self| [pin.name().as_bytes(), pin.gpio_name().to_bytes()];
+        Self::ALL.into_iter().find(|pin| {
+            names(pin)
+                .iter()
+                .any(|it| it.eq_ignore_ascii_case(name.as_bytes()))
+        })
+    }
+
+    /// Whether low means yes.
+    pub const fn is_active_low(self) -> bool {
+        matches!(self, Self::HotPlug | Self::Lock)
     }
 
     /// Whether the board drives the pin.

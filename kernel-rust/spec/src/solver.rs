@@ -65,7 +65,7 @@ impl Panel {
         })
     }
 
-    fn solve_row(&self, index: usize, rate: Rate) -> Option<Mode> {
+    pub(super) fn solve_row(&self, index: usize, rate: Rate) -> Option<Mode> {
         let row = self.rows.get(index).filter(|row| row.rate.contains(rate))?;
         let search = |rate| Search {
             panel: self,
@@ -169,17 +169,11 @@ impl Search<'_> {
         let vtotal = u16::try_from(vtotal).ok()?;
         let (hsync_start, hsync_end) = place_sync(hdisplay, htotal, lanes)?;
         let (vsync_start, vsync_end) = place_sync(vdisplay, vtotal, 1)?;
-        Some(Timing {
-            clock_khz: 0,
-            hdisplay,
-            hsync_start,
-            hsync_end,
-            htotal,
-            vdisplay,
-            vsync_start,
-            vsync_end,
-            vtotal,
-        })
+        Some(Timing::new(
+            0,
+            [hdisplay, hsync_start, hsync_end, htotal],
+            [vdisplay, vsync_start, vsync_end, vtotal],
+        ))
     }
 }
 

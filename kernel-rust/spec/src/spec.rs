@@ -21,8 +21,12 @@ mod delays;
 mod legality;
 #[path = "list.rs"]
 mod list;
+#[path = "mistakes.rs"]
+mod mistakes;
 #[path = "mode.rs"]
 mod mode;
+#[path = "outline.rs"]
+mod outline;
 #[path = "panel.rs"]
 mod panel;
 #[path = "panels/mod.rs"]
@@ -40,6 +44,7 @@ pub use converter::{Converter, Duty};
 pub use delays::{Delay, Delays, Limit, OverrideError, Source};
 pub use legality::{Illegal, Violation};
 pub use list::List;
+pub use mistakes::{Column, Mistake, Place};
 pub use mode::{Mode, Timing};
 pub use panel::{Link, ModeChange, Name, Panel, Range, Row};
 pub use pins::{Pin, Pins};

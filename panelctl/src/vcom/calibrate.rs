@@ -3,18 +3,15 @@
 //! `panelctl vcom calibrate`.
 
 use super::{keys, meter::Meter, pattern, search};
-use crate::bus::Daemon;
+use crate::{bus::Daemon, interruption::interruption};
 use anyhow::{anyhow, bail, Context, Result};
 use paneld_interfaces::{Mode, Panel1Proxy, Vcom1Proxy};
 use std::{
-    io::Write,
+    io::{self, Write},
     path::{Path, PathBuf},
     time::Duration,
 };
-use tokio::{
-    signal::unix::{signal, SignalKind},
-    time,
-};
+use tokio::time;
 
 /// Longer than any power-up with its retries.
 const POWER_UP_PATIENCE: Duration = Duration::from_secs(60);
@@ -85,7 +82,7 @@ impl Options {
                 set(code).await?;
                 time::sleep(Duration::from_millis(self.settle_ms)).await;
                 let flicker = meter.read(code).await?;
-                eprintln!("code {code:>4}: flicker {flicker:.5}");
+                writeln!(io::stderr(), "code {code:>4}: flicker {flicker:.5}")?;
                 Ok(flicker)
             });
             let best = best.await?;
@@ -147,24 +144,4 @@ async fn wait_until_on(panel: &Panel1Proxy<'_>) -> Result<()> {
             state => bail!("the panel is not on; its state is {state}"),
         }
     }
-}
-
-/// Catches the signals from now until the exit, and resolves at the first.
-fn interruption() -> Result<impl std::future::Future<Output = ()>> {
-    let kinds = [
-        SignalKind::interrupt(),
-        SignalKind::terminate(),
-        SignalKind::hangup(),
-        SignalKind::quit(),
-    ];
-    let [a, b, c, d] = kinds.map(signal);
-    let (mut a, mut b, mut c, mut d) = (a?, b?, c?, d?);
-    Ok(async move {
-        tokio::select! {
-            _ = a.recv() => {}
-            _ = b.recv() => {}
-            _ = c.recv() => {}
-            _ = d.recv() => {}
-        }
-    })
 }

@@ -5,7 +5,7 @@
 use anyhow::{bail, Result};
 use nix::sys::termios::{tcgetattr, tcsetattr, LocalFlags, SetArg, Termios};
 use std::{
-    io::{self, Read},
+    io::{self, Read, Write},
     thread,
 };
 use tokio::sync::mpsc;
@@ -19,9 +19,12 @@ pub async fn adjust(
     let _terminal = KeyByKey::start();
     let (mut input, mut bytes) = (read_stdin(), Vec::new());
     let (mut in_sequence, mut accepted) = (false, false);
-    eprintln!("Left and right step by 1, up and down by 10. Enter accepts, and q gives up.");
+    writeln!(
+        io::stderr(),
+        "Left and right step by 1, up and down by 10. Enter accepts, and q gives up."
+    )?;
     while !accepted {
-        eprint!("\rcode {code:<4} ({min} to {max})");
+        write!(io::stderr(), "\rcode {code:<4} ({min} to {max})")?;
         // A held key is faster than the chip, so all that has come is taken in one step.
         if input.recv_many(&mut bytes, usize::MAX).await == 0 {
             bail!("the input ended; give --sensor or --meter to search without keys");
@@ -76,9 +79,8 @@ impl KeyByKey {
 
 impl Drop for KeyByKey {
     fn drop(&mut self) {
-        // This fails only if the terminal has gone.
-        if tcsetattr(io::stdin(), SetArg::TCSANOW, &self.0).is_ok() {
-            eprintln!();
-        }
+        // These fail only if the terminal has gone.
+        let _ = tcsetattr(io::stdin(), SetArg::TCSANOW, &self.0);
+        let _ = writeln!(io::stderr());
     }
 }

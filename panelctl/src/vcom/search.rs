@@ -15,7 +15,7 @@ pub const MOST_READINGS: usize = 20;
 const SLOPES: [i32; 8] = [-6, 6, -10, 10, -4, 4, -8, 8];
 
 /// Readings further than this from the centre are left out of the curve.
-const WINDOW: f64 = 24.0;
+const WINDOW: f64 = 11.0;
 
 /// The readings must vary by this share, or they say nothing about Vcom.
 const LEAST_CONTRAST: f64 = 0.3;
@@ -95,7 +95,7 @@ fn vertex(readings: &[Reading], centre: f64) -> Option<f64> {
     let [xy, qy] = [1, 2].map(|a| t[a] - s[a] * t[0] / s[0]);
     let (slope, curvature) = (xy * qq - qy * xq, qy * xx - xy * xq);
     let offset = -slope / (2.0 * curvature);
-    (curvature > 0.0 && offset.abs() <= WINDOW / 2.0).then_some(centre + offset)
+    (curvature > 0.0 && offset.abs() <= WINDOW).then_some(centre + offset)
 }
 
 #[cfg(test)]

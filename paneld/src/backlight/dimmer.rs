@@ -149,7 +149,7 @@ impl Dimmer {
         }
     }
 
-    /// A change of mode is dark, so this does not fade.
+    /// Goes to the goal afresh. A change of mode is dark, so this does not fade.
     pub fn set_full(&mut self, full: bool, now: Instant) {
         self.limits.full = full;
         match self.level {

@@ -49,6 +49,8 @@ struct Inner {
     /// waited.
     callers: Vec<Caller>,
     waiting_since: Instant,
+    /// Whether 3D calls for full brightness, and whether local dimming is on.
+    mode: (bool, bool),
     slow_write: Option<SlowWrite>,
     echo: Option<Echo>,
     failing: bool,
@@ -96,6 +98,7 @@ impl Backlight {
         let total = Duration::from_secs(saved.map_or(0, |saved| saved.lit_seconds));
         let lit_at = restarted.and_then(|saved| saved.lit_at).filter(|_| lit);
         let inner = Inner {
+            mode: (dimmer.limits().full, status.local_dimming),
             dimmer,
             hours: Hours::new(total, lit_at.map(Duration::from_secs)),
             callers: Vec::new(),
@@ -192,9 +195,12 @@ impl Backlight {
     }
 
     pub fn follow_mode(&self, config: &Config, status: &Status) {
-        let full = is_full_for_3d(config, status);
-        if self.lock().dimmer.limits().full != full {
-            self.lock_and_follow().dimmer.set_full(full, Instant::now());
+        let now = (is_full_for_3d(config, status), status.local_dimming);
+        // A cap that local dimming had kept from the hardware gets through when that ends.
+        if mem::replace(&mut self.lock().mode, now) != now {
+            self.lock_and_follow()
+                .dimmer
+                .set_full(now.0, Instant::now());
             self.wake();
         }
     }

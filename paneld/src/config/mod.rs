@@ -6,14 +6,14 @@ mod values;
 
 use anyhow::{Context, Result};
 use evdev::KeyCode;
-use paneld_common::text;
+use paneld_common::text::{self, Version};
 use serde::Deserialize;
 use std::{
     io,
     path::{Path, PathBuf},
 };
 use toml::Spanned;
-use values::{Between, Key, Version};
+use values::{Between, Key};
 
 const DEFAULT_PATH: &str = "/etc/paneld.toml";
 

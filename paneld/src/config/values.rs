@@ -53,19 +53,3 @@ impl fmt::Debug for Key {
         self.0.fmt(f)
     }
 }
-
-/// The version of the format. A file without one is version 1.
-#[derive(Deserialize)]
-#[serde(try_from = "i64")]
-pub(super) struct Version;
-
-impl TryFrom<i64> for Version {
-    type Error = String;
-
-    fn try_from(version: i64) -> Result<Self, String> {
-        match version {
-            1 => Ok(Self),
-            _ => Err(format!("this paneld reads version 1, not {version}")),
-        }
-    }
-}

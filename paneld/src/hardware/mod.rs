@@ -36,6 +36,9 @@ pub trait Hardware: Send + Sync {
     /// Runs `service` for `length`, or ends it. It blocks until the pins, if any, have moved.
     fn lease(&self, service: Service, length: Duration) -> io::Result<()>;
 
+    /// Whether WP and VCA are high, as far as the board wires them.
+    fn is_adjusting(&self) -> io::Result<bool>;
+
     /// The vblanks and the two pins of a 3D mode with these `frames`. It may block.
     fn open_stereo(&self, frames: Frames) -> io::Result<Box<dyn Link>>;
 }

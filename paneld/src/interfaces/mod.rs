@@ -15,15 +15,16 @@ pub use announcer::Announcer;
 use crate::refusal::{Refusal, Result};
 use std::{future::Future, ops::RangeInclusive};
 use zbus::{
+    fdo,
     message::Header,
     zvariant::{Type, Value},
     DBusError,
 };
 
-/// Checks the value's type, and passes it to `write`. A failure keeps its name.
+/// Checks the value's type, and passes it to `write`. A failure gets a standard name.
 ///
 /// A setter on `&mut self` would lock its interface while polkit thinks. One on `&self` must return
-/// a `zbus::Error`, which keeps its name only if it looks like a reply.
+/// a `zbus::Error`, which keeps only a standard name, and only if it looks like a reply.
 async fn write_property<'v, T: TryFrom<Value<'v>> + Type, F: Future<Output = Result<()>>>(
     call: Option<&Header<'_>>,
     value: Value<'v>,
@@ -37,6 +38,10 @@ async fn write_property<'v, T: TryFrom<Value<'v>> + Type, F: Future<Output = Res
         ))),
     };
     written.or_else(|error| {
+        let error = match error {
+            Refusal::Standard(error) => error,
+            named => fdo::Error::IOError(named.to_string()),
+        };
         Err(error
             .create_reply(call.ok_or(zbus::Error::MissingField)?)?
             .into())

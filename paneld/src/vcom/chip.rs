@@ -94,12 +94,18 @@ impl Unlocked<'_> {
 
     pub fn burn(&self, bank: Bank, code: u16) -> Result<()> {
         self.write(bank, TO_MEMORY | code)?;
+        // A locked chip ignores a burn, and reading back cannot show that.
+        if !self.0.hardware.is_adjusting()? {
+            return Err(
+                Error::Transfer("the mode changed during the burn; try again".into()).into(),
+            );
+        }
         thread::sleep(BURN_TIME);
         self.confirm(bank, code)
     }
 
     fn write(&self, bank: Bank, word: u16) -> Result<()> {
-        // A slow disk may have used the lease up, and a locked chip ignores a burn without a word.
+        // A slow disk may have used the lease up.
         self.0.hardware.lease(Service::VcomAdjustment, LEASE)?;
         let [high, low] = word.to_be_bytes();
         self.0

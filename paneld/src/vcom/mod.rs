@@ -132,8 +132,11 @@ impl Vcom {
 
     /// Sets the kept codes, after a power-on.
     pub fn restore(&self, hardware: &dyn Hardware) -> Result<()> {
-        let mut kept = self.ledger.read()?.kept.into_iter();
-        kept.try_for_each(|(bank, code)| self.set(hardware, bank, code))
+        let kept = self.ledger.read()?.kept.into_iter();
+        let results: Vec<_> = kept
+            .map(|(bank, code)| self.set(hardware, bank, code))
+            .collect();
+        results.into_iter().collect()
     }
 
     fn require_legal(&self, hardware: &dyn Hardware, bank: Bank, code: u16) -> Result<()> {

@@ -89,12 +89,7 @@ async fn burn_in_ends_by_itself() -> Result<()> {
     let burn_in: BurnIn1Proxy<'_> = proxy(&rig.bus).await?;
     let _paneld = rig.start_lit().await?;
     for seconds in [0, 86_401] {
-        assert!(burn_in
-            .start(seconds)
-            .await
-            .unwrap_err()
-            .to_string()
-            .contains("InvalidArgs"));
+        assert!(format!("{:?}", burn_in.start(seconds).await).contains("InvalidArgs"));
     }
     burn_in.start(3600).await?;
     assert!(burn_in.active().await?);

@@ -37,12 +37,7 @@ async fn set_is_live_and_keep_outlasts_the_power_with_no_burn() -> Result<()> {
         ("4d", 500),
         ("", 500),
     ] {
-        assert!(vcom
-            .set(bank, code)
-            .await
-            .unwrap_err()
-            .to_string()
-            .contains("InvalidArgs"));
+        assert!(format!("{:?}", vcom.set(bank, code).await).contains("InvalidArgs"));
     }
     vcom.set("2d", 800).await?;
     assert_eq!((vcom.get("2d").await?, vcom.get("3d").await?), (800, 512));

@@ -68,8 +68,8 @@ impl From<Timing> for Modeline {
     fn from(t: Timing) -> Self {
         Self {
             clock_khz: t.clock_khz,
-            horizontal: [t.hdisplay, t.hsync_start, t.hsync_end, t.htotal],
-            vertical: [t.vdisplay, t.vsync_start, t.vsync_end, t.vtotal],
+            horizontal: t.horizontal(),
+            vertical: t.vertical(),
             flags: 0,
         }
     }

@@ -48,6 +48,7 @@ impl Tv {
                 pwm: Some((pwm_chip, 0)),
                 i2c_adapter: Some(i2c_adapter),
                 i2c_strangers: vec![SENSOR_ADDRESS.into()],
+                ..Default::default()
             },
             left_lit: self.board.left_lit,
         };

@@ -40,6 +40,8 @@ pub struct Sequencer {
     commands_sent: u8,
     /// The last level that the T-con was sent, since video began or LD_EN changed.
     dimmed: Option<Duty>,
+    /// How often in a row the first level has failed to reach it.
+    dim_failures: u8,
     transfer_wanted: bool,
     on_bus: Option<Action>,
     left_eye: bool,
@@ -106,6 +108,7 @@ impl Sequencer {
             timers: Timers::default(),
             commands_sent: 0,
             dimmed: adopted.then_some(Duty::FULL),
+            dim_failures: 0,
             transfer_wanted: false,
             on_bus: None,
             left_eye: false,
@@ -119,6 +122,11 @@ impl Sequencer {
             stuck: outcomes::Stuck::default(),
         };
         sequencer.assume_just_switched(board, now);
+        if adopted && !lit {
+            // Its video may have only just begun.
+            sequencer.start(Timer::Picture, board, Delay::VideoToLight, now);
+            sequencer.start(Timer::Command, board, Delay::VideoToI2c, now);
+        }
         sequencer
     }
 
@@ -317,6 +325,7 @@ impl Sequencer {
         if self.phase.has_video() && !phase.has_video() {
             self.commands_sent = 0;
             self.dimmed = None;
+            self.dim_failures = 0;
             self.left_eye = false;
             self.end_leases();
             for timer in [Timer::LinkTimeout, Timer::Picture, Timer::Stable] {

@@ -2,7 +2,7 @@
 
 //! Records what an action did, and starts the delays that follow from it.
 
-use super::{Action, Board, Delay, Fault, Phase, Pin, Sequencer, Timer};
+use super::{Action, Board, Delay, Fault, Phase, Pin, Sequencer, Timer, RETRIES};
 use core::time::Duration;
 
 /// Tries at switching an output off, before the sequence goes on without it.
@@ -34,6 +34,11 @@ impl Sequencer {
             return self.record(board, action, now);
         }
         let fault = match action {
+            // In the dark nobody waits for the result, so it is tried again.
+            Action::Dim(_) if !self.outputs.light && self.dim_failures < RETRIES => {
+                self.dim_failures = self.dim_failures.saturating_add(1);
+                return self.start_gap(board, now);
+            }
             // Whoever asked is told. A picture at the wrong level is better than none.
             Action::Dim(_) | Action::Transfer => return self.record(board, action, now),
             Action::Vcc(_) => Fault::Vcc,
@@ -102,12 +107,13 @@ impl Sequencer {
                     Action::Command(index) if lasting => {
                         self.commands_sent = index.saturating_add(1)
                     }
-                    Action::Dim(level) if lasting => self.dimmed = Some(level),
+                    Action::Dim(level) if lasting => {
+                        (self.dimmed, self.dim_failures) = (Some(level), 0)
+                    }
                     Action::Transfer => self.timers.start(Timer::Burn, now, BURN_TIME),
                     _ => {}
                 }
-                let gap = board.panel.i2c_gap().unwrap_or_default();
-                self.timers.start(Timer::Command, now, gap);
+                self.start_gap(board, now);
             }
             Action::Vbl(true) => {
                 self.outputs.vbl = true;
@@ -141,6 +147,11 @@ impl Sequencer {
                 self.start(Timer::BlonOn, board, Delay::BlonOff, now);
             }
         }
+    }
+
+    fn start_gap(&mut self, board: &Board, now: Duration) {
+        let gap = board.panel.i2c_gap().unwrap_or_default();
+        self.timers.start(Timer::Command, now, gap);
     }
 
     fn retry_or_give_up(&mut self, board: &Board, action: Action, now: Duration) {

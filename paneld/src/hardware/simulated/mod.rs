@@ -264,6 +264,15 @@ impl Hardware for SimulatedPanel {
         Ok(())
     }
 
+    fn is_adjusting(&self) -> io::Result<bool> {
+        Ok(self
+            .advance()
+            .sequencer
+            .outputs()
+            .options
+            .has(Pin::VcomAdjust))
+    }
+
     fn open_stereo(&self, frames: Frames) -> io::Result<Box<dyn Link>> {
         Ok(Box::new(TimerLink {
             frames,

@@ -2,21 +2,26 @@
 
 //! A file in sysfs that stays open, so that a read or a write is one system call.
 
+use panel_spec::{Converter, Duty, Range};
 use paneld_interfaces::Mode;
 use std::{fs::File, io, os::unix::fs::FileExt, path::Path, str::FromStr};
 
 pub struct Attribute {
     name: &'static str,
     pub file: File,
+    /// sysfs lets one call at a time use an open file, and a read must not wait for a slow write.
+    writer: Option<File>,
 }
 
 impl Attribute {
     pub fn open(dir: &Path, name: &'static str, writable: bool) -> io::Result<Self> {
-        let file = File::options()
-            .read(true)
-            .write(writable)
-            .open(dir.join(name))?;
-        Ok(Self { name, file })
+        let path = dir.join(name);
+        let writer = writable.then(|| File::options().write(true).open(&path));
+        Ok(Self {
+            name,
+            file: File::open(&path)?,
+            writer: writer.transpose()?,
+        })
     }
 
     /// An attribute that only some panels have.
@@ -40,8 +45,25 @@ impl Attribute {
         text.lines().map(parse).collect()
     }
 
+    pub fn read_converter(&self) -> io::Result<Option<Converter>> {
+        let text: String = self.read()?;
+        let numbers: Result<Vec<u32>, _> = text.split_whitespace().map(str::parse).collect();
+        match numbers.as_deref() {
+            Ok([]) => Ok(None),
+            Ok(&[min, typ, max, least, most, needs_full, life_hours, ..]) => Ok(Some(Converter {
+                pwm_hz: Range::new(min, typ, max),
+                min_duty: Duty::from_hundredths(least),
+                max_partial_duty: Some(Duty::from_hundredths(most)).filter(|it| *it < Duty::FULL),
+                local_dimming_needs_full_duty: needs_full != 0,
+                life_hours,
+            })),
+            _ => Err(malformed(self.name, &text)),
+        }
+    }
+
     pub fn write(&self, value: impl ToString) -> io::Result<()> {
-        self.file.write_all_at(value.to_string().as_bytes(), 0)
+        let writer = self.writer.as_ref().unwrap_or(&self.file);
+        writer.write_all_at(value.to_string().as_bytes(), 0)
     }
 }
 

@@ -59,7 +59,7 @@ impl SysfsPanel {
         let model_file = of_panel("model")?;
         let model: String = model_file.read()?;
         let table = panels::find(&model).ok();
-        let scale = match table.and_then(|panel| panel.converter) {
+        let scale = match of_panel("converter")?.read_converter()? {
             Some(converter) => Scale::of_converter(converter),
             None => Scale::of_board(
                 of_backlight("max_brightness")?.read()?,
@@ -234,6 +234,10 @@ impl Hardware for SysfsPanel {
             Service::BurnIn => (&self.burn_in, length.as_secs().into()),
         };
         attribute.as_ref().map_or(Ok(()), |it| it.write(count))
+    }
+
+    fn is_adjusting(&self) -> io::Result<bool> {
+        Ok(self.vcom_adjust.is_none() || is_set(self.vcom_adjust.as_ref())?)
     }
 
     fn open_stereo(&self, _: Frames) -> io::Result<Box<dyn Link>> {

@@ -38,7 +38,7 @@ fn v580hk1_switches_in_the_dark_and_restores_its_demo() -> Result<()> {
     assert_refused(
         tv,
         "panelctl local-dimming --demo off",
-        "org.paneld.Error.Transfer",
+        "IOError: I2C at 0x61 failed",
     );
     assert_eq!(tv.sh("bus get-property LocalDimming1 Demo")?, "b true");
 
@@ -50,7 +50,7 @@ fn v580hk1_switches_in_the_dark_and_restores_its_demo() -> Result<()> {
     tv.sh("panelctl brightness 0 --fade 300; eventually holds $PANEL/duty 500")?;
     assert_contains(
         &tv.sh("eventually test -e /run/ended; cat /run/said")?,
-        "org.paneld.Error.Transfer: the T-con has not answered",
+        "IOError: the T-con has not answered",
     );
     tv.panel().inject(|faults| faults.i2c_stalls = false);
     tv.sh("eventually prints 'b false' bus get-property LocalDimming1 Demo")?;

@@ -26,7 +26,7 @@ fn the_eye_follows_the_vblank_sequence_whatever_the_daemon_goes_through() -> Res
     assert_eq!(left_parity(tv)?, 0);
     assert_eq!(tv.trace()?.duties().pop(), Some(100.0));
     assert_contains(
-        &tv.sh("ps -L -C paneld -o comm=,cls=,rtprio= | xargs")?,
+        &tv.sh("ps -L -p $(pgrep -x paneld) -o comm=,cls=,rtprio= | xargs")?,
         "stereo-sync FF 40",
     );
 

@@ -1,0 +1,178 @@
+// SPDX-License-Identifier: MIT OR GPL-2.0
+
+//! Turns samples of the wires into the judge's events.
+
+mod pwm;
+
+use crate::{channels::Wire, Sink};
+use anyhow::{ensure, Result};
+use panel_judge::{Channel, Event};
+use panel_spec::Converter;
+use pwm::Pwm;
+use std::{collections::VecDeque, time::Duration};
+
+/// The most events that can wait while a cycle of the PWM is being measured.
+const MOST_WAITING: usize = 500_000;
+
+/// Times must be within this many nanoseconds of zero, which is over 100 years.
+const LATEST: i64 = i64::MAX / 2 - 1;
+
+pub struct Decoder<'a> {
+    sink: &'a mut dyn Sink,
+    /// The channels that are plain levels, in the order of the power sequence, with their bits.
+    levels: Vec<(Channel, u32)>,
+    bits: Bits,
+    /// What is added to each time, so that none is below zero.
+    shift: i64,
+    last: Option<(i64, u32)>,
+    /// The clocks since an I2C start, until the stop.
+    i2c_clocks: Option<u32>,
+    pwm: Option<Pwm>,
+    /// Events that must not reach the sink before an earlier one of the PWM.
+    waiting: VecDeque<(i64, Event)>,
+}
+
+struct Bits {
+    pwm: u32,
+    vbl: u32,
+    i2c: u32,
+    sda: u32,
+    scl: u32,
+}
+
+impl<'a> Decoder<'a> {
+    /// `present` has the bits of the wires that were captured.
+    pub fn new(converter: Option<Converter>, present: u32, sink: &'a mut dyn Sink) -> Self {
+        let bit = |channel| Wire::Channel(channel).bit() & present;
+        let levels = Channel::all().filter(|it| it.at_level(true).is_some() && bit(*it) != 0);
+        Self {
+            sink,
+            levels: levels.map(|it| (it, bit(it))).collect(),
+            bits: Bits {
+                pwm: bit(Channel::Pwm),
+                vbl: bit(Channel::Vbl),
+                i2c: bit(Channel::I2c),
+                sda: Wire::Sda.bit() & present,
+                scl: Wire::Scl.bit() & present,
+            },
+            shift: 0,
+            last: None,
+            i2c_clocks: None,
+            pwm: converter.map(Pwm::new),
+            waiting: VecDeque::new(),
+        }
+    }
+
+    /// The time between the analyser's samples.
+    pub fn set_resolution(&mut self, step: i64) {
+        self.pwm.iter_mut().for_each(|pwm| pwm.set_resolution(step));
+    }
+
+    pub fn sample(&mut self, time: i64, sample: u32) -> Result<()> {
+        ensure!(
+            (-LATEST / 2..LATEST).contains(&time),
+            "the time is out of range"
+        );
+        let Some((before, old)) = self.last else {
+            self.start(time, sample);
+            return Ok(());
+        };
+        let time = time + self.shift;
+        ensure!(time >= before, "time goes back; the rows must be in order");
+        self.last = Some((time, sample));
+        let (rose, fell) = (sample & !old, old & !sample);
+        if rose | fell == 0 {
+            return Ok(());
+        }
+
+        if let Some(pwm) = &mut self.pwm {
+            let level = ((rose | fell) & self.bits.pwm != 0).then_some(sample & self.bits.pwm != 0);
+            pwm.advance(time, level, fell & self.bits.vbl != 0);
+        }
+        // Edges in one sample have no order, so they get the legal one.
+        for (edges, high) in [(fell, false), (rose, true)] {
+            let first = self.waiting.len();
+            let changed = self.levels.iter().filter(|(_, bit)| edges & bit != 0);
+            for event in changed.filter_map(|(channel, _)| channel.at_level(high)) {
+                self.waiting
+                    .insert(if high { self.waiting.len() } else { first }, (time, event));
+            }
+        }
+        if rose & self.bits.i2c != 0 || self.follow_bus(old, sample) {
+            self.waiting.push_back((time, Event::I2c));
+        }
+        self.flush();
+        ensure!(self.waiting.len() <= MOST_WAITING, "over {MOST_WAITING} edges come within a few cycles of the PWM; VIDEO must be a level, not a clock");
+        Ok(())
+    }
+
+    pub fn finish(mut self, end: i64) -> Duration {
+        let end = end + self.shift;
+        self.pwm.iter_mut().for_each(|pwm| pwm.finish(end));
+        self.flush();
+        duration(end)
+    }
+
+    fn start(&mut self, time: i64, sample: u32) {
+        self.shift = -time.min(0);
+        self.last = Some((time + self.shift, sample));
+        for event in self
+            .levels
+            .iter()
+            .filter_map(|(channel, bit)| channel.at_level(sample & bit != 0))
+        {
+            self.sink.assume(event);
+        }
+        if let Some(pwm) = &mut self.pwm {
+            let powered = sample & self.bits.vbl == self.bits.vbl;
+            pwm.start(time + self.shift, sample & self.bits.pwm != 0, powered);
+        }
+    }
+
+    /// Whether an address has just been sent. Lines that sag with the supply make a start too, but
+    /// no clocks.
+    fn follow_bus(&mut self, old: u32, new: u32) -> bool {
+        let Bits { sda, scl, .. } = self.bits;
+        if old & new & scl != 0 && (old ^ new) & sda != 0 {
+            // A repeated start belongs to the same transfer.
+            self.i2c_clocks = (new & sda == 0).then(|| self.i2c_clocks.unwrap_or(0));
+        } else if let (Some(clocks), true) = (&mut self.i2c_clocks, !old & new & scl != 0) {
+            *clocks = clocks.saturating_add(1);
+            return *clocks == 8;
+        }
+        false
+    }
+
+    /// Passes on what can no longer be preceded by an event of the PWM.
+    fn flush(&mut self) {
+        let mut undecided = i64::MAX;
+        if let Some(pwm) = &mut self.pwm {
+            for (time, wave) in pwm.decided.drain(..) {
+                let Some(time) = time else {
+                    self.sink.assume(Event::Pwm(wave));
+                    continue;
+                };
+                // At one instant, the PWM comes between VBL and BLON.
+                let is_first = |(at, event): &(i64, Event)| {
+                    *at < time
+                        || (*at == time && matches!(event, Event::Vbl(true) | Event::Light(false)))
+                };
+                let place = self
+                    .waiting
+                    .iter()
+                    .rposition(is_first)
+                    .map_or(0, |last| last + 1);
+                self.waiting.insert(place, (time, Event::Pwm(wave)));
+            }
+            undecided = pwm.undecided_since().unwrap_or(undecided);
+        }
+        while let Some((time, event)) = self.waiting.front().filter(|(time, _)| *time < undecided) {
+            self.sink.observe(duration(*time), *event);
+            self.waiting.pop_front();
+        }
+    }
+}
+
+fn duration(time: i64) -> Duration {
+    Duration::from_nanos(time.unsigned_abs())
+}

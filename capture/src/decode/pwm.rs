@@ -1,0 +1,232 @@
+// SPDX-License-Identifier: MIT OR GPL-2.0
+
+//! Finds where a PWM starts, changes and stops, from its edges.
+//!
+//! A cycle is known only once the next has begun, so each decision is about a moment in the past.
+
+use panel_judge::Waveform;
+use panel_spec::{Converter, Duty};
+
+/// A line that holds its level for this many nominal periods has stopped, or is at 100 %.
+const STEADY_PERIODS: i64 = 8;
+
+/// What is taken for the resolution, if a capture gives none or a finer one: 1/3000 of a period.
+const FINEST_SHARE: i64 = 3000;
+
+/// A resolution coarser than this share of a period is not believed.
+const COARSEST_SHARE: i64 = 25;
+
+/// An oscillator's jitter, as a share of a period.
+const JITTER_SHARE: i64 = 500;
+
+pub struct Pwm {
+    /// Each change with its time, or with none if it was running before the capture.
+    pub decided: Vec<(Option<i64>, Option<Waveform>)>,
+    converter: Converter,
+    nominal: i64,
+    resolution: i64,
+    /// The last waveform that was decided: its period and its high time.
+    wave: Option<(i64, i64)>,
+    line: Line,
+    /// When the capture began, until it is known whether the PWM was running then.
+    opening: Option<i64>,
+    /// The last cycle was taken for several at 100 % and one more.
+    skipped_lows: bool,
+    /// When VBL last fell.
+    cut: i64,
+}
+
+#[derive(Clone, Copy)]
+enum Line {
+    /// Low for good, or high for good.
+    Steady,
+    /// High since then.
+    High(i64),
+    /// Low since `fall`. The `rise` before it is unknown if the line was steady.
+    Low { rise: Option<i64>, fall: i64 },
+}
+
+impl Pwm {
+    pub fn new(converter: Converter) -> Self {
+        let nominal = 1_000_000_000 / i64::from(converter.pwm_hz.typ.max(1));
+        Self {
+            decided: Vec::new(),
+            converter,
+            nominal,
+            resolution: nominal / FINEST_SHARE,
+            wave: None,
+            line: Line::Steady,
+            opening: None,
+            skipped_lows: false,
+            cut: i64::MIN,
+        }
+    }
+
+    pub fn set_resolution(&mut self, step: i64) {
+        self.resolution = step.clamp(self.nominal / FINEST_SHARE, self.nominal / COARSEST_SHARE);
+    }
+
+    /// A line that starts low on a `powered` converter may be between two pulses.
+    pub fn start(&mut self, time: i64, high: bool, powered: bool) {
+        self.opening = (high || powered).then_some(time);
+        self.line = match (high, powered) {
+            (true, _) => Line::High(time),
+            (false, true) => Line::Low {
+                rise: None,
+                fall: time,
+            },
+            (false, false) => Line::Steady,
+        };
+    }
+
+    /// Time has reached `now`, when the line may have changed to `level` and VBL may have been `cut`.
+    pub fn advance(&mut self, now: i64, level: Option<bool>, cut: bool) {
+        self.settle(now, STEADY_PERIODS * self.nominal);
+        if cut {
+            self.cut = now;
+        }
+        self.line = match (self.line, level) {
+            (line, None) => line,
+            (Line::Low { rise, fall }, Some(true)) => {
+                if let Some(rise) = rise {
+                    self.end_cycle(rise, fall, now);
+                } else if self
+                    .opening
+                    .is_some_and(|start| now - start > 2 * self.nominal)
+                {
+                    self.opening = None;
+                }
+                Line::High(now)
+            }
+            (_, Some(true)) => Line::High(now),
+            (Line::High(rise), _) => Line::Low {
+                rise: Some(rise).filter(|_| self.opening != Some(rise)),
+                fall: now,
+            },
+            (_, Some(false)) => Line::Low {
+                rise: None,
+                fall: now,
+            },
+        };
+    }
+
+    /// A cycle that the end cuts short says nothing.
+    pub fn finish(&mut self, end: i64) {
+        self.settle(
+            end,
+            2 * self.wave.map_or(self.nominal, |(period, _)| period),
+        );
+        (self.line, self.opening) = (Line::Steady, None);
+    }
+
+    /// The earliest time that a later decision can be about.
+    pub fn undecided_since(&self) -> Option<i64> {
+        self.opening.or(match self.line {
+            Line::Steady => None,
+            Line::High(rise) => Some(rise),
+            Line::Low { rise, fall } => Some(rise.unwrap_or(fall)),
+        })
+    }
+
+    /// Decides about a line that has held its level for more than `patience`.
+    fn settle(&mut self, now: i64, patience: i64) {
+        match self.line {
+            Line::High(rise) if now - rise > patience => {
+                self.decide(rise, Some((self.nominal, self.nominal)))
+            }
+            Line::Low { rise, fall } if now - fall > patience => self.stop(rise, fall),
+            _ => return,
+        }
+        (self.line, self.opening) = (Line::Steady, None);
+    }
+
+    fn stop(&mut self, rise: Option<i64>, fall: i64) {
+        let (Some(rise), Some((period, high))) = (rise, self.wave) else {
+            // A lone pulse is full brightness for as long as it lasts.
+            if let Some(rise) = rise {
+                self.decide(rise, Some((self.nominal, self.nominal)));
+            }
+            return self.decide(fall, None);
+        };
+        // After a whole pulse, it stopped at some time before the next was due.
+        let whole = (fall - rise - high).abs() <= self.tolerance();
+        let due = if whole {
+            (rise + period).max(fall)
+        } else {
+            fall
+        };
+        self.decide(
+            if self.cut >= fall {
+                due.min(self.cut)
+            } else {
+                due
+            },
+            None,
+        );
+    }
+
+    fn end_cycle(&mut self, rise: i64, fall: i64, next: i64) {
+        let (period, low) = (next - rise, next - fall);
+        // Cycles at 100 % have no edges, so they run into the one that follows.
+        let known = self
+            .wave
+            .map(|(period, _)| period)
+            .filter(|known| low < *known && !self.skipped_lows);
+        let skipped = known.filter(|known| {
+            let count = (period + known / 2) / known;
+            count >= 2 && (period - count * known).abs() <= count * self.tolerance()
+        });
+        self.skipped_lows = skipped.is_some();
+        match skipped {
+            Some(known) => {
+                self.decide(rise, Some((known, known)));
+                self.decide(next - known, Some((known, known - low)));
+            }
+            None => self.decide(rise, Some((period.max(1), fall - rise))),
+        }
+    }
+
+    fn decide(&mut self, time: i64, wave: Option<(i64, i64)>) {
+        let is_same = match (self.wave, wave) {
+            (Some(old), Some(new)) => {
+                let near = (old.0 - new.0).abs().max((old.1 - new.1).abs()) <= self.tolerance();
+                near && self.is_legal(old) == self.is_legal(new)
+                    && (old.0 == old.1) == (new.0 == new.1)
+            }
+            (old, new) => old == new,
+        };
+        let time = self.opening.take().map_or(Some(time), |_| None);
+        if !is_same {
+            self.wave = wave;
+            self.decided
+                .push((time, wave.map(|wave| self.nearest(wave))));
+        }
+    }
+
+    fn is_legal(&self, wave: (i64, i64)) -> bool {
+        let Waveform { period_ns, high_ns } = self.nearest(wave);
+        let duty = Duty::from_ratio(high_ns, period_ns);
+        self.converter.accepts_period(period_ns) && self.converter.nearest_legal(duty) == duty
+    }
+
+    /// The waveform. A duty within one sample of a limit cannot be told from it, and counts as that.
+    fn nearest(&self, (period, high): (i64, i64)) -> Waveform {
+        let (period_ns, high_ns) = (period as u64, high as u64);
+        let least = self.converter.min_duty.of(period_ns);
+        let most = self
+            .converter
+            .max_partial_duty
+            .filter(|_| high < period)
+            .map_or(period_ns, |it| it.of(period_ns));
+        let legal = high_ns.max(least).min(most);
+        let within_a_sample = legal.abs_diff(high_ns) <= self.resolution as u64;
+        Waveform {
+            period_ns,
+            high_ns: if within_a_sample { legal } else { high_ns },
+        }
+    }
+
+    fn tolerance(&self) -> i64 {
+        (self.resolution + 1).max(self.nominal / JITTER_SHARE)
+    }
+}

@@ -1,0 +1,41 @@
+// SPDX-License-Identifier: MIT OR GPL-2.0
+
+//! Panel files and board files, and the device-tree overlays that come of them.
+//!
+//! `docs/panel-files.md` describes both formats.
+
+mod export;
+mod format;
+mod node;
+mod overlay;
+mod read;
+mod table;
+mod wiring;
+
+pub use export::{export, TEMPLATE};
+pub use overlay::overlay;
+pub use read::parse;
+pub use wiring::{Label, Line, Wiring};
+
+use anyhow::{bail, Context, Result};
+use panel_spec::{panels, Panel};
+use paneld_common::text;
+use std::path::Path;
+
+/// The built-in panel called `name`, or else the one in the file at that path.
+pub fn load(name: &str) -> Result<Panel> {
+    match panels::find(name) {
+        Ok(panel) => Ok(*panel),
+        Err(unknown) if !name.contains(['/', '.']) && !Path::new(name).exists() => {
+            bail!("{unknown}, or give a panel file")
+        }
+        Err(_) => parse(&text::read(Path::new(name)).context("cannot read the panel file")?),
+    }
+}
+
+/// [`load`], for a command line's parser, which shows no cause of an error but the first.
+pub fn argument(name: &str) -> Result<Box<Panel>, String> {
+    load(name)
+        .map(Box::new)
+        .map_err(|error| format!("{error:#}"))
+}

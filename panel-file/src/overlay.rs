@@ -1,0 +1,251 @@
+// SPDX-License-Identifier: MIT OR GPL-2.0
+
+//! Writes a device-tree overlay. It needs no preprocessor.
+
+use crate::{
+    node::Node,
+    table,
+    wiring::{Label, Line},
+    Wiring,
+};
+use anyhow::{bail, ensure, Result};
+use panel_spec::{panels, Link, Panel, Pin};
+
+const ACTIVE_LOW: u8 = 1;
+
+/// The overlay's source, and the keys that `wiring` lacks. Placeholders stand in for those.
+///
+/// A built-in panel gets its own compatible, and any other its tables.
+pub fn overlay(panel: &Panel, wiring: &Wiring) -> Result<(String, Vec<&'static str>)> {
+    let mut writer = Writer {
+        panel,
+        wiring,
+        node: Node::new("tv_panel: panel"),
+        missing: Vec::new(),
+    };
+    match panels::ALL.contains(&panel) {
+        true => writer
+            .node
+            .strings("compatible", [format!("innolux,{}", panel.model).as_str()]),
+        false => table::describe(panel, &mut writer.node),
+    }
+    writer.supplies()?;
+    writer.link()?;
+    writer.gpios()?;
+    let mut fragments = writer.graph()?;
+
+    let mut root = Node::new("&{/}");
+    root.child(writer.node);
+    fragments.insert(0, root);
+    for label in &wiring.enable {
+        let mut node = Node::new(&label.to_string());
+        node.strings("status", ["okay"]);
+        fragments.push(node);
+    }
+    let fragments: Vec<_> = fragments.iter().map(Node::to_string).collect();
+    let head =
+        "// Build this with: dtc -@ -I dts -O dtb -o panel.dtbo panel.dtso\n\n/dts-v1/;\n/plugin/;";
+    Ok((
+        format!("{head}\n\n{}", fragments.join("\n")),
+        writer.missing,
+    ))
+}
+
+struct Writer<'a> {
+    panel: &'a Panel,
+    wiring: &'a Wiring,
+    node: Node,
+    missing: Vec<&'static str>,
+}
+
+impl Writer<'_> {
+    fn supplies(&mut self) -> Result<()> {
+        let wiring = self.wiring;
+        self.reference("power-supply", &wiring.power_supply, "&panel_vcc");
+        let Some(converter) = self.panel.converter else {
+            let own =
+                wiring.vbl_supply.is_some() || wiring.pwm.is_some() || self.gpio("BLON").is_some();
+            ensure!(!own, "the panel has no converter, so it takes a backlight, and no vbl-supply, pwm or BLON");
+            self.reference("backlight", &wiring.backlight, "&backlight");
+            return Ok(());
+        };
+        ensure!(wiring.backlight.is_none(), "the panel has its own converter, so it takes vbl-supply, pwm and BLON, and no backlight");
+        self.reference("vbl-supply", &wiring.vbl_supply, "&panel_vbl");
+
+        // Rounded toward the middle of the range, in case the typical frequency is at one end.
+        let (hz, second) = (u64::from(converter.pwm_hz.typ), 1_000_000_000u64);
+        let period = Some(second / hz)
+            .filter(|it| converter.accepts_period(*it))
+            .unwrap_or(second.div_ceil(hz));
+        let pwm = wiring.pwm.as_ref().map(|it| {
+            format!(
+                "{} {} {period} {}",
+                it.controller,
+                it.number,
+                u8::from(it.inverted)
+            )
+        });
+        let pwm = self.or_placeholder("pwm", pwm, &format!("&pwm0 0 {period} 0"));
+        self.node.cells("pwms", [pwm]);
+        let blon = self.or_placeholder(
+            "BLON",
+            self.gpio("BLON").map(|it| specifier(it, false)),
+            "&gpio0 0 0",
+        );
+        self.node.cells("blon-gpios", [blon]);
+        Ok(())
+    }
+
+    fn link(&mut self) -> Result<()> {
+        let (panel, wiring) = (self.panel, self.wiring);
+        if panel.link == Link::Lvds {
+            let mapping = format!(
+                "{}-{}",
+                if wiring.jeida { "jeida" } else { "vesa" },
+                3 * panel.bits
+            );
+            self.node.strings("data-mapping", [mapping.as_str()]);
+        } else {
+            ensure!(
+                !wiring.jeida,
+                "jeida is for LVDS, and the panel takes V-by-One"
+            );
+        }
+        let (fewest, most) = (panel.fewest_lanes(), panel.lanes());
+        let enough = wiring
+            .lanes
+            .is_none_or(|lanes| (fewest..=most).contains(&lanes));
+        ensure!(enough, "lanes must be from {fewest} to {most}");
+        self.node.cells("innolux,lanes", wiring.lanes);
+        self.node.cells("i2c-parent", &wiring.i2c);
+        Ok(())
+    }
+
+    fn gpios(&mut self) -> Result<()> {
+        for (name, line) in &self.wiring.gpios {
+            let same = self
+                .wiring
+                .gpios
+                .keys()
+                .filter(|other| other.eq_ignore_ascii_case(name));
+            ensure!(same.count() == 1, "the pin {name:?} is wired twice");
+            match Pin::named(name).filter(|pin| self.panel.pins.has(*pin)) {
+                Some(pin) => {
+                    let property = format!("{}-gpios", pin.gpio_name().to_string_lossy());
+                    self.node
+                        .cells(&property, [specifier(line, pin.is_active_low())]);
+                }
+                None if name.eq_ignore_ascii_case("BLON") => {}
+                None => {
+                    let pins: Vec<_> = self.panel.pins.iter().map(Pin::name).collect();
+                    bail!("the panel has no pin {name:?}; it has {pins:?}");
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Adds our side of the graph, and returns the transmitter's.
+    fn graph(&mut self) -> Result<Vec<Node>> {
+        let wiring = self.wiring;
+        let mut ends: Vec<_> = wiring
+            .endpoints
+            .iter()
+            .map(|it| (it.to_string(), false))
+            .collect();
+        ends.extend(wiring.ports.iter().map(|it| (it.to_string(), true)));
+        if ends.is_empty() {
+            ends.push((
+                self.or_placeholder("endpoints", None, "&display_out"),
+                false,
+            ));
+        }
+        let dual = ends.len() == 2 && self.panel.link == Link::Lvds;
+        ensure!(
+            dual || ends.len() == 1,
+            "give one endpoint or port, or two for dual-port LVDS"
+        );
+
+        let (mut ports, mut fragments) = (Vec::new(), Vec::new());
+        for (index, (label, is_port)) in ends.into_iter().enumerate() {
+            let (ours, mut far) = (format!("tv_panel_in{index}"), Node::new(&label));
+            let theirs = if is_port {
+                format!("&tv_panel_out{index}")
+            } else {
+                label
+            };
+            if is_port {
+                far.child(endpoint(&theirs[1..], &format!("&{ours}")));
+            } else {
+                far.cells("remote-endpoint", [format!("&{ours}")]);
+            }
+            fragments.push(far);
+
+            let mut port = Node::new(&if dual {
+                format!("port@{index}")
+            } else {
+                "port".into()
+            });
+            port.cells("reg", dual.then_some(index));
+            port.flag(
+                ["dual-lvds-odd-pixels", "dual-lvds-even-pixels"][index],
+                dual,
+            );
+            port.child(endpoint(&ours, &theirs));
+            ports.push(port);
+        }
+        if dual {
+            let mut all = Node::new("ports");
+            all.cells("#address-cells", [1]);
+            all.cells("#size-cells", [0]);
+            all.children = ports;
+            ports = vec![all];
+        }
+        match wiring.bare_panel {
+            true => self.node.children.extend(ports),
+            false => {
+                let mut tcon = Node::new("tcon");
+                tcon.children = ports;
+                self.node.child(tcon);
+            }
+        }
+        Ok(fragments)
+    }
+
+    fn gpio(&self, name: &str) -> Option<&Line> {
+        let mut lines = self.wiring.gpios.iter();
+        lines
+            .find(|(it, _)| it.eq_ignore_ascii_case(name))
+            .map(|(_, line)| line)
+    }
+
+    fn reference(&mut self, name: &'static str, label: &Option<Label>, placeholder: &str) {
+        let value = self.or_placeholder(name, label.as_ref().map(Label::to_string), placeholder);
+        self.node.cells(name, [value]);
+    }
+
+    fn or_placeholder(
+        &mut self,
+        key: &'static str,
+        given: Option<String>,
+        placeholder: &str,
+    ) -> String {
+        self.missing.extend(given.is_none().then_some(key));
+        given.unwrap_or_else(|| placeholder.into())
+    }
+}
+
+fn specifier(line: &Line, active_low: bool) -> String {
+    let flags = if active_low != line.inverted {
+        ACTIVE_LOW
+    } else {
+        0
+    };
+    format!("{} {} {flags}", line.controller, line.number)
+}
+
+fn endpoint(label: &str, remote: &str) -> Node {
+    let mut node = Node::new(&format!("{label}: endpoint"));
+    node.cells("remote-endpoint", [remote]);
+    node
+}

@@ -1,0 +1,111 @@
+// SPDX-License-Identifier: MIT OR GPL-2.0
+
+//! How a board wires a panel: a board file, or the same as flags.
+
+use anyhow::{Context, Result};
+use paneld_common::text::{self, blame, Version};
+use serde::Deserialize;
+use std::{collections::BTreeMap, fmt, path::Path, str::FromStr};
+
+/// Each field is a key of the board file.
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
+pub struct Wiring {
+    pub version: Option<Version>,
+    /// The transmitter's endpoints, or on dual-port LVDS the one for odd pixels and then the other.
+    pub endpoints: Vec<Label>,
+    /// The same, where the board's tree has labels only for the empty ports.
+    pub ports: Vec<Label>,
+    /// The nodes that the board's tree leaves disabled.
+    pub enable: Vec<Label>,
+    /// Attach to the panel, and not to its T-con.
+    pub bare_panel: bool,
+    pub power_supply: Option<Label>,
+    pub backlight: Option<Label>,
+    pub vbl_supply: Option<Label>,
+    pub pwm: Option<Line>,
+    pub i2c: Option<Label>,
+    pub lanes: Option<u8>,
+    /// JEIDA's mapping, in place of VESA's.
+    pub jeida: bool,
+    /// By the datasheet's name of each pin.
+    pub gpios: BTreeMap<String, Line>,
+}
+
+impl Wiring {
+    pub fn load(path: &Path) -> Result<Self> {
+        let text = text::read(path).map_err(anyhow::Error::from);
+        text.and_then(|text| Self::parse(&text))
+            .with_context(|| path.display().to_string())
+    }
+
+    pub fn parse(text: &str) -> Result<Self> {
+        toml::from_str(text)
+            .map_err(|error| blame(text, error.span().unwrap_or_default(), error.message()))
+    }
+}
+
+/// A label in the board's device tree. It can hold nothing but a name.
+#[derive(Clone, Deserialize)]
+#[serde(try_from = "String")]
+pub struct Label(String);
+
+impl FromStr for Label {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let name = text.trim().trim_start_matches('&');
+        let plain = name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_');
+        match plain && name.starts_with(|c: char| !c.is_ascii_digit()) {
+            true => Ok(Self(name.into())),
+            false => Err(format!("{text:?} is not a label, such as reg_12v")),
+        }
+    }
+}
+
+impl TryFrom<String> for Label {
+    type Error = String;
+
+    fn try_from(text: String) -> Result<Self, String> {
+        text.parse()
+    }
+}
+
+impl fmt::Display for Label {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "&{}", self.0)
+    }
+}
+
+/// A line of a GPIO or PWM controller: `gpio1:3`, or `!gpio1:3` through an inverter.
+#[derive(Clone, Deserialize)]
+#[serde(try_from = "String")]
+pub struct Line {
+    pub(crate) controller: Label,
+    pub(crate) number: u16,
+    pub(crate) inverted: bool,
+}
+
+impl FromStr for Line {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let parse = || {
+            let (controller, number) = text.trim().split_once([':', ' '])?;
+            Some(Self {
+                controller: controller.trim_start_matches('!').parse().ok()?,
+                number: number.trim().parse().ok()?,
+                inverted: controller.starts_with('!'),
+            })
+        };
+        parse().ok_or_else(|| format!("{text:?} is not a controller and a line, such as gpio1:3"))
+    }
+}
+
+impl TryFrom<String> for Line {
+    type Error = String;
+
+    fn try_from(text: String) -> Result<Self, String> {
+        text.parse()
+    }
+}

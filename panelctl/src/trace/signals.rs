@@ -1,0 +1,121 @@
+// SPDX-License-Identifier: MIT OR GPL-2.0
+
+//! Finds a panel, and what the kernel's tracepoints call its signals.
+
+use anyhow::{bail, Context, Result};
+use panel_judge::{ftrace::Wiring, Channel, Event, Waveform};
+use std::{
+    fs,
+    path::{Path, PathBuf},
+};
+
+const DRIVER: &str = "/sys/bus/platform/drivers/panel_innolux_tv";
+
+/// The folder of a panel, counted in the order of their names.
+pub fn find_panel(number: u32) -> Result<PathBuf> {
+    let mut panels: Vec<_> = folders(DRIVER)
+        .filter(|it| it.join("signals").exists())
+        .collect();
+    panels.sort();
+    let panel = panels.into_iter().nth(number as usize);
+    panel.with_context(|| {
+        format!("the driver has no panel {number}; `dmesg` says why a probe failed")
+    })
+}
+
+#[derive(Default)]
+pub struct Signals {
+    pub wiring: Wiring,
+    /// Where each channel is now.
+    pub levels: Vec<Event>,
+}
+
+impl Signals {
+    /// Reads the driver's `signals` attribute.
+    pub fn read(panel: &Path) -> Result<Self> {
+        let mut signals = Self::default();
+        let device = panel.file_name().unwrap_or_default().to_string_lossy();
+        for line in fs::read_to_string(panel.join("signals"))?.lines() {
+            signals
+                .add(&device, line)
+                .with_context(|| format!("cannot use the signal {line:?}"))?;
+        }
+        signals.wiring.device = Some(device.into());
+        Ok(signals)
+    }
+
+    fn add(&mut self, device: &str, line: &str) -> Result<()> {
+        let words: Vec<_> = line.split(' ').collect();
+        let [name, kind, level, ref details @ ..] = words[..] else {
+            bail!("it is too short")
+        };
+        let channel = Channel::named(name).context("the driver is newer than panelctl")?;
+        let (wiring, high) = (&mut self.wiring, level == "1");
+        self.levels.extend(channel.at_level(high));
+        match (kind, details) {
+            ("driver", []) => {}
+            ("regulator", [supply]) => {
+                let name = if channel == Channel::Vcc {
+                    &mut wiring.vcc
+                } else {
+                    &mut wiring.vbl
+                };
+                *name = regulator_name(device, supply)?;
+            }
+            ("gpio", [number, inverted]) => {
+                wiring.gpios.push((number.parse()?, channel));
+                wiring
+                    .inverted
+                    .extend((*inverted == "1").then_some(channel));
+            }
+            ("pwm", [chip, index, inverted, period, time_high]) => {
+                wiring.pwm = Some((chip.parse()?, index.parse()?));
+                wiring
+                    .inverted
+                    .extend((*inverted == "1").then_some(channel));
+                let wave = Waveform {
+                    period_ns: period.parse()?,
+                    high_ns: time_high.parse()?,
+                };
+                self.levels.push(Event::Pwm(high.then_some(wave)));
+            }
+            ("i2c", [adapter]) => {
+                wiring.i2c_adapter = Some(adapter.parse()?);
+                wiring.i2c_strangers = clients(adapter);
+                self.levels.push(Event::I2c);
+            }
+            _ => bail!("the driver is newer than panelctl"),
+        }
+        Ok(())
+    }
+}
+
+/// A regulator's folder has a link to each of its users.
+fn regulator_name(device: &str, supply: &str) -> Result<String> {
+    let mut regulators = folders("/sys/class/regulator");
+    let regulator = regulators.find(|it| it.join(format!("{device}-{supply}")).exists());
+    Ok(
+        fs::read_to_string(regulator.context("no regulator supplies it")?.join("name"))?
+            .trim()
+            .into(),
+    )
+}
+
+/// The addresses of the devices that the kernel knows on a bus. The T-con is not among them.
+fn clients(adapter: &str) -> Vec<u16> {
+    let address = |client: PathBuf| {
+        let name = client.file_name()?.to_str()?;
+        u16::from_str_radix(name.strip_prefix(adapter)?.strip_prefix('-')?, 16).ok()
+    };
+    folders("/sys/bus/i2c/devices")
+        .filter_map(address)
+        .collect()
+}
+
+fn folders(parent: &str) -> impl Iterator<Item = PathBuf> {
+    fs::read_dir(parent)
+        .into_iter()
+        .flatten()
+        .flatten()
+        .map(|entry| entry.path())
+}
