@@ -109,7 +109,7 @@ impl<T: Send + Sync> Alarm<T> {
     unsafe extern "C" fn on_timer(timer: *mut bindings::hrtimer) -> bindings::hrtimer_restart {
         // SAFETY: By the safety requirements.
         unsafe { &*container_of!(Opaque::cast_from(timer), Self, timer) }.ring();
-        bindings::hrtimer_restart::HRTIMER_NORESTART
+        super::version::HRTIMER_NORESTART
     }
 
     /// # Safety

@@ -119,7 +119,7 @@ impl<T: Send + Sync> Input<T> {
     unsafe extern "C" fn on_edge(_irq: c_int, alarm: *mut c_void) -> bindings::irqreturn {
         // SAFETY: By the safety requirements.
         unsafe { &*alarm.cast::<Alarm<T>>() }.ring();
-        bindings::irqreturn::IRQ_HANDLED
+        super::version::IRQ_HANDLED
     }
 }
 

@@ -19,6 +19,7 @@ pub(crate) mod pwm;
 mod slot;
 pub(crate) mod sysfs;
 pub(crate) mod trace;
+pub(crate) mod version;
 
 use core::ptr;
 use kernel::device::{property::FwNode, Device, DeviceContext};

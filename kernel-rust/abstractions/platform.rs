@@ -2,10 +2,10 @@
 
 //! The shutdown and sleep callbacks that the `kernel` crate's platform drivers lack.
 
-use super::bindings;
+use super::{bindings, version::DriverCallback};
 use core::marker::PhantomData;
 use kernel::{
-    device::{BoundInternal, Device},
+    device::Device,
     driver::{DriverLayout, RegistrationOps},
     platform,
     prelude::*,
@@ -75,7 +75,7 @@ impl<T: PowerDriver> Adapter<T> {
     /// `device` must be bound to this driver, and stay locked during `'a`.
     unsafe fn data<'a>(device: *mut bindings::device) -> &'a T {
         // SAFETY: By the safety requirements the probe has stored a `T`, which stays until unbind.
-        unsafe { Device::<BoundInternal>::from_raw(device).drvdata_borrow::<T>() }.get_ref()
+        unsafe { Device::<DriverCallback>::from_raw(device).drvdata_borrow::<T>() }.get_ref()
     }
 
     /// # Safety

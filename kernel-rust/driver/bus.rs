@@ -5,11 +5,11 @@
 //! No transfer is made under the controller's mutex, so a slow one holds up only the power-off.
 
 use crate::{
-    abstractions::{alarm, i2c, log, sysfs::Attribute},
+    abstractions::{alarm, i2c, log, sysfs::Attribute, version::Errno},
     controller::Controller,
     spec::sequencer::{Action, Admission},
 };
-use kernel::{bindings, device::Device, prelude::*, sync::Arc};
+use kernel::{device::Device, prelude::*, sync::Arc};
 
 /// The name of the gated adapter, as `i2cdetect -l` shows it.
 const GATE_NAME: &CStr = c"panel T-con gate";
@@ -78,7 +78,7 @@ impl i2c::Keeper for Controller {
             let mut running = self.lock();
             // Once the driver is going, no timer is left to end a wait.
             if running.controls.inhibited {
-                return Err(powered_down());
+                return Err(Errno::ShutDown.into());
             }
             running.sequencer.request_transfer();
             let decided = self.advance_until_interrupted(&mut running, |running| {
@@ -86,7 +86,7 @@ impl i2c::Keeper for Controller {
             });
             decided.and(match running.sequencer.admission() {
                 Admission::Granted => Ok(()),
-                _ => Err(powered_down()),
+                _ => Err(Errno::ShutDown.into()),
             })
         };
         let result = admitted.map(|()| transfer());
@@ -98,9 +98,4 @@ impl i2c::Keeper for Controller {
         self.sense_and_advance(&mut running);
         result
     }
-}
-
-/// `ESHUTDOWN`, which is I2C's code for an adapter that is suspended.
-pub(crate) fn powered_down() -> Error {
-    Error::from_errno(const { -(bindings::ESHUTDOWN as c_int) })
 }

@@ -3,9 +3,8 @@
 //! The sysfs attributes of the T-con's functions. A panel has those that it and its board support.
 
 use crate::{
-    abstractions::{alarm, sysfs::Attribute},
+    abstractions::{alarm, sysfs::Attribute, version::Errno},
     attributes::status,
-    bus::powered_down,
     controller::{Controller, Running},
     spec::{sequencer::Service, Pin, Pins},
 };
@@ -124,7 +123,7 @@ fn dimmer(controller: &Controller) -> &'static str {
 fn store_local_dimming(controller: &Controller, text: &str) -> Result {
     let on = kstrtobool_bytes(text.as_bytes())?;
     if controller.config.board.local_dimming_always_on {
-        return on.then_some(()).ok_or(EOPNOTSUPP);
+        return on.then_some(()).ok_or(Errno::Unsupported.into());
     }
     let mut running = controller.lock();
     running.controls.local_dimming = on;
@@ -137,7 +136,7 @@ fn lease(controller: &Controller, service: Service, length: Duration) -> Result 
     }
     let mut running = controller.lock();
     if running.controls.inhibited || !running.sequencer.lease(service, length, alarm::now()) {
-        return length.is_zero().then_some(()).ok_or(powered_down());
+        return length.is_zero().then_some(()).ok_or(Errno::ShutDown.into());
     }
     settle(controller, &mut running)
 }

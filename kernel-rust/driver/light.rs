@@ -6,7 +6,7 @@
 //! nearest legal duty. A value that is written while the panel is off waits for the light.
 
 use crate::{
-    abstractions::backlight,
+    abstractions::{backlight, version::Errno},
     config::Config,
     controller::{Controller, Running},
     spec::{
@@ -64,7 +64,7 @@ impl backlight::Operations for Controller {
         let dims =
             brightness != before.brightness && (1..Duty::FULL.hundredths()).contains(&brightness);
         if dims && running.sequencer.is_duty_pinned(board) && !board.dims_by_i2c {
-            return Err(EOPNOTSUPP);
+            return Err(Errno::Unsupported.into());
         }
 
         (running.controls.brightness, running.controls.blanked) = (brightness, blanked);

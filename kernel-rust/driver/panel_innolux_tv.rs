@@ -58,7 +58,7 @@ use kernel::{
 };
 use spec::{panels, Panel};
 
-kernel::of_device_table!(
+abstractions::version::of_device_table!(
     OF_TABLE,
     Option<&'static Panel>,
     [

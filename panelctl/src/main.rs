@@ -18,8 +18,11 @@ mod vcom;
 mod verify;
 
 use anyhow::Result;
-use clap::{Parser, Subcommand};
-use std::{io, process::ExitCode};
+use clap::{CommandFactory, Parser, Subcommand};
+use std::{
+    io::{self, Write},
+    process::ExitCode,
+};
 
 /// Works with TV panels and their datasheets.
 #[derive(Parser)]
@@ -61,6 +64,8 @@ enum Command {
     Trace(trace::Options),
     /// Judges a capture of a panel's pins by its datasheet's rules
     Verify(verify::Options),
+    /// Prints the completions for a shell
+    Completions { shell: clap_complete::Shell },
 }
 
 fn main() -> ExitCode {
@@ -91,5 +96,11 @@ fn run(Options { command, bus }: Options) -> Result<ExitCode> {
         Command::Overlay(overlay) => overlay.run(out),
         Command::Trace(trace) => trace.run(bus.only),
         Command::Verify(verify) => verify.run(out),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Options::command(), "panelctl", &mut script);
+            out.write_all(&script)?;
+            Ok(ExitCode::SUCCESS)
+        }
     }
 }

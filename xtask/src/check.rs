@@ -3,15 +3,19 @@
 //! `cargo xtask test`.
 
 use crate::{
+    package,
     product::{self, host_cargo},
+    setup,
     step::Step,
 };
 use anyhow::Result;
 use virtual_tv::{Guest, Toolchain};
 
 /// The debug kernel is five times slower, so it runs the tests that strain lifetimes and locking.
-const DEBUG_KERNEL_TESTS: [&str; 6] = [
+const DEBUG_KERNEL_TESTS: [&str; 8] = [
     "a_converter_resumes",
+    "gate::",
+    "v400dj1_dims_by",
     "link_faults",
     "reboot_runs",
     "soak::v400dj1",
@@ -46,6 +50,19 @@ pub fn run(options: &Options) -> Result<()> {
             advice: "`cargo test` runs them alone.",
         }
         .run_visibly(host_cargo().args(["test", "--locked"]))?;
+
+        package::collect()?;
+        setup::prepare_dtschema()?;
+        Step {
+            title: "Running the tests that use outside tools",
+            advice: "`cargo test --workspace --test=tools` runs them again.",
+        }
+        .run_visibly(host_cargo().args([
+            "test",
+            "--locked",
+            "--workspace",
+            "--test=tools",
+        ]))?;
     }
     let mut tests = host_cargo();
     tests

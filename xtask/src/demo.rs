@@ -5,8 +5,8 @@
 use crate::product;
 use anyhow::{ensure, Context, Result};
 use panel_spec::Panel;
-use std::time::Instant;
-use virtual_tv::{Board, Guest, Tv};
+use std::{fs, time::Instant};
+use virtual_tv::{repository, Board, Guest, Tv};
 
 const OBJECT: &str = "org.paneld.Paneld1 /org/paneld/Paneld1/panel0";
 
@@ -61,12 +61,22 @@ pub fn run(panel: &'static Panel) -> Result<()> {
     tv.display().set_mode(timing)?;
     tv.panel().wait_until_lit()?;
     println!("\n# poweroff -f");
-    let report = tv.trace_through("poweroff -f")?.judge();
+    let trace = tv.trace_through("poweroff -f")?;
+    let report = trace.judge();
 
     println!(
         "\nThe power sequence of {}, from the guest kernel's tracepoints:\n\n{report}",
         panel.model
     );
+    let diagram = repository().join("target/demo.svg");
+    fs::write(
+        &diagram,
+        trace.draw(
+            &format!("Power sequence of {} in the virtual TV", panel.model),
+            &report,
+        ),
+    )?;
+    println!("The timing diagram is {}", diagram.display());
     ensure!(
         report.passed(),
         "a rule was broken. If it is a maximum, try again on an idle machine."

@@ -5,6 +5,8 @@
 mod bench;
 mod check;
 mod demo;
+mod manual;
+mod package;
 mod product;
 mod setup;
 mod step;
@@ -12,7 +14,7 @@ mod vm;
 
 use anyhow::Result;
 use clap::Parser;
-use panel_spec::{panels, Panel};
+use panel_spec::Panel;
 use std::{path::PathBuf, process::ExitCode};
 
 /// Builds paneld, and runs it in a virtual TV.
@@ -21,17 +23,21 @@ use std::{path::PathBuf, process::ExitCode};
 enum Task {
     /// Boots the virtual TV, lights and dims the panel, and judges the power sequence
     Demo {
-        #[arg(long, value_name = "MODEL", value_parser = panels::find, default_value = "v400dj1-ks5")]
-        panel: &'static Panel,
+        /// A model, or a panel file
+        #[arg(long, value_name = "MODEL", value_parser = panel_file::argument, default_value = "v400dj1-ks5")]
+        panel: Box<Panel>,
     },
     /// Runs the lints, the host's tests and the virtual TV's tests
     Test(check::Options),
     /// Runs the benchmarks, beside their peers
     Bench { only: Option<bench::Benchmark> },
+    /// Builds the Debian packages into target/package
+    Package,
     /// Opens a root shell in the virtual TV, or runs a script there
     Vm {
-        #[arg(long, value_name = "MODEL", value_parser = panels::find)]
-        panel: &'static Panel,
+        /// A model, or a panel file
+        #[arg(long, value_name = "MODEL", value_parser = panel_file::argument)]
+        panel: Box<Panel>,
         /// Run this file with bash, and relay its output and exit status
         #[arg(long, value_name = "SCRIPT")]
         run: Option<PathBuf>,
@@ -47,10 +53,11 @@ fn main() -> ExitCode {
 
 fn run(task: Task) -> Result<ExitCode> {
     match task {
-        Task::Demo { panel } => demo::run(panel)?,
+        Task::Demo { panel } => demo::run(Box::leak(panel))?,
         Task::Test(options) => check::run(&options)?,
         Task::Bench { only } => bench::run(only)?,
-        Task::Vm { panel, run } => return vm::run(panel, run.as_deref()),
+        Task::Package => package::run()?,
+        Task::Vm { panel, run } => return vm::run(Box::leak(panel), run.as_deref()),
     }
     Ok(ExitCode::SUCCESS)
 }

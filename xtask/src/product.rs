@@ -3,6 +3,7 @@
 //! Builds the checkout for arm64, and puts it in the guest's image.
 
 use crate::{
+    package,
     setup::{self, kernel::Kernel},
     step::Step,
 };
@@ -11,6 +12,15 @@ use std::{env, fs, path::PathBuf, process::Command};
 use virtual_tv::{cache_dir, repository, Guest, Toolchain};
 
 const TARGET: &str = "aarch64-unknown-linux-gnu";
+
+/// The product, and then what only tests use.
+const PROGRAMS: [&str; 5] = [
+    "paneld",
+    "panelctl",
+    "dim-client",
+    "sync-bench",
+    "virtual-tv-agent",
+];
 const CODE_ADVICE: &str = "Mend the errors above.";
 
 /// Debian leaves these drivers out, so they are built from its kernel's source.
@@ -21,7 +31,8 @@ pub fn build(guest: Guest) -> Result<()> {
     let _cache = setup::prepare(guest)?;
     let kernel = Kernel::of(guest)?;
     build_modules(guest, &kernel)?;
-    build_programs()?;
+    let programs = build_programs("arm64", TARGET, &PROGRAMS)?;
+    package::build_for_board(guest, &kernel, &programs)?;
 
     let mut image = Toolchain::enter().command("tests/virtual-tv/guest/build-image");
     image.args([
@@ -30,7 +41,7 @@ pub fn build(guest: Guest) -> Result<()> {
         kernel.modules,
         &kernel.release,
     ]);
-    image.arg(format!("/src/target/guest/{TARGET}/release"));
+    image.arg(programs);
     let advice = "Check that 1 GB is free.";
     Step {
         title: "Assembling the guest",
@@ -89,7 +100,12 @@ fn build_modules(guest: Guest, kernel: &Kernel) -> Result<()> {
     Ok(())
 }
 
-fn build_programs() -> Result<()> {
+/// Builds `paneld` and `panelctl` for amd64, and returns their folder as the toolchain sees it.
+pub fn build_for_amd64() -> Result<String> {
+    build_programs("amd64", "x86_64-unknown-linux-gnu", &PROGRAMS[..2])
+}
+
+fn build_programs(architecture: &str, target: &str, packages: &[&str]) -> Result<String> {
     // The host's cargo downloads, because it has the host's certificates and proxy.
     Step {
         title: "Fetching crates",
@@ -108,24 +124,19 @@ fn build_programs() -> Result<()> {
             "aarch64-linux-gnu-gcc",
         )
         .env("PKG_CONFIG_ALLOW_CROSS", "1")
-        .env("PKG_CONFIG_LIBDIR", "/usr/lib/aarch64-linux-gnu/pkgconfig")
+        .env(
+            "PKG_CONFIG_LIBDIR_aarch64_unknown_linux_gnu",
+            "/usr/lib/aarch64-linux-gnu/pkgconfig",
+        )
         .command("cargo");
-    cargo.args(["build", "--frozen", "--release", "--target", TARGET]);
-    cargo.args(
-        [
-            "paneld",
-            "panelctl",
-            "dim-client",
-            "sync-bench",
-            "virtual-tv-agent",
-        ]
-        .map(|name| format!("--package={name}")),
-    );
+    cargo.args(["build", "--frozen", "--release", "--target", target]);
+    cargo.args(packages.iter().map(|name| format!("--package={name}")));
     Step {
-        title: "Building the programs for arm64 (about 3 min at first)",
+        title: &format!("Building the programs for {architecture} (about 3 min at first)"),
         advice: CODE_ADVICE,
     }
-    .run(&mut cargo)
+    .run(&mut cargo)?;
+    Ok(format!("/src/target/guest/{target}/release"))
 }
 
 /// The cargo that runs this task, in the checkout.

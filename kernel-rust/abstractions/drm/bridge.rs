@@ -3,7 +3,7 @@
 //! A `drm_bridge` at the end of a chain. The display controller creates its connector.
 
 use super::{container, Connector, DisplayMode};
-use crate::abstractions::{bindings, raw_device, raw_fwnode};
+use crate::abstractions::{bindings, raw_device, raw_fwnode, version};
 use core::{marker::PhantomData, sync::atomic};
 use kernel::{
     device::{property::FwNode, Bound, Device},
@@ -219,14 +219,14 @@ impl<T> Drop for Registration<T> {
 }
 
 /// The callbacks that DRM needs for as long as the bridge exists.
-const STATE_HELPERS: bindings::drm_bridge_funcs = bindings::drm_bridge_funcs {
-    atomic_create_state: Some(bindings::drm_atomic_helper_bridge_create_state),
-    atomic_duplicate_state: Some(bindings::drm_atomic_helper_bridge_duplicate_state),
-    atomic_destroy_state: Some(bindings::drm_atomic_helper_bridge_destroy_state),
-    atomic_get_input_bus_fmts: Some(bindings::drm_atomic_helper_bridge_propagate_bus_fmt),
-    // SAFETY: Each field is an optional function pointer, for which zero is `None`.
-    ..unsafe { core::mem::zeroed() }
-};
+const STATE_HELPERS: bindings::drm_bridge_funcs =
+    version::with_first_state(bindings::drm_bridge_funcs {
+        atomic_duplicate_state: Some(bindings::drm_atomic_helper_bridge_duplicate_state),
+        atomic_destroy_state: Some(bindings::drm_atomic_helper_bridge_destroy_state),
+        atomic_get_input_bus_fmts: Some(bindings::drm_atomic_helper_bridge_propagate_bus_fmt),
+        // SAFETY: Each field is an optional function pointer, for which zero is `None`.
+        ..unsafe { core::mem::zeroed() }
+    });
 
 extern "C" fn attach(
     _bridge: *mut bindings::drm_bridge,

@@ -5,7 +5,7 @@
 //! DRM counts references to it and frees it without telling us. A consumer may keep its reference,
 //! and call through the function table, after the driver is unbound and after the module is gone.
 
-use crate::abstractions::{bindings, slot::Slot};
+use crate::abstractions::{bindings, slot::Slot, version};
 use core::mem::{offset_of, size_of};
 use kernel::{
     error::from_err_ptr,
@@ -42,7 +42,7 @@ impl<Object, Funcs, T> Container<Object, Funcs, T> {
             from_err_ptr(allocate(size_of::<Self>(), offset_of!(Self, object)))?.cast::<Self>();
         // SAFETY: By the safety requirements the field is writable and unshared, and never moves.
         unsafe {
-            let Ok(()) = pin_init::raw_try_init(&raw mut (*this).driver, Slot::new(key));
+            let Ok(()) = version::raw_try_init(&raw mut (*this).driver, Slot::new(key));
             (*this).driver.fill(driver);
         }
         Ok(this.cast())

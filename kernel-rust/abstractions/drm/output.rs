@@ -5,7 +5,7 @@
 //! A panel must not lose its supply while video arrives, and only the display controller can stop
 //! video. So before a retry, an unbind or a shutdown, the panel makes an atomic commit of its own.
 
-use crate::abstractions::{bindings, raw_device};
+use crate::abstractions::{bindings, raw_device, version::Errno};
 use core::mem::MaybeUninit;
 use kernel::{
     device::Device,
@@ -150,7 +150,7 @@ impl Output {
         let _put = ScopeGuard::new(|| unsafe { bindings::panel_tv_drm_connector_put(connector) });
         // SAFETY: The connector is valid. Only atomic drivers give it a state.
         if unsafe { (&raw const (*connector).state).read_volatile() }.is_null() {
-            return Err(EOPNOTSUPP);
+            return Err(Errno::Unsupported.into());
         }
         access(connector)
     }
@@ -177,7 +177,7 @@ unsafe fn with_crtc(
                 crtc if crtc.is_null() => Ok(()),
                 crtc => commit(crtc, locks),
             });
-            if result != Err(EDEADLK) {
+            if result != Err(Errno::Deadlock.into()) {
                 break result;
             }
             bindings::drm_modeset_backoff(locks);

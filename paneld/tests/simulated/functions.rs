@@ -101,3 +101,20 @@ async fn burn_in_ends_by_itself() -> Result<()> {
     until(async || burn_in.active().await, |active| !active).await;
     Ok(())
 }
+
+#[tokio::test]
+async fn a_panel_file_is_simulated_too() -> Result<()> {
+    let rig = Rig::new(concat!(
+        env!("CARGO_MANIFEST_DIR"),
+        "/../panel-file/tests/acme.toml"
+    ))
+    .await?;
+    let _paneld = rig.start_lit().await?;
+    assert_eq!(
+        (rig.panel.model().await?, rig.panel.modes().await?.len()),
+        ("ACME-550".into(), 2)
+    );
+    rig.backlight.set_brightness(100.0).await?;
+    rig.until_duty(100.0).await;
+    Ok(())
+}

@@ -2,12 +2,14 @@
 
 //! Describes a virtual TV before it boots, and builds its device tree.
 
-use crate::{Guest, Toolchain};
+use crate::{panel::Line, Guest, Toolchain};
 use anyhow::{ensure, Result};
-use panel_spec::Panel;
+use panel_file::Wiring;
+use panel_spec::{panels, Panel};
 use std::{fs, path::Path};
 
-/// A virtual TV to boot. It starts as the model's overlay in `dts/virtual-tv` describes it.
+/// A virtual TV to boot. A built-in panel starts with its overlay from `dts/virtual-tv`, and any
+/// other with what `panelctl overlay` writes for it.
 #[derive(Clone)]
 pub struct Board {
     pub(crate) panels: Vec<&'static Panel>,
@@ -16,7 +18,8 @@ pub struct Board {
     pub(crate) left_lit: bool,
     pub(crate) probes: bool,
     pub(crate) remote: bool,
-    overlay: String,
+    /// Device-tree source to add to the overlay.
+    changes: String,
 }
 
 impl Board {
@@ -28,13 +31,13 @@ impl Board {
             left_lit: false,
             probes: true,
             remote: false,
-            overlay: format!("#include \"{}.dtso\"\n", panel.model),
+            changes: String::new(),
         }
     }
 
     /// Appends device-tree source to the overlay. It can use the overlay's labels and macros.
     pub fn with_source(mut self, source: &str) -> Self {
-        self.overlay.extend([source, "\n"]);
+        self.changes.extend([source, "\n"]);
         self
     }
 
@@ -68,7 +71,7 @@ impl Board {
 
     /// Adds a V500HJ1 with its own display controller, `display2`, as `panel2`.
     pub fn with_second_panel(mut self) -> Self {
-        self.panels.push(&panel_spec::panels::V500HJ1_PE8);
+        self.panels.push(&panels::V500HJ1_PE8);
         self.with_source(include_str!("../boards/second-panel.dtsi"))
     }
 
@@ -78,13 +81,45 @@ impl Board {
         self.with_source(include_str!("../boards/left-lit.dtsi"))
     }
 
-    /// Applies the overlay to QEMU's own tree, and writes `board.dtb` in `dir`.
+    /// Applies the overlays to QEMU's own tree, and writes `board.dtb` in `dir`.
     pub(crate) fn build_device_tree(&self, dir: &Path) -> Result<()> {
-        fs::write(dir.join("board.dtso"), &self.overlay)?;
+        let (panel, changes) = (self.panels[0], &self.changes);
+        let overlays = if !panels::ALL.contains(&panel) {
+            let backlight = if panel.converter.is_none() {
+                "#include \"board-backlight.dtsi\"\n"
+            } else {
+                ""
+            };
+            fs::write(
+                dir.join("board.dtso"),
+                format!("/dts-v1/;\n/plugin/;\n#include \"soc.dtsi\"\n{backlight}"),
+            )?;
+            fs::write(
+                dir.join("panel.dtso"),
+                panel_file::overlay(panel, &wiring(panel)?)?.0 + changes,
+            )?;
+            vec!["/vm/board.dtso".into(), "/vm/panel.dtso".into()]
+        } else if changes.is_empty() {
+            vec![format!(
+                "{}/overlays/virtual-tv-{}.dtbo",
+                self.guest.dir_inside(),
+                panel.model
+            )]
+        } else {
+            fs::write(
+                dir.join("board.dtso"),
+                format!("#include \"{}.dtso\"\n{changes}", panel.model),
+            )?;
+            vec!["/vm/board.dtso".into()]
+        };
         let built = Toolchain::enter()
             .bind(dir, "/vm")
-            .command("tests/virtual-tv/guest/build-device-tree")
-            .args([&self.guest.dir_inside(), "/vm"])
+            .command("dts/apply")
+            .args([
+                &format!("{}/base.dtb", self.guest.dir_inside()),
+                "/vm/board.dtb",
+            ])
+            .args(overlays)
             .output()?;
         let errors = String::from_utf8_lossy(&built.stderr);
         ensure!(
@@ -93,4 +128,24 @@ impl Board {
         );
         Ok(())
     }
+}
+
+/// The board file of the virtual TV, with each pin that `panel` has.
+fn wiring(panel: &Panel) -> Result<Wiring> {
+    let mut file =
+        String::from("endpoints = ['display_out']\npower-supply = 'vcc'\ni2c = 'tcon_i2c'\n");
+    file += match panel.converter {
+        Some(_) => "vbl-supply = 'vbl'\npwm = 'pwm:0'\n[gpios]\n",
+        None => "backlight = 'backlight'\n[gpios]\n",
+    };
+    for (number, line) in Line::all().enumerate() {
+        let wired = match line {
+            Line::Pin(pin) => panel.pins.has(pin),
+            _ => line == Line::Blon && panel.converter.is_some(),
+        };
+        if wired {
+            file += &format!("'{}' = 'pins:{number}'\n", line.name());
+        }
+    }
+    Wiring::parse(&file)
 }

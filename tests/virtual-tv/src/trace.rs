@@ -7,7 +7,8 @@ use crate::{
     Tv,
 };
 use anyhow::{Context, Result};
-use panel_judge::{ftrace, Event, Judge, Report, Waveform};
+use panel_capture::{Diagram, Sink};
+use panel_judge::{ftrace, Channel, Event, Judge, Report, Waveform};
 use panel_spec::{Panel, Pin};
 use std::time::Duration;
 
@@ -92,6 +93,24 @@ impl Trace {
             judge.observe(*time, *event);
         }
         judge.finish(self.events.last().map_or(Duration::ZERO, |(time, _)| *time))
+    }
+
+    /// The timing diagram of `report`, as SVG.
+    pub fn draw(&self, title: &str, report: &Report) -> String {
+        let used = |channel: &Channel| self.events.iter().any(|(_, it)| it.channel() == *channel);
+        let has = |channel: &Channel| {
+            self.panel.converter.is_some() || !matches!(channel, Channel::Vbl | Channel::Pwm)
+        };
+        let mut diagram = Diagram::new(
+            title,
+            report,
+            &Channel::all().filter(used).filter(has).collect::<Vec<_>>(),
+        );
+        for (time, event) in &self.events {
+            diagram.observe(*time, *event);
+        }
+        diagram.finish(Duration::ZERO);
+        diagram.to_string()
     }
 
     /// The times of the events that changed a channel to `event`.

@@ -2,8 +2,10 @@
 
 //! `cargo xtask bench`: each figure beside its peer's, from the same run.
 
+mod capture;
 mod daemon;
 mod sequence;
+mod stereo;
 
 use crate::product;
 use anyhow::Result;
@@ -16,6 +18,10 @@ pub enum Benchmark {
     Sequence,
     /// The daemon, beside systemd-logind, brightnessctl and sysfs
     Daemon,
+    /// The 3D sync's edges, beside a loop that waits and then writes
+    Stereo,
+    /// panelctl verify on long captures, beside sigrok-cli
+    Capture,
 }
 
 /// Runs `chosen`, or all of them.
@@ -27,6 +33,12 @@ pub fn run(chosen: Option<Benchmark>) -> Result<()> {
     }
     if wanted(Benchmark::Daemon) {
         daemon::run()?;
+    }
+    if wanted(Benchmark::Stereo) {
+        stereo::run()?;
+    }
+    if wanted(Benchmark::Capture) {
+        capture::run()?;
     }
     Ok(())
 }

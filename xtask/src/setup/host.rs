@@ -7,13 +7,17 @@ use anyhow::{Context, Result};
 use nix::unistd::Uid;
 use std::process::Command;
 
-const PACKAGES: [&str; 7] = [
+const PACKAGES: [&str; 10] = [
     "bubblewrap",
     "dbus-daemon",
     "debian-archive-keyring",
     "libudev-dev",
     "mmdebstrap",
     "pkg-config",
+    // These three install dtschema.
+    "python3-dev",
+    "python3-venv",
+    "swig",
     "uidmap",
 ];
 

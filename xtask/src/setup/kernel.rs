@@ -5,10 +5,11 @@
 use super::{Stage, NETWORK_ADVICE};
 use crate::step::Step;
 use anyhow::Result;
-use std::{fs, process::Command, thread};
+use std::{env, fs, process::Command, thread};
 use virtual_tv::{cache_dir, repository, Guest, Toolchain};
 
-/// The kernel series. Its exact version is whatever Debian's backports hold at set-up.
+/// The kernel series, unless `PANELD_LINUX` names another. Its exact version is whatever Debian's
+/// backports hold at set-up.
 const SERIES: &str = "7.3";
 
 const DEBUG_CONFIG: &str = "tests/virtual-tv/guest/debug-kernel.config";
@@ -65,6 +66,7 @@ impl Kernel {
 }
 
 pub(super) fn prepare(guest: Guest) -> Result<()> {
+    let series = &env::var("PANELD_LINUX").unwrap_or(SERIES.into());
     let toolchain = fs::read_to_string(cache_dir().join("toolchain/.recipe"))?;
     let script = |name: &str, argument: &str| {
         let guest = if name == "fetch-kernel" {
@@ -78,20 +80,20 @@ pub(super) fn prepare(guest: Guest) -> Result<()> {
     };
     let step = Step {
         title: &format!(
-            "Fetching Linux {SERIES} and building its Rust metadata (about 4 min, once)"
+            "Fetching Linux {series} and building its Rust metadata (about 4 min, once)"
         ),
         advice: NETWORK_ADVICE,
     };
     let stage = Stage {
         dir: "kernel",
         recipe: [
-            SERIES,
+            series,
             &toolchain,
             include_str!("../../scripts/fetch-kernel"),
         ]
         .join("\n"),
     };
-    stage.make(&step, || script("fetch-kernel", SERIES))?;
+    stage.make(&step, || script("fetch-kernel", series))?;
 
     if guest == Guest::Debug {
         let step = Step {

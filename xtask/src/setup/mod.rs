@@ -16,6 +16,8 @@ use std::{
 };
 use virtual_tv::{cache_dir, Guest};
 
+const DTSCHEMA: &str = "dtschema==2026.9";
+
 const NETWORK_ADVICE: &str =
     "Check that `apt-get update` works and that 10 GB are free, then run the same command again.";
 
@@ -32,6 +34,28 @@ pub fn prepare(guest: Guest) -> Result<Cache> {
     kernel::prepare(guest)?;
     debian::guest()?;
     Ok(cache)
+}
+
+/// Installs `dtschema`, which Debian lacks. The host does it, as it has the certificates and proxy.
+pub fn prepare_dtschema() -> Result<()> {
+    let _cache = lock()?;
+    let step = Step {
+        title: "Installing dtschema (once)",
+        advice: "Check that `pip download dtschema` works.",
+    };
+    let stage = Stage {
+        dir: "dtschema",
+        recipe: DTSCHEMA.into(),
+    };
+    stage.make(&step, || {
+        let mut shell = Command::new("sh");
+        shell.args([
+            "-c",
+            r#"/usr/bin/python3 -m venv "$0" && "$0/bin/pip" install "$1""#,
+        ]);
+        shell.arg(cache_dir().join(stage.dir)).arg(DTSCHEMA);
+        Ok(shell)
+    })
 }
 
 fn lock() -> Result<Cache> {

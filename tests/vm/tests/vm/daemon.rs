@@ -235,12 +235,8 @@ fn the_service_is_hardened_quiet_and_loses_nothing_on_a_full_disk() -> Result<()
     // The threshold is in tenths.
     tv.sh("systemd-analyze security --threshold=25 paneld")?;
     light(tv, preferred(&V400DJ1_KS5))?;
-    let examples = include_str!("../../../../docs/daemon.md")
-        .split("```")
-        .nth(1)
-        .unwrap();
     assert_contains(
-        &tv.sh(examples.strip_prefix("sh").unwrap())?,
+        &run_examples(tv, "daemon.md")?,
         "panel0: v400dj1-ks5\n  state       on",
     );
     assert_eq!(tv.sh("panelctl brightness")?, "40");

@@ -5,12 +5,14 @@
 //! They wait on events, and assert order and minimum delays, never how long something took.
 
 mod access;
+mod bring_up;
 mod daemon;
 mod device_tree;
 mod faults;
 mod gate;
 mod local_dimming;
 mod mode_changes;
+mod packages;
 mod panels;
 mod peer;
 mod soak;

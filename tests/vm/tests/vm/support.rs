@@ -60,6 +60,17 @@ pub fn power_cycle(tv: &mut Tv) -> Result<()> {
     wait_for_state(tv, "on")
 }
 
+/// Runs the first block of code on a page of the manual, and returns what it prints.
+pub fn run_examples(tv: &mut Tv, page: &str) -> Result<String> {
+    let text = std::fs::read_to_string(virtual_tv::repository().join("docs").join(page))?;
+    tv.sh(text
+        .split("```")
+        .nth(1)
+        .unwrap()
+        .strip_prefix("sh")
+        .unwrap())
+}
+
 pub fn power_ups(tv: &Tv) -> usize {
     tv.panel().model().count(Line::Vcc, true)
 }

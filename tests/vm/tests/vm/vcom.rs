@@ -76,6 +76,8 @@ fn va00dk1_sets_stores_and_lowers_its_service_pins() -> Result<()> {
     let memory = tv.panel().model().vcom.memory;
     assert_eq!((memory.codes, memory.burns), ([300, 512], 1));
 
+    assert_contains(&run_examples(tv, "vcom.md")?, "2d: 500, within 200 to 800");
+
     // A restart keeps a code that has been set since the power-up.
     tv.sh("panelctl vcom set 650 --bank 3d; systemctl restart paneld")?;
     assert_eq!(

@@ -1,0 +1,485 @@
+# SPDX-License-Identifier: (GPL-2.0-only OR MIT)
+%YAML 1.2
+---
+$id: http://devicetree.org/schemas/display/panel/panel-tv.yaml#
+$schema: http://devicetree.org/meta-schemas/core.yaml#
+
+title: Large TV panels
+
+maintainers:
+  - The paneld project <paneld@noreply.invalid>
+
+description:
+  A TV panel with its timing controller (T-con), on LVDS or V-by-One HS. It has
+  a built-in backlight converter, or is an open cell on the board's backlight.
+  Its datasheet gives ranges for the timing, and a strict power sequence.
+
+properties:
+  compatible:
+    enum:
+      - innolux,v400dj1-ks5
+      - innolux,v500hj1-pe8
+      - innolux,v580dj4-qe1
+      - innolux,v580hk1-le6
+      - innolux,va00dk1-qs1
+      # Any other. Its tables are in the datasheet node.
+      - panel-tv
+
+  backlight: true
+  height-mm: true
+  label: true
+  port: true
+  ports: true
+  power-supply: true
+  width-mm: true
+
+  data-mapping:
+    enum: [jeida-24, vesa-24, jeida-30, vesa-30]
+
+  vbl-supply:
+    description: The converter's supply
+
+  pwms:
+    description: The converter's dimming input
+    maxItems: 1
+
+  default-brightness:
+    description: The converter's first duty, in hundredths of a percent
+    $ref: /schemas/types.yaml#/definitions/uint32
+    minimum: 1
+    maximum: 10000
+    default: 5000
+
+  blon-gpios:
+    description: The converter's enable
+    maxItems: 1
+
+  sellvds-gpios:
+    description: Selects the LVDS mapping
+    maxItems: 1
+
+  ld-en-gpios:
+    description: Turns local dimming on
+    maxItems: 1
+
+  stereo-gpios:
+    description: The 2D/3D input
+    maxItems: 1
+
+  lr-in-gpios:
+    description: The L/R_I input
+    maxItems: 1
+
+  wp-gpios:
+    description: Enters Vcom adjustment
+    maxItems: 1
+
+  vca-gpios:
+    description: Enables flicker adjustment
+    maxItems: 1
+
+  tst-age-gpios:
+    description: Starts the burn-in mode
+    maxItems: 1
+
+  htpdn-gpios:
+    description: V-by-One hot-plug detection, active low
+    maxItems: 1
+
+  lockn-gpios:
+    description: V-by-One lock, active low
+    maxItems: 1
+
+  err-gpios:
+    description: The converter's error output
+    maxItems: 1
+
+  lr-out-gpios:
+    description: The L/R_O output
+    maxItems: 1
+
+  i2c-parent:
+    description: The T-con's bus
+    $ref: /schemas/types.yaml#/definitions/phandle
+
+  innolux,lanes:
+    description: The lanes or LVDS ports that the board wires, if not all
+    $ref: /schemas/types.yaml#/definitions/uint32
+    minimum: 1
+    maximum: 64
+
+  innolux,ld-en-tied-low:
+    description: LD_EN is grounded. Unwired, it would turn local dimming on.
+    type: boolean
+
+  innolux,handover-stops-video:
+    description: The bootloader's video stops when the display driver loads
+    type: boolean
+
+  innolux,setup-commands:
+    description:
+      Sent after T13 and before the light. Each is a 7-bit address, a length
+      and that many bytes.
+    $ref: /schemas/types.yaml#/definitions/uint8-array
+    minItems: 2
+    maxItems: 1024
+
+  innolux,dimming-command:
+    description:
+      One command in the same form, which dims while local dimming holds the
+      PWM at 100 %. The level is appended, as one byte, or as two with the
+      high one first if the range needs them.
+    $ref: /schemas/types.yaml#/definitions/uint8-array
+    minItems: 2
+    maxItems: 257
+
+  innolux,dimming-range:
+    description: The levels of the dimming command
+    $ref: /schemas/types.yaml#/definitions/uint32-array
+    items:
+      - description: for a duty of 0
+        maximum: 65535
+      - description: for a duty of 100 %
+        maximum: 65535
+
+  innolux,vcom-chip:
+    description: The family of the Vcom chip
+    $ref: /schemas/types.yaml#/definitions/string
+    const: max9668
+
+  innolux,vcom-address:
+    description: Its 7-bit address
+    $ref: /schemas/types.yaml#/definitions/uint32
+    minimum: 0x08
+    maximum: 0x77
+
+  innolux,vcom-burns:
+    description: How often its memory may be burnt
+    $ref: /schemas/types.yaml#/definitions/uint32
+    maximum: 10000
+    default: 16
+
+  tcon:
+    description:
+      The T-con as a bridge. A transmitter that is connected here tells it the
+      mode, so that it can refuse one or act on it.
+    type: object
+    additionalProperties: false
+
+    properties:
+      port:
+        $ref: /schemas/graph.yaml#/properties/port
+
+      ports:
+        $ref: /schemas/display/lvds-dual-ports.yaml#/properties/ports
+
+      post-init-providers: true
+
+    oneOf:
+      - required: [port]
+      - required: [ports]
+
+  datasheet:
+    description:
+      The tables of a panel that has no compatible of its own. A range is a
+      minimum, a typical value and a maximum.
+    type: object
+    additionalProperties: false
+
+    properties:
+      link:
+        $ref: /schemas/types.yaml#/definitions/string
+        enum: [lvds, v-by-one]
+
+      bits-per-color:
+        $ref: /schemas/types.yaml#/definitions/uint32
+        enum: [8, 10]
+
+      lane-clock-khz:
+        $ref: '#/$defs/range'
+
+      connector-pins:
+        $ref: /schemas/types.yaml#/definitions/string-array
+        minItems: 1
+        maxItems: 11
+        items:
+          enum: [SELLVDS, LD_EN, 2D/3D, L/R_I, WP, VCA, TST_AGE, HTPDN, LOCKN,
+                 ERR, L/R_O]
+
+      i2c-gap-frames:
+        description: I2C commands must be more than this many frames apart
+        $ref: /schemas/types.yaml#/definitions/uint32
+        maximum: 255
+
+      hold-vcc-only-for-3d:
+        description: The dark time is only for changes between 2D and 3D
+        type: boolean
+
+      vcc-to-video-max-ms:
+        description: T2, if it has a maximum
+        maximum: 10000
+
+      assumed:
+        description: The delays, without their unit, that are not the datasheet's
+        $ref: /schemas/types.yaml#/definitions/string-array
+        minItems: 1
+        maxItems: 18
+
+      converter:
+        type: object
+        additionalProperties: false
+
+        properties:
+          pwm-hz:
+            minItems: 3
+            maxItems: 3
+
+          min-duty-bp:
+            description: The lowest duty, in hundredths of a percent
+
+          max-partial-duty-bp:
+            description: Duties between this and 100 % are forbidden
+
+          local-dimming-needs-full-duty:
+            type: boolean
+
+          life-hours:
+            $ref: /schemas/types.yaml#/definitions/uint32
+
+        required:
+          - pwm-hz
+          - min-duty-bp
+
+    patternProperties:
+      '^(vcc-(rise|off)|video-(off-to-vcc-off|to-light|to-i2c|timeout))-ms$':
+        description: A delay. If it is left out, the strictest is assumed.
+        maximum: 10000
+
+      '^(light-off-to-video-off|mode-change-dark|(htpdn|lock)-timeout)-ms$':
+        description: A delay. If it is left out, the strictest is assumed.
+        maximum: 10000
+
+      '^(vbl-(rise|to-pwm)|pwm-to-blon|blon-to-duty-change)-ms$':
+        description: A delay. If it is left out, the strictest is assumed.
+        maximum: 10000
+
+      '^(blon-off(-to-(pwm|vbl)-off)?)-ms$':
+        description: A delay. If it is left out, the strictest is assumed.
+        maximum: 10000
+
+      '^row-([0-9]|1[0-5])$':
+        description: A row of the timing table. They are numbered without a gap.
+        type: object
+        additionalProperties: false
+
+        properties:
+          active:
+            $ref: /schemas/types.yaml#/definitions/uint32-array
+            items:
+              - description: the width
+              - description: the height
+
+          lanes:
+            $ref: /schemas/types.yaml#/definitions/uint32
+            minimum: 1
+            maximum: 64
+
+          rate-millihertz:
+            $ref: '#/$defs/range'
+
+          lane-htotal:
+            $ref: '#/$defs/range'
+
+          vtotal:
+            $ref: '#/$defs/range'
+
+          stereo:
+            description: Its frames alternate between the eyes
+            type: boolean
+
+        required:
+          - active
+          - lanes
+          - rate-millihertz
+          - lane-htotal
+          - vtotal
+
+    required:
+      - link
+      - bits-per-color
+      - lane-clock-khz
+      - row-0
+
+patternProperties:
+  '^innolux,(vcc-(rise|off)|video-(off-to-vcc-off|to-light|to-i2c|timeout))-ms$':
+    description: Lengthens a datasheet's delay, or replaces an assumed one
+    maximum: 10000
+
+  '^innolux,(light-off-to-video-off|mode-change-dark|(htpdn|lock)-timeout)-ms$':
+    description: Lengthens a datasheet's delay, or replaces an assumed one
+    maximum: 10000
+
+  '^innolux,(vbl-(rise|to-pwm)|pwm-to-blon|blon-to-duty-change)-ms$':
+    description: Lengthens a datasheet's delay, or replaces an assumed one
+    maximum: 10000
+
+  '^innolux,(blon-off(-to-(pwm|vbl)-off)?)-ms$':
+    description: Lengthens a datasheet's delay, or replaces an assumed one
+    maximum: 10000
+
+  '^timing-[0-9]+$':
+    description: The set-up commands of one row of the timing table
+    type: object
+    additionalProperties: false
+
+    properties:
+      innolux,timing-row:
+        description: The row
+        $ref: /schemas/types.yaml#/definitions/uint32-array
+        items:
+          - description: the width
+          - description: the height
+          - description: the typical rate in hertz
+
+      innolux,setup-commands:
+        description: Sent after the panel's own
+        $ref: /schemas/types.yaml#/definitions/uint8-array
+        minItems: 2
+        maxItems: 1024
+
+    required:
+      - innolux,timing-row
+      - innolux,setup-commands
+
+dependencies:
+  innolux,dimming-command: [i2c-parent, 'innolux,dimming-range']
+  innolux,dimming-range: ['innolux,dimming-command']
+  innolux,setup-commands: [i2c-parent]
+  innolux,vcom-address: ['innolux,vcom-chip']
+  innolux,vcom-burns: ['innolux,vcom-chip']
+  innolux,vcom-chip: [i2c-parent, 'innolux,vcom-address']
+
+required:
+  - compatible
+  - power-supply
+
+oneOf:
+  - required: [backlight]
+  - required: [vbl-supply, pwms, blon-gpios]
+
+allOf:
+  - $ref: panel-common.yaml#
+
+  - if:
+      required: [ports]
+    then:
+      properties:
+        ports:
+          $ref: /schemas/display/lvds-dual-ports.yaml#/properties/ports
+
+  - if:
+      properties:
+        compatible:
+          const: panel-tv
+    then:
+      required:
+        - label
+        - width-mm
+        - height-mm
+        - datasheet
+    else:
+      properties:
+        datasheet: false
+
+  - if:
+      properties:
+        compatible:
+          enum:
+            - innolux,v400dj1-ks5
+            - innolux,v580hk1-le6
+    then:
+      properties:
+        backlight: false
+        innolux,vcom-chip: false
+        wp-gpios: false
+
+  - if:
+      properties:
+        compatible:
+          enum:
+            - innolux,v500hj1-pe8
+            - innolux,v580dj4-qe1
+            - innolux,va00dk1-qs1
+    then:
+      properties:
+        vbl-supply: false
+        ld-en-gpios: false
+        err-gpios: false
+
+  - if:
+      properties:
+        compatible:
+          enum:
+            - innolux,v400dj1-ks5
+            - innolux,v580dj4-qe1
+            - innolux,va00dk1-qs1
+    then:
+      properties:
+        data-mapping: false
+        sellvds-gpios: false
+
+  - if:
+      properties:
+        compatible:
+          enum:
+            - innolux,v500hj1-pe8
+    then:
+      properties:
+        data-mapping:
+          enum: [jeida-24, vesa-24]
+      required:
+        - data-mapping
+
+  - if:
+      properties:
+        compatible:
+          enum:
+            - innolux,v580hk1-le6
+    then:
+      properties:
+        data-mapping:
+          enum: [jeida-30, vesa-30]
+      required:
+        - data-mapping
+
+additionalProperties: false
+
+$defs:
+  range:
+    $ref: /schemas/types.yaml#/definitions/uint32-array
+    items:
+      - description: minimum
+      - description: typical
+      - description: maximum
+
+examples:
+  - |
+    #include <dt-bindings/gpio/gpio.h>
+
+    panel {
+        compatible = "innolux,v400dj1-ks5";
+        power-supply = <&vcc_12v>;
+        vbl-supply = <&vbl_24v>;
+        pwms = <&pwm0 0 6250000 0>;
+        blon-gpios = <&gpio1 3 GPIO_ACTIVE_HIGH>;
+        ld-en-gpios = <&gpio1 4 GPIO_ACTIVE_HIGH>;
+        lockn-gpios = <&gpio1 5 GPIO_ACTIVE_LOW>;
+
+        tcon {
+            port {
+                endpoint {
+                    remote-endpoint = <&display_out>;
+                };
+            };
+        };
+    };

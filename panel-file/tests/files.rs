@@ -1,0 +1,162 @@
+// SPDX-License-Identifier: MIT OR GPL-2.0
+
+use panel_file::{export, overlay, parse, Wiring, TEMPLATE};
+use panel_spec::{panels, Delay, Limit, ModeChange, Panel};
+
+const ACME: &str = include_str!("acme.toml");
+
+/// What to change in the file, and how the error then starts.
+const MISTAKES: &[(&str, &str, &str)] = &[
+    ("[530, 550, 600]", "[600, 550, 530]", "line 11: htotal: has its minimum above its maximum"),
+    ("[57, 60, 63]", "[57, 63, 60]", "line 10: rate-hz: has its typical value outside"),
+    ("[530, 550, 600]", "[4240, 4400, 4800]", "line 11: htotal: is the whole panel's, but must be per lane: on 8 lanes, [530, 550, 600]"),
+    ("[70, 74.25, 78]", "[560, 594, 624]", "line 5: clock-mhz: is the whole panel's, but must be per lane: on 8 lanes, [70, 74.25, 78] MHz"),
+    ("[70, 74.25, 78]", "[70000, 74250, 78000]", "line 5: clock-mhz: is in kHz, but must be in MHz: [70, 74.25, 78]"),
+    ("[70, 74.25, 78]", "[70e6, 74.25e6, 78e6]", "line 5: clock-mhz: is in Hz, but must be in MHz: [70, 74.25, 78]"),
+    ("[70, 74.25, 78]", "[70, 74,25, 78]", "line 5: clock-mhz: must be three numbers"),
+    ("[70, 74.25, 78]", "74.25", "line 5: clock-mhz: must be three numbers"),
+    ("[70, 74.25, 78]", "[70, nan, 78]", "line 5: clock-mhz: must hold numbers above 0"),
+    ("[530, 550, 600]", "[50, 70, 120]", "line 11: htotal: is not above one lane's active width; give the total"),
+    ("[2208, 2250, 2350]", "[48, 90, 190]", "line 12: vtotal: is not above the active height"),
+    ("[2208, 2250, 2350]", "[2208, 2250, 70000]", "line 12: vtotal: must hold whole numbers up to 65535"),
+    ("[57, 60, 63]", "[97, 100, 103]", "line 10: rate-hz: has no legal mode: at the typical rate the totals give a lane clock of 117.024 to 141 MHz"),
+    ("lanes = 8", "lanes = 7", "line 9: lanes: does not divide"),
+    ("lanes = 8", "lanes = 0", "line 9: lanes: must be from 1 to 64"),
+    ("lanes = 8", "lane = 8", "line 9: lane: unknown field `lane`, expected one of `active`, `lanes`"),
+    ("lanes = 8", "", "line 7: [[timing]]: missing field `lanes`"),
+    ("bits = 10", "", "missing field `bits`"),
+    ("bits = 10", "bits = 30", "line 4: bits: must be 8 or 10"),
+    ("bits = 10", "bits = 10\nversion = 2", "line 5: version: this paneld reads version 1"),
+    ("bits = 10", "bits = 10\npins = ['LOCK']", "line 5: pins: \"LOCK\" is not one of SELLVDS"),
+    ("v-by-one", "edp", "line 2: link: must be \"lvds\" or \"v-by-one\""),
+    ("ACME-550", "a\\nb", "line 1: model: must be 1 to 32 bytes"),
+    ("vcc-off = 1000", "t4 = 1000", "line 15: t4: unknown key; choose from vcc-rise"),
+    ("vcc-off = 1000", "vcc-off = 0.5", "line 15: vcc-off: must be whole milliseconds, not seconds"),
+    ("vcc-off = 1000", "vcc-off = '1 s'", "line 15: vcc-off: must be a number of milliseconds"),
+    ("vcc-off = 1000", "vbl-rise = 20", "line 15: vbl-rise: does not apply"),
+    ("vcc-off = 1000", "video-timeout = 0", "line 15: video-timeout: must be from 100 to 10000"),
+];
+
+#[test]
+fn a_mistake_is_named_with_its_line_and_its_fix() {
+    for (old, new, expected) in MISTAKES {
+        let error = parse(&ACME.replace(old, new)).expect_err(new).to_string();
+        assert!(error.starts_with(expected), "{new}: {error}");
+    }
+
+    let row = &ACME[ACME.find("[[timing]]").unwrap()..ACME.find("[sequence").unwrap()];
+    for (copies, expected) in [
+        (2, "line 17: rate-hz: repeats row 1"),
+        (17, "past the limit of 16 rows"),
+    ] {
+        let error = parse(&ACME.replace(row, &row.repeat(copies)))
+            .unwrap_err()
+            .to_string();
+        assert!(error.contains(expected), "{error}");
+    }
+}
+
+#[test]
+fn what_is_left_out_is_the_strictest_and_assumed() {
+    let panel = parse(ACME).unwrap();
+    for (delay, expected) in [
+        (Delay::VccOff, Some(Limit::datasheet(1000))),
+        (Delay::VideoToI2c, Some(Limit::assumed(1850))),
+        (Delay::LockTimeout, Some(Limit::assumed(250))),
+        (Delay::ModeChangeDark, None),
+        (Delay::PwmToBlon, None),
+    ] {
+        assert_eq!(panel.delays.get(delay), expected, "{delay:?}");
+    }
+    assert_eq!(panel.vcc_to_video_max, Some(Limit::assumed(200)));
+    assert_eq!(panel.mode_change, ModeChange::PowerCycle);
+    assert_eq!(
+        parse(TEMPLATE).unwrap().delays.get(Delay::VideoToLight),
+        Some(Limit::assumed(2000))
+    );
+}
+
+#[test]
+fn each_comment_of_the_template_can_be_taken_up() {
+    let uncomment = |line: &'static str| {
+        let is_key = |it: &&str| it.starts_with('[') || it.split(' ').nth(1) == Some("=");
+        line.strip_prefix("# ").filter(is_key).unwrap_or(line)
+    };
+    let panel = parse(
+        &TEMPLATE
+            .lines()
+            .map(uncomment)
+            .collect::<Vec<_>>()
+            .join("\n"),
+    )
+    .unwrap();
+    assert!(panel.converter.is_some() && panel.mode_change == ModeChange::Hold);
+}
+
+#[test]
+fn a_built_in_panel_reads_back_whole() {
+    for panel in panels::ALL {
+        let read = parse(&export(panel).to_string()).unwrap();
+        assert!(read.modes().eq(panel.modes()));
+        // A file has no key for these two.
+        let (demo_register, vcom_banks) = (panel.demo_register, panel.vcom_banks);
+        assert_eq!(
+            Panel {
+                demo_register,
+                vcom_banks,
+                ..read
+            },
+            *panel
+        );
+    }
+}
+
+#[test]
+fn a_name_stays_text() {
+    let panel = parse(&ACME.replace("\"ACME-550\"", r#"'a"; }; /* \ é'"#)).unwrap();
+    assert_eq!(parse(&export(&panel).to_string()).unwrap(), panel);
+    let (source, _) = overlay(&panel, &Wiring::default()).unwrap();
+    assert!(
+        source.contains(r#"label = "a\042\073 \175\073 /\052 \134 \303\251";"#),
+        "{source}"
+    );
+}
+
+#[test]
+fn wiring_that_does_not_fit_is_refused() {
+    for (file, expected) in [
+        (
+            "power-supply = 'a>; b = <1'",
+            "line 1: power-supply: \"a>; b = <1\" is not a label",
+        ),
+        ("pwm = 'pwm1'", "is not a controller and a line"),
+        ("supply = 'vcc'", "unknown field `supply`"),
+        ("pwm = 'pwm1:0'", "the panel has no converter"),
+        ("jeida = true", "jeida is for LVDS"),
+        ("lanes = 4", "lanes must be from 8 to 8"),
+        ("endpoints = ['a', 'b']", "two for dual-port LVDS"),
+        ("gpios.LD_EN = 'gpio1:1'", "the panel has no pin \"LD_EN\""),
+    ] {
+        let written = Wiring::parse(file).and_then(|wiring| overlay(&parse(ACME)?, &wiring));
+        let error = written.unwrap_err().to_string();
+        assert!(error.contains(expected), "{error}");
+    }
+}
+
+#[test]
+fn no_file_panics_and_each_that_is_taken_has_modes() {
+    let exported = export(&panels::V580HK1_LE6).to_string();
+    fuzz::fuzz(&[ACME.as_bytes(), exported.as_bytes()], |input| {
+        let Ok(panel) = parse(&String::from_utf8_lossy(input)) else {
+            return false;
+        };
+        assert_eq!(panel.modes().filter(|mode| mode.preferred).count(), 1);
+        assert_eq!(parse(&export(&panel).to_string()).unwrap(), panel);
+        overlay(&panel, &Wiring::default()).is_ok()
+    });
+    let board = b"endpoints = ['a']\npwm = 'pwm1:0'\nlanes = 4\n[gpios]\nBLON = '!gpio1:3'\nERR = 'gpio1 4'\n";
+    fuzz::fuzz(&[board], |input| {
+        Wiring::parse(&String::from_utf8_lossy(input))
+            .is_ok_and(|it| overlay(&panels::V400DJ1_KS5, &it).is_ok())
+    });
+}

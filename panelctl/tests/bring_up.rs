@@ -1,0 +1,184 @@
+// SPDX-License-Identifier: MIT OR GPL-2.0
+
+//! From `panelctl new` to `panelctl verify`, and the manual page.
+
+use serde_json::Value;
+use std::{fs, path::Path, process::Command};
+
+/// Returns the exit status, and all that was printed.
+fn panelctl(dir: &Path, arguments: &str) -> (i32, String) {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_panelctl"));
+    let output = command
+        .current_dir(dir)
+        .args(arguments.split_whitespace())
+        .output()
+        .unwrap();
+    (
+        output.status.code().unwrap(),
+        String::from_utf8([output.stdout, output.stderr].concat()).unwrap(),
+    )
+}
+
+#[track_caller]
+fn check(dir: &Path, arguments: &str, status: i32, part: &str) {
+    let (actual, printed) = panelctl(dir, arguments);
+    let squeezed = printed.split_whitespace().collect::<Vec<_>>().join(" ");
+    assert!(
+        actual == status && squeezed.contains(part),
+        "{arguments}: exit {actual}\n{printed}"
+    );
+}
+
+#[test]
+fn a_panel_file_works_wherever_a_model_does() {
+    let folder = tempfile::tempdir().unwrap();
+    let dir = folder.path();
+    check(dir, "new acme.toml", 0, "");
+    check(
+        dir,
+        "new acme.toml",
+        2,
+        "cannot create acme.toml: File exists",
+    );
+    check(dir, "show acme.toml", 0, "video-to-light 2000 assumed");
+    check(
+        dir,
+        "show V500HJ1-PE8",
+        0,
+        "T4 Vcc off to Vcc on >= 500 ms datasheet",
+    );
+    check(
+        dir,
+        "modes acme.toml --modelines",
+        0,
+        "Modeline \"3840x2160_60\" 594 3840 3976 4040 4400 2160 2182 2193 2250",
+    );
+    check(dir, "modes acme.toml --panel-timing", 0, "clock-frequency = <594000000>; hactive = <3840>; hfront-porch = <136>; hsync-len = <64>; hback-porch = <360>;");
+    check(
+        dir,
+        "check-mode acme.toml 297 3840 3976 4040 4400 2160 2182 2193 2250",
+        1,
+        "frame rate 30 Hz",
+    );
+    check(dir, "modes acme", 2, "unknown model");
+    check(
+        dir,
+        "modes missing.toml",
+        2,
+        "cannot read the panel file: No such file",
+    );
+
+    check(dir, "new copy.toml --from va00dk1-qs1", 0, "");
+    assert_eq!(
+        panelctl(dir, "modes copy.toml --json"),
+        panelctl(dir, "modes va00dk1-qs1 --json")
+    );
+
+    check(
+        dir,
+        "overlay acme.toml",
+        0,
+        "placeholders for power-supply, backlight, endpoints",
+    );
+    fs::write(
+        dir.join("board.toml"),
+        "power-supply = 'a'\nbacklight = 'b'\ngpios.LOCKN = 'gpio1:2'",
+    )
+    .unwrap();
+    let overlay = "overlay acme.toml --board board.toml --backlight c --gpio htpdn=!gpio1:3";
+    check(dir, overlay, 0, "power-supply = <&a>; backlight = <&c>; lockn-gpios = <&gpio1 2 1>; htpdn-gpios = <&gpio1 3 0>;");
+}
+
+#[test]
+fn verify_answers_with_its_exit_status() {
+    let folder = tempfile::tempdir().unwrap();
+    let dir = folder.path();
+    let capture = |name: &str, rows: &str| {
+        fs::write(
+            dir.join(name),
+            format!("Time [s],D0,video,BLON\n0,0,0,0\n{rows}"),
+        )
+        .unwrap()
+    };
+    capture("good.csv", "0.1,1,0,0\n0.15,1,1,0\n0.7,1,1,1\n");
+    capture("bad.csv", "0.1,1,0,0\n0.15,1,1,0\n0.481,1,1,1\n");
+    capture("still.csv", "1,0,0,0\n");
+
+    check(
+        dir,
+        "verify v500hj1-pe8 good.csv --map D0=VCC",
+        0,
+        "T5 valid video to light >= 500 ms datasheet 550.000 ms +50.000 ms pass",
+    );
+    check(
+        dir,
+        "verify v500hj1-pe8 good.csv",
+        0,
+        "T1 Vcc on to first input >= 10 ms datasheet - - not checked",
+    );
+    check(
+        dir,
+        "verify v500hj1-pe8 bad.csv --svg bad.svg",
+        1,
+        "331.000 ms -169.000 ms FAIL",
+    );
+    assert!(fs::read_to_string(dir.join("bad.svg"))
+        .unwrap()
+        .contains("331.000 ms"));
+    check(
+        dir,
+        "verify v500hj1-pe8 bad.csv --svg bad.csv",
+        2,
+        "that is the capture",
+    );
+    check(
+        dir,
+        "verify v500hj1-pe8 still.csv",
+        2,
+        "nothing can be checked",
+    );
+    check(
+        dir,
+        "verify v500hj1-pe8 missing.csv",
+        2,
+        "missing.csv: No such file",
+    );
+
+    let rules: Vec<Value> =
+        serde_json::from_str(&panelctl(dir, "verify v500hj1-pe8 bad.csv --json").1).unwrap();
+    let t5 = rules.iter().find(|it| it["rule"] == "T5").unwrap();
+    assert_eq!(
+        [&t5["worst"], &t5["margin"], &t5["verdict"]],
+        [&331.0.into(), &(-169.0).into(), &Value::from("fail")]
+    );
+}
+
+#[test]
+fn the_manual_page_and_the_completions_have_every_command_and_flag() {
+    let manual = include_str!("../../packaging/man/panelctl.1").replace('\\', "");
+    let completions = panelctl(Path::new("/"), "completions bash").1;
+    let (mut commands, mut count) = (vec![String::new()], 0);
+    while let Some(command) = commands.pop() {
+        for line in panelctl(Path::new("/"), &format!("{command} -h")).1.lines() {
+            let words: Vec<_> = line.split_whitespace().take(2).collect();
+            let name = match words[..] {
+                [flag, ..] | [_, flag] if flag.starts_with("--") && line.starts_with("  ") => flag,
+                [name, _]
+                    if line.starts_with(&format!("  {name}"))
+                        && name.starts_with(char::is_lowercase)
+                        && name != "help" =>
+                {
+                    commands.push(format!("{command} {name}"));
+                    name
+                }
+                _ => continue,
+            };
+            assert!(
+                name == "--version" || (manual.contains(name) && completions.contains(name)),
+                "{command} {name}"
+            );
+            count += 1;
+        }
+    }
+    assert!(count > 60);
+}

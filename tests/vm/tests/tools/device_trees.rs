@@ -1,0 +1,131 @@
+// SPDX-License-Identifier: MIT OR GPL-2.0
+
+//! The binding, and each overlay on the tree that it is for.
+
+use crate::{run, sh};
+use anyhow::Result;
+use panel_file::Wiring;
+use panel_spec::panels;
+use std::{collections::BTreeSet, fs, path::Path, process::Command};
+use virtual_tv::{cache_dir, repository};
+
+/// The kernel's bindings for the nodes that our overlays add or change.
+const KERNEL_BINDINGS: [&str; 14] = [
+    "display/bridge/fsl,ldb.yaml",
+    "display/lvds-data-mapping.yaml",
+    "display/lvds-dual-ports.yaml",
+    "display/lvds.yaml",
+    "display/panel/panel-common.yaml",
+    "display/panel/display-timings.yaml",
+    "display/panel/panel-timing.yaml",
+    "display/ti/ti,am625-oldi.yaml",
+    "display/ti/ti,am65x-dss.yaml",
+    "leds/backlight/common.yaml",
+    "leds/backlight/gpio-backlight.yaml",
+    "leds/backlight/pwm-backlight.yaml",
+    "regulator/fixed-regulator.yaml",
+    "regulator/regulator.yaml",
+];
+
+const VIRT: &str = "/src/target/virtual-tv/debian/base.dtb";
+const EVK: &str = "/cache/kernel/packages/usr/lib/modules/*/dtb/freescale/imx8mp-evk.dtb";
+const SK: &str = "/cache/kernel/packages/usr/lib/modules/*/dtb/ti/k3-am625-sk.dtb";
+
+const EVK_WIRING: &str = "endpoints = ['ldb_lvds_ch0', 'ldb_lvds_ch1']\nenable = ['lcdif2', 'lvds_bridge', 'backlight_lvds']
+bare-panel = true\npower-supply = 'reg_per_12v'\nbacklight = 'backlight_lvds'\ngpios.SELLVDS = 'gpio1:10'";
+
+const CONVERTER_WIRING: &str = "endpoints = ['display_out']\npower-supply = 'vcc'\nvbl-supply = 'vbl'\npwm = 'pwm:0'\ngpios.BLON = 'pins:3'";
+
+fn dtschema(dir: &Path, program: &str) -> Command {
+    let mut command = Command::new(cache_dir().join("dtschema/bin").join(program));
+    command.current_dir(dir);
+    command
+}
+
+/// What `dt-validate` says of `base` with `overlays`, and not of `base` alone. Its status is 0 anyway.
+fn complaints(dir: &Path, base: &str, overlays: &str) -> Result<String> {
+    let validate = |script: &str| {
+        sh(dir, script)?;
+        let said = run(dtschema(dir, "dt-validate").args(["-s", "schema.json", "tree.dtb"]))?;
+        anyhow::Ok(said.lines().map(String::from).collect::<BTreeSet<_>>())
+    };
+    let before = validate(&format!("cp {base} tree.dtb"))?;
+    let after = validate(&format!("/src/dts/apply {base} tree.dtb {overlays}"))?;
+    Ok(after
+        .difference(&before)
+        .cloned()
+        .collect::<Vec<_>>()
+        .join("\n"))
+}
+
+#[test]
+fn the_binding_is_valid_and_each_overlay_keeps_it() -> Result<()> {
+    let folder = tempfile::tempdir()?;
+    let (dir, bindings) = (folder.path(), KERNEL_BINDINGS.join(" "));
+    sh(dir, &format!("cp -r /src/dts/bindings .; cd /cache/kernel/source/Documentation/devicetree/bindings; cp --parents {bindings} $OLDPWD/bindings"))?;
+    let said = run(dtschema(dir, "dt-doc-validate").args([
+        "-u",
+        "bindings",
+        "bindings/display/panel/panel-tv.yaml",
+    ]))?;
+    assert_eq!(said, "");
+    run(dtschema(dir, "dt-mk-schema").args(["-j", "-o", "schema.json", "bindings"]))?;
+
+    let mut count = 0;
+    for folder in ["boards", "virtual-tv"] {
+        for file in fs::read_dir(repository().join("dts").join(folder))? {
+            let name = file?.file_name().into_string().unwrap();
+            let base = match name.split('-').next() {
+                _ if !name.ends_with(".dtso") => continue,
+                Some("imx8mp") => EVK,
+                Some("k3") => SK,
+                _ => VIRT,
+            };
+            assert_eq!(
+                complaints(dir, base, &format!("/src/dts/{folder}/{name}"))?,
+                "",
+                "{name}"
+            );
+            count += 1;
+        }
+    }
+    assert_eq!(count, 7);
+
+    // What `panelctl overlay` writes, with a compatible and with tables.
+    fs::write(
+        dir.join("soc.dtso"),
+        "/dts-v1/;\n/plugin/;\n#include \"soc.dtsi\"\n",
+    )?;
+    let exported = panel_file::parse(&panel_file::export(&panels::V400DJ1_KS5).to_string())?;
+    for (panel, wiring, base, overlays) in [
+        (&panels::V500HJ1_PE8, EVK_WIRING, EVK, "panel.dtso"),
+        (&exported, CONVERTER_WIRING, VIRT, "soc.dtso panel.dtso"),
+    ] {
+        let (source, missing) = panel_file::overlay(panel, &Wiring::parse(wiring)?)?;
+        fs::write(dir.join("panel.dtso"), source)?;
+        assert_eq!(
+            (complaints(dir, base, overlays)?, missing),
+            (String::new(), vec![])
+        );
+    }
+
+    for (change, expected) in [
+        ("&panel { innolux,vcc-of-ms = <1>; };", "innolux,vcc-of-ms"),
+        (
+            "&panel { data-mapping = \"vesa-30\"; };",
+            "'vesa-30' is not one of",
+        ),
+        (
+            "&panel { /delete-property/ backlight; };",
+            "'backlight' is a required property",
+        ),
+    ] {
+        fs::write(
+            dir.join("bad.dtso"),
+            format!("#include \"v500hj1-pe8.dtso\"\n{change}"),
+        )?;
+        let said = complaints(dir, VIRT, "bad.dtso")?;
+        assert!(said.contains(expected), "{change}: {said}");
+    }
+    Ok(())
+}

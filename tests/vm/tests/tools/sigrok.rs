@@ -1,0 +1,103 @@
+// SPDX-License-Identifier: MIT OR GPL-2.0
+
+//! Captures that `sigrok-cli` has written.
+
+use crate::sh;
+use anyhow::Result;
+use panel_capture::{Capture, Mapping, VcdWriter};
+use panel_judge::{Event, Report, Rule, Verdict, Waveform};
+use panel_spec::panels::V400DJ1_KS5;
+use std::{fs::File, path::Path, time::Duration};
+
+fn judge(file: &Path, mappings: &[Mapping]) -> Result<Report> {
+    Capture::open(File::open(file)?, &V400DJ1_KS5, mappings)?.judge()
+}
+
+#[test]
+fn each_export_of_a_session_gives_the_same_verdicts() -> Result<()> {
+    let dir = tempfile::tempdir()?;
+    let wave = Some(Waveform {
+        period_ns: 6_250_000,
+        high_ns: 1_250_000,
+    });
+    let off = [
+        Event::Vcc(false),
+        Event::Video(false),
+        Event::Vbl(false),
+        Event::Pwm(None),
+        Event::Light(false),
+    ];
+    let mut vcd = VcdWriter::new(File::create(dir.path().join("ours.vcd"))?, &off)?;
+    for (ms, event) in [
+        (10, Event::Vcc(true)),
+        (20, Event::Vbl(true)),
+        (40, Event::Video(true)),
+        (200, Event::Pwm(wave)),
+        (600, Event::Light(true)),
+        (700, Event::Light(false)),
+        (825, Event::Pwm(None)),
+        (850, Event::Video(false)),
+    ] {
+        vcd.event(Duration::from_millis(ms), event)?;
+    }
+    vcd.finish(Duration::from_secs(1))?;
+    let expected = judge(&dir.path().join("ours.vcd"), &[])?;
+    assert_eq!(
+        expected.violations().map(|it| it.rule).collect::<Vec<_>>(),
+        [Rule::VideoToLight]
+    );
+
+    sh(
+        dir.path(),
+        "sigrok-cli -i ours.vcd -I vcd:downsample=10 -o session.sr",
+    )?;
+    for source in ["session.sr", "ours.vcd -I vcd:downsample=10"] {
+        for format in [
+            "vcd",
+            "csv",
+            "csv:label=channel",
+            "csv:time=true",
+            "csv:time=true:label=channel",
+        ] {
+            sh(
+                dir.path(),
+                &format!("sigrok-cli -i {source} -O {format} >export"),
+            )?;
+            let report = judge(&dir.path().join("export"), &[])?;
+            // sigrok's first time is one sample on.
+            let figures = |report: &Report| {
+                report
+                    .findings
+                    .iter()
+                    .map(|it| (it.verdict, it.worst.map(|it| it.value)))
+                    .collect::<Vec<_>>()
+            };
+            assert_eq!(
+                figures(&report),
+                figures(&expected),
+                "{source} as {format}\n{report}"
+            );
+        }
+    }
+    let error = judge(&dir.path().join("session.sr"), &[]).unwrap_err();
+    assert!(error.to_string().contains("export it as VCD or CSV"));
+    Ok(())
+}
+
+#[test]
+fn a_live_capture_of_the_demo_device_is_read() -> Result<()> {
+    let dir = tempfile::tempdir()?;
+    // It counts, so D7 is low for 128 samples at a time.
+    let capture = "sigrok-cli -d demo:analog_channels=0 -g Logic -c pattern=incremental -c samplerate=200k --samples 2000";
+    for format in ["vcd", "csv", "csv:time=true:dedup=true"] {
+        sh(dir.path(), &format!("{capture} -O {format} >export"))?;
+        let report = judge(&dir.path().join("export"), &["D7=VCC".parse()?])?;
+        let t4 = report.finding(Rule::VccOff).unwrap();
+        assert_eq!(
+            (t4.verdict, t4.worst.unwrap().value.to_string()),
+            (Verdict::Fail, "0.640 ms".into()),
+            "{format}"
+        );
+    }
+    Ok(())
+}
