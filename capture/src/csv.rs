@@ -53,7 +53,11 @@ pub fn open<R: Read>(mut lines: Lines<R>, rate: Option<f64>) -> Result<(Vec<Stri
         ..Header::default()
     };
     for count in 0.. {
-        if is_sample(lines.current()) {
+        // Some analysers name their channels 0, 1, 2 and so on.
+        let is_labels = header.labels.is_empty()
+            && header.channels.len() > 2
+            && lines.current() == header.channels.join(",").as_bytes();
+        if is_sample(lines.current()) && !is_labels {
             break;
         }
         header.take(lines.current());
@@ -82,7 +86,10 @@ pub fn open<R: Read>(mut lines: Lines<R>, rate: Option<f64>) -> Result<(Vec<Stri
     );
     let clock = header.clock(labels.first().map_or("", String::as_str))?;
     let mut names = labels.split_off(usize::from(clock != Clock::Rows));
-    if names.iter().all(|name| name == "logic" || name == "V") {
+    if names
+        .iter()
+        .all(|name| name.eq_ignore_ascii_case("logic") || name == "V")
+    {
         names = header.channels;
     }
     if names.is_empty() {
@@ -102,11 +109,11 @@ impl Header {
     fn take(&mut self, line: &[u8]) {
         let whole = String::from_utf8_lossy(line);
         self.rate = sample_rate(&whole).or(self.rate);
-        self.from_sigrok |= whole.contains("libsigrok");
-        if let Some((_, names)) = whole
-            .split_once("; Channels (")
-            .and_then(|(_, rest)| rest.split_once("):"))
-        {
+        self.from_sigrok |= whole.to_lowercase().contains("libsigrok");
+        let listed = whole
+            .split_once("):")
+            .filter(|(head, _)| head.to_lowercase().contains("; channels ("));
+        if let Some((_, names)) = listed {
             let names = names
                 .split([',', ';', '\t'])
                 .map(|name| text(name.as_bytes()));
@@ -238,25 +245,32 @@ impl<R: Read> Csv<R> {
 
 /// Empty rows count too, also those of nothing but delimiters.
 fn is_comment(line: &[u8]) -> bool {
-    let line = line.strip_prefix(b"\"").unwrap_or(line);
-    !line.first().is_some_and(u8::is_ascii_digit)
-        && (line.iter().all(|byte| b",;\t\" ".contains(byte))
-            || [&b";"[..], b"#", b"//", b"META ", b"sep="]
-                .iter()
-                .any(|mark| line.starts_with(mark)))
+    let text = line.strip_prefix(b"\"").unwrap_or(line);
+    match text.first() {
+        Some(b'0'..=b'9') => false,
+        // A spreadsheet writes #VALUE! for a time that it has lost.
+        Some(b'#') => !matches!(text.get(1), Some(b'A'..=b'Z')) || !ends_in_levels(line),
+        _ => {
+            let marks = [&b";"[..], b"//", b"META ", b"sep="];
+            text.iter().all(|byte| b",;\t\" ".contains(byte))
+                || marks.iter().any(|mark| text.starts_with(mark))
+        }
+    }
 }
 
+/// A damaged one counts, so that it is refused by its line and not taken for the header.
 fn is_sample(line: &[u8]) -> bool {
-    let mut fields = fields(line, delimiter_of(line));
-    let starts_as_number = |field: &[u8]| {
-        number(field).is_some()
-            || (field.len() > 10 && field[..4].iter().all(u8::is_ascii_digit) && field[4] == b'-')
-    };
-    !is_comment(line)
-        && fields.next().is_some_and(starts_as_number)
-        && fields
-            .next()
-            .is_none_or(|it| it.is_empty() || number(it).is_some())
+    let first = fields(line, delimiter_of(line)).next().unwrap_or_default();
+    let is_time = text(first).to_lowercase().starts_with("time");
+    !is_comment(line) && (number(first).is_some() || (ends_in_levels(line) && !is_time))
+}
+
+fn ends_in_levels(line: &[u8]) -> bool {
+    let mut rest = fields(line, delimiter_of(line))
+        .skip(1)
+        .filter(|it| !it.is_empty())
+        .peekable();
+    rest.peek().is_some() && rest.all(|field| matches!(field, b"0" | b"1"))
 }
 
 /// A comma may be a decimal one, so it comes last.

@@ -342,6 +342,12 @@ fn an_unreadable_capture_is_refused_with_its_line() {
         ),
         ("Time,VCC\n0,0\n2,1\n1,0\n", &[], "line 4: time goes back"),
         (
+            "Time,VCC\n#VALUE!,0\n1,1\n",
+            &[],
+            "line 2: the time is \"#VALUE!\"",
+        ),
+        ("Time,VCC\n0,n/a\n1,1\n", &[], "line 2: \"VCC\" is \"n/a\""),
+        (
             "Time,VCC\n0,0\n1,1,1\n",
             &[],
             "line 3: the row has more columns",

@@ -51,7 +51,14 @@ impl fmt::Display for Diagram<'_> {
         text(f, 12.0, 24.0, "title", &self.title)?;
         text(f, 12.0, 42.0, "small", &self.summary())?;
 
-        for ((time, _), x) in self.moments.iter().zip(&places).skip(1) {
+        // The first and the last are only the diagram's edges.
+        for ((time, _), x) in self
+            .moments
+            .iter()
+            .zip(&places)
+            .take(places.len() - 1)
+            .skip(1)
+        {
             writeln!(f, r#"<path class="grid" d="M{x:.1} {TOP}V{lanes_end}"/>"#)?;
             let (x, y) = (x + 3.0, lanes_end + 4.0);
             write!(
@@ -70,8 +77,8 @@ impl fmt::Display for Diagram<'_> {
             let place = |time| {
                 self.moments
                     .iter()
-                    .rposition(|it| it.0 <= time)
-                    .map_or(LEFT, |it| places[it])
+                    .position(|it| it.0 >= time)
+                    .map_or(width, |it| places[it])
             };
             let y = lanes_end + AXIS + ROW * (index as f64 + 0.5);
             draw_interval(

@@ -44,7 +44,7 @@ fn v580hk1_switches_in_the_dark_and_restores_its_demo() -> Result<()> {
 
     // While a transfer hangs, the daemon answers and a fade runs to its end.
     tv.panel().inject(|faults| faults.i2c_stalls = true);
-    tv.sh("(panelctl local-dimming --demo off &>/run/said; touch /run/ended) &>/dev/null &")?;
+    tv.sh("(panelctl local-dimming --demo off &>/run/said || touch /run/ended) &>/dev/null &")?;
     tv.panel()
         .wait_until("the transfer hangs", |it| it.stalled)?;
     tv.sh("panelctl brightness 0 --fade 300; eventually holds $PANEL/duty 500")?;
