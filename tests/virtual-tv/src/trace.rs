@@ -97,15 +97,20 @@ impl Trace {
 
     /// The timing diagram of `report`, as SVG.
     pub fn draw(&self, title: &str, report: &Report) -> String {
-        let used = |channel: &Channel| self.events.iter().any(|(_, it)| it.channel() == *channel);
-        let has = |channel: &Channel| {
-            self.panel.converter.is_some() || !matches!(channel, Channel::Vbl | Channel::Pwm)
+        let matters = |channel: &Channel| match channel {
+            Channel::Pin(pin) if *pin != Pin::Lock => {
+                pin.is_input() && !self.edges(Event::Pin(*pin, true)).is_empty()
+            }
+            Channel::Vbl | Channel::Pwm => self.panel.converter.is_some(),
+            _ => self.events.iter().any(|(_, it)| it.channel() == *channel),
         };
         let mut diagram = Diagram::new(
             title,
             report,
-            &Channel::all().filter(used).filter(has).collect::<Vec<_>>(),
+            &Channel::all().filter(matters).collect::<Vec<_>>(),
         );
+        // An unpowered panel is not locked, though the driver does not look until it probes.
+        diagram.assume(Event::Pin(Pin::Lock, !self.left_lit));
         for (time, event) in &self.events {
             diagram.observe(*time, *event);
         }

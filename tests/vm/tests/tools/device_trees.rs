@@ -10,7 +10,7 @@ use std::{collections::BTreeSet, fs, path::Path, process::Command};
 use virtual_tv::{cache_dir, repository};
 
 /// The kernel's bindings for the nodes that our overlays add or change.
-const KERNEL_BINDINGS: [&str; 14] = [
+const KERNEL_BINDINGS: [&str; 16] = [
     "display/bridge/fsl,ldb.yaml",
     "display/lvds-data-mapping.yaml",
     "display/lvds-dual-ports.yaml",
@@ -23,6 +23,8 @@ const KERNEL_BINDINGS: [&str; 14] = [
     "leds/backlight/common.yaml",
     "leds/backlight/gpio-backlight.yaml",
     "leds/backlight/pwm-backlight.yaml",
+    "pinctrl/pinctrl-single.yaml",
+    "pinctrl/pinctrl.yaml",
     "regulator/fixed-regulator.yaml",
     "regulator/regulator.yaml",
 ];

@@ -87,8 +87,9 @@ fn each_export_of_a_session_gives_the_same_verdicts() -> Result<()> {
 #[test]
 fn a_live_capture_of_the_demo_device_is_read() -> Result<()> {
     let dir = tempfile::tempdir()?;
-    // It counts, so D7 is low for 128 samples at a time.
-    let capture = "sigrok-cli -d demo:analog_channels=0 -g Logic -c pattern=incremental -c samplerate=200k --samples 2000";
+    // It counts at 200 kHz, so D7 is low for 128 samples at a time.
+    let capture =
+        "sigrok-cli -d demo:analog_channels=0 -g Logic -c pattern=incremental --samples 2000";
     for format in ["vcd", "csv", "csv:time=true:dedup=true"] {
         sh(dir.path(), &format!("{capture} -O {format} >export"))?;
         let report = judge(&dir.path().join("export"), &["D7=VCC".parse()?])?;
