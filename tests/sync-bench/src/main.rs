@@ -41,7 +41,7 @@ fn main() -> Result<()> {
 
     println!(
         "{:<28}{:>9}{:>9}{:>9}{:>12}",
-        "", "median", "p99", "worst", "p99/plain"
+        "load    way", "median", "p99", "worst", "p99/plain"
     );
     for (load, spinners) in [
         ("idle", 0),

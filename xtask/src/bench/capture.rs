@@ -32,7 +32,7 @@ pub fn run() -> Result<()> {
     // sigrok-cli would make every sample between two edges. These options spare it that.
     for (format, options) in [
         ("vcd", "vcd:compress=1"),
-        ("csv", "csv:first-column=2:header=yes:samplerate=100000"),
+        ("csv", "csv:column_formats=t,*l:samplerate=100000"),
     ] {
         for edges in [1_000_000, 10_000_000] {
             let dir = tempfile::tempdir()?;
@@ -79,8 +79,9 @@ fn measure(dir: &Path, command: &[&str]) -> Result<(f64, f64)> {
             .output()?;
         let printed = String::from_utf8(output.stdout)?;
         let figures: Vec<f64> = printed.split_whitespace().flat_map(str::parse).collect();
+        // sigrok-cli can fail to read a file, and still exit with 0.
         ensure!(
-            figures.len() == 2,
+            figures.len() == 2 && output.stderr.is_empty(),
             "{command:?} failed: {}",
             String::from_utf8_lossy(&output.stderr)
         );

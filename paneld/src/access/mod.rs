@@ -5,17 +5,23 @@
 //! Root may do everything, and the `video` group may dim. For anyone else polkit decides, and where
 //! there is no polkit the answer is no.
 
+mod queue;
+
 use anyhow::Result;
 use futures_lite::StreamExt;
 use nix::unistd::Group;
 use paneld_common::lock;
+use queue::Queue;
 use std::{
-    collections::{HashMap, HashSet, VecDeque},
+    collections::{HashMap, HashSet},
     fs,
-    sync::{Arc, Mutex},
+    sync::{
+        atomic::{AtomicBool, Ordering::Relaxed},
+        Arc, Mutex,
+    },
     time::Duration,
 };
-use tokio::{sync::oneshot, time::timeout};
+use tokio::time::timeout;
 use zbus::{
     fdo,
     message::{Flags, Header},
@@ -31,9 +37,6 @@ const ALLOW_INTERACTION: u32 = 1;
 const PATIENCE: Duration = Duration::from_secs(25);
 /// How many connections are remembered.
 const MOST_CALLERS: usize = 256;
-/// How many calls of one connection may wait for a verdict. The oldest gives way, so the last wins.
-const MOST_WAITING: usize = 256;
-
 #[derive(Clone, Copy, PartialEq)]
 pub enum Action {
     Dim,
@@ -81,7 +84,7 @@ impl Access {
                 lock(&forgetting.dimmers).clear();
                 lock(&forgetting.callers)
                     .values()
-                    .for_each(|caller| lock(&caller.known).may_dim = false);
+                    .for_each(|caller| caller.may_dim.store(false, Relaxed));
             }
         });
         Ok(Self::Guarded(guard))
@@ -98,15 +101,15 @@ impl Access {
             .zip(call.and_then(Header::sender))
             .ok_or_else(|| denied("no sender"))?;
         let caller = guard.caller(sender);
-        let _turn = caller.take_turn().await?;
-        if action == Action::Dim && lock(&caller.known).may_dim {
+        let _turn = caller.queue.take_turn().await?;
+        if action == Action::Dim && caller.may_dim.load(Relaxed) {
             return Ok(());
         }
         let interactive = call.primary().flags().contains(Flags::AllowInteractiveAuth);
         let verdict = timeout(PATIENCE, guard.ask(sender, action, interactive)).await;
         match verdict.map_err(|_| denied("polkit did not answer"))? {
-            Ok(Verdict::Always) => lock(&caller.known).may_dim |= action == Action::Dim,
-            Ok(Verdict::ThisTime) => {}
+            Ok(Verdict::Always) if action == Action::Dim => caller.may_dim.store(true, Relaxed),
+            Ok(Verdict::Always | Verdict::ThisTime) => {}
             Ok(Verdict::AfterAuthentication) if !interactive => {
                 let message = format!("{} needs an administrator's authentication", action.id());
                 return Err(fdo::Error::InteractiveAuthorizationRequired(message));
@@ -240,35 +243,9 @@ impl Guard {
     }
 }
 
+/// A connection.
 #[derive(Default)]
 struct Caller {
-    /// It is fair, which keeps the calls in order.
-    turn: tokio::sync::Mutex<()>,
-    known: Mutex<Known>,
-}
-
-#[derive(Default)]
-struct Known {
-    may_dim: bool,
-    /// Dropping one of these ends that call's wait.
-    waiting: VecDeque<oneshot::Sender<()>>,
-}
-
-impl Caller {
-    async fn take_turn(&self) -> fdo::Result<tokio::sync::MutexGuard<'_, ()>> {
-        let (place, evicted) = oneshot::channel();
-        {
-            let waiting = &mut lock(&self.known).waiting;
-            waiting.retain(|place| !place.is_closed());
-            waiting.push_back(place);
-            if waiting.len() > MOST_WAITING {
-                waiting.pop_front();
-            }
-        }
-        tokio::select! {
-            biased;
-            turn = self.turn.lock() => Ok(turn),
-            _ = evicted => Err(fdo::Error::LimitsExceeded(format!("{MOST_WAITING} later calls are waiting too"))),
-        }
-    }
+    queue: Queue,
+    may_dim: AtomicBool,
 }
