@@ -15,7 +15,7 @@ jobs:
     runs-on: ubuntu-latest
     timeout-minutes: 90
     container:
-      image: rust:1-trixie
+      image: rust:1.95-trixie
       # The toolchain is entered with bubblewrap, which makes mounts.
       options: --privileged
     steps:

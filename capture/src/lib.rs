@@ -78,6 +78,7 @@ impl<'a> Capture<'a> {
     pub fn judge(self) -> Result<Report> {
         let mut judge = Judge::with_channels(self.panel, &self.signals.channels());
         let end = self.read(&mut judge)?;
+        judge.judge_start();
         Ok(judge.finish(end))
     }
 

@@ -190,14 +190,51 @@ fn the_waveform_shows_what_the_pwm_does_wrong() -> Result<()> {
 #[test]
 fn coarse_samples_of_a_drifting_pwm_are_no_violation() -> Result<()> {
     for (step, duty) in [(1, 5.0), (10, 5.0), (10, 97.0), (100, 33.0), (100, 5.0)] {
-        let mut sequence = Sequence {
-            step,
-            period: 6251.7,
-            ..Sequence::legal()
-        };
-        (sequence.duties[0].1, sequence.duties[1].1) = (duty, duty);
-        let report = judge(sequence.vcd(), &[])?;
-        assert_eq!(broken(&report), [], "{step} us, {duty} %\n{report}");
+        for period in [6251.7, 6249.2, 1e6 / 150.0, 1e6 / 169.9] {
+            let mut sequence = Sequence {
+                step,
+                period,
+                ..Sequence::legal()
+            };
+            (sequence.duties[0].1, sequence.duties[1].1) = (duty, duty);
+            // A row for each change does not say how coarse the samples were.
+            for capture in
+                [sequence.vcd(), sequence.csv()]
+                    .iter()
+                    .take(if step > 10 { 1 } else { 2 })
+            {
+                let report = judge(capture, &[])?;
+                assert_eq!(
+                    broken(&report),
+                    [],
+                    "{step} us, {period} us, {duty} %\n{report}"
+                );
+            }
+        }
+    }
+    Ok(())
+}
+
+#[test]
+fn levels_that_are_wrong_from_the_start_or_without_a_channel_fail() -> Result<()> {
+    for (capture, expected) in [
+        ("Time,VCC,VIDEO\n0,0,1\n1,1,1", Rule::InputWithoutVcc),
+        (
+            "Time,VCC,VIDEO,LD_EN\n0,0,0,1\n1,1,0,1",
+            Rule::InputWithoutVcc,
+        ),
+        ("Time,VIDEO,BLON\n0,0,1\n1,1,1", Rule::VideoToLight),
+        ("Time,VBL,PWM\n0,0,1\n1,1,1", Rule::VblToPwm),
+        ("Time,VBL,BLON\n0,0,1\n1,1,1", Rule::VblBeforeBlon),
+        ("Time,VBL,BLON\n0,0,0\n1,0,1\n2,1,1", Rule::VblBeforeBlon),
+        ("Time,PWM,BLON\n0,0,0\n1,0,1\n2,1,1\n3,1,1", Rule::PwmToBlon),
+    ] {
+        let report = judge(capture, &[])?;
+        assert_eq!(broken(&report), [expected], "{capture}");
+        assert_eq!(
+            report.finding(Rule::PwmFrequency).unwrap().verdict,
+            Verdict::NotChecked
+        );
     }
     Ok(())
 }

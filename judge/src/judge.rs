@@ -12,6 +12,8 @@ use std::time::Duration;
 pub struct Judge {
     panel: Panel,
     monitor: Monitor,
+    /// The monitor as it was before the first event.
+    start: Monitor,
     tally: Tally,
     latest: Duration,
 }
@@ -50,20 +52,25 @@ impl Judge {
         };
         Self {
             panel,
+            start: monitor.clone(),
             monitor,
             tally,
             latest: Duration::ZERO,
         }
     }
 
-    /// Sets a level from before the trace began. See [`Monitor::assume`]. A PWM's shape is judged.
+    /// Sets a level from before the trace began. See [`Monitor::assume`].
     pub fn assume(&mut self, event: Event) {
         if self.tally.sees(event.channel()) {
             self.monitor.assume(&self.panel, event);
-            if let Event::Pwm(Some(wave)) = event {
-                Monitor::measure_wave(&self.panel, wave, |it| self.tally.record(it));
-            }
+            self.start = self.monitor.clone();
         }
+    }
+
+    /// Judges the levels that were assumed, which are otherwise taken to be right.
+    pub fn judge_start(&mut self) {
+        self.start
+            .judge_levels(&self.panel, |it| self.tally.record(it));
     }
 
     /// Takes the next event. One stamped before its predecessor counts as simultaneous with it.

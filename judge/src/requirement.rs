@@ -63,7 +63,7 @@ impl Requirement {
             Rule::BlonToDutyChange => converter.and(at_least(Delay::BlonToDutyChange)),
             Rule::BlonOffToPwmOff => converter.and(at_least(Delay::BlonOffToPwmOff)),
             Rule::BlonOffToVblOff => converter.and(at_least(Delay::BlonOffToVblOff)),
-            Rule::PwmOffBeforeVblOff => order_if(converter.is_some()),
+            Rule::VblBeforeBlon | Rule::PwmOffBeforeVblOff => order_if(converter.is_some()),
             Rule::BlonOff => converter.and(at_least(Delay::BlonOff)),
             Rule::PwmFrequency => {
                 let hz = converter?.pwm_hz;

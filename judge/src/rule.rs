@@ -37,7 +37,9 @@ pub enum Rule {
     PoweredWithoutVideo,
     /// PWM waits for VBL.
     VblToPwm,
-    /// BLON waits for PWM, and needs VBL.
+    /// BLON needs VBL.
+    VblBeforeBlon,
+    /// BLON waits for PWM.
     PwmToBlon,
     /// The duty changes only once BLON has been high for a while.
     BlonToDutyChange,
@@ -61,7 +63,7 @@ pub enum Rule {
 
 impl Rule {
     /// Every rule, in the order of a report.
-    pub const ALL: [Self; 24] = [
+    pub const ALL: [Self; 25] = [
         Self::VccRise,
         Self::VccToVideo,
         Self::InputWithoutVcc,
@@ -76,6 +78,7 @@ impl Rule {
         Self::I2cGap,
         Self::PoweredWithoutVideo,
         Self::VblToPwm,
+        Self::VblBeforeBlon,
         Self::PwmToBlon,
         Self::BlonToDutyChange,
         Self::BlonOffToPwmOff,
@@ -125,9 +128,8 @@ impl Rule {
             Self::VideoToI2c => &[Video, I2c],
             Self::I2cGap => &[I2c],
             Self::VblToPwm | Self::PwmOffBeforeVblOff => &[Vbl, Pwm],
-            Self::PwmToBlon => &[Vbl, Pwm, Light],
-            Self::BlonToDutyChange | Self::BlonOffToPwmOff => &[Pwm, Light],
-            Self::BlonOffToVblOff => &[Vbl, Light],
+            Self::PwmToBlon | Self::BlonToDutyChange | Self::BlonOffToPwmOff => &[Pwm, Light],
+            Self::VblBeforeBlon | Self::BlonOffToVblOff => &[Vbl, Light],
             Self::BlonOff => &[Light],
             Self::PwmFrequency | Self::MinDuty | Self::ForbiddenDuty => &[Pwm],
             Self::LocalDimmingDuty => &[LD_EN, Pwm, Light],
@@ -150,6 +152,7 @@ impl Rule {
             Self::I2cGap => ("i2c-gap", "gap between I2C transfers"),
             Self::PoweredWithoutVideo => ("idle", "Vcc on without video"),
             Self::VblToPwm => ("TPWM", "VBL on to PWM on"),
+            Self::VblBeforeBlon => ("vbl-blon", "VBL on before BLON high"),
             Self::PwmToBlon => ("Ton", "PWM on to BLON high"),
             Self::BlonToDutyChange => ("Ton1", "BLON high to change of duty"),
             Self::BlonOffToPwmOff => ("pwm-off", "BLON low to PWM off"),

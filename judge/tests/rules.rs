@@ -80,7 +80,7 @@ static BAD: &[(&Panel, &str, &[Rule])] = &[
     (&V400, "=VCC =VIDEO -VIDEO +LOCKN +VIDEO I2C", &[VideoToI2c]),
     (&HK1, "50%", &[VblToPwm]),
     (&HK1, "=VCC =VIDEO =VBL +BLON", &[PwmToBlon]),
-    (&HK1, "=50% +BLON", &[PwmToBlon]),
+    (&HK1, "=50% +BLON", &[VblBeforeBlon]),
     (&HK1, "=VBL 50% 1000 60%", &[BlonToDutyChange]),
     (&HK1, "=VBL =50% =BLON -PWM", &[BlonOffToPwmOff]),
     (&HK1, "=VCC =VIDEO =VBL =BLON -VBL 100 -VIDEO", &[BlonOffToVblOff]),

@@ -107,7 +107,8 @@ struct device_node *panel_tv_to_of_node(struct fwnode_handle *fwnode)
 	return to_of_node(fwnode);
 }
 
-void panel_tv_trace_signal(const struct device *dev, const char *name, bool level)
+void panel_tv_trace_signal(const struct device *dev, const char *name, bool level, u64 period,
+			   u64 high)
 {
-	trace_panel_tv_signal(dev, name, level);
+	trace_panel_tv_signal(dev, name, level, period, high);
 }

@@ -35,6 +35,7 @@ void panel_tv_synchronize_rcu_tasks(void);
 void panel_tv_sysfs_attr_init(struct attribute *attr);
 struct module *panel_tv_this_module(void);
 struct device_node *panel_tv_to_of_node(struct fwnode_handle *fwnode);
-void panel_tv_trace_signal(const struct device *dev, const char *name, bool level);
+void panel_tv_trace_signal(const struct device *dev, const char *name, bool level, u64 period,
+			   u64 high);
 
 #endif

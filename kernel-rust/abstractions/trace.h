@@ -9,21 +9,26 @@
 #include <linux/device.h>
 #include <linux/tracepoint.h>
 
-/* A signal that has no GPIO, regulator or PWM of the panel's to trace it. */
+/* A signal has changed. Video has no tracepoint of its own, nor has every GPIO and PWM. */
 TRACE_EVENT(panel_tv_signal,
-	TP_PROTO(const struct device *dev, const char *name, bool level),
-	TP_ARGS(dev, name, level),
+	TP_PROTO(const struct device *dev, const char *name, bool level, u64 period, u64 high),
+	TP_ARGS(dev, name, level, period, high),
 	TP_STRUCT__entry(
 		__string(device, dev_name(dev))
 		__string(name, name)
 		__field(bool, level)
+		__field(u64, period)
+		__field(u64, high)
 	),
 	TP_fast_assign(
 		__assign_str(device);
 		__assign_str(name);
 		__entry->level = level;
+		__entry->period = period;
+		__entry->high = high;
 	),
-	TP_printk("%s %s %d", __get_str(device), __get_str(name), __entry->level)
+	TP_printk("%s %s %d %llu %llu", __get_str(device), __get_str(name), __entry->level,
+		  __entry->period, __entry->high)
 );
 
 #endif

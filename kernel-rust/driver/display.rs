@@ -100,7 +100,7 @@ impl Controller {
 
     pub(crate) fn note_video(&self, running: &mut Running, on: bool) {
         running.video = on;
-        trace::signal(&self.device, c"VIDEO", on);
+        trace::signal(&self.device, "VIDEO", on);
     }
 
     /// Whether the first modeset carries on the bootloader's picture. If not, it happens in the

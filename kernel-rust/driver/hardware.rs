@@ -176,20 +176,22 @@ impl Hardware {
 
     /// Carries out an `action` that is not on the I2C bus.
     pub(crate) fn perform(&mut self, device: &Device, action: Action) -> Result {
+        let traced =
+            |name, level, done: Result| done.inspect(|()| trace::signal(device, name, level));
         match (action, &mut self.light) {
             (Action::Vcc(on), _) => self.vcc.set(on),
             (Action::Option(pin, high), _) => {
                 let line = self.options.iter().find(|(wired, _)| *wired == pin);
-                line.ok_or(ENODEV)?.1.set(high)
+                traced(pin.name(), high, line.ok_or(ENODEV)?.1.set(high))
             }
             (Action::Vbl(on), Light::Converter { vbl, .. }) => vbl.set(on),
             (Action::Pwm(duty), Light::Converter { pwm, .. }) => {
-                pwm.apply(duty.map(|duty| duty.of(pwm.period())))
+                let high = duty.map(|duty| duty.of(pwm.period()));
+                pwm.apply(high)
+                    .inspect(|()| trace::pwm(device, pwm.period(), high))
             }
-            (Action::Light(on), Light::Converter { blon, .. }) => blon.set(on),
-            (Action::Light(on), Light::Board(gate)) => gate
-                .set_open(on)
-                .inspect(|()| trace::signal(device, c"BLON", on)),
+            (Action::Light(on), Light::Converter { blon, .. }) => traced("BLON", on, blon.set(on)),
+            (Action::Light(on), Light::Board(gate)) => traced("BLON", on, gate.set_open(on)),
             _ => Err(ENODEV),
         }
     }

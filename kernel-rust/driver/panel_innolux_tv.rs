@@ -9,7 +9,7 @@
 //! - A display controller that attaches to the panel, not to the `tcon` bridge, never tells it the
 //!   mode. The panel then cannot refuse one, and lists no mode that needs a pin or a command.
 //! - DRM starts video even if Vcc could not be switched on. The driver stops it again at once.
-//! - The transmitter must send video only between its bridge's or encoder's enable and disable.
+//! - The transmitter must send video only between the panel's prepare and unprepare.
 //!   DRM runs the CRTC for longer than the panel is powered.
 //! - DRM has no connector type for V-by-One, so those panels report LVDS.
 

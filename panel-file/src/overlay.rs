@@ -70,6 +70,11 @@ impl Writer<'_> {
             return Ok(());
         };
         ensure!(wiring.backlight.is_none(), "the panel has its own converter, so it takes vbl-supply, pwm and BLON, and no backlight");
+        let shared = wiring.vbl_supply.is_some() && wiring.vbl_supply == wiring.power_supply;
+        ensure!(
+            !shared,
+            "power-supply and vbl-supply must be two regulators"
+        );
         self.reference("vbl-supply", &wiring.vbl_supply, "&panel_vbl");
 
         // Rounded toward the middle of the range, in case the typical frequency is at one end.
@@ -123,12 +128,13 @@ impl Writer<'_> {
 
     fn gpios(&mut self) -> Result<()> {
         for (name, line) in &self.wiring.gpios {
-            let same = self
-                .wiring
-                .gpios
-                .keys()
-                .filter(|other| other.eq_ignore_ascii_case(name));
-            ensure!(same.count() == 1, "the pin {name:?} is wired twice");
+            for (other, its) in self.wiring.gpios.iter().filter(|(other, _)| *other != name) {
+                let is_same = other.eq_ignore_ascii_case(name)
+                    || Pin::named(name).is_some_and(|it| Pin::named(other) == Some(it));
+                ensure!(!is_same, "the pin {name:?} is wired twice");
+                let shared = (&its.controller, its.number) == (&line.controller, line.number);
+                ensure!(!shared, "the pin {name:?} shares its GPIO with {other:?}");
+            }
             match Pin::named(name).filter(|pin| self.panel.pins.has(*pin)) {
                 Some(pin) => {
                     let property = format!("{}-gpios", pin.gpio_name().to_string_lossy());

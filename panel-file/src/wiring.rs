@@ -46,7 +46,7 @@ impl Wiring {
 }
 
 /// A label in the board's device tree. It can hold nothing but a name.
-#[derive(Clone, Deserialize)]
+#[derive(Clone, PartialEq, Deserialize)]
 #[serde(try_from = "String")]
 pub struct Label(String);
 

@@ -11,6 +11,7 @@ mod functions;
 mod interruption;
 mod modeline;
 mod modes;
+mod overlay;
 mod panels;
 mod status;
 mod trace;
@@ -59,7 +60,7 @@ enum Command {
     /// Shows a panel's limits, and where each comes from
     Show(panels::Show),
     /// Writes a device-tree overlay for a panel on a board
-    Overlay(Box<panels::Overlay>),
+    Overlay(Box<overlay::Options>),
     /// Records a running panel's pins from the kernel's tracepoints, as a VCD
     Trace(trace::Options),
     /// Judges a capture of a panel's pins by its datasheet's rules

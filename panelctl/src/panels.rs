@@ -1,19 +1,11 @@
 // SPDX-License-Identifier: MIT OR GPL-2.0
 
-//! `panelctl new`, `show` and `overlay`.
+//! A panel on the command line, and `panelctl new` and `show`.
 
 use anyhow::{Context, Result};
-use panel_file::{Label, Line, Wiring};
 use panel_judge::{Requirement, Rule};
 use panel_spec::{Decimal, Panel, Range};
-use std::{
-    fmt::Display,
-    fs::{self, File},
-    io::Write,
-    ops::Deref,
-    path::PathBuf,
-    process::ExitCode,
-};
+use std::{fmt::Display, fs::File, io::Write, ops::Deref, path::PathBuf, process::ExitCode};
 
 #[derive(clap::Args)]
 pub struct PanelArgument {
@@ -143,116 +135,4 @@ fn range<T, D: Display>(range: Range<T>, show: impl Fn(T) -> D) -> String {
         show(range.typ),
         show(range.max)
     )
-}
-
-#[derive(clap::Args)]
-pub struct Overlay {
-    #[command(flatten)]
-    panel: PanelArgument,
-
-    /// Write to this file [default: standard output]
-    #[arg(long, short, value_name = "FILE")]
-    output: Option<PathBuf>,
-
-    /// A board file. Its keys are the flags below, which override it
-    #[arg(long, value_name = "FILE")]
-    board: Option<PathBuf>,
-
-    /// The transmitter's endpoint. For dual-port LVDS give two, odd pixels first
-    #[arg(long, alias = "endpoint", value_name = "LABEL", value_delimiter = ',')]
-    endpoints: Vec<Label>,
-
-    /// As --endpoints, for ports that have no endpoint yet
-    #[arg(long, value_name = "LABEL", value_delimiter = ',')]
-    ports: Vec<Label>,
-
-    /// Nodes that the board's tree leaves disabled
-    #[arg(long, value_name = "LABEL", value_delimiter = ',')]
-    enable: Vec<Label>,
-
-    /// Attach to the panel and not to its T-con, for a transmitter that takes no bridge
-    #[arg(long)]
-    bare_panel: bool,
-
-    /// Vcc's regulator
-    #[arg(long, value_name = "LABEL")]
-    power_supply: Option<Label>,
-
-    /// The board's backlight, for an open cell
-    #[arg(long, value_name = "LABEL")]
-    backlight: Option<Label>,
-
-    /// VBL's regulator, for a panel with a converter
-    #[arg(long, value_name = "LABEL")]
-    vbl_supply: Option<Label>,
-
-    /// The converter's PWM, such as pwm1:0
-    #[arg(long, value_name = "LABEL:N")]
-    pwm: Option<Line>,
-
-    /// A pin's GPIO, such as BLON=gpio1:3, or BLON=!gpio1:3 through an inverter
-    #[arg(long, alias = "gpio", value_name = "PIN=LABEL:N", value_delimiter = ',', value_parser = parse_gpio)]
-    gpios: Vec<(String, Line)>,
-
-    /// The T-con's I2C bus
-    #[arg(long, value_name = "LABEL")]
-    i2c: Option<Label>,
-
-    /// The lanes that the board wires, if not all
-    #[arg(long)]
-    lanes: Option<u8>,
-
-    /// Use JEIDA's mapping on LVDS, in place of VESA's
-    #[arg(long)]
-    jeida: bool,
-}
-
-impl Overlay {
-    pub fn run(self, out: &mut impl Write) -> Result<ExitCode> {
-        let mut file = self
-            .board
-            .as_deref()
-            .map_or(Ok(Wiring::default()), Wiring::load)?;
-        if !self.endpoints.is_empty() || !self.ports.is_empty() {
-            (file.endpoints, file.ports) = (self.endpoints, self.ports);
-        }
-        for (pin, line) in self.gpios {
-            file.gpios
-                .retain(|name, _| !name.eq_ignore_ascii_case(&pin));
-            file.gpios.insert(pin, line);
-        }
-        file.enable.extend(self.enable);
-        let wiring = Wiring {
-            bare_panel: self.bare_panel || file.bare_panel,
-            power_supply: self.power_supply.or(file.power_supply),
-            backlight: self.backlight.or(file.backlight),
-            vbl_supply: self.vbl_supply.or(file.vbl_supply),
-            pwm: self.pwm.or(file.pwm),
-            i2c: self.i2c.or(file.i2c),
-            lanes: self.lanes.or(file.lanes),
-            jeida: self.jeida || file.jeida,
-            ..file
-        };
-
-        let (source, missing) = panel_file::overlay(&self.panel, &wiring)?;
-        match self.output {
-            Some(path) => fs::write(&path, source)
-                .with_context(|| format!("cannot write {}", path.display()))?,
-            None => out.write_all(source.as_bytes())?,
-        }
-        if !missing.is_empty() {
-            eprintln!(
-                "panelctl: the overlay has placeholders for {}; give them as flags or in --board",
-                missing.join(", ")
-            );
-        }
-        Ok(ExitCode::SUCCESS)
-    }
-}
-
-fn parse_gpio(text: &str) -> Result<(String, Line), String> {
-    let (pin, line) = text
-        .split_once('=')
-        .ok_or("expected a pin and a line, such as BLON=gpio1:3")?;
-    Ok((pin.into(), line.parse()?))
 }

@@ -62,8 +62,12 @@ fn build_modules(guest: Guest, kernel: &Kernel) -> Result<()> {
     let mut kbuild = String::new();
     for driver in VIRTIO_DRIVERS {
         let name = driver.rsplit('/').next().unwrap_or(driver);
-        let source = fs::read(cache_dir().join(format!("kernel/source/drivers/{driver}.c")))?;
-        write_if_changed(virtio.join(format!("{name}.c")), &source)?;
+        let source =
+            fs::read_to_string(cache_dir().join(format!("kernel/source/drivers/{driver}.c")))?;
+        write_if_changed(
+            virtio.join(format!("{name}.c")),
+            mend_i2c_virtio(source).as_bytes(),
+        )?;
         kbuild += &format!("obj-m += {name}.o\n");
     }
     write_if_changed(virtio.join("Kbuild"), kbuild.as_bytes())?;
@@ -98,6 +102,22 @@ fn build_modules(guest: Guest, kernel: &Kernel) -> Result<()> {
         .run(make.args(options))?;
     }
     Ok(())
+}
+
+/// After a signal or a NACK, `i2c-virtio` frees requests that the device has yet to answer, and the
+/// guest then crashes. This makes it wait for each.
+fn mend_i2c_virtio(source: String) -> String {
+    let (check, wait) = (
+        "\t\tif (!failed) {\n",
+        "wait_for_completion_interruptible(&req->completion)",
+    );
+    match source.contains(&format!("{check}\t\t\tif ({wait})")) {
+        true => source.replace(wait, "false").replace(
+            check,
+            &format!("\t\twait_for_completion(&req->completion);\n{check}"),
+        ),
+        false => source,
+    }
 }
 
 /// Builds `paneld` and `panelctl` for amd64, and returns their folder as the toolchain sees it.

@@ -25,6 +25,9 @@ pub struct Decoder<'a> {
     /// What is added to each time, so that none is below zero.
     shift: i64,
     last: Option<(i64, u32)>,
+    /// The greatest common divisor of the times between edges.
+    grid: i64,
+    last_edge: Option<i64>,
     /// The clocks since an I2C start, until the stop.
     i2c_clocks: Option<u32>,
     pwm: Option<Pwm>,
@@ -57,6 +60,8 @@ impl<'a> Decoder<'a> {
             },
             shift: 0,
             last: None,
+            grid: 0,
+            last_edge: None,
             i2c_clocks: None,
             pwm: converter.map(Pwm::new),
             waiting: VecDeque::new(),
@@ -86,6 +91,11 @@ impl<'a> Decoder<'a> {
         }
 
         if let Some(pwm) = &mut self.pwm {
+            let mut gap = time - self.last_edge.replace(time).unwrap_or(time);
+            while gap != 0 {
+                (self.grid, gap) = (gap, self.grid % gap);
+            }
+            pwm.suspect_resolution(self.grid);
             let level = ((rose | fell) & self.bits.pwm != 0).then_some(sample & self.bits.pwm != 0);
             pwm.advance(time, level, fell & self.bits.vbl != 0);
         }

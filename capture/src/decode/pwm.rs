@@ -7,6 +7,8 @@
 use panel_judge::Waveform;
 use panel_spec::{Converter, Duty};
 
+const SECOND: u64 = 1_000_000_000;
+
 /// A line that holds its level for this many nominal periods has stopped, or is at 100 %.
 const STEADY_PERIODS: i64 = 8;
 
@@ -16,6 +18,9 @@ const FINEST_SHARE: i64 = 3000;
 /// A resolution coarser than this share of a period is not believed.
 const COARSEST_SHARE: i64 = 25;
 
+/// Edges on a grid coarser than this share of a period may just be round numbers.
+const COARSEST_GUESS_SHARE: i64 = 300;
+
 /// An oscillator's jitter, as a share of a period.
 const JITTER_SHARE: i64 = 500;
 
@@ -24,7 +29,9 @@ pub struct Pwm {
     pub decided: Vec<(Option<i64>, Option<Waveform>)>,
     converter: Converter,
     nominal: i64,
-    resolution: i64,
+    /// The time between samples: as the file states it, and as its edges suggest.
+    stated: i64,
+    guessed: i64,
     /// The last waveform that was decided: its period and its high time.
     wave: Option<(i64, i64)>,
     line: Line,
@@ -48,12 +55,13 @@ enum Line {
 
 impl Pwm {
     pub fn new(converter: Converter) -> Self {
-        let nominal = 1_000_000_000 / i64::from(converter.pwm_hz.typ.max(1));
+        let nominal = SECOND as i64 / i64::from(converter.pwm_hz.typ.max(1));
         Self {
             decided: Vec::new(),
             converter,
             nominal,
-            resolution: nominal / FINEST_SHARE,
+            stated: nominal / FINEST_SHARE,
+            guessed: 0,
             wave: None,
             line: Line::Steady,
             opening: None,
@@ -63,7 +71,16 @@ impl Pwm {
     }
 
     pub fn set_resolution(&mut self, step: i64) {
-        self.resolution = step.clamp(self.nominal / FINEST_SHARE, self.nominal / COARSEST_SHARE);
+        self.stated = step.clamp(self.nominal / FINEST_SHARE, self.nominal / COARSEST_SHARE);
+    }
+
+    /// All edges so far are a multiple of `grid` apart. A file with a row for each change says no more.
+    pub fn suspect_resolution(&mut self, grid: i64) {
+        self.guessed = if grid <= self.nominal / COARSEST_GUESS_SHARE {
+            grid
+        } else {
+            0
+        };
     }
 
     /// A line that starts low on a `powered` converter may be between two pulses.
@@ -209,24 +226,40 @@ impl Pwm {
         self.converter.accepts_period(period_ns) && self.converter.nearest_legal(duty) == duty
     }
 
-    /// The waveform. A duty within one sample of a limit cannot be told from it, and counts as that.
+    /// The waveform. A time within one sample of a limit cannot be told from it, and counts as that.
     fn nearest(&self, (period, high): (i64, i64)) -> Waveform {
-        let (period_ns, high_ns) = (period as u64, high as u64);
-        let least = self.converter.min_duty.of(period_ns);
-        let most = self
-            .converter
-            .max_partial_duty
-            .filter(|_| high < period)
-            .map_or(period_ns, |it| it.of(period_ns));
-        let legal = high_ns.max(least).min(most);
-        let within_a_sample = legal.abs_diff(high_ns) <= self.resolution as u64;
-        Waveform {
-            period_ns,
-            high_ns: if within_a_sample { legal } else { high_ns },
-        }
+        let snap = |time: u64, least: u64, most: u64| match time.max(least).min(most) {
+            legal if legal.abs_diff(time) <= self.resolution() as u64 => legal,
+            _ => time,
+        };
+        let Converter {
+            pwm_hz,
+            min_duty,
+            max_partial_duty,
+            ..
+        } = self.converter;
+        let (period, high) = (period as u64, high as u64);
+        let period_ns = snap(
+            period,
+            SECOND.div_ceil(pwm_hz.max.into()),
+            SECOND / u64::from(pwm_hz.min),
+        );
+        let most = max_partial_duty.map_or(period, |it| it.of(period));
+        let legal = snap(high, min_duty.of(period), most);
+        // The duty stays what it was when the period moves.
+        let high_ns = match legal {
+            _ if high == period => period_ns,
+            _ if legal == most => max_partial_duty.map_or(period_ns, |it| it.of(period_ns)),
+            _ => (u128::from(legal) * u128::from(period_ns)).div_ceil(period.into()) as u64,
+        };
+        Waveform { period_ns, high_ns }
+    }
+
+    fn resolution(&self) -> i64 {
+        self.stated.max(self.guessed)
     }
 
     fn tolerance(&self) -> i64 {
-        (self.resolution + 1).max(self.nominal / JITTER_SHARE)
+        (self.resolution() + 1).max(self.nominal / JITTER_SHARE)
     }
 }

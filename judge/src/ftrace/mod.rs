@@ -12,7 +12,8 @@
 //! - `regulator_enable_complete` and `regulator_disable_complete`.
 //! - `pwm_apply`.
 //! - `i2c_write` and `i2c_read`.
-//! - `panel_tv_signal`, for video and the light on a board that has no GPIO for them.
+//! - `panel_tv_signal`, for what the others miss: video, a board's backlight, open-drain lines, and
+//!   PWM controllers that take waveforms.
 
 mod payload;
 mod record;
@@ -42,8 +43,8 @@ pub struct Wiring {
     pub gpios: Vec<(u32, Channel)>,
     /// The channels that pass through an inverter on their way to or from the panel.
     pub inverted: Vec<Channel>,
-    /// The panel's device, if its `panel_tv_signal` events count.
-    pub device: Option<String>,
+    /// The panel's device, and the channels on which its `panel_tv_signal` events count.
+    pub driver: Option<(String, Vec<Channel>)>,
     /// The name of the T-con's regulator.
     pub vcc: String,
     /// The name of the converter's regulator.

@@ -36,7 +36,7 @@ impl Tracepoint {
             "regulator_disable_complete:" => Some(Self::Regulator { on: false }),
             "pwm_apply:" => wiring.pwm.and(Some(Self::PwmApply)),
             "i2c_write:" | "i2c_read:" => wiring.i2c_adapter.and(Some(Self::I2cMessage)),
-            "panel_tv_signal:" => wiring.device.as_ref().and(Some(Self::Signal)),
+            "panel_tv_signal:" => wiring.driver.as_ref().and(Some(Self::Signal)),
             _ => None,
         }
     }
@@ -127,16 +127,22 @@ fn i2c_message(words: &[&str], wiring: &Wiring) -> Option<Payload> {
     Some(Payload::Other(starts_transfer.then_some(Event::I2c)))
 }
 
-/// `panel VIDEO 1`. A GPIO for the same channel is the better witness.
+/// `panel VIDEO 1 0 0`, where the last two are a PWM's period and high time.
 fn signal(words: &[&str], wiring: &Wiring) -> Option<Payload> {
-    let [device, name, level] = *words else {
+    let [device, name, level, period, high] = *words else {
         return None;
     };
-    let channel = Channel::named(name)?;
-    let counts =
-        wiring.device.as_deref() == Some(device) && wiring.gpios.iter().all(|it| it.1 != channel);
+    let (channel, level) = (Channel::named(name)?, flag(level, "")?);
+    let wave = Waveform {
+        period_ns: period.parse().ok()?,
+        high_ns: high.parse().ok()?,
+    };
+    let event = channel
+        .at_level(level)
+        .unwrap_or(Event::Pwm(level.then_some(wave)));
+    let (ours, channels) = wiring.driver.as_ref()?;
     Some(Payload::Other(
-        channel.at_level(flag(level, "")?).filter(|_| counts),
+        (ours == device && channels.contains(&channel)).then_some(event),
     ))
 }
 

@@ -3,9 +3,8 @@
 //! The rules of the backlight converter. Each handler runs after its level has changed.
 
 use super::{Levels, Monitor, Probe, Timer};
-use crate::{Measurement, Rule, Value, Waveform};
-use panel_spec::{Panel, Pin};
-use std::time::Duration;
+use crate::{Rule, Value, Waveform};
+use panel_spec::Pin;
 
 impl Monitor {
     pub(super) fn vbl_off(&mut self, probe: &mut Probe) {
@@ -24,20 +23,14 @@ impl Monitor {
         measure_shape(probe, wave);
     }
 
-    /// Judges a PWM that was running at time zero.
-    pub(crate) fn measure_wave(panel: &Panel, wave: Waveform, mut emit: impl FnMut(Measurement)) {
-        measure_shape(&mut Probe::new(panel, Duration::ZERO, &mut emit), wave);
-    }
-
     pub(super) fn pwm_off(&mut self, probe: &mut Probe) {
         self.require_blon_low(probe, Rule::BlonOffToPwmOff);
         self.timers.stop(Timer::PwmOn);
     }
 
     pub(super) fn blon_high(&mut self, probe: &mut Probe) {
-        if !self.levels.vbl {
-            probe.fail(Rule::PwmToBlon, "VBL off");
-        } else if self.levels.pwm.is_none() {
+        probe.order(Rule::VblBeforeBlon, self.levels.vbl, "VBL off");
+        if self.levels.pwm.is_none() {
             probe.fail(Rule::PwmToBlon, "PWM off");
         } else {
             probe.time(Rule::PwmToBlon, self.timers.age(Timer::PwmOn, probe.now));
@@ -89,8 +82,11 @@ impl Monitor {
     }
 }
 
-fn measure_shape(probe: &mut Probe, wave: Waveform) {
-    probe.measure(Rule::PwmFrequency, Value::Frequency(wave));
+pub(super) fn measure_shape(probe: &mut Probe, wave: Waveform) {
+    // A line that stays high has no frequency.
+    if wave.high_ns < wave.period_ns.max(1) {
+        probe.measure(Rule::PwmFrequency, Value::Frequency(wave));
+    }
     probe.measure(Rule::MinDuty, Value::Duty(wave));
     probe.measure(Rule::ForbiddenDuty, Value::Duty(wave));
 }

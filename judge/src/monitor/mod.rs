@@ -5,6 +5,7 @@
 mod converter;
 mod probe;
 mod rebase;
+mod start;
 mod tcon;
 mod timers;
 

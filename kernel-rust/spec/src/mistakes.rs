@@ -2,7 +2,7 @@
 
 //! Checks a table that is not built in. Panel files and device trees both come through here.
 
-use super::{units::divide, Decimal, Delay, Delays, Duty, Panel, Pin, Range, Row};
+use super::{units::divide, Decimal, Delay, Delays, Duty, Panel, Pin, Range, Row, Source};
 use core::fmt;
 
 /// A lane clock above this many kilohertz is taken for a mistake. V-by-One HS ends near 100 MHz.
@@ -131,6 +131,14 @@ impl Panel {
         let (htotal, place) = (row.htotal, at(Column::Htotal));
         ordered(place, htotal)?;
         if lanes > 1 && htotal.min >= width {
+            // If the totals suit the clock as they are, it is the width that has been divided.
+            let [least, most] = lane_khz(row);
+            let suit = least <= self.clock_khz.max.into() && most >= self.clock_khz.min.into();
+            require(
+                at(Column::Active),
+                !suit || most > FASTEST_LANE_KHZ.into(),
+                "is one lane's, but must be the whole panel's",
+            )?;
             return fail(place, Why::WholePanelHtotal(htotal, row.lanes));
         }
         let has_blanking = htotal.min.saturating_mul(lanes) > width;
@@ -154,8 +162,8 @@ impl Panel {
         ordered(place, vtotal)?;
         require(
             place,
-            vtotal.min > height,
-            "is not above the active height; give the total, not the blanking",
+            vtotal.min > height && vtotal.max > height.saturating_add(1),
+            "leaves no room for blanking above the active height; give the total, not the blanking",
         )?;
         require(place, vtotal.max <= u16::MAX.into(), "is over 65535 lines")
     }
@@ -196,11 +204,28 @@ impl Panel {
                 "does not apply, as the panel lacks the converter or the pin",
             )?;
             within(place, limit.ms, delay.shortest_ms(), Delays::LONGEST_MS)?;
+            let is_long = matches!(
+                delay,
+                Delay::VccOff | Delay::VideoToLight | Delay::VideoToI2c
+            );
+            let in_seconds =
+                is_long && (1..10).contains(&limit.ms) && limit.source == Source::Datasheet;
+            require(
+                place,
+                !in_seconds,
+                "looks like seconds, but must be milliseconds; if it is those, mark it assumed",
+            )?;
         }
         let rise = self.delays.get(Delay::VccRise).map_or(0, |limit| limit.ms);
-        self.vcc_to_video_max.map_or(Ok(()), |t2| {
-            within(Place::VccToVideoMax, t2.ms, rise, Delays::LONGEST_MS)
-        })
+        let Some(t2) = self.vcc_to_video_max else {
+            return Ok(());
+        };
+        within(Place::VccToVideoMax, t2.ms, 0, Delays::LONGEST_MS)?;
+        require(
+            Place::VccToVideoMax,
+            t2.ms >= rise,
+            "leaves no time for video: vcc-to-video-max must be at least vcc-rise",
+        )
     }
 
     fn check_converter(&self) -> Checked {

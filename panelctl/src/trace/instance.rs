@@ -59,6 +59,7 @@ impl Instance {
             ("raw", "0"),
             ("hex", "0"),
             ("bin", "0"),
+            ("fields", "0"),
         ] {
             set(&format!("options/{option}"), value)?;
         }

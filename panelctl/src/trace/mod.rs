@@ -44,8 +44,7 @@ impl Options {
         let interrupted = interruption()?;
         let mut instance = Instance::create()?;
         let start = now()?;
-        let Signals { mut wiring, levels } = Signals::read(&panel)?;
-        wiring.gpios.extend(&self.gpio);
+        let Signals { wiring, levels } = Signals::read(&panel, &self.gpio)?;
 
         let mut child = match &self.command[..] {
             [] => None,
@@ -84,7 +83,7 @@ impl Options {
                 vcd.finish(end - start)
                     .with_context(|| format!("cannot write {name}"))?;
                 eprintln!(
-                    "recorded {count} writes to the panel in {:.1} s",
+                    "recorded {count} events in {:.1} s",
                     (end - start).as_secs_f64()
                 );
                 return Ok(ExitCode::SUCCESS);

@@ -32,7 +32,9 @@ pub struct Signals {
 
 impl Signals {
     /// Reads the driver's `signals` attribute.
-    pub fn read(panel: &Path) -> Result<Self> {
+    ///
+    /// `gpios` are more lines of the board, which know better than the driver.
+    pub fn read(panel: &Path, gpios: &[(u32, Channel)]) -> Result<Self> {
         let mut signals = Self::default();
         let device = panel.file_name().unwrap_or_default().to_string_lossy();
         for line in fs::read_to_string(panel.join("signals"))?.lines() {
@@ -40,7 +42,9 @@ impl Signals {
                 .add(&device, line)
                 .with_context(|| format!("cannot use the signal {line:?}"))?;
         }
-        signals.wiring.device = Some(device.into());
+        let others = Channel::all().filter(|channel| gpios.iter().all(|it| it.1 != *channel));
+        signals.wiring.driver = Some((device.into(), others.collect()));
+        signals.wiring.gpios.extend(gpios);
         Ok(signals)
     }
 

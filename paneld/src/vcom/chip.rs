@@ -7,16 +7,13 @@ use crate::{
     hardware::Hardware,
     refusal::{Refusal, Result},
 };
-use panel_spec::sequencer::Service;
+use panel_spec::sequencer::{Service, BURN_TIME};
 use paneld_interfaces::Error;
 use std::{thread, time::Duration};
 
 const CODE_MASK: u16 = 0x3ff;
 const TO_LIVE_REGISTER: u16 = 0b10 << 14;
 const TO_MEMORY: u16 = 0b01 << 14;
-
-/// The chip does not answer while it burns.
-const BURN_TIME: Duration = Duration::from_millis(100);
 
 /// How long WP and VCA can outlive the daemon. It covers a wait for T13.
 const LEASE: Duration = Duration::from_secs(3);

@@ -108,6 +108,10 @@ properties:
     minimum: 1
     maximum: 64
 
+  innolux,video-timeout-ms:
+    description: The longest that the panel stays powered without video
+    minimum: 100
+
   innolux,ld-en-tied-low:
     description: LD_EN is grounded. Unwired, it would turn local dimming on.
     type: boolean
@@ -413,6 +417,10 @@ allOf:
     then:
       properties:
         vbl-supply: false
+        pwms: false
+        blon-gpios: false
+        default-brightness: false
+        innolux,ld-en-tied-low: false
         ld-en-gpios: false
         err-gpios: false
 
@@ -437,6 +445,8 @@ allOf:
       properties:
         data-mapping:
           enum: [jeida-24, vesa-24]
+        htpdn-gpios: false
+        lockn-gpios: false
       required:
         - data-mapping
 
@@ -449,6 +459,8 @@ allOf:
       properties:
         data-mapping:
           enum: [jeida-30, vesa-30]
+        htpdn-gpios: false
+        lockn-gpios: false
       required:
         - data-mapping
 

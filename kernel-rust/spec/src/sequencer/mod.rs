@@ -17,6 +17,7 @@ mod timers;
 mod vocabulary;
 
 pub use functions::Service;
+pub use outcomes::BURN_TIME;
 pub use vocabulary::{
     Action, Admission, Board, Fault, Inputs, LinkStatus, Outputs, Recovery, Setup, State, Step,
 };

@@ -10,7 +10,7 @@ const TRIES: u8 = 3;
 const TIME_BETWEEN_TRIES: Duration = Duration::from_millis(10);
 
 /// Any transfer may have told a Vcom chip to burn its memory. This is what MAX9668 takes.
-const BURN_TIME: Duration = Duration::from_millis(100);
+pub const BURN_TIME: Duration = Duration::from_millis(100);
 
 /// The outputs that would not switch off. They are tried again at the next power-up or power-down.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]

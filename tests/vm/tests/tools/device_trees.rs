@@ -10,7 +10,7 @@ use std::{collections::BTreeSet, fs, path::Path, process::Command};
 use virtual_tv::{cache_dir, repository};
 
 /// The kernel's bindings for the nodes that our overlays add or change.
-const KERNEL_BINDINGS: [&str; 16] = [
+const KERNEL_BINDINGS: [&str; 17] = [
     "display/bridge/fsl,ldb.yaml",
     "display/lvds-data-mapping.yaml",
     "display/lvds-dual-ports.yaml",
@@ -23,6 +23,7 @@ const KERNEL_BINDINGS: [&str; 16] = [
     "leds/backlight/common.yaml",
     "leds/backlight/gpio-backlight.yaml",
     "leds/backlight/pwm-backlight.yaml",
+    "pinctrl/fsl,imx8m-pinctrl.yaml",
     "pinctrl/pinctrl-single.yaml",
     "pinctrl/pinctrl.yaml",
     "regulator/fixed-regulator.yaml",
@@ -34,7 +35,7 @@ const EVK: &str = "/cache/kernel/packages/usr/lib/modules/*/dtb/freescale/imx8mp
 const SK: &str = "/cache/kernel/packages/usr/lib/modules/*/dtb/ti/k3-am625-sk.dtb";
 
 const EVK_WIRING: &str = "endpoints = ['ldb_lvds_ch0', 'ldb_lvds_ch1']\nenable = ['lcdif2', 'lvds_bridge', 'backlight_lvds']
-bare-panel = true\npower-supply = 'reg_per_12v'\nbacklight = 'backlight_lvds'\ngpios.SELLVDS = 'gpio1:10'";
+bare-panel = true\npower-supply = 'reg_per_12v'\nbacklight = 'backlight_lvds'\ngpios.SELLVDS = 'gpio1:11'";
 
 const CONVERTER_WIRING: &str = "endpoints = ['display_out']\npower-supply = 'vcc'\nvbl-supply = 'vbl'\npwm = 'pwm:0'\ngpios.BLON = 'pins:3'";
 
