@@ -75,7 +75,10 @@ fn main() -> ExitCode {
         if kind == Some(io::ErrorKind::BrokenPipe) {
             return ExitCode::SUCCESS;
         }
-        eprintln!("panelctl: {error:#}");
+        // A bus error gives its own text as its cause too.
+        let mut causes: Vec<_> = error.chain().map(ToString::to_string).collect();
+        causes.dedup();
+        eprintln!("panelctl: {}", causes.join(": "));
         ExitCode::from(if error.is::<bus::Failed>() { 1 } else { 2 })
     })
 }

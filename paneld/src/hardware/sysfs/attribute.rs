@@ -2,6 +2,7 @@
 
 //! A file in sysfs that stays open, so that a read or a write is one system call.
 
+use nix::errno::Errno;
 use panel_spec::{Converter, Duty, Range};
 use paneld_interfaces::Mode;
 use std::{fs::File, io, os::unix::fs::FileExt, path::Path, str::FromStr};
@@ -63,7 +64,12 @@ impl Attribute {
 
     pub fn write(&self, value: impl ToString) -> io::Result<()> {
         let writer = self.writer.as_ref().unwrap_or(&self.file);
-        writer.write_all_at(value.to_string().as_bytes(), 0)
+        let written = writer.write_all_at(value.to_string().as_bytes(), 0);
+        // Rust 1.85 has no kind for this error.
+        written.map_err(|error| match error.raw_os_error().map(Errno::from_raw) {
+            Some(Errno::EOPNOTSUPP) => io::Error::new(io::ErrorKind::Unsupported, error),
+            _ => error,
+        })
     }
 }
 
