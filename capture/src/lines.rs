@@ -35,7 +35,8 @@ impl<R: Read> Lines<R> {
         }
     }
 
-    /// Goes to the first line that says anything, and returns any sample rate that sigrok gave first.
+    /// Goes to the first line that says anything, and returns any sample rate that sigrok gave
+    /// first.
     pub fn skip_preamble(&mut self) -> Result<Option<f64>> {
         let mut rate = None;
         loop {

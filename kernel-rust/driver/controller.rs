@@ -2,11 +2,13 @@
 
 //! Runs one panel's sequencer against its hardware.
 //!
-//! Every action but an I2C transfer happens under one mutex, in whichever thread finds it due: the caller's, or the
-//! alarm's. A caller that must wait sleeps on a condition variable while the alarm does the rest.
+//! Every action but an I2C transfer happens under one mutex, in whichever thread finds it due: the
+//! caller's, or the alarm's. A caller that must wait sleeps on a condition variable while the alarm
+//! does the rest.
 //!
 //! Lock order: the display controller's device, DRM's modeset locks, a callback's slot or the class
-//! lock of our backlight or the bus lock of our gate, then this mutex, then the class lock of the board's backlight.
+//! lock of our backlight or the bus lock of our gate, then this mutex, then the class lock of the
+//! board's backlight.
 
 use crate::{
     abstractions::{

@@ -67,7 +67,8 @@ fn from_x11(text: &str) -> Result<Modeline> {
     Ok(with_flags(timing, &flags))
 }
 
-/// `NAME (0x48) 148.500MHz flags`, then `h: width W start S end E total T ...` and the same for `v:`.
+/// `NAME (0x48) 148.500MHz flags`, then `h: width W start S end E total T ...` and the same for
+/// `v:`.
 fn from_xrandr(head: &[&str], axes: &[&str]) -> Result<Modeline> {
     let clock = head.iter().find_map(|word| word.strip_suffix("MHz"));
     let is_key = |word: &str| ["width", "height", "start", "end", "total"].contains(&word);

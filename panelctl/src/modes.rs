@@ -27,7 +27,8 @@ pub struct List {
     #[arg(long, alias = "modeline", group = "format")]
     modelines: bool,
 
-    /// Print panel-timing nodes for a device tree. Mainline's drivers do not keep the power sequence
+    /// Print panel-timing nodes for a device tree. Mainline's drivers do not keep the power
+    /// sequence
     #[arg(long, group = "format")]
     panel_timing: bool,
 }

@@ -14,7 +14,8 @@ use zbus::{message::Type, Connection, MatchRule, MessageStream};
 /// More than one connection can have waiting for polkit, so that the others are still heard.
 const MOST_TASKS: usize = 384;
 
-/// Calls are read this many at a time. One by one, a slow processor would find a write due for each.
+/// Calls are read this many at a time. One by one, a slow processor would find a write due for
+/// each.
 const BATCH: usize = 64;
 
 pub async fn start(bus: &Connection) -> zbus::Result<()> {

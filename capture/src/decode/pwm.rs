@@ -74,7 +74,8 @@ impl Pwm {
         self.stated = step.clamp(self.nominal / FINEST_SHARE, self.nominal / COARSEST_SHARE);
     }
 
-    /// All edges so far are a multiple of `grid` apart. A file with a row for each change says no more.
+    /// All edges so far are a multiple of `grid` apart. A file with a row for each change says no
+    /// more.
     pub fn suspect_resolution(&mut self, grid: i64) {
         self.guessed = if grid <= self.nominal / COARSEST_GUESS_SHARE {
             grid
@@ -96,7 +97,8 @@ impl Pwm {
         };
     }
 
-    /// Time has reached `now`, when the line may have changed to `level` and VBL may have been `cut`.
+    /// Time has reached `now`, when the line may have changed to `level` and VBL may have been
+    /// `cut`.
     pub fn advance(&mut self, now: i64, level: Option<bool>, cut: bool) {
         self.settle(now, STEADY_PERIODS * self.nominal);
         if cut {
@@ -226,7 +228,8 @@ impl Pwm {
         self.converter.accepts_period(period_ns) && self.converter.nearest_legal(duty) == duty
     }
 
-    /// The waveform. A time within one sample of a limit cannot be told from it, and counts as that.
+    /// The waveform. A time within one sample of a limit cannot be told from it, and counts as
+    /// that.
     fn nearest(&self, (period, high): (i64, i64)) -> Waveform {
         let snap = |time: u64, least: u64, most: u64| match time.max(least).min(most) {
             legal if legal.abs_diff(time) <= self.resolution() as u64 => legal,

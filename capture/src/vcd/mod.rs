@@ -206,7 +206,8 @@ impl<R: Read> Body for Vcd<R> {
                 is_whole = take(word).map_err(|why| self.lines.error(why))?;
                 last_word = Some(word);
             }
-            // A cut can leave what looks like a whole change, but a cut time nearly always goes back.
+            // A cut can leave what looks like a whole change, but a cut time nearly always goes
+            // back.
             is_whole &= !self.lines.is_unfinished()
                 || last_word.is_none_or(|it| it.starts_with(b"#") || it == b"$end");
             if !self.lines.advance()? {

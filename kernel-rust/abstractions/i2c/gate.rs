@@ -2,8 +2,8 @@
 
 //! A child adapter that passes transfers on to its parent, when its keeper lets them through.
 //!
-//! `i2c-mux` would hold the parent's `mux_lock` while a transfer waits at the gate. That stalls each
-//! other multiplexer on the bus, and deadlocks if the keeper needs a GPIO expander behind one.
+//! `i2c-mux` would hold the parent's `mux_lock` while a transfer waits at the gate. That stalls
+//! each other multiplexer on the bus, and deadlocks if the keeper needs a GPIO expander behind one.
 
 use super::Bus;
 use crate::abstractions::bindings;

@@ -7,8 +7,8 @@ use super::{
 };
 
 impl Panel {
-    /// An open cell with no pin and no delay. Set what is known, call [`Self::assume_the_rest`], and
-    /// check it with [`Self::find_mistake`].
+    /// An open cell with no pin and no delay. Set what is known, call [`Self::assume_the_rest`],
+    /// and check it with [`Self::find_mistake`].
     pub fn outline(
         model: Name,
         link: Link,

@@ -65,7 +65,8 @@ impl Options {
             let Some(child) = &mut child else {
                 return future::pending().await;
             };
-            // Its status is its own affair. The converter goes off after the call that it made last.
+            // Its status is its own affair. The converter goes off after the call that it made
+            // last.
             let _ = child.wait().await;
             time::sleep(Duration::from_secs(1)).await;
         };

@@ -30,7 +30,8 @@ pub trait Hardware: Send + Sync {
     /// Blocks until LD_EN has moved.
     fn set_local_dimming(&self, on: bool) -> io::Result<()>;
 
-    /// Writes to the T-con's bus, and then fills `read`. It blocks until the driver lets it through.
+    /// Writes to the T-con's bus, and then fills `read`. It blocks until the driver lets it
+    /// through.
     fn transfer(&self, address: u8, written: &[u8], read: &mut [u8]) -> io::Result<()>;
 
     /// Runs `service` for `length`, or ends it. It blocks until the pins, if any, have moved.

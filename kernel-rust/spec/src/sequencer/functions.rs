@@ -47,7 +47,8 @@ impl Service {
 }
 
 impl Sequencer {
-    /// Sets LD_EN, in place of the level in the last [`super::Setup`]. A lit panel goes dark for it.
+    /// Sets LD_EN, in place of the level in the last [`super::Setup`]. A lit panel goes dark for
+    /// it.
     pub fn set_local_dimming(&mut self, board: &Board, on: bool) {
         let on = on && board.wired.has(Pin::LocalDimming);
         self.setup.options = self.setup.options.with(Pin::LocalDimming, on);

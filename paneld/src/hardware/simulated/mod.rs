@@ -50,7 +50,8 @@ struct Inner {
 }
 
 impl SimulatedPanel {
-    /// It shows the mode called `mode`, or the preferred one. A Vcom chip keeps its memory in `dir`.
+    /// It shows the mode called `mode`, or the preferred one. A Vcom chip keeps its memory in
+    /// `dir`.
     pub fn new(panel: &Panel, mode: Option<&str>, dir: &Path) -> Result<Self> {
         let chosen = |it: &Mode| mode.map_or(it.preferred, |name| it.timing.to_string() == name);
         let mode = panel.modes().find(chosen).with_context(|| {

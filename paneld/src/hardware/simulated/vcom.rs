@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: MIT OR GPL-2.0
 
-//! The simulated Vcom chip. Its memory is a file, so that it outlasts the daemon as a real one does.
+//! The simulated Vcom chip. Its memory is a file, so that it outlasts the daemon as a real one
+//! does.
 
 use crate::versioned;
 use std::{io, path::PathBuf, time::Duration};

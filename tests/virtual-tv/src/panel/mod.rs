@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: MIT OR GPL-2.0
 
-//! The virtual panel: a model of the T-con, the converter and the Vcom chip, served to QEMU over vhost-user.
+//! The virtual panel: a model of the T-con, the converter and the Vcom chip, served to QEMU over
+//! vhost-user.
 
 mod gpio;
 mod i2c;

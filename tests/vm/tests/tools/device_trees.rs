@@ -45,7 +45,8 @@ fn dtschema(dir: &Path, program: &str) -> Command {
     command
 }
 
-/// What `dt-validate` says of `base` with `overlays`, and not of `base` alone. Its status is 0 anyway.
+/// What `dt-validate` says of `base` with `overlays`, and not of `base` alone. Its status is 0
+/// anyway.
 fn complaints(dir: &Path, base: &str, overlays: &str) -> Result<String> {
     let validate = |script: &str| {
         sh(dir, script)?;
