@@ -87,7 +87,7 @@ impl Daemon {
         }
         if proxies.is_empty() {
             self.panels().await?;
-            bail!("the panel does not have that function, or its board lacks {needs}");
+            bail!("no panel here has that function; it needs {needs}");
         }
         Ok(proxies)
     }

@@ -26,7 +26,7 @@ pub struct LocalDimming {
 impl LocalDimming {
     pub async fn run(self, daemon: &Daemon, out: &mut impl Write) -> Result<()> {
         for panel in daemon
-            .all::<LocalDimming1Proxy<'_>>("LD_EN, unless it is tied low")
+            .all::<LocalDimming1Proxy<'_>>("an LD_EN pin that is not tied low")
             .await?
         {
             if let Some(enabled) = self.enabled {
@@ -58,7 +58,7 @@ pub struct Stereo {
 impl Stereo {
     pub async fn run(self, daemon: &Daemon, out: &mut impl Write) -> Result<()> {
         for panel in daemon
-            .all::<Stereo1Proxy<'_>>("stereo-gpios and lr-in-gpios")
+            .all::<Stereo1Proxy<'_>>("a 3D panel, with stereo-gpios and lr-in-gpios")
             .await?
         {
             if let Some(sequence) = self.left_frame {
@@ -85,7 +85,10 @@ pub struct BurnIn {
 
 impl BurnIn {
     pub async fn run(self, daemon: &Daemon, out: &mut impl Write) -> Result<()> {
-        for panel in daemon.all::<BurnIn1Proxy<'_>>("tst-age-gpios").await? {
+        for panel in daemon
+            .all::<BurnIn1Proxy<'_>>("a TST_AGE pin, with tst-age-gpios")
+            .await?
+        {
             match self.seconds {
                 None => writeln!(out, "{}", on_or_off(panel.active().await?))?,
                 Some(0) => panel.stop().await?,

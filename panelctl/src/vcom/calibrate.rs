@@ -35,9 +35,9 @@ pub struct Options {
     #[arg(long, default_value = "keep")]
     then: Then,
 
-    /// Where to write the pattern, if a compositor owns the display
-    #[arg(long, value_name = "FILE", default_value = "vcom-pattern.png")]
-    png: PathBuf,
+    /// Write the pattern to this file [default: vcom-pattern.png, if a compositor owns the display]
+    #[arg(long, value_name = "FILE")]
+    png: Option<PathBuf>,
 
     /// The pattern is on the screen already, so leave the display alone
     #[arg(long)]
@@ -65,6 +65,9 @@ impl Options {
         let meter = Meter::choose(self.sensor.as_deref(), self.meter.as_deref())?;
         let panel: Panel1Proxy<'_> = daemon.proxy(vcom.inner().path()).await?;
         let (mode, device) = (mode_for(&panel, bank).await?, panel.device().await?);
+        if let Some(file) = &self.png {
+            pattern::export(file, &mode)?;
+        }
         let _shown = match self.pattern_shown || device.is_empty() {
             true => None,
             false => Some(self.show_pattern(Path::new(&device), &mode)?),
@@ -113,8 +116,9 @@ impl Options {
         if let Some(shown) = pattern::show(device, mode).context("cannot show the pattern")? {
             return Ok(shown);
         }
-        let file = self.png.display();
-        pattern::export(&self.png, mode).with_context(|| format!("cannot write {file}"))?;
+        let file = self.png.as_deref().unwrap_or(Path::new("vcom-pattern.png"));
+        pattern::export(file, mode)?;
+        let file = file.display();
         bail!(
             "a compositor owns the display, so the pattern is in {file}. Show it full screen and \
              unscaled at {}, and run this again with --pattern-shown",

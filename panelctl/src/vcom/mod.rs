@@ -40,7 +40,9 @@ enum Command {
 
 impl Options {
     pub async fn run(self, daemon: &Daemon, out: &mut impl Write) -> Result<()> {
-        let panels = daemon.all::<Vcom1Proxy<'_>>("innolux,vcom-chip").await?;
+        let panels = daemon
+            .all::<Vcom1Proxy<'_>>("a board that names the chip, in innolux,vcom-chip")
+            .await?;
         let ([vcom], bank) = (&panels[..], self.bank.as_str()) else {
             bail!("each panel has a Vcom of its own; choose one with --only");
         };

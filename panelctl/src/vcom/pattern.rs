@@ -71,6 +71,10 @@ pub fn show(device: &Path, mode: &Mode) -> Result<Option<Shown>> {
 }
 
 pub fn export(path: &Path, mode: &Mode) -> Result<()> {
+    write_png(path, mode).with_context(|| format!("cannot write {}", path.display()))
+}
+
+fn write_png(path: &Path, mode: &Mode) -> Result<()> {
     let file = BufWriter::new(File::create(path)?);
     let mut encoder = png::Encoder::new(file, mode.hdisplay.into(), mode.vdisplay.into());
     encoder.set_color(png::ColorType::Rgb);
@@ -110,4 +114,28 @@ fn find_connector(device: &Path) -> io::Result<(Card, connector::Handle)> {
         }
     }
     Card::of_panel(device)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_exported_pattern_lights_every_second_subpixel() -> Result<()> {
+        let (file, mode) = (
+            tempfile::NamedTempFile::new()?,
+            Mode {
+                hdisplay: 6,
+                vdisplay: 3,
+                ..Mode::default()
+            },
+        );
+        export(file.path(), &mode)?;
+        let mut subpixels = [0; 6 * 3 * 3];
+        png::Decoder::new(io::BufReader::new(file))
+            .read_info()?
+            .next_frame(&mut subpixels)?;
+        assert_eq!(subpixels[..], [128, 0].repeat(27));
+        Ok(())
+    }
 }
