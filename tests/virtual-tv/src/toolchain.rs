@@ -38,6 +38,8 @@ impl Toolchain {
         let mut bwrap = Command::new("bwrap");
         if !Uid::effective().is_root() {
             bwrap.args(["--unshare-user", "--uid", "0", "--gid", "0"]);
+            // The guest's shadow files have mode 0. This reaches only the caller's own files.
+            bwrap.args(["--cap-add", "CAP_DAC_OVERRIDE"]);
         }
         bwrap
             .arg("--bind")
