@@ -3,7 +3,7 @@
 //! What each rule demands of one panel.
 
 use crate::{measurement::milliseconds, Margin, Rule, Value};
-use panel_spec::{Delay, Duty, Limit, ModeChange, Panel, Pin, Source};
+use panel_spec::{Converter, Delay, Duty, Limit, ModeChange, Panel, Pin, Source};
 use std::{fmt, time::Duration};
 
 /// A rule's limit on one panel.
@@ -25,6 +25,13 @@ impl Requirement {
             Some(Self { bound, source })
         };
         let order_if = |applies: bool| stated(Bound::Order).filter(|_| applies);
+        let assumed_if = |assumed: bool, requirement: Option<Self>| match requirement {
+            Some(Self { bound, .. }) if assumed => {
+                let source = Source::Assumed;
+                Some(Self { bound, source })
+            }
+            _ => requirement,
+        };
         let has = |pin| panel.pins.has(pin);
         let converter = panel.converter.as_ref();
 
@@ -32,16 +39,24 @@ impl Requirement {
             Rule::VccRise => at_least(Delay::VccRise),
             Rule::VccToVideo => {
                 let longest = panel.vcc_to_video_max?;
-                Self::sum(Bound::AtMost, [delay(Delay::VccRise), Some(longest)])
+                let sum = Self::sum(Bound::AtMost, [delay(Delay::VccRise), Some(longest)])?;
+                let source = longest.source;
+                Some(Self { source, ..sum })
             }
             Rule::InputWithoutVcc => stated(Bound::Order),
             Rule::VideoOffToVccOff => at_least(Delay::VideoOffToVccOff),
-            Rule::VccOff => at_least(Delay::VccOff),
+            Rule::VccOff => Self::sum(Bound::AtLeast, [Delay::VccFall, Delay::VccOff].map(delay)),
             Rule::VideoToLight => at_least(Delay::VideoToLight),
-            Rule::ModeChangeDark => Self::sum(Bound::MoreThan, [delay(Delay::ModeChangeDark)])
-                .filter(|_| panel.mode_change != ModeChange::PowerCycle),
+            Rule::ModeChangeDark => {
+                let dark = Self::sum(Bound::MoreThan, [delay(Delay::ModeChangeDark)]);
+                let holds_vcc = panel.mode_change != ModeChange::PowerCycle;
+                assumed_if(panel.assumed.hold_vcc, dark.filter(|_| holds_vcc))
+            }
             Rule::LightOffToVideoOff => at_least(Delay::LightOffToVideoOff),
-            Rule::OptionDuringVideo => order_if(has(Pin::SelLvds) || has(Pin::Stereo)),
+            Rule::OptionDuringVideo => assumed_if(
+                panel.assumed.option_order,
+                order_if(has(Pin::SelLvds) || has(Pin::Stereo)),
+            ),
             Rule::LocalDimmingWhileLit => order_if(has(Pin::LocalDimming)),
             Rule::VideoToI2c => at_least(Delay::VideoToI2c),
             Rule::I2cGap => stated(Bound::AtLeast(panel.i2c_gap()?)),
@@ -56,8 +71,12 @@ impl Requirement {
                 Self::sum(Bound::AtMost, waits.map(delay))
             }
             Rule::VblToPwm => {
-                let waits = [Delay::VblRise, Delay::VblToPwm];
-                converter.and(Self::sum(Bound::AtLeast, waits.map(delay)))
+                // An assumed rise is a driver's margin. Others need only allow the least.
+                let rise = delay(Delay::VblRise).map(|rise| match rise.source {
+                    Source::Assumed => Limit::assumed(rise.ms.min(Converter::LEAST_VBL_RISE_MS)),
+                    _ => rise,
+                });
+                converter.and(Self::sum(Bound::AtLeast, [rise, delay(Delay::VblToPwm)]))
             }
             Rule::PwmToBlon => converter.and(at_least(Delay::PwmToBlon)),
             Rule::BlonToDutyChange => converter.and(at_least(Delay::BlonToDutyChange)),
@@ -69,7 +88,10 @@ impl Requirement {
                 let hz = converter?.pwm_hz;
                 stated(Bound::Hertz(hz.min, hz.max))
             }
-            Rule::MinDuty => stated(Bound::DutyAtLeast(converter?.min_duty)),
+            Rule::MinDuty => assumed_if(
+                panel.assumed.min_duty,
+                stated(Bound::DutyAtLeast(converter?.min_duty)),
+            ),
             Rule::ForbiddenDuty => stated(Bound::DutyAtMostOrFull(converter?.max_partial_duty?)),
             Rule::LocalDimmingDuty => {
                 let applies = converter?.local_dimming_needs_full_duty;

@@ -17,7 +17,7 @@ pub enum Rule {
     InputWithoutVcc,
     /// T3: video stops before Vcc.
     VideoOffToVccOff,
-    /// T4: Vcc stays off for a while.
+    /// T4: Vcc stays off until it has fallen, and for a while after.
     VccOff,
     /// T5: the light waits for valid video, which is video with Vcc on and LOCKN not seen high.
     VideoToLight,

@@ -52,6 +52,15 @@ impl Display for Export<'_> {
         if panel.mode_change == ModeChange::HoldForStereo {
             writeln!(f, "hold-vcc-only-for-3d = true")?;
         }
+        let assumed = [
+            panel.assumed.option_order.then_some("option-order"),
+            panel.assumed.min_duty.then_some("min-duty"),
+            panel.assumed.hold_vcc.then_some("hold-vcc"),
+        ];
+        let assumed: Vec<_> = assumed.into_iter().flatten().collect();
+        if !assumed.is_empty() {
+            writeln!(f, "assumed = {assumed:?}")?;
+        }
 
         for row in panel.rows.iter() {
             writeln!(

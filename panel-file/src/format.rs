@@ -24,6 +24,8 @@ pub struct File {
     pub i2c_gap_frames: Option<u8>,
     #[serde(default)]
     pub hold_vcc_only_for_3d: bool,
+    #[serde(default)]
+    pub assumed: Vec<Assumption>,
     pub timing: Vec<Spanned<Timing>>,
     #[serde(default)]
     pub sequence_ms: BTreeMap<Spanned<String>, Wait>,
@@ -52,6 +54,15 @@ pub struct Converter {
     pub local_dimming_needs_full_duty: bool,
     #[serde(default)]
     pub life_hours: u32,
+}
+
+/// A rule, other than a delay, that the datasheet does not state.
+#[derive(Deserialize, PartialEq)]
+#[serde(rename_all = "kebab-case")]
+pub enum Assumption {
+    OptionOrder,
+    MinDuty,
+    HoldVcc,
 }
 
 #[derive(Deserialize)]

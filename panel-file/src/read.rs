@@ -2,9 +2,9 @@
 
 //! Turns a panel file into a panel, and a mistake in the panel into a line of the file.
 
-use crate::format::{delay_named, range, File, Numbers, Timing, VCC_TO_VIDEO_MAX};
+use crate::format::{delay_named, range, Assumption, File, Numbers, Timing, VCC_TO_VIDEO_MAX};
 use anyhow::{bail, Context, Result};
-use panel_spec::{Column, Converter, List, Panel, Place, Rate, Row};
+use panel_spec::{Assumptions, Column, Converter, List, Panel, Place, Rate, Row};
 use paneld_common::text::blame;
 use std::ops::Range;
 use toml::Spanned;
@@ -91,6 +91,11 @@ impl Reader<'_> {
                 .ok_or_else(|| refuse("must be a number of milliseconds"))?;
             panel.delays = panel.delays.with(&[(delay, limit)]);
         }
+        panel.assumed = Assumptions {
+            option_order: file.assumed.contains(&Assumption::OptionOrder),
+            min_duty: file.assumed.contains(&Assumption::MinDuty),
+            hold_vcc: file.assumed.contains(&Assumption::HoldVcc),
+        };
         panel.assume_the_rest(file.hold_vcc_only_for_3d);
         Ok(panel)
     }

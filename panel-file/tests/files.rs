@@ -101,12 +101,13 @@ fn a_built_in_panel_reads_back_whole() {
     for panel in panels::ALL {
         let read = parse(&export(panel).to_string()).unwrap();
         assert!(read.modes().eq(panel.modes()));
-        // A file has no key for these two.
-        let (demo_register, vcom_banks) = (panel.demo_register, panel.vcom_banks);
+        // A file has no key for these.
         assert_eq!(
             Panel {
-                demo_register,
-                vcom_banks,
+                demo_register: panel.demo_register,
+                vcom_banks: panel.vcom_banks,
+                supplies: panel.supplies,
+                screen: panel.screen,
                 ..read
             },
             *panel

@@ -107,7 +107,9 @@ fn pwm_apply(words: &[&str], wiring: &Wiring) -> Option<Payload> {
     } else {
         active_ns
     };
-    let wave = flag(enabled, "enabled=")?.then_some(Waveform { period_ns, high_ns });
+    // A PWM at rest is enabled with no duty, since a disabled one has no defined level.
+    let runs = flag(enabled, "enabled=")? && high_ns > 0;
+    let wave = runs.then_some(Waveform { period_ns, high_ns });
     let applied = field::<i32>(error, "err=")? == 0 && wiring.pwm == Some(device);
     Some(Payload::Other(applied.then_some(Event::Pwm(wave))))
 }

@@ -21,6 +21,9 @@ pub struct Converter {
 }
 
 impl Converter {
+    /// Tr1: VBL must take at least this long to rise, so it cannot be up any sooner.
+    pub const LEAST_VBL_RISE_MS: u32 = 20;
+
     /// The legal duty nearest to `duty`. It never falls as `duty` rises.
     pub fn nearest_legal(&self, duty: Duty) -> Duty {
         match self.max_partial_duty {

@@ -7,11 +7,12 @@ use core::{fmt, time::Duration};
 /// A wait in the power sequence. Each is a minimum, except for the three timeouts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Delay {
-    /// T1: Vcc switched on, to the first input driven high. This is the longest legal rise.
+    /// T1: Vcc switched on, to the first input driven high. It stands for the rise, which the
+    /// driver cannot see.
     VccRise,
     /// T3: video off, to Vcc off.
     VideoOffToVccOff,
-    /// T4: Vcc off, to Vcc on.
+    /// T4: Vcc discharged, to Vcc on.
     VccOff,
     /// T5: valid video, to light.
     VideoToLight,
@@ -21,7 +22,7 @@ pub enum Delay {
     VideoToI2c,
     /// Valid video in a new mode with Vcc held, to light. The wait must exceed this figure.
     ModeChangeDark,
-    /// Tr1: VBL switched on, to VBL up.
+    /// VBL switched on, to VBL up. Datasheets give only its least, Tr1.
     VblRise,
     /// TPWM: VBL up, to PWM on.
     VblToPwm,
@@ -41,11 +42,13 @@ pub enum Delay {
     LockTimeout,
     /// The longest that the panel stays powered while it waits for video.
     VideoTimeout,
+    /// Vcc switched off, to Vcc discharged. The board's load and capacitors set it.
+    VccFall,
 }
 
 impl Delay {
     /// Every delay.
-    pub const ALL: [Self; 17] = [
+    pub const ALL: [Self; 18] = [
         Self::VccRise,
         Self::VideoOffToVccOff,
         Self::VccOff,
@@ -63,7 +66,13 @@ impl Delay {
         Self::HotPlugTimeout,
         Self::LockTimeout,
         Self::VideoTimeout,
+        Self::VccFall,
     ];
+
+    /// Whether it is one of a backlight converter's waits.
+    pub fn is_converters(self) -> bool {
+        (Self::VblRise..=Self::BlonOff).contains(&self)
+    }
 
     /// The least that it can be. With less, a timeout would cut Vcc just as video arrives.
     pub const fn shortest_ms(self) -> u32 {
@@ -93,6 +102,7 @@ impl Delay {
             Self::HotPlugTimeout => "htpdn-timeout",
             Self::LockTimeout => "lock-timeout",
             Self::VideoTimeout => "video-timeout",
+            Self::VccFall => "vcc-fall",
         }
     }
 }

@@ -3,7 +3,8 @@
 //! Makes a panel from what a user copies out of a datasheet, and assumes the rest.
 
 use super::{
-    panels, Delay, Delays, Limit, Link, List, ModeChange, Name, Panel, Pin, Pins, Range, Row,
+    panels, Assumptions, Converter, Delay, Delays, Limit, Link, List, ModeChange, Name, Panel, Pin,
+    Pins, Range, Row, Screen, Supplies,
 };
 
 impl Panel {
@@ -37,6 +38,9 @@ impl Panel {
             demo_register: None,
             vcom_banks: 1,
             converter: None,
+            supplies: Supplies::default(),
+            screen: Screen::default(),
+            assumed: Assumptions::NONE,
         }
     }
 
@@ -51,7 +55,8 @@ impl Panel {
             .with(Pin::Stereo, self.rows.iter().any(|row| row.stereo))
     }
 
-    /// Gives each delay that is missing the longest figure of any built-in panel.
+    /// Gives each delay that is missing the longest figure of any built-in panel. VBL gets as long
+    /// to rise as fits inside T5.
     ///
     /// Without a dark time, a mode change takes a power cycle. With one, Vcc is held in each, or
     /// `only_for_stereo` between 2D and 3D.
@@ -61,6 +66,7 @@ impl Panel {
             Some(_) if only_for_stereo => ModeChange::HoldForStereo,
             Some(_) => ModeChange::Hold,
         };
+        let lacks_vbl_rise = self.converter.is_some() && self.delays.get(Delay::VblRise).is_none();
         for delay in Delay::ALL {
             let missing = self.delays.get(delay).is_none() && delay != Delay::ModeChangeDark;
             let known = panels::ALL
@@ -74,6 +80,13 @@ impl Panel {
                 self.delays = self.delays.with(&[(delay, Limit::assumed(ms))]);
             }
         }
+        if lacks_vbl_rise {
+            let ms = |delay| self.delays.get(delay).map_or(0, |limit| limit.ms);
+            let after = ms(Delay::VblToPwm).saturating_add(ms(Delay::PwmToBlon));
+            let room = ms(Delay::VideoToLight).saturating_sub(after);
+            let rise = Limit::assumed(room.max(Converter::LEAST_VBL_RISE_MS));
+            self.delays = self.delays.with(&[(Delay::VblRise, rise)]);
+        }
     }
 
     /// Whether the panel has what `delay` is about.
@@ -81,7 +94,7 @@ impl Panel {
         match delay {
             Delay::HotPlugTimeout => self.pins.has(Pin::HotPlug),
             Delay::LockTimeout => self.pins.has(Pin::Lock),
-            _ => self.converter.is_some() || !(Delay::VblRise..=Delay::BlonOff).contains(&delay),
+            _ => self.converter.is_some() || !delay.is_converters(),
         }
     }
 }

@@ -3,10 +3,11 @@
 //! What a datasheet says about a panel.
 
 use super::{units::divide_up, Converter, Delay, Delays, Limit, List, OverrideError, Pins};
-use super::{Pin, Rate, Source};
+use super::{Assumptions, Pin, Rate, Screen, Source, Supplies};
 use core::{fmt, time::Duration};
 
-/// One panel model. Figures that carry no [`Source`] are the datasheet's.
+/// One panel model. A figure is the datasheet's, unless its [`Source`] or [`Self::assumed`] says
+/// otherwise.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Panel {
     /// The model, in lower case for the built-in panels.
@@ -37,6 +38,12 @@ pub struct Panel {
     pub vcom_banks: u8,
     /// The built-in backlight converter. An open cell has none, and uses the board's backlight.
     pub converter: Option<Converter>,
+    /// The ranges of Vcc and VBL.
+    pub supplies: Supplies,
+    /// The maker, the subpixels and the colours.
+    pub screen: Screen,
+    /// Which of the figures without a [`Source`] are assumed.
+    pub assumed: Assumptions,
 }
 
 impl Panel {
@@ -78,8 +85,13 @@ impl Panel {
             (Delay::VccRise, Some(t2)) => t2.ms,
             _ => Delays::LONGEST_MS,
         };
-        if limit.source == Source::Datasheet && ms < limit.ms {
-            return Err(OverrideError::BelowDatasheet(limit.ms));
+        let stated = match (limit.source, delay) {
+            (Source::Datasheet, _) => limit.ms,
+            (_, Delay::VblRise) => limit.ms.min(Converter::LEAST_VBL_RISE_MS),
+            _ => 0,
+        };
+        if ms < stated {
+            return Err(OverrideError::BelowDatasheet(stated));
         }
         if ms < delay.shortest_ms() {
             return Err(OverrideError::TooShort(delay.shortest_ms()));

@@ -13,10 +13,14 @@
     clippy::unwrap_used
 )]
 
+#[path = "characteristics.rs"]
+mod characteristics;
 #[path = "converter.rs"]
 mod converter;
 #[path = "delays.rs"]
 mod delays;
+#[path = "edid.rs"]
+mod edid;
 #[path = "legality.rs"]
 mod legality;
 #[path = "list.rs"]
@@ -40,8 +44,10 @@ mod solver;
 #[path = "units.rs"]
 mod units;
 
+pub use characteristics::{Assumptions, Screen, Supplies};
 pub use converter::{Converter, Duty};
 pub use delays::{Delay, Delays, Limit, OverrideError, Source};
+pub use edid::Edid;
 pub use legality::{Illegal, Violation};
 pub use list::List;
 pub use mistakes::{Column, Mistake, Place};

@@ -2,7 +2,7 @@
 
 //! The delays, their sources, and the converter's duties.
 
-use panel_spec::{panels, Delay, Duty, Limit, OverrideError, Source};
+use panel_spec::{panels, Delay, Delays, Duty, Limit, OverrideError, Source};
 
 #[test]
 fn each_sequence_limit_has_its_figure_and_source() {
@@ -15,14 +15,18 @@ fn each_sequence_limit_has_its_figure_and_source() {
         LightOffToVideoOff,
         VideoToI2c,
         ModeChangeDark,
+        VccFall,
+        VblRise,
+        VblToPwm,
+        PwmToBlon,
     ];
     // A question mark stands for "assumed".
     let expected = [
-        "10 0 500 500 100 500? -",
-        "10? 0? 500? 500? 100? 500? -",
-        "10 0 500 2000 100 1850 -",
-        "10 0 500 2000 100 1850 650",
-        "10? 0? 500? 2000? 100? 1850? 250",
+        "10? 0 500 500 100 500? - 100? - - -",
+        "10? 0? 500? 500? 100? 500? - 100? 100? 100 300",
+        "10? 0 500 2000 100 1850 - 100? - - -",
+        "10? 0 500 2000 100 1850 650 100? 1600? 100 300",
+        "10? 0? 500? 2000? 100? 1850? 250 100? - - -",
     ];
     for (panel, expected) in panels::ALL.into_iter().zip(expected) {
         let show = |delay| match panel.delays.get(delay) {
@@ -56,6 +60,29 @@ fn a_board_may_lengthen_a_datasheet_delay_and_replace_an_assumed_one() {
             panel.delays.get(delay),
             expected.map_or(before, |()| Some(Limit { ms, source }))
         );
+    }
+}
+
+#[test]
+fn a_board_cannot_go_below_a_converters_minima() {
+    for mut panel in [panels::V580HK1_LE6, panels::V400DJ1_KS5] {
+        let least = Delay::ALL
+            .into_iter()
+            .filter(|delay| delay.is_converters())
+            .map(|delay| panel.override_delay(delay, 0));
+        let minima = [20, 100, 300, 300, 100, 300, 300];
+        assert!(least.eq(minima.map(|ms| Err(OverrideError::BelowDatasheet(ms)))));
+        assert_eq!(panel.override_delay(Delay::VblRise, 20), Ok(()));
+    }
+}
+
+#[test]
+fn vbl_gets_as_long_to_rise_as_fits_inside_t5() {
+    for (t5, rise) in [(2000, 1600), (500, 100), (200, 20)] {
+        let mut panel = panels::V580HK1_LE6;
+        panel.delays = Delays::NONE.with(&[(Delay::VideoToLight, Limit::datasheet(t5))]);
+        panel.assume_the_rest(false);
+        assert_eq!(panel.delays.get(Delay::VblRise), Some(Limit::assumed(rise)));
     }
 }
 

@@ -49,7 +49,7 @@ fn any_one_delay_that_is_a_millisecond_short_is_caught() {
             // T3 is zero, so it is tried on a board that has lengthened it.
             let ms = if limit.ms == 0 { 50 } else { limit.ms };
             let with = |ms| Panel {
-                delays: panel.delays.with(&[(delay, Limit::assumed(ms))]),
+                delays: panel.delays.with(&[(delay, Limit::datasheet(ms))]),
                 ..*panel
             };
             let flaw = explore(&with(ms - 1), &with(ms)).expect_err(delay.name());
@@ -71,7 +71,7 @@ fn rule_of(delay: Delay) -> Option<Rule> {
     Some(match delay {
         Delay::VccRise => Rule::VccRise,
         Delay::VideoOffToVccOff => Rule::VideoOffToVccOff,
-        Delay::VccOff => Rule::VccOff,
+        Delay::VccFall | Delay::VccOff => Rule::VccOff,
         Delay::VideoToLight => Rule::VideoToLight,
         Delay::LightOffToVideoOff => Rule::LightOffToVideoOff,
         Delay::VideoToI2c => Rule::VideoToI2c,

@@ -31,6 +31,7 @@ properties:
   port: true
   ports: true
   power-supply: true
+  rotation: true
   width-mm: true
 
   data-mapping:
@@ -118,6 +119,10 @@ properties:
 
   innolux,handover-stops-video:
     description: The bootloader's video stops when the display driver loads
+    type: boolean
+
+  innolux,handover-restarts-video:
+    description: The first modeset restarts video, even in the bootloader's mode
     type: boolean
 
   innolux,setup-commands:
@@ -227,7 +232,7 @@ properties:
         description: The delays, without their unit, that are not the datasheet's
         $ref: /schemas/types.yaml#/definitions/string-array
         minItems: 1
-        maxItems: 18
+        maxItems: 19
 
       converter:
         type: object
@@ -255,11 +260,11 @@ properties:
           - min-duty-bp
 
     patternProperties:
-      '^(vcc-(rise|off)|video-(off-to-vcc-off|to-light|to-i2c|timeout))-ms$':
+      '^(vcc-(rise|fall|off)|video-(off-to-vcc-off|to-light|to-i2c))-ms$':
         description: A delay. If it is left out, the strictest is assumed.
         maximum: 10000
 
-      '^(light-off-to-video-off|mode-change-dark|(htpdn|lock)-timeout)-ms$':
+      '^(light-off-to-video-off|mode-change-dark|(htpdn|lock|video)-timeout)-ms$':
         description: A delay. If it is left out, the strictest is assumed.
         maximum: 10000
 
@@ -315,11 +320,11 @@ properties:
       - row-0
 
 patternProperties:
-  '^innolux,(vcc-(rise|off)|video-(off-to-vcc-off|to-light|to-i2c|timeout))-ms$':
+  '^innolux,(vcc-(rise|fall|off)|video-(off-to-vcc-off|to-light|to-i2c))-ms$':
     description: Lengthens a datasheet's delay, or replaces an assumed one
     maximum: 10000
 
-  '^innolux,(light-off-to-video-off|mode-change-dark|(htpdn|lock)-timeout)-ms$':
+  '^innolux,(light-off-to-video-off|mode-change-dark|(htpdn|lock|video)-timeout)-ms$':
     description: Lengthens a datasheet's delay, or replaces an assumed one
     maximum: 10000
 

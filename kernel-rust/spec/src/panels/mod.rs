@@ -14,8 +14,8 @@ pub use v580dj4_qe1::V580DJ4_QE1;
 pub use v580hk1_le6::V580HK1_LE6;
 pub use va00dk1_qs1::VA00DK1_QS1;
 
+use super::{Assumptions, Pin, Pins, Range, Rate, Row, Screen, Supplies};
 use super::{Converter, Delay, Delays, Duty, Limit, Link, List, ModeChange, Name, Panel};
-use super::{Pin, Pins, Range, Rate, Row};
 use core::fmt;
 
 /// Every built-in panel.
@@ -50,9 +50,15 @@ impl fmt::Display for UnknownModel {
 
 impl core::error::Error for UnknownModel {}
 
-/// The datasheets warn that DC harms the liquid crystal, but give no time. DRM powers every
-/// panel of a commit before it starts any video, so this leaves room for another panel's retries.
-const EVERY_PANEL: Delays = Delays::NONE.with(&[(Delay::VideoTimeout, Limit::assumed(5000))]);
+const EVERY_PANEL: Delays = Delays::NONE.with(&[
+    // T1 is the length of the rise, 0.5 to 10 ms. Waiting out its maximum is our rule.
+    (Delay::VccRise, Limit::assumed(10)),
+    // T4 counts from full discharge, and how long that takes depends on the board.
+    (Delay::VccFall, Limit::assumed(100)),
+    // The datasheets warn that DC harms the liquid crystal, but give no time. DRM powers every
+    // panel of a commit before it starts any video, so this leaves room for another's retries.
+    (Delay::VideoTimeout, Limit::assumed(5000)),
+]);
 
 /// What vendors' drivers wait. The datasheets only say that training takes under 10 ms (T16).
 const V_BY_ONE: &[(Delay, Limit)] = &[
@@ -60,17 +66,32 @@ const V_BY_ONE: &[(Delay, Limit)] = &[
     (Delay::LockTimeout, Limit::assumed(250)),
 ];
 
-/// Both converters list the same figures, and leave their endpoints to a drawing that we lack.
+/// Both converters list the same minima, and leave their endpoints to a drawing that we lack.
 /// This reading is safe under each interpretation.
 const CONVERTER: &[(Delay, Limit)] = &[
-    (Delay::VblRise, Limit::datasheet(20)),
-    (Delay::VblToPwm, Limit::assumed(100)),
-    (Delay::PwmToBlon, Limit::assumed(300)),
-    (Delay::BlonToDutyChange, Limit::assumed(300)),
-    (Delay::BlonOffToPwmOff, Limit::assumed(100)),
-    (Delay::BlonOffToVblOff, Limit::assumed(300)),
-    (Delay::BlonOff, Limit::assumed(300)),
+    (Delay::VblToPwm, Limit::datasheet(100)),
+    (Delay::PwmToBlon, Limit::datasheet(300)),
+    (Delay::BlonToDutyChange, Limit::datasheet(300)),
+    (Delay::BlonOffToPwmOff, Limit::datasheet(100)),
+    (Delay::BlonOffToVblOff, Limit::datasheet(300)),
+    (Delay::BlonOff, Limit::datasheet(300)),
 ];
+
+const OPEN_CELL_SUPPLIES: Supplies = Supplies {
+    vcc_mv: Some(Range::new(10_800, 12_000, 13_200)),
+    vbl_mv: None,
+};
+
+const MODULE_SUPPLIES: Supplies = Supplies {
+    vbl_mv: Some(Range::new(22_800, 24_000, 25_200)),
+    ..OPEN_CELL_SUPPLIES
+};
+
+const INNOLUX: Screen = Screen {
+    maker: Some(*b"INL"),
+    rgb_stripes: true,
+    primaries: None,
+};
 
 const fn hz(min: u32, typ: u32, max: u32) -> Range<Rate> {
     Range::new(Rate::from_hz(min), Rate::from_hz(typ), Rate::from_hz(max))

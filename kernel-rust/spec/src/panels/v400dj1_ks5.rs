@@ -94,13 +94,13 @@ pub static V400DJ1_KS5: Panel = Panel {
     ]),
     // Section 6.4.
     delays: EVERY_PANEL.with(V_BY_ONE).with(CONVERTER).with(&[
-        (Delay::VccRise, Limit::datasheet(10)),             // T1
-        (Delay::VideoOffToVccOff, Limit::datasheet(0)),     // T3
-        (Delay::VccOff, Limit::datasheet(500)),             // T4
-        (Delay::VideoToLight, Limit::datasheet(2000)),      // T5
+        (Delay::VideoOffToVccOff, Limit::datasheet(0)), // T3
+        (Delay::VccOff, Limit::datasheet(500)),         // T4
+        (Delay::VideoToLight, Limit::datasheet(2000)),  // T5
         (Delay::LightOffToVideoOff, Limit::datasheet(100)), // T6
-        (Delay::VideoToI2c, Limit::datasheet(1850)),        // T13
-        (Delay::ModeChangeDark, Limit::datasheet(650)),     // note 6
+        (Delay::VideoToI2c, Limit::datasheet(1850)),    // T13
+        (Delay::ModeChangeDark, Limit::datasheet(650)), // note 6
+        (Delay::VblRise, Limit::assumed(1600)),         // as long as fits inside T5
     ]),
     vcc_to_video_max: None,
     mode_change: ModeChange::Hold,
@@ -115,4 +115,14 @@ pub static V400DJ1_KS5: Panel = Panel {
         local_dimming_needs_full_duty: true,
         life_hours: 30_000,
     }),
+    supplies: MODULE_SUPPLIES,
+    screen: Screen {
+        primaries: Some([(670, 307), (259, 648), (151, 54), (280, 290)]),
+        ..INNOLUX
+    },
+    assumed: Assumptions {
+        min_duty: true,
+        hold_vcc: true,
+        ..Assumptions::NONE
+    },
 };

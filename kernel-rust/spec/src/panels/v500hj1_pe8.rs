@@ -34,12 +34,11 @@ pub static V500HJ1_PE8: Panel = Panel {
     pins: Pins::of(&[Pin::SelLvds]),
     // Section 6.2. It has no T13: I2C is assumed to work by the time that the light may come on.
     delays: EVERY_PANEL.with(&[
-        (Delay::VccRise, Limit::datasheet(10)),             // T1
-        (Delay::VideoOffToVccOff, Limit::datasheet(0)),     // T3
-        (Delay::VccOff, Limit::datasheet(500)),             // T4
-        (Delay::VideoToLight, Limit::datasheet(500)),       // T5
+        (Delay::VideoOffToVccOff, Limit::datasheet(0)), // T3
+        (Delay::VccOff, Limit::datasheet(500)),         // T4
+        (Delay::VideoToLight, Limit::datasheet(500)),   // T5
         (Delay::LightOffToVideoOff, Limit::datasheet(100)), // T6
-        (Delay::VideoToI2c, Limit::assumed(500)),           // T13
+        (Delay::VideoToI2c, Limit::assumed(500)),       // T13
     ]),
     vcc_to_video_max: Some(Limit::datasheet(200)),
     mode_change: ModeChange::PowerCycle,
@@ -47,4 +46,7 @@ pub static V500HJ1_PE8: Panel = Panel {
     demo_register: None,
     vcom_banks: 1, // section 5.4
     converter: None,
+    supplies: OPEN_CELL_SUPPLIES,
+    screen: INNOLUX,
+    assumed: Assumptions::NONE,
 };

@@ -52,12 +52,11 @@ pub static V580DJ4_QE1: Panel = Panel {
     pins: Pins::of(&[Pin::VcomAdjust, Pin::HotPlug, Pin::Lock]),
     // Section 5.4.
     delays: EVERY_PANEL.with(V_BY_ONE).with(&[
-        (Delay::VccRise, Limit::datasheet(10)),             // T1
-        (Delay::VideoOffToVccOff, Limit::datasheet(0)),     // T3
-        (Delay::VccOff, Limit::datasheet(500)),             // T4
-        (Delay::VideoToLight, Limit::datasheet(2000)),      // T5
+        (Delay::VideoOffToVccOff, Limit::datasheet(0)), // T3
+        (Delay::VccOff, Limit::datasheet(500)),         // T4
+        (Delay::VideoToLight, Limit::datasheet(2000)),  // T5
         (Delay::LightOffToVideoOff, Limit::datasheet(100)), // T6
-        (Delay::VideoToI2c, Limit::datasheet(1850)),        // T13
+        (Delay::VideoToI2c, Limit::datasheet(1850)),    // T13
     ]),
     vcc_to_video_max: None,
     mode_change: ModeChange::PowerCycle,
@@ -65,4 +64,7 @@ pub static V580DJ4_QE1: Panel = Panel {
     demo_register: None,
     vcom_banks: 1, // section 4.3
     converter: None,
+    supplies: OPEN_CELL_SUPPLIES,
+    screen: INNOLUX,
+    assumed: Assumptions::NONE,
 };

@@ -36,12 +36,12 @@ pub static V580HK1_LE6: Panel = Panel {
     pins: Pins::of(&[Pin::SelLvds, Pin::LocalDimming, Pin::ConverterError]),
     // Section 6.2 has its figures in a drawing that we lack. These are V500HJ1's.
     delays: EVERY_PANEL.with(CONVERTER).with(&[
-        (Delay::VccRise, Limit::assumed(10)),             // T1
         (Delay::VideoOffToVccOff, Limit::assumed(0)),     // T3
         (Delay::VccOff, Limit::assumed(500)),             // T4
         (Delay::VideoToLight, Limit::assumed(500)),       // T5
         (Delay::LightOffToVideoOff, Limit::assumed(100)), // T6
         (Delay::VideoToI2c, Limit::assumed(500)),         // T13
+        (Delay::VblRise, Limit::assumed(100)),            // as long as fits inside T5
     ]),
     vcc_to_video_max: Some(Limit::assumed(200)),
     mode_change: ModeChange::PowerCycle,
@@ -56,4 +56,13 @@ pub static V580HK1_LE6: Panel = Panel {
         local_dimming_needs_full_duty: false,
         life_hours: 30_000,
     }),
+    supplies: MODULE_SUPPLIES,
+    screen: Screen {
+        primaries: Some([(638, 333), (308, 618), (150, 60), (280, 290)]),
+        ..INNOLUX
+    },
+    assumed: Assumptions {
+        option_order: true,
+        ..Assumptions::NONE
+    },
 };

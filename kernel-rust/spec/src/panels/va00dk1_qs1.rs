@@ -62,7 +62,6 @@ pub static VA00DK1_QS1: Panel = Panel {
     // Sections 5.5 and 5.6 have their figures in drawings that we lack. The assumed ones are
     // V580DJ4's.
     delays: EVERY_PANEL.with(V_BY_ONE).with(&[
-        (Delay::VccRise, Limit::assumed(10)),             // T1
         (Delay::VideoOffToVccOff, Limit::assumed(0)),     // T3
         (Delay::VccOff, Limit::assumed(500)),             // T4
         (Delay::VideoToLight, Limit::assumed(2000)),      // T5
@@ -76,4 +75,10 @@ pub static VA00DK1_QS1: Panel = Panel {
     demo_register: None,
     vcom_banks: 2, // section 4.3
     converter: None,
+    supplies: OPEN_CELL_SUPPLIES,
+    screen: INNOLUX,
+    assumed: Assumptions {
+        option_order: true,
+        ..Assumptions::NONE
+    },
 };

@@ -22,7 +22,7 @@ pub use vocabulary::{
     Action, Admission, Board, Fault, Inputs, LinkStatus, Outputs, Recovery, Setup, State, Step,
 };
 
-use super::{Delay, Duty, ModeChange, Panel, Pin, Pins};
+use super::{Delay, Duty, Illegal, ModeChange, Panel, Pin, Pins, Violation};
 use core::time::Duration;
 use timers::{Clock, Timer, Timers};
 
@@ -153,6 +153,13 @@ impl Sequencer {
         }
         let options = setup.options.and(board.wired);
         self.setup = Setup { options, ..setup };
+    }
+
+    /// Follows [`Self::power_on`] if the video will be illegal. It cannot be kept from starting, so
+    /// Vcc still comes on. The panel stays dark, and no retry can help.
+    pub fn refuse_video(&mut self, fault: Fault) {
+        self.fault = Some(fault);
+        self.retries = RETRIES;
     }
 
     /// The display controller has started video. This need not block.

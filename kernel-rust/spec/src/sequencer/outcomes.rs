@@ -94,7 +94,8 @@ impl Sequencer {
                 self.dropping_vcc &= self.phase != Phase::PoweringUp;
                 self.timers.cancel(Timer::Command);
                 self.timers.cancel(Timer::LinkTimeout);
-                self.start(Timer::VccOn, board, Delay::VccOff, now);
+                let wait = delay(Delay::VccFall).saturating_add(delay(Delay::VccOff));
+                self.timers.start(Timer::VccOn, now, wait);
             }
             Action::Option(pin, high) => {
                 self.outputs.options = self.outputs.options.with(pin, high);

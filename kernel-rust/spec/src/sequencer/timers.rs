@@ -7,7 +7,7 @@ use core::time::Duration;
 /// What a timer holds back.
 #[derive(Clone, Copy)]
 pub(super) enum Timer {
-    /// Vcc on (T4).
+    /// Vcc on (its fall, then T4).
     VccOn,
     /// Option pins and video (T1).
     Inputs,

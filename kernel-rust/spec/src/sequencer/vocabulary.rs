@@ -2,7 +2,7 @@
 
 //! What the sequencer is told, and what it answers.
 
-use super::{Duty, Panel, Pin, Pins};
+use super::{Duty, Illegal, Panel, Pin, Pins, Violation};
 use core::time::Duration;
 
 /// A panel as one board wires it.
@@ -219,6 +219,16 @@ pub enum Fault {
     NoVideo,
     /// Video came before the panel was powered.
     EarlyVideo,
+    /// The mode that was set has a frame rate that the panel does not take.
+    ModeRate,
+    /// It has such a lane clock.
+    ModeClock,
+    /// It has such a line length.
+    ModeHtotal,
+    /// It has such a number of lines.
+    ModeVtotal,
+    /// It has such a size or scan, or needs lanes or a pin that the board does not wire.
+    ModeFormat,
 }
 
 impl Fault {
@@ -237,6 +247,24 @@ impl Fault {
             Self::Light => "light",
             Self::NoVideo => "no-video",
             Self::EarlyVideo => "early-video",
+            Self::ModeRate => "mode-rate",
+            Self::ModeClock => "mode-clock",
+            Self::ModeHtotal => "mode-htotal",
+            Self::ModeVtotal => "mode-vtotal",
+            Self::ModeFormat => "mode-format",
+        }
+    }
+}
+
+/// The fault that names a mode's first broken limit.
+impl From<Illegal<'_>> for Fault {
+    fn from(illegal: Illegal<'_>) -> Self {
+        match illegal.violations().next() {
+            Some(Violation::Rate { .. }) => Self::ModeRate,
+            Some(Violation::Clock { .. }) => Self::ModeClock,
+            Some(Violation::Htotal { .. } | Violation::HtotalMultiple { .. }) => Self::ModeHtotal,
+            Some(Violation::Vtotal { .. }) => Self::ModeVtotal,
+            _ => Self::ModeFormat,
         }
     }
 }
