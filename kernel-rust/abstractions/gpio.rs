@@ -3,7 +3,7 @@
 //! GPIO consumers. Levels are logical, so they follow the active-low flag. All calls may sleep.
 
 use super::{alarm::Alarm, bindings, raw_device};
-use core::ptr::{self, NonNull};
+use core::ptr::NonNull;
 use kernel::{
     device::{Bound, Device},
     error::{from_err_ptr, to_result},
@@ -66,7 +66,7 @@ impl Sampled {
 ///
 /// # Invariants
 ///
-/// If `irq` is set, [`Self::on_edge`] is registered for it, with the address of `*alarm`.
+/// If `irq` is set, it has been requested for `alarm`.
 pub(crate) struct Input<T> {
     irq: Option<u32>,
     alarm: Arc<Alarm<T>>,
@@ -88,12 +88,9 @@ impl<T: Send + Sync> Input<T> {
         if irq == EPROBE_DEFER.to_errno() {
             return Err(EPROBE_DEFER);
         }
-        let edges = bindings::IRQF_TRIGGER_RISING | bindings::IRQF_TRIGGER_FALLING;
         // SAFETY: `name` is static, and `alarm` is kept until `drop` has freed the interrupt.
         let request = |irq: &u32| unsafe {
-            let cookie = ptr::from_ref(&*alarm).cast_mut().cast();
-            let (edges, name) = (edges as c_ulong, name.as_char_ptr());
-            bindings::request_any_context_irq(*irq, Some(Self::on_edge), edges, name, cookie) >= 0
+            bindings::panel_tv_alarm_request_irq(alarm.raw.get(), *irq, name.as_char_ptr()) >= 0
         };
         // INVARIANT: `irq` is kept only if the request worked.
         let irq = u32::try_from(irq).ok().filter(request);
@@ -112,21 +109,12 @@ impl<T: Send + Sync> Input<T> {
     pub(crate) fn interrupts(&self) -> bool {
         self.irq.is_some()
     }
-
-    /// # Safety
-    ///
-    /// `alarm` must point to a live `Alarm<T>`.
-    unsafe extern "C" fn on_edge(_irq: c_int, alarm: *mut c_void) -> bindings::irqreturn {
-        // SAFETY: By the safety requirements.
-        unsafe { &*alarm.cast::<Alarm<T>>() }.ring();
-        super::version::IRQ_HANDLED
-    }
 }
 
 impl<T> Drop for Input<T> {
     fn drop(&mut self) {
         if let Some(irq) = self.irq {
-            let cookie = ptr::from_ref(&*self.alarm).cast_mut().cast();
+            let cookie = self.alarm.raw.get().cast();
             // SAFETY: By the type invariants, `irq` was requested with this cookie.
             unsafe { bindings::free_irq(irq, cookie) };
         }

@@ -2,26 +2,49 @@
 
 /* Inline functions and macros, which Rust cannot call. */
 
+#include <linux/module.h>
 #include <linux/of.h>
 #include <linux/ratelimit.h>
-#include <linux/rcupdate.h>
+
+#include <drm/drm_drv.h>
 
 #include "helpers.h"
 
 #define CREATE_TRACE_POINTS
 #include "trace.h"
 
-#if defined(CONFIG_PREEMPTION) && !defined(CONFIG_TASKS_RCU)
-#error "Unloading waits for preempted callbacks, which needs CONFIG_TASKS_RCU"
-#endif
-
-#ifdef CONFIG_CFI
-#error "Two bridge callbacks use C enums, and a module cannot give those their CFI encoding"
-#endif
+void panel_tv_attribute_init(struct device_attribute *attr, const char *name, umode_t mode,
+			     ssize_t (*show)(struct device *, struct device_attribute *, char *),
+			     ssize_t (*store)(struct device *, struct device_attribute *,
+					      const char *, size_t))
+{
+	sysfs_attr_init(&attr->attr);
+	attr->attr.name = name;
+	attr->attr.mode = mode;
+	attr->show = show;
+	attr->store = store;
+}
 
 bool panel_tv_backlight_is_blank(const struct backlight_device *bd)
 {
 	return backlight_is_blank(bd);
+}
+
+void panel_tv_backlight_lock(struct backlight_device *bd)
+{
+	mutex_lock(&bd->ops_lock);
+}
+
+/* The caller holds ops_lock. A driver's own updates take only update_lock. */
+void panel_tv_backlight_set_ops(struct backlight_device *bd, const struct backlight_ops *ops)
+{
+	guard(mutex)(&bd->update_lock);
+	bd->ops = ops;
+}
+
+void panel_tv_backlight_unlock(struct backlight_device *bd)
+{
+	mutex_unlock(&bd->ops_lock);
 }
 
 int panel_tv_backlight_update_status(struct backlight_device *bd)
@@ -29,45 +52,39 @@ int panel_tv_backlight_update_status(struct backlight_device *bd)
 	return backlight_update_status(bd);
 }
 
-bool panel_tv_device_is_registered(struct device *dev)
-{
-	return device_is_registered(dev);
-}
-
-bool panel_tv_device_trylock(struct device *dev)
-{
-	return device_trylock(dev);
-}
-
-void panel_tv_device_unlock(struct device *dev)
-{
-	device_unlock(dev);
-}
-
-void panel_tv_drm_atomic_commit_put(struct drm_atomic_commit *commit)
+void panel_tv_commit_put(struct drm_atomic_commit *commit)
 {
 	drm_atomic_commit_put(commit);
 }
 
-struct drm_crtc_state *panel_tv_drm_atomic_get_new_crtc_state(struct drm_atomic_commit *commit,
-							      struct drm_crtc *crtc)
+struct drm_connector *panel_tv_connector_lookup(struct drm_device *drm, u32 id)
 {
-	return drm_atomic_get_new_crtc_state(commit, crtc);
+	return drm_drv_uses_atomic_modeset(drm) ? drm_connector_lookup(drm, NULL, id) : NULL;
 }
 
-struct drm_connector *panel_tv_drm_connector_lookup(struct drm_device *drm, u32 id)
-{
-	return drm_connector_lookup(drm, NULL, id);
-}
-
-void panel_tv_drm_connector_put(struct drm_connector *connector)
+void panel_tv_connector_put(struct drm_connector *connector)
 {
 	drm_connector_put(connector);
+}
+
+int panel_tv_devm_add_action(struct device *dev, void (*action)(void *), void *data)
+{
+	return devm_add_action_or_reset(dev, action, data);
 }
 
 u32 panel_tv_i2c_get_functionality(struct i2c_adapter *adapter)
 {
 	return i2c_get_functionality(adapter);
+}
+
+void panel_tv_module_get(void)
+{
+	__module_get(THIS_MODULE);
+}
+
+void panel_tv_module_put(void)
+{
+	module_put(THIS_MODULE);
 }
 
 void panel_tv_pwm_get_state(const struct pwm_device *pwm, struct pwm_state *state)
@@ -85,16 +102,6 @@ bool panel_tv_ratelimit(void)
 	static DEFINE_RATELIMIT_STATE(state, DEFAULT_RATELIMIT_INTERVAL, DEFAULT_RATELIMIT_BURST);
 
 	return __ratelimit(&state);
-}
-
-void panel_tv_synchronize_rcu_tasks(void)
-{
-	synchronize_rcu_tasks();
-}
-
-void panel_tv_sysfs_attr_init(struct attribute *attr)
-{
-	sysfs_attr_init(attr);
 }
 
 struct module *panel_tv_this_module(void)

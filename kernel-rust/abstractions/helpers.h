@@ -5,34 +5,61 @@
 
 #include <linux/backlight.h>
 #include <linux/device.h>
+#include <linux/hrtimer.h>
 #include <linux/i2c.h>
 #include <linux/pwm.h>
+#include <linux/workqueue.h>
 
 #include <drm/drm_atomic.h>
+#include <drm/drm_bridge.h>
+#include <drm/drm_panel.h>
 
 /* Macros that bindgen cannot evaluate. */
 enum {
 	PANEL_TV_BL_CORE_DARK = BL_CORE_SUSPENDED | BL_CORE_FBBLANK,
-	PANEL_TV_DL_FLAG_AUTOREMOVE_CONSUMER = DL_FLAG_AUTOREMOVE_CONSUMER,
+	PANEL_TV_DL_FLAG_AUTOPROBE_CONSUMER = DL_FLAG_AUTOPROBE_CONSUMER,
 	PANEL_TV_I2C_FUNC_PLAIN = I2C_FUNC_I2C | I2C_FUNC_SMBUS_EMUL,
 };
 
+/* Work that a timer or an interrupt queues. */
+struct panel_tv_alarm {
+	struct work_struct work;
+	struct hrtimer timer;
+	struct workqueue_struct *queue;
+};
+
+void panel_tv_alarm_init(struct panel_tv_alarm *alarm, struct workqueue_struct *queue,
+			 work_func_t handler);
+void panel_tv_alarm_ring(struct panel_tv_alarm *alarm);
+int panel_tv_alarm_request_irq(struct panel_tv_alarm *alarm, unsigned int irq, const char *name);
+
+int panel_tv_attach(struct drm_bridge *bridge, struct drm_encoder *encoder,
+		    enum drm_bridge_attach_flags flags);
+void panel_tv_detach(struct drm_bridge *bridge);
+enum drm_mode_status panel_tv_mode_valid(struct drm_bridge *bridge,
+					 const struct drm_display_info *info,
+					 const struct drm_display_mode *mode);
+enum drm_panel_orientation panel_tv_get_orientation(struct drm_panel *panel);
+
+void panel_tv_attribute_init(struct device_attribute *attr, const char *name, umode_t mode,
+			     ssize_t (*show)(struct device *, struct device_attribute *, char *),
+			     ssize_t (*store)(struct device *, struct device_attribute *,
+					      const char *, size_t));
 bool panel_tv_backlight_is_blank(const struct backlight_device *bd);
+void panel_tv_backlight_lock(struct backlight_device *bd);
+void panel_tv_backlight_set_ops(struct backlight_device *bd, const struct backlight_ops *ops);
+void panel_tv_backlight_unlock(struct backlight_device *bd);
 int panel_tv_backlight_update_status(struct backlight_device *bd);
-bool panel_tv_device_is_registered(struct device *dev);
-bool panel_tv_device_trylock(struct device *dev);
-void panel_tv_device_unlock(struct device *dev);
-void panel_tv_drm_atomic_commit_put(struct drm_atomic_commit *commit);
-struct drm_crtc_state *panel_tv_drm_atomic_get_new_crtc_state(struct drm_atomic_commit *commit,
-							      struct drm_crtc *crtc);
-struct drm_connector *panel_tv_drm_connector_lookup(struct drm_device *drm, u32 id);
-void panel_tv_drm_connector_put(struct drm_connector *connector);
+void panel_tv_commit_put(struct drm_atomic_commit *commit);
+struct drm_connector *panel_tv_connector_lookup(struct drm_device *drm, u32 id);
+void panel_tv_connector_put(struct drm_connector *connector);
+int panel_tv_devm_add_action(struct device *dev, void (*action)(void *), void *data);
 u32 panel_tv_i2c_get_functionality(struct i2c_adapter *adapter);
+void panel_tv_module_get(void);
+void panel_tv_module_put(void);
 void panel_tv_pwm_get_state(const struct pwm_device *pwm, struct pwm_state *state);
 void panel_tv_pwm_init_state(const struct pwm_device *pwm, struct pwm_state *state);
 bool panel_tv_ratelimit(void);
-void panel_tv_synchronize_rcu_tasks(void);
-void panel_tv_sysfs_attr_init(struct attribute *attr);
 struct module *panel_tv_this_module(void);
 struct device_node *panel_tv_to_of_node(struct fwnode_handle *fwnode);
 void panel_tv_trace_signal(const struct device *dev, const char *name, bool level, u64 period,

@@ -11,15 +11,16 @@ pub(crate) mod alarm;
 pub(crate) mod backlight;
 mod bindings;
 pub(crate) mod drm;
+pub(crate) mod errno;
 pub(crate) mod gpio;
 pub(crate) mod i2c;
+mod link;
 pub(crate) mod log;
 pub(crate) mod platform;
 pub(crate) mod pwm;
 mod slot;
 pub(crate) mod sysfs;
 pub(crate) mod trace;
-pub(crate) mod version;
 
 use core::ptr;
 use kernel::device::{property::FwNode, Device, DeviceContext};

@@ -2,10 +2,10 @@
 
 //! The shutdown and sleep callbacks that the `kernel` crate's platform drivers lack.
 
-use super::{bindings, version::DriverCallback};
+use super::bindings;
 use core::marker::PhantomData;
 use kernel::{
-    device::Device,
+    device::{BoundInternal, Device},
     driver::{DriverLayout, RegistrationOps},
     platform,
     prelude::*,
@@ -67,7 +67,8 @@ impl<T: PowerDriver> Adapter<T> {
         thaw: Some(Self::resume),
         poweroff: Some(Self::suspend),
         restore: Some(Self::resume),
-        ..pin_init::zeroed()
+        // SAFETY: Each field is an optional function pointer, for which zero is `None`.
+        ..unsafe { core::mem::zeroed() }
     };
 
     /// # Safety
@@ -75,7 +76,7 @@ impl<T: PowerDriver> Adapter<T> {
     /// `device` must be bound to this driver, and stay locked during `'a`.
     unsafe fn data<'a>(device: *mut bindings::device) -> &'a T {
         // SAFETY: By the safety requirements the probe has stored a `T`, which stays until unbind.
-        unsafe { Device::<DriverCallback>::from_raw(device).drvdata_borrow::<T>() }.get_ref()
+        unsafe { Device::<BoundInternal>::from_raw(device).drvdata_borrow::<T>() }.get_ref()
     }
 
     /// # Safety

@@ -51,14 +51,30 @@ impl Pwm {
             true => state.duty_cycle,
             false => state.period.saturating_sub(state.duty_cycle),
         };
-        state.enabled.then_some((high, state.period))
+        (state.enabled && high > 0).then_some((high, state.period))
     }
 
-    /// Runs the channel with this high time, or stops it.
+    /// Runs the channel with this high time, or rests it at its inactive level.
+    ///
+    /// At rest it stays enabled. A disabled channel has no defined level, and many go low, which is
+    /// the active level of an inverted one.
     pub(crate) fn apply(&mut self, high: Option<u64>) -> Result {
-        let mut state = self.reference_state();
-        state.duty_cycle = high.unwrap_or(0);
-        state.enabled = high.is_some();
+        self.set(high.unwrap_or(0), true)
+    }
+
+    /// Disables a channel that is at rest, unless it is inverted. Some controllers refuse to
+    /// suspend while one is enabled.
+    pub(crate) fn suspend(&mut self) -> Result {
+        let (.., inverted) = self.identity();
+        self.set(0, inverted)
+    }
+
+    fn set(&mut self, duty_cycle: u64, enabled: bool) -> Result {
+        let state = bindings::pwm_state {
+            duty_cycle,
+            enabled,
+            ..self.reference_state()
+        };
         // SAFETY: The channel is valid by the type invariants, and `&mut self` serialises its use.
         to_result(unsafe { bindings::pwm_apply_might_sleep(self.0, &state) })
     }

@@ -4,25 +4,26 @@
 
 use kernel::{
     prelude::*,
-    sync::{Arc, LockClassKey, Mutex},
+    sync::{Arc, Mutex},
 };
+
+/// What a [`Slot`] is made of. Calls through one slot lead to calls through another, so each use
+/// brings its own `new_mutex!(None)`, and so its own lock class.
+pub(crate) type Lock<T> = Mutex<Option<Arc<T>>>;
 
 /// Holds a receiver until it is cleared.
 ///
 /// The lock is held during each call. So [`Slot::clear`] waits for a call that is running, and a
 /// call never drops the last reference to its receiver.
 #[pin_data]
-pub(super) struct Slot<T> {
+pub(super) struct Slot<T: ?Sized> {
     #[pin]
-    receiver: Mutex<Option<Arc<T>>>,
+    receiver: Lock<T>,
 }
 
-impl<T> Slot<T> {
-    /// An empty slot. Calls through one slot lead to calls through another, so each has a `key`.
-    pub(super) fn new(key: Pin<&'static LockClassKey>) -> impl PinInit<Self> {
-        pin_init!(Self {
-            receiver <- Mutex::new(None, c"Slot::receiver", key),
-        })
+impl<T: ?Sized> Slot<T> {
+    pub(super) fn new(lock: impl PinInit<Lock<T>>) -> impl PinInit<Self> {
+        pin_init!(Self { receiver <- lock })
     }
 
     pub(super) fn fill(&self, receiver: Arc<T>) {

@@ -42,12 +42,8 @@ impl<T: Send + Sync> Attribute<T> {
         show: Show<T>,
         store: Option<Store<T>>,
     ) -> Result<Self> {
-        let mut raw = bindings::device_attribute::default();
-        raw.attr.name = name.as_char_ptr();
-        raw.attr.mode = if store.is_some() { 0o644 } else { 0o444 };
-        raw.__bindgen_anon_1.show = Some(File::<T>::show);
-        raw.__bindgen_anon_2.store = Some(File::<T>::store);
-        let raw = Opaque::new(raw);
+        let raw = Opaque::new(bindings::device_attribute::default());
+        let mode = if store.is_some() { 0o644 } else { 0o444 };
         let file = KBox::pin(
             File {
                 raw,
@@ -59,8 +55,10 @@ impl<T: Send + Sync> Attribute<T> {
         )?;
         // SAFETY: `device` is valid, and `file` is pinned until `drop` has removed it.
         to_result(unsafe {
-            bindings::panel_tv_sysfs_attr_init(&raw mut (*file.raw.get()).attr);
-            bindings::device_create_file(raw_device(device), file.raw.get())
+            let (raw, name) = (file.raw.get(), name.as_char_ptr());
+            let (show, store) = (File::<T>::show, File::<T>::store);
+            bindings::panel_tv_attribute_init(raw, name, mode, Some(show), Some(store));
+            bindings::device_create_file(raw_device(device), raw)
         })?;
         // INVARIANT: The file was created above.
         let device = device.into();
@@ -92,7 +90,8 @@ impl<T> File<T> {
         page: *mut c_char,
     ) -> isize {
         // SAFETY: By the safety requirements.
-        let file = unsafe { &*container_of!(Opaque::cast_from(raw), Self, raw) };
+        let file =
+            unsafe { &*container_of!(raw.cast::<Opaque<bindings::device_attribute>>(), Self, raw) };
         // SAFETY: By the safety requirements; sysfs clears the page. It keeps the last byte.
         let page = unsafe { core::slice::from_raw_parts_mut(page, PAGE_SIZE - 1) };
         let mut text = Formatter::new(page);
@@ -112,7 +111,8 @@ impl<T> File<T> {
         count: usize,
     ) -> isize {
         // SAFETY: By the safety requirements.
-        let file = unsafe { &*container_of!(Opaque::cast_from(raw), Self, raw) };
+        let file =
+            unsafe { &*container_of!(raw.cast::<Opaque<bindings::device_attribute>>(), Self, raw) };
         // SAFETY: By the safety requirements. The bytes are sysfs's own copy.
         let text = core::str::from_utf8(unsafe { core::slice::from_raw_parts(text, count) });
         let stored = match (file.store, text) {

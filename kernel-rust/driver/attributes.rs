@@ -4,7 +4,6 @@
 
 use crate::{
     abstractions::{
-        drm::Output,
         log,
         sysfs::{self, Attribute, Show},
     },
@@ -46,14 +45,12 @@ const ATTRIBUTES: [(&CStr, Show<Controller>); 14] = [
         writeln!(out, "{}", it.lock().power_ups)
     }),
     (c"drm_card", |it, out| {
-        let output = it.lock().output.clone();
-        output
-            .iter()
-            .try_for_each(|it| out.write_fmt(fmt!("{}\n", it.card().name())))
+        let mut found = it.drm.card_and_connector().into_iter();
+        found.try_for_each(|(card, _)| writeln!(out, "card{card}"))
     }),
     (c"drm_connector", |it, out| {
-        let id = it.lock().output.as_ref().map(Output::connector_id);
-        id.iter().try_for_each(|id| writeln!(out, "{id}"))
+        let mut found = it.drm.card_and_connector().into_iter();
+        found.try_for_each(|(_, id)| writeln!(out, "{id}"))
     }),
 ];
 
@@ -172,5 +169,5 @@ fn show_backlight_name(controller: &Controller, out: &mut dyn Write) -> fmt::Res
         .hardware
         .board_backlight()
         .unwrap_or(&controller.device);
-    out.write_fmt(fmt!("{}\n", backlight.name()))
+    writeln!(out, "{}", backlight.name().to_str().unwrap_or_default())
 }

@@ -5,7 +5,7 @@
 //! No transfer is made under the controller's mutex, so a slow one holds up only the power-off.
 
 use crate::{
-    abstractions::{alarm, i2c, log, sysfs::Attribute, version::Errno},
+    abstractions::{alarm, errno::Errno, i2c, log, sysfs::Attribute},
     controller::Controller,
     spec::sequencer::{Action, Admission},
 };

@@ -3,12 +3,12 @@
 //! What the device tree says about a panel and its board, checked before any pin is touched.
 
 use crate::{
-    abstractions::drm::{BusFormat, DisplayInfo},
+    abstractions::drm::{BusFormat, DisplayInfo, Orientation},
     commands::Commands,
     properties::Node,
     spec::{
         sequencer::{Board, Setup},
-        Delay, Duty, Link, Mode, Panel, Pin, Pins, Row,
+        Delay, Duty, Limit, Link, Mode, OverrideError, Panel, Pin, Pins, Row,
     },
     vcom::Vcom,
 };
@@ -17,6 +17,7 @@ use kernel::{device::Device, prelude::*, str::CString};
 const LANES: &CStr = c"innolux,lanes";
 const DATA_MAPPING: &CStr = c"data-mapping";
 const LD_EN_TIED_LOW: &CStr = c"innolux,ld-en-tied-low";
+const ROTATION: &CStr = c"rotation";
 const DEFAULT_BRIGHTNESS: &CStr = c"default-brightness";
 
 /// A panel on a board.
@@ -29,6 +30,8 @@ pub(crate) struct Config {
     pub(crate) default_duty: Duty,
     /// The display controller's driver stops the bootloader's video when it starts.
     pub(crate) handover_stops_video: bool,
+    /// Its first modeset restarts video, even in the bootloader's mode.
+    pub(crate) handover_restarts_video: bool,
     /// The modes that the board can drive through the bridge.
     pub(crate) modes: KVec<Mode>,
     /// The modes that need no pin or command of their own, for the bare panel.
@@ -56,11 +59,15 @@ impl Config {
                 size_mm: panel.size_mm,
                 bits: panel.bits,
                 bus_format,
+                rgb_stripes: panel.screen.rgb_stripes,
+                orientation: read_orientation(node)?,
+                edid: KVec::new(),
             },
             commands,
             vcom: Vcom::read(node, panel)?,
             default_duty: read_default_duty(node, panel)?,
             handover_stops_video: node.has(c"innolux,handover-stops-video"),
+            handover_restarts_video: node.has(c"innolux,handover-restarts-video"),
             modes: KVec::new(),
             plain_modes: KVec::new(),
             vesa,
@@ -70,6 +77,12 @@ impl Config {
         config.modes = config.solve(|_, row| !row.stereo || wired.has(Pin::Stereo))?;
         config.plain_modes =
             config.solve(|index, row| !row.stereo && !config.commands.has_own(index))?;
+        let preferred = config.modes.iter().find(|mode| mode.preferred);
+        let edid = panel.edid(&preferred.ok_or(EINVAL)?.timing);
+        config
+            .info
+            .edid
+            .extend_from_slice(edid.bytes(), GFP_KERNEL)?;
         Ok(config)
     }
 
@@ -95,7 +108,7 @@ impl Config {
 }
 
 pub(crate) fn gpio_property(pin: Pin) -> Result<CString> {
-    CString::try_from_fmt(fmt!("{}-gpios", pin.gpio_name()))
+    CString::try_from_fmt(fmt!("{}-gpios", pin.gpio_name().to_str()?))
 }
 
 fn read_wired_pins(node: Node<'_>, panel: &Panel) -> Result<Pins> {
@@ -156,6 +169,21 @@ fn read_lanes(node: Node<'_>, panel: &Panel) -> Result<u8> {
     }
 }
 
+/// A tree that has probed with a wrong value still does.
+fn read_orientation(node: Node<'_>) -> Result<Orientation> {
+    Ok(match node.cell(ROTATION)? {
+        None => Orientation::Unknown,
+        Some(0) => Orientation::Normal,
+        Some(90) => Orientation::RightUp,
+        Some(180) => Orientation::BottomUp,
+        Some(270) => Orientation::LeftUp,
+        Some(_) => {
+            node.warn(ROTATION, format_args!("must be 0, 90, 180 or 270"));
+            Orientation::Unknown
+        }
+    })
+}
+
 fn read_default_duty(node: Node<'_>, panel: &Panel) -> Result<Duty> {
     if panel.converter.is_none() {
         node.forbid(DEFAULT_BRIGHTNESS)?;
@@ -172,8 +200,14 @@ fn read_delays(node: Node<'_>, panel: &mut Panel) -> Result {
     for delay in Delay::ALL {
         let property = CString::try_from_fmt(fmt!("innolux,{}-ms", delay.name()))?;
         if let Some(ms) = node.cell(&property)? {
-            let overridden = panel.override_delay(delay, ms);
-            overridden.map_err(|why| node.refuse(&property, why))?;
+            match panel.override_delay(delay, ms) {
+                // Trees that shorten these have probed before, so they still must.
+                Err(why @ OverrideError::BelowDatasheet(least)) if delay.is_converters() => {
+                    node.warn(&property, format_args!("{why}, which is used instead"));
+                    panel.delays = panel.delays.with(&[(delay, Limit::datasheet(least))]);
+                }
+                overridden => overridden.map_err(|why| node.refuse(&property, why))?,
+            }
         }
     }
     Ok(())

@@ -6,18 +6,18 @@
 //! caller's, or the alarm's. A caller that must wait sleeps on a condition variable while the alarm
 //! does the rest.
 //!
-//! Lock order: the display controller's device, DRM's modeset locks, a callback's slot or the class
+//! Lock order: our own commit's lock, DRM's modeset locks, a callback's slot or the class
 //! lock of our backlight or the bus lock of our gate, then this mutex, then the class lock of the
 //! board's backlight.
 
 use crate::{
     abstractions::{
         alarm::{self, Alarm},
-        drm::Output,
-        i2c, log,
+        drm, i2c, log,
     },
     attributes::Status,
     config::Config,
+    handover::Handover,
     hardware::Hardware,
     light::Controls,
     properties::Node,
@@ -29,9 +29,8 @@ use crate::{
 use core::time::Duration;
 use kernel::{
     device::{Bound, Device},
-    new_condvar,
+    new_condvar, new_mutex,
     prelude::*,
-    static_lock_class,
     sync::{aref::ARef, Arc, CondVar, Mutex, MutexGuard},
     workqueue,
 };
@@ -45,6 +44,7 @@ const POLL_PERIOD: Duration = Duration::from_millis(20);
 pub(crate) struct Controller {
     pub(crate) device: ARef<Device>,
     pub(crate) config: KBox<Config>,
+    pub(crate) drm: Arc<drm::Panel>,
     /// Rings when a delay ends or a status pin changes.
     pub(crate) steps: Arc<Alarm<Self>>,
     /// Rings when a fault needs the display controller. Its handler waits for `steps`.
@@ -64,14 +64,11 @@ pub(crate) struct Running {
     pub(crate) hardware: Hardware,
     pub(crate) inputs: Inputs,
     pub(crate) controls: Controls,
-    /// The mode, if the bridge has been told one.
+    /// The mode, if DRM has told one.
     pub(crate) mode: Option<Mode>,
-    /// The pipeline that sends the video, once it has asked for modes.
-    pub(crate) output: Option<Output>,
     /// DRM has called `enable`, and `disable` has not returned since.
     pub(crate) video: bool,
-    /// The video is the bootloader's, and DRM does not know that it is on.
-    pub(crate) adopted: bool,
+    pub(crate) handover: Handover,
     /// We turned the pipeline off for a suspend, and owe it a resume.
     pub(crate) paused_output: bool,
     /// What became of the last command that we sent.
@@ -86,33 +83,20 @@ pub(crate) struct Running {
     published: Status,
 }
 
-impl Running {
-    /// Closes the gate on the board's backlight again: its own resume can open it half way.
-    pub(crate) fn keep_dark(&self) {
-        if !self.sequencer.outputs().light {
-            self.hardware.close_gate();
-        }
-    }
-}
-
 impl Controller {
     pub(crate) fn new(device: &Device<Bound>, config: KBox<Config>) -> Result<Arc<Self>> {
-        let steps = Alarm::new(
-            workqueue::system_highpri(),
-            Self::step,
-            static_lock_class!(),
-        )?;
+        let steps = Alarm::new(workqueue::system_highpri(), Self::step, new_mutex!(None))?;
         // A commit must not start while devices are being suspended.
         let recovery = Alarm::new(
             workqueue::system_freezable(),
             Self::recover,
-            static_lock_class!(),
+            new_mutex!(None),
         )?;
 
         let sender = Alarm::new(
             workqueue::system_highpri(),
             Self::send_command,
-            static_lock_class!(),
+            new_mutex!(None),
         )?;
 
         let node = Node::of(device)?;
@@ -120,6 +104,8 @@ impl Controller {
         let get_bus = || Ok(Arc::new(i2c::Bus::get(device, I2C_PARENT)?, GFP_KERNEL)?);
         let bus = (needs_bus || node.has(I2C_PARENT)).then(|| node.resource(I2C_PARENT, get_bus));
         let bus = bus.transpose()?;
+        let tcon = device.fwnode().and_then(|it| it.get_child_by_name(c"tcon"));
+        let drm = drm::Panel::new(device, tcon)?;
         let mut hardware = Hardware::get(device, &config, &steps)?;
         let found = hardware.take_over().map_err(|error| {
             log::probe_error(device, error, format_args!("cannot take over the pins"))
@@ -136,9 +122,8 @@ impl Controller {
             hardware,
             inputs,
             mode: None,
-            output: None,
             video: adopted,
-            adopted,
+            handover: Handover::new(adopted),
             paused_output: false,
             last_command: Ok(()),
             power_ups: 0,
@@ -149,18 +134,30 @@ impl Controller {
         };
         // Our backlight's lock is taken before the mutex and the board's after it, and the two
         // share a lock class. So the two kinds of panel must not share one.
-        let key = match config.board.panel.converter {
-            Some(_) => static_lock_class!(),
-            None => static_lock_class!(),
-        };
+        let alarms = [steps, recovery, sender];
+        match config.board.panel.converter {
+            Some(_) => Self::assemble(device, config, drm, alarms, bus, new_mutex!(running)),
+            None => Self::assemble(device, config, drm, alarms, bus, new_mutex!(running)),
+        }
+    }
+
+    fn assemble(
+        device: &Device,
+        config: KBox<Config>,
+        drm: Arc<drm::Panel>,
+        [steps, recovery, sender]: [Arc<Alarm<Self>>; 3],
+        bus: Option<Arc<i2c::Bus>>,
+        state: impl PinInit<Mutex<Running>>,
+    ) -> Result<Arc<Self>> {
         let controller = pin_init!(Self {
             device: device.into(),
             config,
+            drm,
             steps,
             recovery,
             sender,
             bus,
-            state <- Mutex::new(running, c"Controller::state", key),
+            state <- state,
             stepped <- new_condvar!(),
         });
         Arc::pin_init(controller, GFP_KERNEL)
@@ -223,9 +220,8 @@ impl Controller {
     pub(crate) fn advance(&self, running: &mut Running) -> Result {
         let config = &self.config;
         let mut result = Ok(());
-        running
-            .controls
-            .apply_to(&mut running.sequencer, &config.board);
+        let (controls, held_dark) = (running.controls, running.handover.is_dark());
+        controls.apply_to(&mut running.sequencer, &config.board, held_dark);
         let mut wake = running
             .sequencer
             .run(&config.board, running.inputs, alarm::now, |action| {

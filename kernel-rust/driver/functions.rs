@@ -3,7 +3,7 @@
 //! The sysfs attributes of the T-con's functions. A panel has those that it and its board support.
 
 use crate::{
-    abstractions::{alarm, sysfs::Attribute, version::Errno},
+    abstractions::{alarm, errno::Errno, sysfs::Attribute},
     attributes::status,
     controller::{Controller, Running},
     spec::{sequencer::Service, Pin, Pins},

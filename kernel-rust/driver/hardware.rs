@@ -9,7 +9,7 @@ use crate::{
     properties::Node,
     spec::{
         sequencer::{Action, Inputs, Outputs},
-        Converter, Duty, Pin, Pins,
+        Converter, Decimal, Duty, Pin, Pins, Range,
     },
     supply::Supply,
 };
@@ -46,9 +46,10 @@ impl Hardware {
         alarm: &Arc<Alarm<Controller>>,
     ) -> Result<Self> {
         let node = Node::of(device)?;
-        let vcc = node.resource(c"power-supply", || Supply::get(device, c"power"))?;
+        let supplies = config.board.panel.supplies;
+        let vcc = get_supply(device, c"power-supply", c"power", supplies.vcc_mv)?;
         let light = match config.board.panel.converter {
-            Some(converter) => Light::get_converter(device, &converter)?,
+            Some(converter) => Light::get_converter(device, &converter, supplies.vbl_mv)?,
             None => Light::get_gate(device)?,
         };
         let (mut status, mut options, mut glasses) = (KVec::new(), KVec::new(), None);
@@ -95,6 +96,9 @@ impl Hardware {
                     .map(|(high, period)| Duty::from_ratio(high, period));
                 found.light = found.vbl && blon.level()?;
                 blon.start_driving(found.light)?;
+                if found.pwm.is_none() && !found.light {
+                    pwm.apply(None)?;
+                }
                 vbl.set(found.vbl)?;
             }
             Light::Board(gate) => {
@@ -162,10 +166,19 @@ impl Hardware {
         }
     }
 
-    pub(crate) fn close_gate(&self) {
-        if let Light::Board(gate) = &self.light {
-            // The flags are set even if the update fails, and the light is off already.
-            let _ = gate.set_open(false);
+    /// Readies a light that is out for the system's sleep.
+    pub(crate) fn suspend(&mut self) -> Result {
+        match &mut self.light {
+            Light::Converter { pwm, .. } => pwm.suspend(),
+            Light::Board(_) => Ok(()),
+        }
+    }
+
+    /// Puts it out again, as its controller may have lost its state.
+    pub(crate) fn resume(&mut self) -> Result {
+        match &mut self.light {
+            Light::Converter { pwm, .. } => pwm.apply(None),
+            Light::Board(gate) => gate.set_open(false),
         }
     }
 
@@ -198,10 +211,14 @@ impl Hardware {
 }
 
 impl Light {
-    fn get_converter(device: &Device<Bound>, converter: &Converter) -> Result<Self> {
+    fn get_converter(
+        device: &Device<Bound>,
+        converter: &Converter,
+        vbl_mv: Option<Range<u32>>,
+    ) -> Result<Self> {
         let node = Node::of(device)?;
         node.forbid(c"backlight")?;
-        let vbl = node.resource(c"vbl-supply", || Supply::get(device, c"vbl"))?;
+        let vbl = get_supply(device, c"vbl-supply", c"vbl", vbl_mv)?;
         let pwm = node.resource(c"pwms", || Pwm::get(device))?;
         if !converter.accepts_period(pwm.period()) {
             let (period, hz) = (pwm.period(), converter.pwm_hz);
@@ -225,4 +242,25 @@ impl Light {
         node.resource(c"backlight", || Gate::get(device))
             .map(Self::Board)
     }
+}
+
+/// Gets a supply, and warns if its voltage is known to be outside `range`, in millivolts.
+fn get_supply(
+    device: &Device,
+    property: &CStr,
+    name: &CStr,
+    range: Option<Range<u32>>,
+) -> Result<Supply> {
+    let node = Node::of(device)?;
+    let supply = node.resource(property, || Supply::get(device, name))?;
+    if let Some((mv, range)) = supply.millivolts().zip(range) {
+        let [given, min, max] = [mv, range.min, range.max].map(|mv| Decimal::new(mv.into(), 3));
+        if !range.contains(mv) {
+            node.warn(
+                property,
+                format_args!("is {given} V, but the panel takes {min} to {max} V"),
+            );
+        }
+    }
+    Ok(supply)
 }

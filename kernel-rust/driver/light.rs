@@ -6,7 +6,7 @@
 //! nearest legal duty. A value that is written while the panel is off waits for the light.
 
 use crate::{
-    abstractions::{backlight, version::Errno},
+    abstractions::{backlight, errno::Errno},
     config::Config,
     controller::{Controller, Running},
     spec::{
@@ -48,8 +48,8 @@ impl Controls {
         }
     }
 
-    pub(crate) fn apply_to(&self, sequencer: &mut Sequencer, board: &Board) {
-        let lit = self.brightness > 0 && !self.blanked && !self.inhibited;
+    pub(crate) fn apply_to(&self, sequencer: &mut Sequencer, board: &Board, held_dark: bool) {
+        let lit = self.brightness > 0 && !self.blanked && !self.inhibited && !held_dark;
         sequencer.set_backlight(lit, Duty::from_hundredths(self.brightness));
         sequencer.set_local_dimming(board, self.local_dimming);
     }

@@ -6,8 +6,8 @@
 //! its interfaces can break the datasheet's power sequence.
 //!
 //! Limitations:
-//! - A display controller that attaches to the panel, not to the `tcon` bridge, never tells it the
-//!   mode. The panel then cannot refuse one, and lists no mode that needs a pin or a command.
+//! - A display controller that attaches to the panel, not to the `tcon` bridge, never asks it about
+//!   a mode. An illegal one then reaches the panel, which stays dark and has it stopped.
 //! - DRM starts video even if Vcc could not be switched on. The driver stops it again at once.
 //! - The transmitter must send video only between the panel's prepare and unprepare.
 //!   DRM runs the CRTC for longer than the panel is powered.
@@ -32,6 +32,7 @@ mod controller;
 mod datasheet;
 mod display;
 mod functions;
+mod handover;
 mod hardware;
 mod light;
 mod properties;
@@ -44,8 +45,7 @@ mod vcom;
 
 use abstractions::{
     alarm::Connection,
-    backlight,
-    drm::{bridge, panel},
+    backlight, drm,
     platform::{Adapter, PowerDriver},
     sysfs::Attribute,
 };
@@ -58,7 +58,7 @@ use kernel::{
 };
 use spec::{panels, Panel};
 
-abstractions::version::of_device_table!(
+kernel::of_device_table!(
     OF_TABLE,
     Option<&'static Panel>,
     [
@@ -90,8 +90,7 @@ abstractions::version::of_device_table!(
 /// A bound panel. The fields are dropped in order: requests end, then the power, then the timer.
 struct Tv {
     _recovery: Connection<Controller>,
-    _bridge: Option<bridge::Registration<Controller>>,
-    _panel: panel::Registration<Controller>,
+    _panel: drm::Registration,
     _backlight: Option<backlight::Registration<Controller>>,
     _functions: KVec<Attribute<Controller>>,
     _attributes: KVec<Attribute<Controller>>,
@@ -130,15 +129,10 @@ impl Tv {
         let converter = controller.config.board.panel.converter;
         let backlight = converter.map(|_| backlight::Registration::new(device, controller.clone()));
         let backlight = backlight.transpose()?;
-        let panel = panel::Registration::new(device, controller.clone())?;
-        let tcon = device
-            .fwnode()
-            .and_then(|node| node.get_child_by_name(c"tcon"));
-        let bridge = tcon.map(|node| bridge::Registration::new(device, node, controller));
+        controller.hand_over_at_probe();
         Ok(Self {
+            _panel: drm::Registration::new(controller.drm.clone(), controller)?,
             _recovery: recovery,
-            _bridge: bridge.transpose()?,
-            _panel: panel,
             _backlight: backlight,
             _functions: functions,
             _attributes: attributes,
@@ -148,7 +142,11 @@ impl Tv {
     }
 }
 
-impl platform::Driver for Tv {
+struct Driver {
+    tv: Tv,
+}
+
+impl platform::Driver for Driver {
     type IdInfo = Option<&'static Panel>;
     type Data<'bound> = Self;
     const OF_ID_TABLE: Option<of::IdTable<Self::IdInfo>> = Some(&OF_TABLE);
@@ -158,34 +156,35 @@ impl platform::Driver for Tv {
         panel: Option<&'bound Self::IdInfo>,
     ) -> impl PinInit<Self, Error> + 'bound {
         let device = device.as_ref();
-        match panel.ok_or(ENODEV)? {
-            Some(panel) => Self::new(device, panel),
-            None => Self::new(device, &*datasheet::read(device)?),
-        }
+        try_init!(Self {
+            tv: match panel.ok_or(ENODEV)? {
+                Some(panel) => Tv::new(device, panel)?,
+                None => Tv::new(device, &*datasheet::read(device)?)?,
+            },
+        })
     }
 
     fn unbind<'bound>(_device: &'bound platform::Device<Core<'_>>, this: Pin<&Self>) {
-        this.running.controller.unplug();
+        this.tv.running.controller.stop_leftover_video();
     }
 }
 
-impl PowerDriver for Tv {
+impl PowerDriver for Driver {
     fn shutdown(&self) {
-        self.running.controller.unplug();
-        self.running.controller.come_to_rest();
+        self.tv.running.controller.shut_down();
     }
 
     fn suspend(&self) {
-        self.running.controller.suspend();
+        self.tv.running.controller.suspend();
     }
 
     fn resume(&self) {
-        self.running.controller.resume();
+        self.tv.running.controller.resume();
     }
 }
 
 kernel::module_driver!(<T>, Adapter<T>, {
-    type: Tv,
+    type: Driver,
     name: "panel_innolux_tv",
     authors: ["The paneld authors"],
     description: "Innolux TV panels",

@@ -10,7 +10,7 @@ use kernel::{
         Device,
     },
     prelude::*,
-    str::{BStr, CString},
+    str::CString,
 };
 
 const LONGEST_STRING_LIST: usize = 512;
@@ -133,8 +133,8 @@ impl<'a> Node<'a> {
         let bytes = self.array::<u8>(name, LONGEST_STRING_LIST)?;
         for string in bytes.split(|byte| *byte == 0).filter(|it| !it.is_empty()) {
             if !core::str::from_utf8(string).is_ok_and(&mut accept) {
-                let string = BStr::from_bytes(string);
-                return Err(self.refuse(name, fmt!("has the unknown name {}", string)));
+                let string = string.escape_ascii();
+                return Err(self.refuse(name, format_args!("has the unknown name {string}")));
             }
         }
         Ok(())
@@ -169,6 +169,12 @@ impl<'a> Node<'a> {
     /// Logs that the property is wrong, and returns the error that fails the probe.
     pub(crate) fn refuse(&self, name: &CStr, why: impl fmt::Display) -> Error {
         self.fail(EINVAL, name, format_args!("{why}"))
+    }
+
+    /// Logs that something about the property is doubtful.
+    pub(crate) fn warn(&self, name: &CStr, what: Arguments<'_>) {
+        let name = name.to_str().unwrap_or_default();
+        self.device.pr_warn(format_args!("{name} {what}\n"));
     }
 
     fn fail(&self, error: Error, name: &CStr, why: Arguments<'_>) -> Error {

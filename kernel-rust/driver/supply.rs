@@ -21,6 +21,12 @@ impl Supply {
         Ok(Self { off, on: None })
     }
 
+    /// The voltage of a supply that has just been got, if the regulator knows it.
+    pub(crate) fn millivolts(&self) -> Option<u32> {
+        let microvolts = self.off.as_ref()?.get_voltage().ok()?.as_microvolts();
+        u32::try_from(microvolts / 1000).ok().filter(|mv| *mv > 0)
+    }
+
     /// Whether the supply is on, whoever switched it on.
     pub(crate) fn is_live(&self) -> bool {
         self.off.as_ref().is_none_or(Regulator::is_enabled)

@@ -2,87 +2,82 @@
 
 //! Power changes that the display controller did not ask for: faults, sleep, unbind and shutdown.
 //!
-//! Vcc must outlast video, so each of these first has DRM stop the pipeline. If that cannot be
-//! done, the panel goes dark and keeps its supply.
+//! Vcc must outlast video. A device link makes the controller stop it first. If video cannot be
+//! stopped, the panel goes dark and keeps its supply.
 
 use crate::{
-    abstractions::{
-        alarm,
-        drm::{Change, Output},
-    },
+    abstractions::drm::Change,
     controller::Controller,
-    spec::sequencer::{Fault, Recovery, Sequencer, State},
+    spec::sequencer::{Outputs, Recovery},
 };
-use core::time::Duration;
+use core::cell::Cell;
 use kernel::prelude::*;
-
-/// When to try a recovery again, if the display controller was locked.
-const BUSY_RETRY: Duration = Duration::from_secs(1);
 
 impl Controller {
     /// Retries after a fault with a full power cycle, or ends it once the retries are spent.
     pub(crate) fn recover(&self) {
-        if self.end_lost_adoption() {
+        if self.end_lost_handover() {
             return;
         }
-        let decide = || {
-            let sequencer = &mut self.lock().sequencer;
-            let recovery = sequencer.recovery();
-            sequencer.set_retrying(recovery == Some(Recovery::Restart));
-            recovery.map(|recovery| match recovery {
-                Recovery::Restart => Change::Restart,
-                Recovery::Stop => Change::SetActive(false),
-            })
-        };
-        self.with_output("recover", |output| {
-            output.change(decide).inspect_err(|error| {
-                if *error == EBUSY {
-                    self.recovery
-                        .set(Some(alarm::now().saturating_add(BUSY_RETRY)));
-                }
-            })
+        let gave_up = Cell::new(false);
+        let changed = self.drm.change(|| {
+            let mut running = self.lock();
+            let recovery = running.sequencer.recovery();
+            let retrying = recovery == Some(Recovery::Restart);
+            running.sequencer.set_retrying(retrying);
+            gave_up.set(recovery == Some(Recovery::Stop));
+            match gave_up.get() {
+                true => Some(Change::SetActive(false)),
+                false => (retrying || running.handover.needs_restart()).then_some(Change::Restart),
+            }
         });
         self.lock().sequencer.set_retrying(false);
-    }
-
-    /// The bootloader's video has stopped, and DRM has none to restart. So the panel goes off.
-    fn end_lost_adoption(&self) -> bool {
-        let mut running = self.lock();
-        let lost = running.adopted && running.sequencer.state() == State::Fault(Fault::LockLost);
-        if lost {
-            running.adopted = false;
-            self.note_video(&mut running, false);
-            self.request(&mut running, Sequencer::power_off);
+        self.report("recover", changed);
+        if gave_up.get() {
+            self.report("report the fault", self.drm.report_bad_link());
         }
-        lost
     }
 
-    /// Ends video for good, before an unbind or a shutdown.
-    pub(crate) fn unplug(&self) {
-        self.with_output("stop video", Output::unplug);
+    /// Stops video that the controller's driver has left on, and returns whether there was any.
+    pub(crate) fn stop_leftover_video(&self) -> bool {
+        let has_video = || self.lock().sequencer.may_have_video();
+        if !has_video() {
+            return false;
+        }
+        let stopped = self.drm.change(|| Some(Change::SetActive(false)));
+        self.report("stop video", stopped);
+        !has_video()
+    }
+
+    pub(crate) fn shut_down(&self) {
+        self.stop_leftover_video();
+        self.come_to_rest();
     }
 
     pub(crate) fn suspend(&self) {
-        // If the display controller was suspended first, it has turned the panel off already.
-        if self.lock().sequencer.may_have_video() {
-            let stop = |output: &Output| output.change(|| Some(Change::SetActive(false)));
-            self.with_output("stop video", stop);
-            let mut running = self.lock();
-            running.paused_output = !running.sequencer.may_have_video();
-        }
+        let paused = self.stop_leftover_video();
         self.come_to_rest();
+        let mut running = self.lock();
+        running.paused_output = paused;
+        if is_dark(running.sequencer.outputs()) {
+            // The light is out whether or not this works.
+            let _ = running.hardware.suspend();
+        }
     }
 
     pub(crate) fn resume(&self) {
         let paused = {
             let mut running = self.lock();
-            running.keep_dark();
+            if is_dark(running.sequencer.outputs()) {
+                // If the hardware has failed, lighting it will raise the fault.
+                let _ = running.hardware.resume();
+            }
             running.controls.inhibited = false;
             core::mem::take(&mut running.paused_output)
         };
         if paused {
-            let start = |output: &Output| output.change(|| Some(Change::SetActive(true)));
-            self.with_output("restart video", start);
+            let started = self.drm.change(|| Some(Change::SetActive(true)));
+            self.report("restart video", started);
         }
         self.step();
     }
@@ -98,13 +93,15 @@ impl Controller {
         }
     }
 
-    /// A commit calls back into the controller, so it runs without the controller's mutex.
-    fn with_output(&self, purpose: &str, commit: impl FnOnce(&Output) -> Result) {
-        let output = self.lock().output.clone();
-        if let Err(error) = output.as_ref().map_or(Err(ENODEV), commit) {
+    fn report(&self, purpose: &str, result: Result) {
+        if let Err(error) = result {
             if self.lock().sequencer.may_have_video() {
                 dev_warn!(self.device, "cannot {} through DRM: {:?}\n", purpose, error);
             }
         }
     }
+}
+
+fn is_dark(outputs: Outputs) -> bool {
+    !outputs.light && outputs.pwm.is_none()
 }

@@ -80,6 +80,14 @@ impl<T> Drop for Registration<T> {
     }
 }
 
+/// A panel's light follows its power sequence, and not the blanking of whichever framebuffer.
+extern "C" fn controls_no_framebuffer(
+    _: *mut bindings::backlight_device,
+    _: *mut bindings::device,
+) -> bool {
+    false
+}
+
 struct Callbacks<T>(PhantomData<T>);
 
 impl<T: Operations> Callbacks<T> {
@@ -87,7 +95,7 @@ impl<T: Operations> Callbacks<T> {
         options: 0,
         update_status: Some(Self::update_status),
         get_brightness: Some(Self::get_brightness),
-        controls_device: None,
+        controls_device: Some(controls_no_framebuffer),
     };
 
     /// # Safety

@@ -1,262 +1,150 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! A `drm_bridge` at the end of a chain. The display controller creates its connector.
+//! A `drm_bridge` in front of the panel. Unlike DRM's own panel bridge, it can refuse a mode.
 
-use super::{container, Connector, DisplayMode};
-use crate::abstractions::{bindings, raw_device, raw_fwnode, version};
-use core::{marker::PhantomData, sync::atomic};
+use super::{panel::Container, DisplayMode, Panel};
+use crate::abstractions::{bindings, raw_device, raw_fwnode};
+use core::mem::size_of;
 use kernel::{
     device::{property::FwNode, Bound, Device},
+    error::from_err_ptr,
     prelude::*,
-    sync::{aref::ARef, Arc},
 };
 
-/// A bridge's callbacks, which come one at a time.
-pub(crate) trait Operations: Send + Sync {
-    /// A mode that this refuses is not listed, and fails the atomic check with `EINVAL`.
-    fn accepts(&self, mode: &DisplayMode) -> bool;
-    /// Video starts in `mode` when this returns.
-    fn pre_enable(&self, mode: Option<&DisplayMode>);
-    /// Video has started.
-    fn enable(&self);
-    /// Video stops when this returns.
-    fn disable(&self);
-    /// Video has stopped. If there is a `next` mode, the same commit goes on to enable it.
-    fn post_disable(&self, next: Option<&DisplayMode>);
-    fn get_modes(&self, connector: &mut Connector);
-}
-
-type Container<T> = container::Container<bindings::drm_bridge, bindings::drm_bridge_funcs, T>;
-
-/// A bridge that display controllers can find by `node`. Its connector type is LVDS.
-///
-/// DRM reads the function table without a lock. [`super::Output::unplug`] the connector before
-/// dropping this, so that no atomic check can be running while the table is replaced.
-///
 /// # Invariants
 ///
-/// `bridge` is in a `Container<T>`, and is on DRM's list, which holds a reference to it.
-pub(crate) struct Registration<T> {
-    bridge: *mut bindings::drm_bridge,
-    _node: ARef<FwNode>,
-    _driver: PhantomData<Arc<T>>,
-}
+/// This holds a reference to the bridge, which is in a [`Container`].
+pub(super) struct Bridge(pub(super) *mut bindings::drm_bridge);
 
-// SAFETY: The bridge may be removed, and the node released, from any thread.
-unsafe impl<T: Operations> Send for Registration<T> {}
-
-impl<T: Operations> Registration<T> {
-    pub(crate) fn new(device: &Device<Bound>, node: ARef<FwNode>, driver: Arc<T>) -> Result<Self> {
-        // SAFETY: `device` is bound, and the table and the node stay until `drop` replaces them.
-        // The allocator does what the container asks. Nobody else sees the bridge until it is
-        // added. Devres keeps the first reference, and the list takes another.
-        let bridge = unsafe {
-            let allocate = |size, offset| {
-                bindings::__devm_drm_bridge_alloc(raw_device(device), size, offset, Self::FUNCS)
-            };
-            let bridge = Container::allocate(allocate, driver, kernel::static_lock_class!())?;
-            (*bridge).of_node = bindings::panel_tv_to_of_node(raw_fwnode(&node));
+impl Bridge {
+    /// `node` must be kept while the bridge is on DRM's list.
+    pub(super) fn allocate(device: &Device<Bound>, node: &FwNode) -> Result<Self> {
+        let size = size_of::<Container<bindings::drm_bridge>>();
+        // SAFETY: `device` is bound, and the bridge is first in its container, which nobody else
+        // knows. Devres holds the first reference.
+        unsafe {
+            let raw = bindings::__devm_drm_bridge_alloc(raw_device(device), size, 0, FUNCS);
+            let bridge = bindings::drm_bridge_get(from_err_ptr(raw)?.cast());
+            (*bridge).of_node = bindings::panel_tv_to_of_node(raw_fwnode(node));
             (*bridge).ops = bindings::drm_bridge_ops_DRM_BRIDGE_OP_MODES;
             (*bridge).type_ = bindings::DRM_MODE_CONNECTOR_LVDS as c_int;
-            bindings::drm_bridge_add(bridge);
-            bridge
-        };
-        // INVARIANT: Established just above.
-        Ok(Self {
-            bridge,
-            _node: node,
-            _driver: PhantomData,
-        })
-    }
-
-    const FUNCS: &'static bindings::drm_bridge_funcs = &bindings::drm_bridge_funcs {
-        attach: Some(attach),
-        mode_valid: Some(Self::mode_valid),
-        atomic_check: Some(Self::atomic_check),
-        atomic_pre_enable: Some(Self::pre_enable),
-        atomic_enable: Some(Self::enable),
-        atomic_disable: Some(Self::disable),
-        atomic_post_disable: Some(Self::post_disable),
-        get_modes: Some(Self::get_modes),
-        ..STATE_HELPERS
-    };
-
-    /// # Safety
-    ///
-    /// Only DRM may call this, through [`Self::FUNCS`].
-    unsafe extern "C" fn mode_valid(
-        bridge: *mut bindings::drm_bridge,
-        _info: *const bindings::drm_display_info,
-        mode: *const bindings::drm_display_mode,
-    ) -> bindings::drm_mode_status {
-        // SAFETY: Only a `Container<T>` uses the table, and the caller holds a reference to it. The
-        // mode is the caller's, who is waiting for us.
-        match unsafe {
-            Container::call(bridge, |driver: &T| {
-                driver.accepts(DisplayMode::from_raw(mode))
-            })
-        } {
-            Some(true) => bindings::drm_mode_status_MODE_OK,
-            _ => bindings::drm_mode_status_MODE_PANEL,
-        }
-    }
-
-    /// `mode_valid` sees a mode as it was asked for. This sees it as adjusted so far.
-    ///
-    /// # Safety
-    ///
-    /// As for [`Self::mode_valid`].
-    unsafe extern "C" fn atomic_check(
-        bridge: *mut bindings::drm_bridge,
-        _bridge_state: *mut bindings::drm_bridge_state,
-        crtc_state: *mut bindings::drm_crtc_state,
-        _connector_state: *mut bindings::drm_connector_state,
-    ) -> c_int {
-        // SAFETY: As in `mode_valid`. The state belongs to the check that is running.
-        let legal = unsafe {
-            let mode = &raw const (*crtc_state).adjusted_mode;
-            !(*crtc_state).active
-                || Self::mode_valid(bridge, core::ptr::null(), mode)
-                    == bindings::drm_mode_status_MODE_OK
-        };
-        if legal {
-            0
-        } else {
-            EINVAL.to_errno()
-        }
-    }
-
-    /// # Safety
-    ///
-    /// As for [`Self::mode_valid`].
-    unsafe extern "C" fn pre_enable(
-        bridge: *mut bindings::drm_bridge,
-        commit: *mut bindings::drm_atomic_commit,
-    ) {
-        // SAFETY: As in `mode_valid`, and `commit` is the one that is running.
-        unsafe {
-            Container::call(bridge, |driver: &T| {
-                driver.pre_enable(new_mode(bridge, commit))
-            })
-        };
-    }
-
-    /// # Safety
-    ///
-    /// As for [`Self::mode_valid`].
-    unsafe extern "C" fn enable(
-        bridge: *mut bindings::drm_bridge,
-        _: *mut bindings::drm_atomic_commit,
-    ) {
-        // SAFETY: As in `mode_valid`.
-        unsafe { Container::call(bridge, T::enable) };
-    }
-
-    /// # Safety
-    ///
-    /// As for [`Self::mode_valid`].
-    unsafe extern "C" fn disable(
-        bridge: *mut bindings::drm_bridge,
-        _: *mut bindings::drm_atomic_commit,
-    ) {
-        // SAFETY: As in `mode_valid`.
-        unsafe { Container::call(bridge, T::disable) };
-    }
-
-    /// # Safety
-    ///
-    /// As for [`Self::mode_valid`].
-    unsafe extern "C" fn post_disable(
-        bridge: *mut bindings::drm_bridge,
-        commit: *mut bindings::drm_atomic_commit,
-    ) {
-        // SAFETY: As in `pre_enable`.
-        unsafe {
-            Container::call(bridge, |driver: &T| {
-                driver.post_disable(new_mode(bridge, commit))
-            })
-        };
-    }
-
-    /// # Safety
-    ///
-    /// As for [`Self::mode_valid`].
-    unsafe extern "C" fn get_modes(
-        bridge: *mut bindings::drm_bridge,
-        connector: *mut bindings::drm_connector,
-    ) -> c_int {
-        // SAFETY: As in `mode_valid`, and `connector` is this callback's argument.
-        unsafe {
-            Connector::probe(connector, |connector| {
-                Container::call(bridge, |driver: &T| driver.get_modes(connector));
-            })
+            // INVARIANT: The reference was taken above.
+            Ok(Self(bridge))
         }
     }
 }
 
-impl<T> Drop for Registration<T> {
+impl Drop for Bridge {
     fn drop(&mut self) {
-        let bridge = self.bridge;
-        // SAFETY: The bridge is valid by the type invariants, until it leaves the list. The new
-        // table is complete before it is published, and its functions are in a module that DRM's
-        // bridge users depend on.
-        unsafe {
-            Container::<T>::retire(bridge, |table| {
-                // A connector calls `get_modes` unchecked. This one finds no `OP_MODES`, and
-                // returns.
-                (&raw mut (*bridge).ops).write_volatile(0);
-                table.write(bindings::drm_bridge_funcs {
-                    get_modes: Some(bindings::drm_bridge_get_modes),
-                    ..STATE_HELPERS
-                });
-                atomic::fence(atomic::Ordering::Release);
-                (&raw mut (*bridge).funcs).write_volatile(table);
-            });
-            (&raw mut (*bridge).of_node).write_volatile(core::ptr::null_mut());
-            bindings::drm_bridge_remove(bridge);
+        // SAFETY: This holds the reference, by the type invariants.
+        unsafe { bindings::drm_bridge_put(self.0) };
+    }
+}
+
+/// Passes a step to the panel through DRM, which tells the panel's followers too.
+macro_rules! step {
+    ($function:ident) => {{
+        /// # Safety
+        ///
+        /// Only DRM may call this.
+        unsafe extern "C" fn step<Commit>(bridge: *mut bindings::drm_bridge, _: *mut Commit) {
+            // SAFETY: By the safety requirements, and the panel holds its `drm_panel`.
+            unsafe { bindings::$function(Panel::of(bridge).raw) };
         }
-    }
+        Some(step)
+    }};
 }
 
-/// The callbacks that DRM needs for as long as the bridge exists.
-const STATE_HELPERS: bindings::drm_bridge_funcs =
-    version::with_first_state(bindings::drm_bridge_funcs {
-        atomic_duplicate_state: Some(bindings::drm_atomic_helper_bridge_duplicate_state),
-        atomic_destroy_state: Some(bindings::drm_atomic_helper_bridge_destroy_state),
-        atomic_get_input_bus_fmts: Some(bindings::drm_atomic_helper_bridge_propagate_bus_fmt),
-        // SAFETY: Each field is an optional function pointer, for which zero is `None`.
-        ..unsafe { core::mem::zeroed() }
-    });
+const FUNCS: &bindings::drm_bridge_funcs = &bindings::drm_bridge_funcs {
+    attach: Some(bindings::panel_tv_attach),
+    detach: Some(bindings::panel_tv_detach),
+    mode_valid: Some(bindings::panel_tv_mode_valid),
+    atomic_check: Some(atomic_check),
+    // It is the only call that comes before the CRTC starts.
+    mode_set: Some(mode_set),
+    atomic_pre_enable: step!(drm_panel_prepare),
+    atomic_enable: step!(drm_panel_enable),
+    atomic_disable: step!(drm_panel_disable),
+    atomic_post_disable: step!(drm_panel_unprepare),
+    get_modes: Some(get_modes),
+    atomic_create_state: Some(bindings::drm_atomic_helper_bridge_create_state),
+    atomic_duplicate_state: Some(bindings::drm_atomic_helper_bridge_duplicate_state),
+    atomic_destroy_state: Some(bindings::drm_atomic_helper_bridge_destroy_state),
+    atomic_get_input_bus_fmts: Some(bindings::drm_atomic_helper_bridge_propagate_bus_fmt),
+    // SAFETY: Each field is an optional function pointer, for which zero is `None`.
+    ..unsafe { core::mem::zeroed() }
+};
 
-extern "C" fn attach(
-    _bridge: *mut bindings::drm_bridge,
-    _encoder: *mut bindings::drm_encoder,
-    flags: bindings::drm_bridge_attach_flags,
-) -> c_int {
-    match flags & bindings::drm_bridge_attach_flags_DRM_BRIDGE_ATTACH_NO_CONNECTOR {
-        0 => EINVAL.to_errno(),
-        _ => 0,
-    }
+/// # Safety
+///
+/// Only `panel_tv_attach` may call this.
+#[no_mangle]
+unsafe extern "C" fn panel_tv_rust_attach(bridge: *mut bindings::drm_bridge) -> c_int {
+    // SAFETY: By the safety requirements, the bridge has a DRM device that is being set up.
+    let (panel, noted) = unsafe {
+        let panel = Panel::of(bridge);
+        (panel, panel.note_controller((*bridge).dev))
+    };
+    panel.consumers.lock().bridged = noted.is_ok();
+    noted.map_or_else(Error::to_errno, |()| 0)
 }
 
-/// The mode in which `commit` leaves the bridge running, if it does.
+/// # Safety
+///
+/// DRM must be calling the bridge with `mode`.
+#[no_mangle]
+unsafe extern "C" fn panel_tv_rust_accepts(
+    bridge: *mut bindings::drm_bridge,
+    mode: *const bindings::drm_display_mode,
+) -> bool {
+    // SAFETY: By the safety requirements. The mode is the caller's, who is waiting for us.
+    let (panel, mode) = unsafe { (Panel::of(bridge), DisplayMode::of(&*mode)) };
+    panel.driver.call(|driver| driver.accepts(mode)) == Some(true)
+}
+
+/// This runs before the fix-ups of the transmitter and the CRTC, so `prepare` checks again.
 ///
 /// # Safety
 ///
-/// `commit` must be running the callbacks of `bridge` throughout `'a`.
-unsafe fn new_mode<'a>(
+/// Only DRM may call this, through [`FUNCS`].
+unsafe extern "C" fn atomic_check(
     bridge: *mut bindings::drm_bridge,
-    commit: *mut bindings::drm_atomic_commit,
-) -> Option<&'a DisplayMode> {
-    // SAFETY: By the safety requirements the bridge is attached, and the commit's new states are
-    // valid and no longer change.
-    unsafe {
-        let crtc = bindings::drm_atomic_get_new_crtc_for_encoder(commit, (*bridge).encoder);
-        if crtc.is_null() {
-            return None;
-        }
-        let state = bindings::panel_tv_drm_atomic_get_new_crtc_state(commit, crtc);
-        (!state.is_null() && (*state).active)
-            .then(|| DisplayMode::from_raw(&raw const (*state).adjusted_mode))
+    _: *mut bindings::drm_bridge_state,
+    crtc: *mut bindings::drm_crtc_state,
+    connector: *mut bindings::drm_connector_state,
+) -> c_int {
+    // SAFETY: By the safety requirements, the states belong to the check that is running.
+    let legal = unsafe {
+        Panel::of(bridge).note_connector((*connector).connector);
+        !(*crtc).active || panel_tv_rust_accepts(bridge, &raw const (*crtc).mode)
+    };
+    if legal {
+        0
+    } else {
+        EINVAL.to_errno()
     }
+}
+
+/// # Safety
+///
+/// As for [`atomic_check`].
+unsafe extern "C" fn mode_set(
+    bridge: *mut bindings::drm_bridge,
+    _: *const bindings::drm_display_mode,
+    adjusted: *const bindings::drm_display_mode,
+) {
+    // SAFETY: By the safety requirements. The mode belongs to the commit that is running.
+    let (panel, mode) = unsafe { (Panel::of(bridge), DisplayMode::of(&*adjusted)) };
+    panel.driver.call(|driver| driver.mode_set(mode));
+}
+
+/// # Safety
+///
+/// As for [`atomic_check`].
+unsafe extern "C" fn get_modes(
+    bridge: *mut bindings::drm_bridge,
+    connector: *mut bindings::drm_connector,
+) -> c_int {
+    // SAFETY: By the safety requirements, and the panel holds its `drm_panel`.
+    unsafe { bindings::drm_panel_get_modes(Panel::of(bridge).raw, connector) }
 }

@@ -2,7 +2,7 @@
 
 //! A connector, while it is being probed for modes.
 
-use super::{mode, Output};
+use super::mode;
 use crate::{abstractions::bindings, spec::Timing};
 use kernel::{error::to_result, prelude::*};
 
@@ -18,11 +18,26 @@ pub(crate) enum BusFormat {
     Rgb30 = bindings::MEDIA_BUS_FMT_RGB101010_1X30,
 }
 
+/// Which side of the panel is at the top of its casing.
+#[derive(Clone, Copy)]
+#[repr(i32)]
+pub(crate) enum Orientation {
+    Unknown = bindings::drm_panel_orientation_DRM_MODE_PANEL_ORIENTATION_UNKNOWN,
+    Normal = bindings::drm_panel_orientation_DRM_MODE_PANEL_ORIENTATION_NORMAL,
+    BottomUp = bindings::drm_panel_orientation_DRM_MODE_PANEL_ORIENTATION_BOTTOM_UP,
+    LeftUp = bindings::drm_panel_orientation_DRM_MODE_PANEL_ORIENTATION_LEFT_UP,
+    RightUp = bindings::drm_panel_orientation_DRM_MODE_PANEL_ORIENTATION_RIGHT_UP,
+}
+
 /// What a panel reports beside its modes.
 pub(crate) struct DisplayInfo {
     pub(crate) size_mm: (u16, u16),
     pub(crate) bits: u8,
     pub(crate) bus_format: BusFormat,
+    pub(crate) rgb_stripes: bool,
+    pub(crate) orientation: Orientation,
+    /// Its timings are not listed as modes.
+    pub(crate) edid: KVec<u8>,
 }
 
 /// The argument of a `get_modes` callback.
@@ -31,41 +46,32 @@ pub(crate) struct DisplayInfo {
 ///
 /// `raw` is valid, and this thread holds its device's `mode_config.mutex`.
 pub(crate) struct Connector {
-    raw: *mut bindings::drm_connector,
-    modes_added: c_int,
+    pub(super) raw: *mut bindings::drm_connector,
+    pub(super) modes_added: c_int,
 }
 
 impl Connector {
-    /// Lends `raw` to `probe`, and returns how many modes that added.
-    ///
-    /// # Safety
-    ///
-    /// `raw` must be the argument of the `get_modes` callback that is running.
-    pub(super) unsafe fn probe(
-        raw: *mut bindings::drm_connector,
-        probe: impl FnOnce(&mut Self),
-    ) -> c_int {
-        // INVARIANT: DRM probes under that mutex, and the borrow ends with this call.
-        let mut connector = Self {
-            raw,
-            modes_added: 0,
-        };
-        probe(&mut connector);
-        connector.modes_added
-    }
-
     pub(crate) fn describe(&mut self, info: &DisplayInfo) -> Result {
         let format = info.bus_format as u32;
-        // SAFETY: By the type invariants, this thread may change `display_info`. `format` is
-        // copied.
-        to_result(unsafe {
+        // SAFETY: By the type invariants, this thread may change the EDID and `display_info`. The
+        // bytes and `format` are copied, and a null EDID means none.
+        unsafe {
+            // This resets `display_info` to the EDID's coarser figures, so it comes first.
+            let edid = bindings::drm_edid_alloc(info.edid.as_ptr().cast(), info.edid.len());
+            let updated = to_result(bindings::drm_edid_connector_update(self.raw, edid));
+            bindings::drm_edid_free(edid);
+
             let raw = &raw mut (*self.raw).display_info;
             (*raw).width_mm = info.size_mm.0.into();
             (*raw).height_mm = info.size_mm.1.into();
             (*raw).bpc = info.bits.into();
             (*raw).bus_flags = bindings::drm_bus_flags_DRM_BUS_FLAG_DE_HIGH;
-            bindings::drm_display_info_set_bus_formats(raw, &format, 1)
-        })
+            (*raw).panel_orientation = info.orientation as c_int;
+            if info.rgb_stripes {
+                (*raw).subpixel_order = bindings::subpixel_order_SubPixelHorizontalRGB;
+            }
+            to_result(bindings::drm_display_info_set_bus_formats(raw, &format, 1)).and(updated)
+        }
     }
 
     pub(crate) fn add_mode(&mut self, timing: &Timing, preferred: bool) -> Result {
@@ -83,11 +89,5 @@ impl Connector {
         }
         self.modes_added = self.modes_added.saturating_add(1);
         Ok(())
-    }
-
-    /// A handle to this connector's pipeline that may be kept.
-    pub(crate) fn output(&self) -> Option<Output> {
-        // SAFETY: The connector is valid by the type invariants.
-        unsafe { Output::new(self.raw) }
     }
 }

@@ -1,14 +1,15 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Panels and bridges, and what they see of the DRM device that drives them.
+//! A panel, its bridge, and what they see of the DRM device that drives them.
 
-pub(crate) mod bridge;
+mod bridge;
 mod connector;
-mod container;
+mod consumers;
 mod mode;
 mod output;
-pub(crate) mod panel;
+mod panel;
 
-pub(crate) use connector::{BusFormat, Connector, DisplayInfo};
+pub(crate) use connector::{BusFormat, Connector, DisplayInfo, Orientation};
 pub(crate) use mode::DisplayMode;
-pub(crate) use output::{Change, Output};
+pub(crate) use output::Change;
+pub(crate) use panel::{Operations, Panel, Registration};

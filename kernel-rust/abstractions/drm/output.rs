@@ -1,19 +1,16 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Turns a connector's pipeline off and on from the panel's side.
+//! The pipeline that drives a panel.
 //!
 //! A panel must not lose its supply while video arrives, and only the display controller can stop
-//! video. So before a retry, an unbind or a shutdown, the panel makes an atomic commit of its own.
+//! video. So to recover from a fault, the panel makes an atomic commit of its own.
 
-use crate::abstractions::{bindings, raw_device, version::Errno};
-use core::mem::MaybeUninit;
+use super::{DisplayMode, Panel};
+use crate::abstractions::{bindings, errno::Errno};
+use core::{mem::MaybeUninit, ptr::NonNull};
 use kernel::{
-    device::Device,
     error::{from_err_ptr, to_result},
     prelude::*,
-    sync::aref::ARef,
-    time::{delay::fsleep, Delta},
-    types::ScopeGuard,
 };
 
 /// What to do to a pipeline.
@@ -25,166 +22,89 @@ pub(crate) enum Change {
     SetActive(bool),
 }
 
-/// A weak handle to a connector.
-///
-/// A reference to the DRM device would keep a bridge attached after the controller is unbound, and
-/// might outlive the controller's module. This holds only plain `struct device`s.
-///
-/// A component-based controller is also torn down when one of its components is unbound, which does
-/// not take its lock. That must not be done during a fault's recovery: DRM offers nothing to wait
-/// on.
-///
-/// # Invariants
-///
-/// `node` is the primary minor of `drm`, and `controller` its parent. So while `controller` is
-/// locked against unbinding and `node` is registered, `drm` is valid.
-#[derive(Clone)]
-pub(crate) struct Output {
-    drm: *mut bindings::drm_device,
-    node: ARef<Device>,
-    controller: ARef<Device>,
-    connector_id: u32,
-}
-
-// SAFETY: `drm` is used only under the locks that make it valid, which any thread may take.
-unsafe impl Send for Output {}
-
-impl Output {
-    /// # Safety
-    ///
-    /// `connector` must be valid.
-    pub(super) unsafe fn new(connector: *mut bindings::drm_connector) -> Option<Self> {
-        // SAFETY: A valid connector has a valid DRM device, which holds references to both devices.
-        unsafe {
-            let drm = (*connector).dev;
-            let minor = (*drm).primary;
-            // INVARIANT: Both devices are taken from `drm`.
-            (!minor.is_null()).then(|| Self {
-                drm,
-                node: Device::get_device((*minor).kdev),
-                controller: Device::get_device((*drm).dev),
-                connector_id: (*connector).base.id,
-            })
-        }
-    }
-
-    /// The DRM device, whose name is `cardN`.
-    pub(crate) fn card(&self) -> &Device {
-        &self.node
-    }
-
-    pub(crate) fn connector_id(&self) -> u32 {
-        self.connector_id
+impl Panel {
+    /// The N of `cardN`, and the connector's id, once that has been probed.
+    pub(crate) fn card_and_connector(&self) -> Option<(c_int, u32)> {
+        let consumers = self.consumers.lock();
+        let id = consumers
+            .connector_id
+            .filter(|_| !consumers.drm.is_null())?;
+        // SAFETY: The device is valid by the invariants of `Consumers`, and has a primary node.
+        Some((unsafe { (*(*consumers.drm).primary).index }, id))
     }
 
     /// Makes the change that `decide` returns, which it calls with other modesets locked out.
     ///
     /// The commit calls the panel's callbacks, so the caller must hold no lock that they take.
     pub(crate) fn change(&self, decide: impl Fn() -> Option<Change>) -> Result {
-        self.with_connector(|connector| {
-            // SAFETY: `with_connector` lends a valid connector, and `with_crtc` a locked CRTC.
-            unsafe {
-                with_crtc(connector, |crtc, locks| match decide() {
-                    None => Ok(()),
-                    Some(Change::Restart) => {
-                        to_result(bindings::drm_atomic_helper_reset_crtc(crtc, locks))
-                    }
-                    Some(Change::SetActive(active)) => set_active(crtc, active, locks),
+        let _committing = self.committing.lock();
+        let connector = self.connector()?;
+        let mut locks = MaybeUninit::<bindings::drm_modeset_acquire_ctx>::uninit();
+        let locks = locks.as_mut_ptr();
+        // SAFETY: `committing` keeps the pipeline valid. The context stays in place throughout, and
+        // follows DRM's rule of backing off on `EDEADLK`. The state is read with its lock held.
+        unsafe {
+            let commit = || {
+                to_result(bindings::drm_modeset_lock_all_ctx(
+                    (*connector.0).dev,
+                    locks,
+                ))?;
+                let crtc = connector.crtc();
+                to_result(match (!crtc.is_null()).then(&decide).flatten() {
+                    None => 0,
+                    Some(Change::Restart) => bindings::drm_atomic_helper_reset_crtc(crtc, locks),
+                    Some(Change::SetActive(on)) => return set_active(crtc, on, locks),
                 })
+            };
+            bindings::drm_modeset_acquire_init(locks, 0);
+            let mut result = commit();
+            while result == Err(Errno::Deadlock.into()) {
+                bindings::drm_modeset_backoff(locks);
+                result = commit();
             }
-        })
+            bindings::drm_modeset_drop_locks(locks);
+            bindings::drm_modeset_acquire_fini(locks);
+            result
+        }
     }
 
-    /// Turns the pipeline off for good, as for a display that has been unplugged.
+    /// Sets `link-status` to bad, and sends a hotplug event. The kernel's own console is not told,
+    /// as it would set the mode again for ever.
+    pub(crate) fn report_bad_link(&self) -> Result {
+        let _committing = self.committing.lock();
+        let connector = self.connector()?;
+        let bad = bindings::DRM_MODE_LINK_STATUS_BAD.into();
+        // SAFETY: `committing` keeps the connector valid, and it has a state.
+        unsafe {
+            bindings::drm_connector_set_link_status_property(connector.0, bad);
+            bindings::drm_sysfs_connector_hotplug_event(connector.0);
+        }
+        Ok(())
+    }
+
+    /// The mode in which the running commit leaves the panel, if it leaves it on.
     ///
-    /// DRM refuses to enable an unregistered connector, until the controller is bound again.
-    pub(crate) fn unplug(&self) -> Result {
-        self.with_connector(|connector| {
-            // SAFETY: `with_connector` lends a valid connector, and `with_crtc` a locked CRTC.
-            // Unregistering twice is allowed. A zeroed configuration means "off".
-            unsafe {
-                bindings::drm_connector_unregister(connector);
-                with_crtc(connector, |crtc, locks| {
-                    let mut off = bindings::drm_mode_set {
-                        crtc,
-                        ..core::mem::zeroed()
-                    };
-                    to_result(bindings::drm_atomic_helper_set_config(&mut off, locks))
-                })
-            }
-        })
+    /// # Safety
+    ///
+    /// A commit must be changing this panel's pipeline, and waiting for the caller.
+    pub(super) unsafe fn new_mode(&self) -> Option<DisplayMode> {
+        let connector = self.connector().ok()?;
+        // SAFETY: The commit has installed its states, and the next waits for it to end.
+        unsafe {
+            let crtc = NonNull::new(connector.crtc())?;
+            let state = (*crtc.as_ptr()).state;
+            let mode = &(*state).adjusted_mode;
+            (*state).active.then(|| DisplayMode::of(mode))
+        }
     }
 
-    fn with_connector(
-        &self,
-        access: impl FnOnce(*mut bindings::drm_connector) -> Result,
-    ) -> Result {
-        // The controller may hold its own lock while it waits for us, so never block on it.
-        const TRIES: u32 = 300;
-        let controller = raw_device(&self.controller);
-        // SAFETY: We hold a reference to the device.
-        let try_lock = || unsafe { bindings::panel_tv_device_trylock(controller) };
-        let locked = (0..TRIES).any(|_| {
-            try_lock() || {
-                fsleep(Delta::from_millis(10));
-                false
-            }
-        });
-        if !locked {
-            return Err(EBUSY);
-        }
-        // SAFETY: This thread took the lock above.
-        let _unlock = ScopeGuard::new(|| unsafe { bindings::panel_tv_device_unlock(controller) });
-
-        // SAFETY: We hold a reference to the device.
-        if !unsafe { bindings::panel_tv_device_is_registered(raw_device(&self.node)) } {
-            return Err(ENODEV);
-        }
-        // SAFETY: By the type invariants and the two checks above, `drm` is valid.
-        let connector =
-            unsafe { bindings::panel_tv_drm_connector_lookup(self.drm, self.connector_id) };
-        if connector.is_null() {
-            return Err(ENODEV);
-        }
-        // SAFETY: The look-up took a reference.
-        let _put = ScopeGuard::new(|| unsafe { bindings::panel_tv_drm_connector_put(connector) });
-        // SAFETY: The connector is valid. Only atomic drivers give it a state.
-        if unsafe { (&raw const (*connector).state).read_volatile() }.is_null() {
-            return Err(Errno::Unsupported.into());
-        }
-        access(connector)
-    }
-}
-
-/// Calls `commit` with every modeset lock held, if a CRTC drives `connector`.
-///
-/// # Safety
-///
-/// `connector` must be valid, and belong to an atomic driver.
-unsafe fn with_crtc(
-    connector: *mut bindings::drm_connector,
-    commit: impl Fn(*mut bindings::drm_crtc, *mut bindings::drm_modeset_acquire_ctx) -> Result,
-) -> Result {
-    let mut locks = MaybeUninit::<bindings::drm_modeset_acquire_ctx>::uninit();
-    let locks = locks.as_mut_ptr();
-    // SAFETY: The context stays in place from its initialisation to its end, and follows DRM's rule
-    // of backing off on `EDEADLK`. The connector's state is read with its lock held.
-    unsafe {
-        bindings::drm_modeset_acquire_init(locks, 0);
-        let result = loop {
-            let locked = to_result(bindings::drm_modeset_lock_all_ctx((*connector).dev, locks));
-            let result = locked.and_then(|()| match (*(*connector).state).crtc {
-                crtc if crtc.is_null() => Ok(()),
-                crtc => commit(crtc, locks),
-            });
-            if result != Err(Errno::Deadlock.into()) {
-                break result;
-            }
-            bindings::drm_modeset_backoff(locks);
-        };
-        bindings::drm_modeset_drop_locks(locks);
-        bindings::drm_modeset_acquire_fini(locks);
-        result
+    fn connector(&self) -> Result<AtomicConnector> {
+        let consumers = self.consumers.lock();
+        let id = consumers.connector_id.filter(|_| !consumers.drm.is_null());
+        // SAFETY: The device is valid by the invariants of `Consumers`.
+        let raw = unsafe { bindings::panel_tv_connector_lookup(consumers.drm, id.ok_or(ENODEV)?) };
+        // INVARIANT: The helper takes a reference, and finds only an atomic driver's connector.
+        (!raw.is_null()).then(|| AtomicConnector(raw)).ok_or(ENODEV)
     }
 }
 
@@ -199,16 +119,35 @@ unsafe fn set_active(
     // SAFETY: By the safety requirements. The new commit and its states are ours until it is put.
     unsafe {
         let commit = bindings::drm_atomic_commit_alloc((*crtc).dev);
-        if commit.is_null() {
-            return Err(ENOMEM);
-        }
-        (*commit).acquire_ctx = locks;
+        commit.as_mut().ok_or(ENOMEM)?.acquire_ctx = locks;
         let state = from_err_ptr(bindings::drm_atomic_get_crtc_state(commit, crtc));
         let result = state.and_then(|state| {
             (*state).active = active;
             to_result(bindings::drm_atomic_commit(commit))
         });
-        bindings::panel_tv_drm_atomic_commit_put(commit);
+        bindings::panel_tv_commit_put(commit);
         result
+    }
+}
+
+/// # Invariants
+///
+/// This holds a reference to a connector that has a state.
+struct AtomicConnector(*mut bindings::drm_connector);
+
+impl AtomicConnector {
+    /// # Safety
+    ///
+    /// No commit may replace the connector's state meanwhile.
+    unsafe fn crtc(&self) -> *mut bindings::drm_crtc {
+        // SAFETY: By the type invariants and the safety requirements.
+        unsafe { (*(*self.0).state).crtc }
+    }
+}
+
+impl Drop for AtomicConnector {
+    fn drop(&mut self) {
+        // SAFETY: This holds the reference, by the type invariants.
+        unsafe { bindings::panel_tv_connector_put(self.0) };
     }
 }

@@ -93,7 +93,7 @@ impl<T: Keeper> Adapter<T> {
     /// `raw` must be the field of an `Adapter<T>` that outlives `'a`.
     unsafe fn of<'a>(raw: *mut bindings::i2c_adapter) -> &'a Self {
         // SAFETY: By the safety requirements.
-        unsafe { &*container_of!(Opaque::cast_from(raw), Self, raw) }
+        unsafe { &*container_of!(raw.cast::<Opaque<bindings::i2c_adapter>>(), Self, raw) }
     }
 
     /// # Safety

@@ -6,7 +6,7 @@ mod gate;
 
 pub(crate) use gate::{Gate, Keeper};
 
-use super::{bindings, raw_device, raw_fwnode};
+use super::{bindings, link, raw_fwnode};
 use core::ptr::NonNull;
 use kernel::{
     device::{Bound, Device},
@@ -39,10 +39,16 @@ impl Bus {
         let adapter = NonNull::new(unsafe { bindings::i2c_get_adapter_by_fwnode(target) });
         // INVARIANT: `i2c_get_adapter_by_fwnode` takes both references.
         let bus = adapter.map(Self).ok_or(EPROBE_DEFER);
-        // SAFETY: `target` came with a reference, and `bus` holds its adapter.
-        let linked = bus.is_ok() && unsafe { link_to_provider(device, target) };
-        // SAFETY: This gives up the reference that came with `target`.
-        unsafe { bindings::fwnode_handle_put(target) };
+        // The provider is the nearest node above with a driver: the controller, or a multiplexer.
+        // SAFETY: `target` came with a reference, and each node that is visited is valid.
+        let provider = unsafe {
+            link::nearest_device(target, |node| {
+                let device = (*node).dev;
+                bus.is_ok() && !device.is_null() && !(*device).driver.is_null()
+            })
+        };
+        // Removing an adapter waits for every reference to it. The link unbinds `device` first.
+        let linked = provider.is_some_and(|provider| link::add(device, &provider));
         bus.and_then(|bus| linked.then_some(bus).ok_or(EINVAL))
     }
 
@@ -75,28 +81,5 @@ impl Drop for Bus {
     fn drop(&mut self) {
         // SAFETY: This owns the references, by the type invariants.
         unsafe { bindings::i2c_put_adapter(self.raw()) };
-    }
-}
-
-/// Removing an adapter waits for every reference to it. This link unbinds `device` first.
-///
-/// The provider is the nearest node above with a driver: the controller, or a multiplexer.
-///
-/// # Safety
-///
-/// `node` must be valid, and the caller must hold a reference to its adapter.
-unsafe fn link_to_provider(device: &Device<Bound>, node: *mut bindings::fwnode_handle) -> bool {
-    let flags = bindings::PANEL_TV_DL_FLAG_AUTOREMOVE_CONSUMER;
-    // SAFETY: Each step holds a reference to `node`. The devices of these nodes cannot finish their
-    // removal while the adapter below them is held.
-    unsafe {
-        let mut node = bindings::fwnode_handle_get(node);
-        while !node.is_null() && ((*node).dev.is_null() || (*(*node).dev).driver.is_null()) {
-            node = bindings::fwnode_get_next_parent(node);
-        }
-        let linked = !node.is_null()
-            && !bindings::device_link_add(raw_device(device), (*node).dev, flags).is_null();
-        bindings::fwnode_handle_put(node);
-        linked
     }
 }

@@ -1,0 +1,193 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Ties a panel's life to those who can call it.
+//!
+//! Device links unbind, suspend and shut down the display controller, then the transmitter, then
+//! the panel. An open DRM device outlives its driver, so each holds the panel and this module.
+
+use super::Panel;
+use crate::abstractions::{bindings, link, raw_device};
+use core::ptr;
+use kernel::{device::Device, error::to_result, prelude::*, sync::aref::ARef, sync::Arc};
+
+/// # Invariants
+///
+/// `drm` is null, or has not finished being unregistered.
+pub(super) struct Consumers {
+    pub(super) drm: *mut bindings::drm_device,
+    pub(super) connector_id: Option<u32>,
+    /// The controller has attached to the bridge.
+    pub(super) bridged: bool,
+    /// The panel has been registered.
+    expected: bool,
+    /// There is no link to the transmitter yet, so a hold stands in for one.
+    unlinked: bool,
+}
+
+impl Consumers {
+    pub(super) const NONE: Self = Self {
+        drm: ptr::null_mut(),
+        connector_id: None,
+        bridged: false,
+        expected: false,
+        unlinked: false,
+    };
+}
+
+impl Panel {
+    pub(super) fn expect_transmitter(&self) -> Result {
+        if core::mem::replace(&mut self.consumers.lock().expected, true) {
+            return Err(EBUSY);
+        }
+        // A link to a driver that is bound already would not count it as bound, until we are.
+        let transmitter = self.transmitter().filter(|it| !link::has_driver(it));
+        if !transmitter.is_some_and(|it| link::add(&it, &self.device)) {
+            self.hold();
+            self.consumers.lock().unlinked = true;
+        }
+        Ok(())
+    }
+
+    /// A transmitter that no link has unbound may still call, so then the hold stays for good.
+    pub(super) fn forget_transmitter(&self) {
+        if !self.transmitter().is_some_and(|it| link::has_driver(&it)) {
+            self.release_unlinked();
+        }
+    }
+
+    /// # Safety
+    ///
+    /// `connector` must be valid.
+    pub(super) unsafe fn note_connector(&self, connector: *mut bindings::drm_connector) {
+        // SAFETY: By the safety requirements, and a connector's device outlives it.
+        unsafe {
+            let drm = (*connector).dev;
+            let registered = (&raw const (*drm).registered).read_volatile();
+            if registered && self.note_controller(drm).is_ok() {
+                self.consumers.lock().connector_id = Some((*connector).base.id);
+            }
+        }
+    }
+
+    /// # Safety
+    ///
+    /// `drm` must be valid, and be registered or about to be.
+    pub(super) unsafe fn note_controller(&self, drm: *mut bindings::drm_device) -> Result {
+        if self.consumers.lock().drm == drm {
+            return Ok(());
+        }
+        // SAFETY: By the safety requirements. Each action takes over one hold, and runs at once if
+        // it cannot be added. Unregistering the device releases the devres of its primary node.
+        let controller = unsafe {
+            let node = (*drm).primary.as_ref().ok_or(ENODEV)?.kdev;
+            let (hold, name) = (self.hold(), c"panel".as_char_ptr());
+            to_result(bindings::__drmm_add_action_or_reset(
+                drm,
+                Some(released),
+                hold,
+                name,
+            ))?;
+            // INVARIANT: `unregistered` undoes this, or `released` if it comes too late.
+            self.consumers.lock().set_device(drm);
+            to_result(bindings::panel_tv_devm_add_action(
+                node,
+                Some(unregistered),
+                self.hold(),
+            ))?;
+            Device::get_device((*drm).dev)
+        };
+        if !link::add(&controller, &self.device) {
+            dev_warn!(
+                self.device,
+                "the display controller may outlast the panel\n"
+            );
+        }
+        if let Some(transmitter) = self.transmitter() {
+            if raw_device(&transmitter) != raw_device(&controller) {
+                link::add(&controller, &transmitter);
+            }
+            if link::add(&transmitter, &self.device) {
+                self.release_unlinked();
+            }
+        }
+        self.driver.call(|driver| driver.attached());
+        Ok(())
+    }
+
+    /// Whether the display controller has attached to the bridge, and not to the bare panel.
+    pub(crate) fn is_bridged(&self) -> bool {
+        self.consumers.lock().bridged
+    }
+
+    fn transmitter(&self) -> Option<ARef<Device>> {
+        let nodes = [self.tcon.as_deref(), self.device.fwnode()];
+        nodes.into_iter().flatten().find_map(link::remote_device)
+    }
+
+    /// Keeps the panel and this module alive, until the result is given to [`release`].
+    pub(super) fn hold(&self) -> *mut c_void {
+        // SAFETY: Our code is running, and `new` puts each panel in an `Arc`.
+        unsafe {
+            bindings::panel_tv_module_get();
+            let borrowed = core::mem::ManuallyDrop::new(Arc::from_raw(self));
+            Arc::into_raw(Arc::clone(&borrowed)).cast_mut().cast()
+        }
+    }
+
+    fn release_unlinked(&self) {
+        if core::mem::take(&mut self.consumers.lock().unlinked) {
+            // SAFETY: The flag stood for a hold, and our caller has a reference of its own.
+            unsafe { release(ptr::from_ref(self).cast_mut().cast()) };
+        }
+    }
+
+    /// Waits for a commit of ours, and lets no other start on `drm`, or on any device if `None`.
+    fn forget_controller(&self, drm: Option<*mut bindings::drm_device>) {
+        let _no_commit = self.committing.lock();
+        let mut consumers = self.consumers.lock();
+        if drm.is_none_or(|drm| drm == consumers.drm) {
+            consumers.set_device(ptr::null_mut());
+        }
+    }
+}
+
+impl Consumers {
+    fn set_device(&mut self, drm: *mut bindings::drm_device) {
+        (self.drm, self.connector_id, self.bridged) = (drm, None, false);
+    }
+}
+
+/// # Safety
+///
+/// `hold` must come from [`Panel::hold`], and is used up.
+unsafe fn release(hold: *mut c_void) {
+    // SAFETY: By the safety requirements.
+    unsafe {
+        drop(Arc::from_raw(hold.cast::<Panel>()));
+        bindings::panel_tv_module_put();
+    }
+}
+
+/// A controller unregisters before it frees its pipeline, whether or not it is made of components.
+///
+/// # Safety
+///
+/// As for [`release`].
+unsafe extern "C" fn unregistered(hold: *mut c_void) {
+    // SAFETY: By the safety requirements.
+    unsafe {
+        (*hold.cast::<Panel>()).forget_controller(None);
+        release(hold);
+    }
+}
+
+/// # Safety
+///
+/// As for [`release`].
+unsafe extern "C" fn released(drm: *mut bindings::drm_device, hold: *mut c_void) {
+    // SAFETY: By the safety requirements.
+    unsafe {
+        (*hold.cast::<Panel>()).forget_controller(Some(drm));
+        release(hold);
+    }
+}

@@ -1,0 +1,138 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Takes a panel over from the bootloader, whose video DRM knows nothing about.
+//!
+//! The picture stays up only if the first modeset leaves that video as it is. Otherwise the light
+//! goes out at the last moment at which it is known to be undisturbed. Vcc cannot drop until the
+//! transmitter has stopped, so the first modeset runs in the dark, and the pipeline then restarts.
+
+use crate::{
+    abstractions::alarm,
+    controller::Controller,
+    spec::{
+        sequencer::{Fault, Sequencer, State},
+        Delay, Mode, Pin,
+    },
+};
+use core::time::Duration;
+use kernel::time::{delay::fsleep, Delta};
+
+/// How long a driver may take to finish its probe, or the modeset that it has begun.
+const GRACE: Duration = Duration::from_secs(1);
+
+pub(crate) struct Handover {
+    /// The video is still the bootloader's.
+    pending: bool,
+    /// The light is held out, until DRM has stopped the video.
+    dark: bool,
+    /// The display controller's driver has stopped the bootloader's video.
+    stopped: bool,
+    /// When to give up on a modeset, once that video seems to have gone.
+    deadline: Option<Duration>,
+}
+
+impl Handover {
+    pub(crate) fn new(adopted: bool) -> Self {
+        Self {
+            pending: adopted,
+            dark: false,
+            stopped: false,
+            deadline: None,
+        }
+    }
+
+    pub(crate) fn is_dark(&self) -> bool {
+        self.dark
+    }
+
+    pub(crate) fn video_replaced(&mut self) {
+        self.pending = false;
+    }
+
+    pub(crate) fn needs_restart(&self) -> bool {
+        self.dark && !self.pending
+    }
+
+    pub(crate) fn end(&mut self) {
+        *self = Self::new(false);
+    }
+}
+
+impl Controller {
+    /// The display controller cannot finish its probe until the panel is registered.
+    pub(crate) fn hand_over_at_probe(&self) {
+        if self.config.handover_stops_video {
+            self.go_dark();
+        }
+    }
+
+    pub(crate) fn hand_over_at_attach(&self) {
+        if self.config.handover_stops_video {
+            self.lock().handover.stopped = true;
+            self.recovery.ring();
+        }
+    }
+
+    /// A bare panel hears nothing more until the CRTC has started.
+    pub(crate) fn hand_over_at_connector_probe(&self) {
+        if !self.drm.is_bridged() || self.config.handover_restarts_video {
+            self.go_dark();
+        }
+    }
+
+    /// The bootloader is taken to have used the preferred mode.
+    pub(crate) fn hand_over_at_modeset(&self, mode: Option<Mode>) {
+        let seamless = {
+            let (running, config) = (self.lock(), &self.config);
+            let wanted = config.setup(mode.as_ref()).options;
+            let changed = running.sequencer.outputs().options.differences(wanted);
+            mode.is_some_and(|mode| mode.preferred)
+                && !changed.and(config.board.wired).has(Pin::SelLvds)
+                && running.sequencer.recovery().is_none()
+                && !config.handover_restarts_video
+        };
+        if !seamless || !self.drm.is_bridged() {
+            self.go_dark();
+        }
+    }
+
+    /// Returns whether the bootloader's video has gone with no modeset to replace it. DRM has
+    /// nothing to restart then, so after a grace the panel goes off.
+    pub(crate) fn end_lost_handover(&self) -> bool {
+        let (mut running, now) = (self.lock(), alarm::now());
+        let unlocked =
+            running.sequencer.state() == State::Fault(Fault::LockLost) && !running.inputs.locked;
+        if !running.handover.pending || !(running.handover.stopped || unlocked) {
+            running.handover.deadline = None;
+            return false;
+        }
+        let deadline = &mut running.handover.deadline;
+        let deadline = *deadline.get_or_insert(now.saturating_add(GRACE));
+        if now < deadline {
+            self.recovery.set(Some(deadline));
+        } else {
+            running.handover.end();
+            self.note_video(&mut running, false);
+            self.request(&mut running, Sequencer::power_off);
+        }
+        true
+    }
+
+    /// Returns when the bootloader's video may be disturbed.
+    fn go_dark(&self) {
+        let mut running = self.lock();
+        if !running.handover.pending || running.handover.dark {
+            return;
+        }
+        running.handover.dark = true;
+        self.advance_until(&mut running, |running| running.idle);
+        drop(running);
+        let t6 = self
+            .config
+            .board
+            .panel
+            .delays
+            .get(Delay::LightOffToVideoOff);
+        fsleep(Delta::from_millis(t6.map_or(0, |limit| limit.ms.into())));
+    }
+}
