@@ -9,9 +9,10 @@ use crate::{
     step::Step,
 };
 use anyhow::Result;
-use virtual_tv::{Guest, Toolchain};
+use std::{env, process::Command};
+use virtual_tv::{Guest, Linux, Toolchain};
 
-/// The debug kernel is five times slower, so it runs the tests that strain lifetimes and locking.
+/// The debug kernel is several times slower, so it runs the tests that strain lifetimes and locking.
 const DEBUG_KERNEL_TESTS: [&str; 8] = [
     "a_converter_resumes",
     "gate::",
@@ -20,15 +21,31 @@ const DEBUG_KERNEL_TESTS: [&str; 8] = [
     "reboot_runs",
     "soak::v400dj1",
     "two_panels",
-    "unbind_and_rmmod",
+    "unbinding::",
 ];
+
+/// What also runs on the oldest series: each panel, faults, suspend and unbind.
+const OLDEST_SERIES_TESTS: [&str; 6] = [
+    "panels::",
+    "link_faults",
+    "a_failure_at_each_step",
+    "a_converter_resumes",
+    "unbind_and_rmmod",
+    "a_console_lights",
+];
+
+/// These need a kernel package of Debian's: its device trees, and its name.
+const PACKAGED_KERNEL_TESTS: [&str; 2] = ["the_binding_is_valid", "debian_has_what_the_packages"];
 
 #[derive(clap::Args)]
 pub struct Options {
-    /// Run the tests of lifetimes and locking, or those named, on a kernel with lockdep, KASAN and
-    /// checks for sleeping in atomic context
+    /// Run the tests of lifetimes and locking, or those named, on a kernel with lockdep, KASAN, CFI
+    /// and checks for sleeping in atomic context
     #[arg(long)]
     debug_kernel: bool,
+    /// Run the tests, or those named, on each series of Linux in turn
+    #[arg(long, conflicts_with_all = ["debug_kernel", "soak"])]
+    all_series: bool,
     /// Run the soak tests alone, with this many operations each
     #[arg(long, value_name = "N")]
     soak: Option<u32>,
@@ -37,33 +54,69 @@ pub struct Options {
 }
 
 pub fn run(options: &Options) -> Result<()> {
+    if options.all_series {
+        let mut series = Linux::SERIES.into_iter();
+        return series.try_for_each(|series| run_on(series, &options.filters));
+    }
     let guest = if options.debug_kernel {
         Guest::Debug
     } else {
         Guest::Debian
     };
     product::build(guest)?;
-    if options.filters.is_empty() && !options.debug_kernel && options.soak.is_none() {
-        lint(guest)?;
-        Step {
-            title: "Running the host's tests",
-            advice: "`cargo test` runs them alone.",
-        }
-        .run_visibly(host_cargo().args(["test", "--locked"]))?;
+    if !options.filters.is_empty() || options.debug_kernel || options.soak.is_some() {
+        return run_in_guest(guest, options);
+    }
 
+    lint(guest)?;
+    Step {
+        title: "Running the host's tests",
+        advice: "`cargo test` runs them alone.",
+    }
+    .run_visibly(host_cargo().args(["test", "--locked"]))?;
+    run_with_tools()?;
+    run_in_guest(guest, options)?;
+
+    let [.., oldest] = Linux::SERIES;
+    match Linux::chosen().is_none() && Linux::from_environment() != Linux::Series(oldest) {
+        true => run_on(oldest, &OLDEST_SERIES_TESTS.map(String::from)),
+        false => Ok(()),
+    }
+}
+
+/// Runs this task again, on another series.
+fn run_on(series: &str, filters: &[String]) -> Result<()> {
+    let mut task = Command::new(env::current_exe()?);
+    task.env(Linux::VARIABLE, series).arg("test").args(filters);
+    Step {
+        title: &format!("Testing on Linux {series}"),
+        advice: &format!(
+            "`{}={series} cargo xtask test NAME` runs one test there.",
+            Linux::VARIABLE
+        ),
+    }
+    .run_visibly(&mut task)
+}
+
+fn run_with_tools() -> Result<()> {
+    let mut tests = host_cargo();
+    tests.args(["test", "--locked", "--workspace", "--test=tools", "--"]);
+    let linux = Linux::from_environment();
+    if linux.dir().join("packages").exists() {
         package::collect()?;
         setup::prepare_dtschema()?;
-        Step {
-            title: "Running the tests that use outside tools",
-            advice: "`cargo test --workspace --test=tools` runs them again.",
-        }
-        .run_visibly(host_cargo().args([
-            "test",
-            "--locked",
-            "--workspace",
-            "--test=tools",
-        ]))?;
+    } else {
+        eprintln!("==> Debian does not package {linux} with Rust, so the boards' overlays and the packages' dependencies are not checked");
+        tests.args(PACKAGED_KERNEL_TESTS.map(|name| format!("--skip={name}")));
     }
+    Step {
+        title: "Running the tests that use outside tools",
+        advice: "`cargo test --workspace --test=tools` runs them again.",
+    }
+    .run_visibly(&mut tests)
+}
+
+fn run_in_guest(guest: Guest, options: &Options) -> Result<()> {
     let mut tests = host_cargo();
     tests
         .args(["test", "--locked", "--workspace", "--test=vm", "--"])

@@ -15,7 +15,7 @@ mod vm;
 use anyhow::Result;
 use clap::Parser;
 use panel_spec::Panel;
-use std::{path::PathBuf, process::ExitCode};
+use std::process::ExitCode;
 
 /// Builds paneld, and runs it in a virtual TV.
 #[derive(Parser)]
@@ -34,20 +34,13 @@ enum Task {
     /// Builds the Debian packages into target/package
     Package,
     /// Opens a root shell in the virtual TV, or runs a script there
-    Vm {
-        /// A model, or a panel file
-        #[arg(long, value_name = "MODEL", value_parser = panel_file::argument)]
-        panel: Box<Panel>,
-        /// Run this file with bash, and relay its output and exit status
-        #[arg(long, value_name = "SCRIPT")]
-        run: Option<PathBuf>,
-    },
+    Vm(vm::Options),
 }
 
 fn main() -> ExitCode {
     run(Task::parse()).unwrap_or_else(|error| {
         eprintln!("error: {error:#}");
-        ExitCode::FAILURE
+        ExitCode::from(if error.is::<setup::BadChoice>() { 2 } else { 1 })
     })
 }
 
@@ -57,7 +50,7 @@ fn run(task: Task) -> Result<ExitCode> {
         Task::Test(options) => check::run(&options)?,
         Task::Bench { only } => bench::run(only)?,
         Task::Package => package::run()?,
-        Task::Vm { panel, run } => return vm::run(Box::leak(panel), run.as_deref()),
+        Task::Vm(options) => return vm::run(options),
     }
     Ok(ExitCode::SUCCESS)
 }

@@ -7,9 +7,13 @@ use crate::{
     setup::{self, kernel::Kernel},
     step::Step,
 };
-use anyhow::Result;
-use std::{env, fs, path::PathBuf, process::Command};
-use virtual_tv::{cache_dir, repository, Guest, Toolchain};
+use anyhow::{Context, Result};
+use std::{
+    env, fs,
+    path::{Path, PathBuf},
+    process::Command,
+};
+use virtual_tv::{repository, Guest, Linux, Toolchain};
 
 const TARGET: &str = "aarch64-unknown-linux-gnu";
 
@@ -23,8 +27,17 @@ const PROGRAMS: [&str; 5] = [
 ];
 const CODE_ADVICE: &str = "Mend the errors above.";
 
-/// Debian leaves these drivers out, so they are built from its kernel's source.
-const VIRTIO_DRIVERS: [&str; 2] = ["gpio/gpio-virtio", "i2c/busses/i2c-virtio"];
+/// Mainline's drivers for what is on the virtual board. Debian leaves most of them out, so they are
+/// built from the kernel's source.
+const MAINLINE_DRIVERS: [&str; 7] = [
+    "gpio/gpio-virtio",
+    "gpu/drm/bridge/fsl-ldb",
+    "gpu/drm/bridge/lvds-codec",
+    "gpu/drm/bridge/ti-sn65dsi83",
+    "i2c/busses/i2c-virtio",
+    "mfd/sky81452",
+    "video/backlight/sky81452-backlight",
+];
 
 /// Makes `guest` ready to boot.
 pub fn build(guest: Guest) -> Result<()> {
@@ -38,7 +51,7 @@ pub fn build(guest: Guest) -> Result<()> {
     image.args([
         &guest.dir_inside(),
         &kernel.image,
-        kernel.modules,
+        &kernel.modules,
         &kernel.release,
     ]);
     image.arg(programs);
@@ -57,49 +70,54 @@ fn build_modules(guest: Guest, kernel: &Kernel) -> Result<()> {
         guest.dir().join("modules"),
         format!("{}/modules", guest.dir_inside()),
     );
-    let virtio = dir.join("virtio-source");
-    fs::create_dir_all(&virtio)?;
+    let drivers = Linux::from_environment().dir().join("source/drivers");
     let mut kbuild = String::new();
-    for driver in VIRTIO_DRIVERS {
+    for driver in MAINLINE_DRIVERS {
         let name = driver.rsplit('/').next().unwrap_or(driver);
-        let source =
-            fs::read_to_string(cache_dir().join(format!("kernel/source/drivers/{driver}.c")))?;
-        write_if_changed(
-            virtio.join(format!("{name}.c")),
-            mend_i2c_virtio(source).as_bytes(),
-        )?;
+        let path = drivers.join(format!("{driver}.c"));
+        let source = fs::read_to_string(&path)
+            .with_context(|| format!("the virtual TV needs the kernel's drivers/{driver}.c"))?;
+        let source = mend_i2c_virtio(source);
+        write_if_changed(&dir.join(format!("mainline/{name}.c")), source.as_bytes())?;
         kbuild += &format!("obj-m += {name}.o\n");
     }
-    write_if_changed(virtio.join("Kbuild"), kbuild.as_bytes())?;
+    write_if_changed(&dir.join("mainline/Kbuild"), kbuild.as_bytes())?;
+    copy_sources(&repository().join("kernel-rust"), &dir.join("driver"))?;
+    copy_sources(&repository().join("tests/virtual-tv/soc"), &dir.join("soc"))?;
 
-    let strict = ["CLIPPY=1", "KRUSTFLAGS=-Dwarnings", "KCFLAGS=-Werror"];
-    for (title, name, source, options) in [
-        (
-            "Building the panel driver",
-            "driver",
-            "/src/kernel-rust",
-            &strict[..],
-        ),
-        (
-            "Building the stand-in SoC",
-            "soc",
-            "/src/tests/virtual-tv/soc",
-            &strict,
-        ),
-        (
-            "Building the virtio drivers",
-            "virtio",
-            &format!("{inside}/virtio-source"),
-            &[],
-        ),
+    // A vendor's headers may have warnings of their own.
+    let strict: &[_] = match Linux::from_environment() {
+        Linux::Series(_) => &["CLIPPY=1", "KRUSTFLAGS=-Dwarnings", "KCFLAGS=-Werror"],
+        Linux::Tree(_) => &[],
+    };
+    for (title, name, options) in [
+        ("Building the panel driver", "driver", strict),
+        ("Building the stand-in SoC", "soc", strict),
+        ("Building mainline's drivers for the board", "mainline", &[]),
     ] {
-        fs::create_dir_all(dir.join(name))?;
-        let mut make = kernel.make_modules(source, &format!("{inside}/{name}"));
+        let mut make = kernel.make_modules(&format!("{inside}/{name}"));
         Step {
             title,
             advice: CODE_ADVICE,
         }
         .run(make.args(options))?;
+    }
+    Ok(())
+}
+
+/// Copies a folder of modules' sources, without what `make` may have left in it.
+fn copy_sources(from: &Path, to: &Path) -> Result<()> {
+    for entry in fs::read_dir(from)? {
+        let (from, name) = entry.map(|entry| (entry.path(), entry.file_name()))?;
+        let text = name.to_string_lossy();
+        let products = [
+            ".cmd", ".o", ".ko", ".mod", ".mod.c", ".rmeta", ".symvers", ".order",
+        ];
+        if from.is_dir() {
+            copy_sources(&from, &to.join(&name))?;
+        } else if text != "generated.rs" && !products.iter().any(|end| text.ends_with(end)) {
+            write_if_changed(&to.join(&name), &fs::read(from)?)?;
+        }
     }
     Ok(())
 }
@@ -176,8 +194,9 @@ pub fn host_cargo() -> Command {
 }
 
 /// Keeps the file's time if its contents stay, so that make has nothing to do.
-fn write_if_changed(path: PathBuf, contents: &[u8]) -> Result<()> {
-    if fs::read(&path).ok().as_deref() != Some(contents) {
+fn write_if_changed(path: &Path, contents: &[u8]) -> Result<()> {
+    if fs::read(path).ok().as_deref() != Some(contents) {
+        fs::create_dir_all(path.parent().unwrap_or(path))?;
         fs::write(path, contents)?;
     }
     Ok(())

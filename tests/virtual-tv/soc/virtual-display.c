@@ -4,9 +4,18 @@
  * Stands in for a SoC's display controller in the virtual TV.
  *
  * It scans nothing out. It raises a GPIO while its transmitter would send video, so that the
- * virtual panel and the judge can see that.
+ * virtual panel and the judge can see that. These properties give it the habits of real ones:
+ *
+ *   paneld,external-transmitter  leaves video to a bridge
+ *   paneld,console               lights the panel at boot, for an fbdev console
+ *   paneld,reset-at-probe        stops the bootloader's video as it probes, as tidss does
+ *   paneld,restart-at-modeset    stops it as the CRTC starts, as lcdif does
+ *   paneld,early-video           sends video as soon as the CRTC starts, as sun4i does
+ *   paneld,no-bridge-connector   leaves the connector to the bridge, as mxsfb does
+ *   paneld,component             is torn down when that component is unbound
  */
 
+#include <linux/component.h>
 #include <linux/delay.h>
 #include <linux/gpio/consumer.h>
 #include <linux/module.h>
@@ -19,6 +28,7 @@
 #include <drm/drm_bridge.h>
 #include <drm/drm_bridge_connector.h>
 #include <drm/drm_drv.h>
+#include <drm/drm_fbdev_shmem.h>
 #include <drm/drm_fourcc.h>
 #include <drm/drm_gem_framebuffer_helper.h>
 #include <drm/drm_gem_shmem_helper.h>
@@ -27,7 +37,9 @@
 #include <drm/drm_modeset_helper_vtables.h>
 #include <drm/drm_probe_helper.h>
 #include <drm/drm_vblank.h>
-#include <drm/drm_vblank_helper.h>
+
+#include "compat.h"
+#include "vblank.h"
 
 static bool forgetful;
 module_param(forgetful, bool, 0644);
@@ -37,31 +49,43 @@ static bool stalled;
 module_param(stalled, bool, 0644);
 MODULE_PARM_DESC(stalled, "Hang before starting video, until this is cleared, and then start none");
 
+static unsigned int clock_permille = 1000;
+module_param(clock_permille, uint, 0644);
+MODULE_PARM_DESC(clock_permille, "The clock that the CRTC adjusts a mode to, in thousandths");
+
 struct virtual_display {
 	struct drm_device drm;
 	struct drm_plane plane;
-	struct drm_crtc crtc;
+	struct timed_crtc crtc;
 	struct drm_encoder encoder;
 	struct drm_connector *connector;
 	struct gpio_desc *video;
 };
 
-static void set_video(struct drm_encoder *encoder, int on)
+static bool has_habit(struct drm_device *drm, const char *name)
 {
-	gpiod_direction_output(container_of(encoder, struct virtual_display, encoder)->video, on);
+	return device_property_read_bool(drm->dev, name);
+}
+
+static void set_video(struct drm_device *drm, int on)
+{
+	struct gpio_desc *video = container_of(drm, struct virtual_display, drm)->video;
+
+	if (video)
+		gpiod_direction_output(video, on);
 }
 
 static void encoder_enable(struct drm_encoder *encoder, struct drm_atomic_commit *commit)
 {
 	if (!READ_ONCE(stalled))
-		set_video(encoder, 1);
+		set_video(encoder->dev, 1);
 	while (READ_ONCE(stalled))
 		msleep(20);
 }
 
 static void encoder_disable(struct drm_encoder *encoder, struct drm_atomic_commit *commit)
 {
-	set_video(encoder, 0);
+	set_video(encoder->dev, 0);
 }
 
 static const struct drm_encoder_helper_funcs encoder_helper_funcs = {
@@ -98,9 +122,33 @@ static int crtc_check(struct drm_crtc *crtc, struct drm_atomic_commit *commit)
 	return state->enable ? drm_atomic_helper_check_crtc_primary_plane(state) : 0;
 }
 
+static bool crtc_fixup(struct drm_crtc *crtc, const struct drm_display_mode *mode,
+		       struct drm_display_mode *adjusted)
+{
+	adjusted->clock = mult_frac(mode->clock, READ_ONCE(clock_permille), 1000);
+	return true;
+}
+
+static void crtc_enable(struct drm_crtc *crtc, struct drm_atomic_commit *commit)
+{
+	if (has_habit(crtc->dev, "paneld,restart-at-modeset"))
+		set_video(crtc->dev, 0);
+	if (has_habit(crtc->dev, "paneld,early-video"))
+		set_video(crtc->dev, 1);
+	drm_crtc_vblank_on(crtc);
+}
+
+static void crtc_disable(struct drm_crtc *crtc, struct drm_atomic_commit *commit)
+{
+	drm_crtc_vblank_off(crtc);
+}
+
 static const struct drm_crtc_helper_funcs crtc_helper_funcs = {
+	.mode_fixup = crtc_fixup,
 	.atomic_check = crtc_check,
-	DRM_CRTC_HELPER_VBLANK_FUNCS,
+	.atomic_flush = timed_crtc_flush,
+	.atomic_enable = crtc_enable,
+	.atomic_disable = crtc_disable,
 };
 
 static const struct drm_crtc_funcs crtc_funcs = {
@@ -110,7 +158,9 @@ static const struct drm_crtc_funcs crtc_funcs = {
 	.page_flip = drm_atomic_helper_page_flip,
 	.atomic_duplicate_state = drm_atomic_helper_crtc_duplicate_state,
 	.atomic_destroy_state = drm_atomic_helper_crtc_destroy_state,
-	DRM_CRTC_VBLANK_TIMER_FUNCS,
+	.enable_vblank = timed_crtc_enable_vblank,
+	.disable_vblank = timed_crtc_disable_vblank,
+	.get_vblank_timestamp = timed_crtc_get_vblank_timestamp,
 };
 
 static const struct drm_mode_config_funcs mode_config_funcs = {
@@ -128,11 +178,13 @@ static const struct drm_driver driver = {
 	.major = 1,
 	.fops = &fops,
 	DRM_GEM_SHMEM_DRIVER_OPS,
+	DRM_FBDEV_SHMEM_DRIVER_OPS
 };
 
 static int create_pipeline(struct virtual_display *display, struct drm_bridge *bridge)
 {
 	static const u32 formats[] = { DRM_FORMAT_XRGB8888, DRM_FORMAT_XRGB2101010 };
+	struct drm_crtc *crtc = &display->crtc.base;
 	struct drm_device *drm = &display->drm;
 	int ret;
 
@@ -149,17 +201,23 @@ static int create_pipeline(struct virtual_display *display, struct drm_bridge *b
 		return ret;
 	drm_plane_helper_add(&display->plane, &plane_helper_funcs);
 
-	ret = drm_crtc_init_with_planes(drm, &display->crtc, &display->plane, NULL, &crtc_funcs,
-					NULL);
+	ret = drm_crtc_init_with_planes(drm, crtc, &display->plane, NULL, &crtc_funcs, NULL);
 	if (ret)
 		return ret;
-	drm_crtc_helper_add(&display->crtc, &crtc_helper_funcs);
+	drm_crtc_helper_add(crtc, &crtc_helper_funcs);
 
 	ret = drm_encoder_init(drm, &display->encoder, &encoder_funcs, DRM_MODE_ENCODER_LVDS, NULL);
 	if (ret)
 		return ret;
 	drm_encoder_helper_add(&display->encoder, &encoder_helper_funcs);
-	display->encoder.possible_crtcs = drm_crtc_mask(&display->crtc);
+	display->encoder.possible_crtcs = drm_crtc_mask(crtc);
+
+	ret = timed_crtc_init(&display->crtc);
+	if (ret)
+		return ret;
+
+	if (has_habit(drm, "paneld,no-bridge-connector"))
+		return drm_bridge_attach(&display->encoder, bridge, NULL, 0);
 
 	ret = drm_bridge_attach(&display->encoder, bridge, NULL, DRM_BRIDGE_ATTACH_NO_CONNECTOR);
 	if (ret)
@@ -168,8 +226,7 @@ static int create_pipeline(struct virtual_display *display, struct drm_bridge *b
 	display->connector = drm_bridge_connector_init(drm, &display->encoder);
 	if (IS_ERR(display->connector))
 		return PTR_ERR(display->connector);
-
-	return drm_vblank_init(drm, 1);
+	return attach_encoder(display->connector, &display->encoder);
 }
 
 /*
@@ -189,12 +246,20 @@ static void keep_virtio_awake(void)
 	}
 }
 
-static int display_probe(struct platform_device *pdev)
+static int display_bind(struct device *dev)
 {
-	struct device *dev = &pdev->dev;
 	struct virtual_display *display;
+	struct gpio_desc *video = NULL;
 	struct drm_bridge *bridge;
 	int ret;
+
+	/* The bootloader's video keeps running until the first modeset, unless there is a reset. */
+	if (!device_property_read_bool(dev, "paneld,external-transmitter"))
+		video = devm_gpiod_get(dev, "video", GPIOD_ASIS);
+	if (IS_ERR(video))
+		return dev_err_probe(dev, PTR_ERR(video), "no video-gpios\n");
+	if (device_property_read_bool(dev, "paneld,reset-at-probe"))
+		gpiod_direction_output(video, 0);
 
 	bridge = devm_drm_of_get_bridge(dev, dev->of_node, 0, 0);
 	if (IS_ERR(bridge))
@@ -203,12 +268,7 @@ static int display_probe(struct platform_device *pdev)
 	display = devm_drm_dev_alloc(dev, &driver, struct virtual_display, drm);
 	if (IS_ERR(display))
 		return PTR_ERR(display);
-	platform_set_drvdata(pdev, &display->drm);
-
-	/* The bootloader's video keeps running until the first modeset. */
-	display->video = devm_gpiod_get(dev, "video", GPIOD_ASIS);
-	if (IS_ERR(display->video))
-		return dev_err_probe(dev, PTR_ERR(display->video), "no video-gpios\n");
+	display->video = video;
 
 	ret = create_pipeline(display, bridge);
 	if (ret)
@@ -216,15 +276,49 @@ static int display_probe(struct platform_device *pdev)
 
 	keep_virtio_awake();
 	drm_mode_config_reset(&display->drm);
-	return drm_dev_register(&display->drm, 0);
+	ret = drm_dev_register(&display->drm, 0);
+	if (ret)
+		return ret;
+
+	dev_set_drvdata(dev, &display->drm);
+	if (has_habit(&display->drm, "paneld,console"))
+		drm_client_setup(&display->drm, NULL);
+	return 0;
+}
+
+static void display_unbind(struct device *dev)
+{
+	struct drm_device *drm = dev_get_drvdata(dev);
+
+	drm_dev_unplug(drm);
+	drm_atomic_helper_shutdown(drm);
+	dev_set_drvdata(dev, NULL);
+}
+
+static const struct component_master_ops master_ops = {
+	.bind = display_bind,
+	.unbind = display_unbind,
+};
+
+static int display_probe(struct platform_device *pdev)
+{
+	struct device *dev = &pdev->dev;
+	struct device_node *component = of_parse_phandle(dev->of_node, "paneld,component", 0);
+	struct component_match *match = NULL;
+
+	if (!component)
+		return display_bind(dev);
+	component_match_add_release(dev, &match, component_release_of, component_compare_of,
+				    component);
+	return component_master_add_with_match(dev, &master_ops, match);
 }
 
 static void display_remove(struct platform_device *pdev)
 {
-	struct drm_device *drm = platform_get_drvdata(pdev);
-
-	drm_dev_unplug(drm);
-	drm_atomic_helper_shutdown(drm);
+	if (device_property_present(&pdev->dev, "paneld,component"))
+		component_master_del(&pdev->dev, &master_ops);
+	else
+		display_unbind(&pdev->dev);
 }
 
 static void display_shutdown(struct platform_device *pdev)
@@ -248,11 +342,13 @@ static DEFINE_SIMPLE_DEV_PM_OPS(display_pm, display_suspend, display_resume);
 /* What the panel told the transmitter when it was last probed. No ioctl shows that. */
 static ssize_t sink_show(struct device *dev, struct device_attribute *attr, char *buf)
 {
-	struct drm_device *drm = dev_get_drvdata(dev);
-	struct drm_display_info *info =
-		&container_of(drm, struct virtual_display, drm)->connector->display_info;
+	struct virtual_display *display = dev_get_drvdata(dev);
+	struct drm_display_info *info;
 
-	guard(mutex)(&drm->mode_config.mutex);
+	if (!display || !display->connector)
+		return -ENODEV;
+	guard(mutex)(&display->drm.mode_config.mutex);
+	info = &display->connector->display_info;
 	return sysfs_emit(buf, "bpc %u, bus format %#x\n", info->bpc,
 			  info->num_bus_formats ? info->bus_formats[0] : 0);
 }

@@ -4,7 +4,8 @@
  * Stands in for a SoC's PWM controller in the virtual TV.
  *
  * It makes no waveform: the duty is read from the pwm_apply tracepoint. Each call writes a GPIO
- * that is high while the PWM runs, so that the virtual panel can see it and make it fail.
+ * that is high unless the output is at its inactive level, so that the virtual panel can see it and
+ * make it fail. A disabled output goes low, as an i.MX one does: the active level, if it is inverted.
  */
 
 #include <linux/gpio/consumer.h>
@@ -22,7 +23,8 @@ static int virtual_pwm_apply(struct pwm_chip *chip, struct pwm_device *pwm,
 			     const struct pwm_state *state)
 {
 	struct virtual_pwm *virtual = pwmchip_get_drvdata(chip);
-	int ret = gpiod_direction_output(virtual->running, state->enabled);
+	bool active = state->enabled ? state->duty_cycle : state->polarity == PWM_POLARITY_INVERSED;
+	int ret = gpiod_direction_output(virtual->running, active);
 
 	if (!ret)
 		virtual->state = *state;

@@ -5,10 +5,10 @@
  * sensor. Each reports a module parameter.
  */
 
-#include <linux/device/faux.h>
 #include <linux/hwmon.h>
 #include <linux/iio/iio.h>
 #include <linux/module.h>
+#include <linux/platform_device.h>
 #include <linux/thermal.h>
 
 static int millicelsius = 25000;
@@ -17,7 +17,7 @@ module_param(millicelsius, int, 0644);
 static int lux = 1000;
 module_param(lux, int, 0644);
 
-static struct faux_device *sensors;
+static struct platform_device *sensors;
 static struct thermal_zone_device *zone;
 
 static int zone_get_temp(struct thermal_zone_device *zone, int *temp)
@@ -35,7 +35,12 @@ static int hwmon_read(struct device *dev, enum hwmon_sensor_types type, u32 attr
 	return 0;
 }
 
-static const struct hwmon_ops hwmon_ops = { .visible = 0444, .read = hwmon_read };
+static umode_t hwmon_visible(const void *data, enum hwmon_sensor_types type, u32 attr, int channel)
+{
+	return 0444;
+}
+
+static const struct hwmon_ops hwmon_ops = { .is_visible = hwmon_visible, .read = hwmon_read };
 
 static const struct hwmon_channel_info *const hwmon_channels[] = {
 	HWMON_CHANNEL_INFO(temp, HWMON_T_INPUT),
@@ -60,9 +65,9 @@ static const struct iio_chan_spec light_channel = {
 	.info_mask_separate = BIT(IIO_CHAN_INFO_RAW) | BIT(IIO_CHAN_INFO_SCALE),
 };
 
-static int sensors_probe(struct faux_device *faux)
+static int add_sensors(struct device *dev)
 {
-	struct iio_dev *light = devm_iio_device_alloc(&faux->dev, 0);
+	struct iio_dev *light = devm_iio_device_alloc(dev, 0);
 	struct device *hwmon;
 
 	if (!light)
@@ -72,30 +77,32 @@ static int sensors_probe(struct faux_device *faux)
 	light->channels = &light_channel;
 	light->num_channels = 1;
 
-	hwmon = devm_hwmon_device_register_with_info(&faux->dev, "virtual_hwmon", NULL, &hwmon_info,
-						     NULL);
-	return PTR_ERR_OR_ZERO(hwmon) ?: devm_iio_device_register(&faux->dev, light);
+	hwmon = devm_hwmon_device_register_with_info(dev, "virtual_hwmon", NULL, &hwmon_info, NULL);
+	return PTR_ERR_OR_ZERO(hwmon) ?: devm_iio_device_register(dev, light);
 }
-
-static const struct faux_device_ops sensors_ops = { .probe = sensors_probe };
 
 static int __init sensors_init(void)
 {
-	sensors = faux_device_create("virtual-sensors", NULL, &sensors_ops);
-	if (!sensors)
-		return -ENODEV;
+	int ret;
 
-	zone = thermal_tripless_zone_device_register("virtual-zone", NULL, &zone_ops, NULL);
-	if (IS_ERR(zone))
-		faux_device_destroy(sensors);
-	return PTR_ERR_OR_ZERO(zone);
+	sensors = platform_device_register_simple("virtual-sensors", PLATFORM_DEVID_NONE, NULL, 0);
+	if (IS_ERR(sensors))
+		return PTR_ERR(sensors);
+
+	ret = add_sensors(&sensors->dev);
+	if (!ret)
+		zone = thermal_tripless_zone_device_register("virtual-zone", NULL, &zone_ops, NULL);
+	ret = ret ?: PTR_ERR_OR_ZERO(zone);
+	if (ret)
+		platform_device_unregister(sensors);
+	return ret;
 }
 module_init(sensors_init);
 
 static void __exit sensors_exit(void)
 {
 	thermal_zone_device_unregister(zone);
-	faux_device_destroy(sensors);
+	platform_device_unregister(sensors);
 }
 module_exit(sensors_exit);
 

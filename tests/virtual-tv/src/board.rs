@@ -2,7 +2,7 @@
 
 //! Describes a virtual TV before it boots, and builds its device tree.
 
-use crate::{panel::Line, Guest, Toolchain};
+use crate::{panel::Line, Guest, Toolchain, Transmitter};
 use anyhow::{ensure, Result};
 use panel_file::Wiring;
 use panel_spec::{panels, Panel};
@@ -61,6 +61,24 @@ impl Board {
     /// Attaches the display controller to the panel itself, and not to its T-con.
     pub fn with_bare_panel(self) -> Self {
         self.with_source(include_str!("../boards/bare-panel.dtsi"))
+    }
+
+    pub fn with_transmitter(self, transmitter: Transmitter) -> Self {
+        self.with_source(transmitter.source())
+    }
+
+    /// Gives the display controller one of the habits that `soc/virtual-display.c` lists.
+    pub fn with_habit(self, habit: &str) -> Self {
+        self.with_source(&format!("&display {{ paneld,{habit}; }};"))
+    }
+
+    pub fn with_touchscreen(self) -> Self {
+        self.with_source(include_str!("../boards/touchscreen.dtsi"))
+    }
+
+    /// Gives an open cell a backlight whose driver ignores blanking.
+    pub fn with_sky81452(self) -> Self {
+        self.with_source(include_str!("../boards/sky81452.dtsi"))
     }
 
     /// Drives a converter panel with mainline's `panel-lvds` and `pwm-backlight` in place of ours.

@@ -2,15 +2,15 @@
 
 //! Where `cargo xtask` leaves the guest that it builds.
 
-use crate::repository;
+use crate::{repository, Linux};
 use std::{env, path::PathBuf};
 
-/// A kernel with its initramfs and root disk.
+/// A build of [`Linux::from_environment`], with its initramfs and root disk.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Guest {
-    /// Debian's own kernel.
+    /// Debian's own kernel, or a small one where Debian has none with Rust.
     Debian,
-    /// A kernel with lockdep, KASAN and checks for sleeping in atomic context.
+    /// A kernel with lockdep, KASAN, CFI and checks for sleeping in atomic context.
     Debug,
 }
 
@@ -34,11 +34,16 @@ impl Guest {
 
     /// The folder with `Image`, `initramfs` and `root.img`, as the toolchain sees it.
     pub fn dir_inside(self) -> String {
-        format!("/src/target/virtual-tv/{}", self.name())
+        format!("/src/{}", self.folder())
     }
 
     /// The same folder on the host.
     pub fn dir(self) -> PathBuf {
-        repository().join("target/virtual-tv").join(self.name())
+        repository().join(self.folder())
+    }
+
+    fn folder(self) -> String {
+        let linux = Linux::from_environment();
+        format!("target/virtual-tv/{}-{}", self.name(), linux.name())
     }
 }

@@ -7,18 +7,22 @@
 
 mod board;
 mod guest;
+mod linux;
 pub mod panel;
 mod qemu;
 mod remote;
 mod toolchain;
 mod trace;
+mod transmitter;
 mod tv;
 mod vhost;
 
 pub use board::Board;
 pub use guest::Guest;
+pub use linux::Linux;
 pub use remote::{Key, Remote};
 pub use toolchain::{cache_dir, repository, Toolchain};
 pub use trace::Trace;
+pub use transmitter::Transmitter;
 pub use tv::{Display, Output, Tv};
 pub use virtual_tv_agent::{Connector, Modeline};

@@ -2,6 +2,7 @@
 
 //! The Debian tree that holds the cross compilers and QEMU, and how to run a program in it.
 
+use crate::Linux;
 use nix::unistd::Uid;
 use std::{
     env,
@@ -30,7 +31,8 @@ pub fn cache_dir() -> PathBuf {
     std::path::absolute(&dir).unwrap_or(dir)
 }
 
-/// A sandbox with the toolchain as its root, the checkout at `/src` and the cache at `/cache`.
+/// A sandbox with the toolchain as its root, the checkout at `/src`, the cache at `/cache` and the
+/// chosen kernel at `/linux`.
 pub struct Toolchain(Command);
 
 impl Toolchain {
@@ -49,6 +51,8 @@ impl Toolchain {
             "--dev", "/dev", "--proc", "/proc", "--perms", "1777", "--tmpfs", "/tmp",
         ]);
         bwrap.args(["--die-with-parent", "--chdir", "/src", "--clearenv"]);
+        let linux = Linux::from_environment().dir();
+        bwrap.arg("--bind-try").arg(linux).arg("/linux");
         let mut toolchain = Self(bwrap)
             .bind(cache_dir(), "/cache")
             .bind(repository(), "/src")
@@ -69,6 +73,12 @@ impl Toolchain {
     /// Shows the host's `path` at `inside`.
     pub fn bind(mut self, path: impl AsRef<Path>, inside: &str) -> Self {
         self.0.arg("--bind").arg(path.as_ref()).arg(inside);
+        self
+    }
+
+    /// As [`Self::bind`], for what must stay as it is.
+    pub fn bind_read_only(mut self, path: impl AsRef<Path>, inside: &str) -> Self {
+        self.0.arg("--ro-bind").arg(path.as_ref()).arg(inside);
         self
     }
 

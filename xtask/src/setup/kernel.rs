@@ -2,41 +2,40 @@
 
 //! The guest's kernel, and what a Rust module needs to build against it.
 
-use super::{Stage, NETWORK_ADVICE};
+use super::Stage;
 use crate::step::Step;
 use anyhow::Result;
-use std::{env, fs, process::Command, thread};
-use virtual_tv::{cache_dir, repository, Guest, Toolchain};
+use std::{fs, process::Command, thread};
+use virtual_tv::{repository, Guest, Linux, Toolchain};
 
-/// The kernel series, unless `PANELD_LINUX` names another. Its exact version is whatever Debian's
-/// backports hold at set-up.
-const SERIES: &str = "7.3";
-
-const DEBUG_CONFIG: &str = "tests/virtual-tv/guest/debug-kernel.config";
+const CONFIG: &str = "tests/virtual-tv/guest/kernel.config";
+const DEBUG_CONFIG: &str = "tests/virtual-tv/guest/debug.config";
 
 /// A prepared kernel. Its paths are as the toolchain sees them.
 pub struct Kernel {
     pub release: String,
     pub image: String,
     /// The folder that holds `lib/modules/<release>`.
-    pub modules: &'static str,
+    pub modules: String,
     guest: Guest,
 }
 
 impl Kernel {
     pub fn of(guest: Guest) -> Result<Self> {
-        let file = cache_dir()
-            .join(build_dir(guest))
+        let (linux, build) = (Linux::from_environment(), build_dir(guest));
+        let file = linux
+            .dir()
+            .join(build)
             .join("include/config/kernel.release");
         let release = fs::read_to_string(file)?.trim().to_owned();
-        let (image, modules) = match guest {
-            Guest::Debian => (
-                format!("/cache/kernel/packages/usr/lib/modules/{release}/vmlinuz.unsigned"),
-                "/cache/kernel/packages/usr",
+        let (image, modules) = match is_packaged(&linux, guest) {
+            true => (
+                format!("/linux/packages/usr/lib/modules/{release}/vmlinuz.unsigned"),
+                "/linux/packages/usr".into(),
             ),
-            Guest::Debug => (
-                "/cache/kernel/debug/arch/arm64/boot/Image".into(),
-                "/cache/kernel/debug/installed",
+            false => (
+                format!("/linux/{build}/arch/arm64/boot/Image"),
+                format!("/linux/{build}/installed"),
             ),
         };
         Ok(Self {
@@ -47,17 +46,13 @@ impl Kernel {
         })
     }
 
-    /// Builds the modules of the folder `source` into `output`.
-    pub fn make_modules(&self, source: &str, output: &str) -> Command {
+    /// Builds the modules of `folder`, in that folder: before 6.13 Kbuild can do no other.
+    pub fn make_modules(&self, folder: &str) -> Command {
         let mut make = environment(self.guest).command("make");
+        make.args(["--silent", "-C"]);
         make.args([
-            "--silent",
-            "-C",
-            &format!("/cache/{}", build_dir(self.guest)),
-        ]);
-        make.args([
-            format!("M={source}"),
-            format!("MO={output}"),
+            format!("/linux/{}", build_dir(self.guest)),
+            format!("M={folder}"),
             format!("KERNELRELEASE={}", self.release),
         ]);
         make.arg("modules");
@@ -65,60 +60,60 @@ impl Kernel {
     }
 }
 
-pub(super) fn prepare(guest: Guest) -> Result<()> {
-    let series = &env::var("PANELD_LINUX").unwrap_or(SERIES.into());
-    let toolchain = fs::read_to_string(cache_dir().join("toolchain/.recipe"))?;
-    let script = |name: &str, argument: &str| {
-        let guest = if name == "fetch-kernel" {
-            Guest::Debian
-        } else {
-            guest
-        };
-        let mut command = environment(guest).command(&format!("xtask/scripts/{name}"));
-        command.arg(argument);
-        Ok(command)
-    };
-    let step = Step {
-        title: &format!(
-            "Fetching Linux {series} and building its Rust metadata (about 4 min, once)"
-        ),
-        advice: NETWORK_ADVICE,
-    };
-    let stage = Stage {
-        dir: "kernel",
-        recipe: [
-            series,
-            &toolchain,
-            include_str!("../../scripts/fetch-kernel"),
-        ]
-        .join("\n"),
-    };
-    stage.make(&step, || script("fetch-kernel", series))?;
-
-    if guest == Guest::Debug {
+pub(super) fn prepare(linux: &Linux, guest: Guest) -> Result<()> {
+    let script = |name: &str| environment(guest).command(&format!("xtask/scripts/{name}"));
+    if is_packaged(linux, guest) {
         let step = Step {
-            title: "Building the debug kernel (about 15 min, once)",
-            advice: &format!("Check {DEBUG_CONFIG} against this kernel."),
+            title: &format!("Building the Rust metadata of {linux} (about 3 min, once)"),
+            advice: "Set PANELD_LINUX to an older series.",
         };
         let stage = Stage {
-            dir: build_dir(guest),
-            recipe: fs::read_to_string(repository().join(DEBUG_CONFIG))?,
+            dir: &format!("linux/{}/build", linux.name()),
+            recipe: include_str!("../../scripts/prepare-kernel").into(),
         };
-        stage.make(&step, || script("build-debug-kernel", DEBUG_CONFIG))?;
+        return stage.make(&step, || Ok(script("prepare-kernel")));
     }
-    Ok(())
+
+    let (configs, title) = match guest {
+        Guest::Debian => (
+            &[CONFIG][..],
+            format!("Building {linux} (about 10 min at first)"),
+        ),
+        Guest::Debug => (
+            &[CONFIG, DEBUG_CONFIG][..],
+            format!("Building {linux} for debugging (about 20 min at first)"),
+        ),
+    };
+    let read = |config| fs::read_to_string(repository().join(config));
+    let recipe: String = configs.iter().map(read).collect::<Result<_, _>>()?;
+    // make knows what a new option changes, so the folder stays. A user's tree may change any time.
+    let stamp = linux.dir().join(build_dir(guest)).join(".recipe");
+    if matches!(linux, Linux::Series(_)) && fs::read_to_string(&stamp).is_ok_and(|it| it == recipe)
+    {
+        return Ok(());
+    }
+    let step = Step {
+        title: &title,
+        advice: &format!("The virtual TV needs the options of {CONFIG}."),
+    };
+    step.run(script("build-kernel").arg(build_dir(guest)).args(configs))?;
+    Ok(fs::write(stamp, recipe)?)
+}
+
+fn is_packaged(linux: &Linux, guest: Guest) -> bool {
+    guest == Guest::Debian && linux.dir().join("packages").exists()
 }
 
 fn build_dir(guest: Guest) -> &'static str {
     match guest {
-        Guest::Debian => "kernel/build",
-        Guest::Debug => "kernel/debug",
+        Guest::Debian => "build",
+        Guest::Debug => "debug",
     }
 }
 
 fn environment(guest: Guest) -> Toolchain {
     let jobs = thread::available_parallelism().map_or(1, usize::from);
-    // The kernel allows KASAN with Rust only if clang builds the C.
+    // The kernel allows KASAN and CFI with Rust only if clang builds the C.
     let compiler = if guest == Guest::Debug {
         " CC=clang"
     } else {

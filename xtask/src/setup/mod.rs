@@ -5,10 +5,12 @@
 mod debian;
 mod host;
 pub mod kernel;
+mod source;
 
 use crate::step::Step;
 use anyhow::{Context, Result};
 use nix::fcntl::{Flock, FlockArg};
+pub use source::BadChoice;
 use std::{
     fs::{self, File},
     io,
@@ -21,24 +23,30 @@ const DTSCHEMA: &str = "dtschema==2026.9";
 const NETWORK_ADVICE: &str =
     "Check that `apt-get update` works and that 10 GB are free, then run the same command again.";
 
-/// Keeps other runs out of the cache until it is dropped.
+/// Keeps other runs out of a part of the cache until it is dropped.
 pub struct Cache {
     _lock: Flock<File>,
 }
 
-/// Installs and builds whatever `guest` needs and the cache lacks.
+/// Installs and builds whatever `guest` needs and the cache lacks. It keeps that kernel locked.
 pub fn prepare(guest: Guest) -> Result<Cache> {
+    source::check_choice()?;
     host::install_packages()?;
-    let cache = lock()?;
+    let shared = lock("lock")?;
     debian::toolchain()?;
-    kernel::prepare(guest)?;
     debian::guest()?;
+    let linux = source::fetch()?;
+    drop(shared);
+
+    let cache = lock(&format!("linux/{}.lock", linux.name()))?;
+    source::mirror(&linux)?;
+    kernel::prepare(&linux, guest)?;
     Ok(cache)
 }
 
 /// Installs `dtschema`, which Debian lacks. The host does it, as it has the certificates and proxy.
 pub fn prepare_dtschema() -> Result<()> {
-    let _cache = lock()?;
+    let _cache = lock("lock")?;
     let step = Step {
         title: "Installing dtschema (once)",
         advice: "Check that `pip download dtschema` works.",
@@ -58,9 +66,9 @@ pub fn prepare_dtschema() -> Result<()> {
     })
 }
 
-fn lock() -> Result<Cache> {
+fn lock(name: &str) -> Result<Cache> {
     let dir = cache_dir();
-    let file = fs::create_dir_all(&dir).and_then(|()| File::create(dir.join("lock")));
+    let file = fs::create_dir_all(&dir).and_then(|()| File::create(dir.join(name)));
     let file = file.with_context(|| {
         format!(
             "cannot use {} as the cache; set PANELD_CACHE",
@@ -81,12 +89,16 @@ struct Stage<'a> {
 }
 
 impl Stage<'_> {
+    fn is_made(&self) -> bool {
+        let stamp = cache_dir().join(self.dir).join(".recipe");
+        fs::read_to_string(stamp).is_ok_and(|recipe| recipe == self.recipe)
+    }
+
     fn make(&self, step: &Step<'_>, command: impl FnOnce() -> Result<Command>) -> Result<()> {
-        let dir = cache_dir().join(self.dir);
-        let stamp = dir.join(".recipe");
-        if fs::read_to_string(&stamp).is_ok_and(|recipe| recipe == self.recipe) {
+        if self.is_made() {
             return Ok(());
         }
+        let dir = cache_dir().join(self.dir);
         match fs::remove_dir_all(&dir) {
             Err(error) if error.kind() != io::ErrorKind::NotFound => {
                 return Err(error).with_context(|| format!("cannot remove {}", dir.display()));
@@ -94,7 +106,7 @@ impl Stage<'_> {
             _ => fs::create_dir_all(&dir)?,
         }
         step.run(&mut command()?)?;
-        Ok(fs::write(stamp, &self.recipe)?)
+        Ok(fs::write(dir.join(".recipe"), &self.recipe)?)
     }
 }
 

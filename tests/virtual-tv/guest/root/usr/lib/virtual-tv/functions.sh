@@ -68,6 +68,11 @@ connector_id() {
 	cat /sys/devices/platform/display/drm/card*/card*-LVDS-*/connector_id
 }
 
+# The value of one of the connector's DRM properties.
+connector_property() {
+	modetest -M virtual-display -c | awk -v name=" $1:\$" '$0 ~ name { found = 1 } found && $1 == "value:" { print $2; found = 0 }'
+}
+
 # Suspends every device and resumes at once, so that no wake-up can be missed.
 suspend_briefly() {
 	echo 0 >/sys/module/suspend/parameters/pm_test_delay
