@@ -7,10 +7,16 @@ use anyhow::Result;
 use panel_file::Wiring;
 use panel_spec::panels;
 use std::{collections::BTreeSet, fs, path::Path, process::Command};
-use virtual_tv::{cache_dir, repository};
+use virtual_tv::{cache_dir, repository, Guest};
 
 /// The kernel's bindings for the nodes that our overlays add or change.
-const KERNEL_BINDINGS: [&str; 17] = [
+const KERNEL_BINDINGS: [&str; 23] = [
+    "display/bridge/samsung,mipi-dsim.yaml",
+    "display/bridge/ti,sn65dsi83.yaml",
+    "display/dsi-controller.yaml",
+    "display/fsl,lcdif.yaml",
+    "gpio/gpio-pca95xx.yaml",
+    "media/video-interfaces.yaml",
     "display/bridge/fsl,ldb.yaml",
     "display/lvds-data-mapping.yaml",
     "display/lvds-dual-ports.yaml",
@@ -30,9 +36,9 @@ const KERNEL_BINDINGS: [&str; 17] = [
     "regulator/regulator.yaml",
 ];
 
-const VIRT: &str = "/src/target/virtual-tv/debian/base.dtb";
-const EVK: &str = "/cache/kernel/packages/usr/lib/modules/*/dtb/freescale/imx8mp-evk.dtb";
-const SK: &str = "/cache/kernel/packages/usr/lib/modules/*/dtb/ti/k3-am625-sk.dtb";
+const TQ: &str = "/linux/packages/usr/lib/modules/*/dtb/freescale/imx8mm-tqma8mqml-mba8mx.dtb";
+const EVK: &str = "/linux/packages/usr/lib/modules/*/dtb/freescale/imx8mp-evk.dtb";
+const SK: &str = "/linux/packages/usr/lib/modules/*/dtb/ti/k3-am625-sk.dtb";
 
 const EVK_WIRING: &str = "endpoints = ['ldb_lvds_ch0', 'ldb_lvds_ch1']\nenable = ['lcdif2', 'lvds_bridge', 'backlight_lvds']
 bare-panel = true\npower-supply = 'reg_per_12v'\nbacklight = 'backlight_lvds'\ngpios.SELLVDS = 'gpio1:11'";
@@ -66,7 +72,7 @@ fn complaints(dir: &Path, base: &str, overlays: &str) -> Result<String> {
 fn the_binding_is_valid_and_each_overlay_keeps_it() -> Result<()> {
     let folder = tempfile::tempdir()?;
     let (dir, bindings) = (folder.path(), KERNEL_BINDINGS.join(" "));
-    sh(dir, &format!("cp -r /src/dts/bindings .; cd /cache/kernel/source/Documentation/devicetree/bindings; cp --parents {bindings} $OLDPWD/bindings"))?;
+    sh(dir, &format!("cp -r /src/dts/bindings .; cd /linux/source/Documentation/devicetree/bindings; cp --parents {bindings} $OLDPWD/bindings"))?;
     let said = run(dtschema(dir, "dt-doc-validate").args([
         "-u",
         "bindings",
@@ -75,6 +81,7 @@ fn the_binding_is_valid_and_each_overlay_keeps_it() -> Result<()> {
     assert_eq!(said, "");
     run(dtschema(dir, "dt-mk-schema").args(["-j", "-o", "schema.json", "bindings"]))?;
 
+    let virt = &*format!("{}/base.dtb", Guest::Debian.dir_inside());
     let mut count = 0;
     for folder in ["boards", "virtual-tv"] {
         for file in fs::read_dir(repository().join("dts").join(folder))? {
@@ -82,8 +89,9 @@ fn the_binding_is_valid_and_each_overlay_keeps_it() -> Result<()> {
             let base = match name.split('-').next() {
                 _ if !name.ends_with(".dtso") => continue,
                 Some("imx8mp") => EVK,
+                Some("imx8mm") => TQ,
                 Some("k3") => SK,
-                _ => VIRT,
+                _ => virt,
             };
             assert_eq!(
                 complaints(dir, base, &format!("/src/dts/{folder}/{name}"))?,
@@ -93,7 +101,7 @@ fn the_binding_is_valid_and_each_overlay_keeps_it() -> Result<()> {
             count += 1;
         }
     }
-    assert_eq!(count, 7);
+    assert_eq!(count, 8);
 
     // What `panelctl overlay` writes, with a compatible and with tables.
     fs::write(
@@ -103,7 +111,7 @@ fn the_binding_is_valid_and_each_overlay_keeps_it() -> Result<()> {
     let exported = panel_file::parse(&panel_file::export(&panels::V400DJ1_KS5).to_string())?;
     for (panel, wiring, base, overlays) in [
         (&panels::V500HJ1_PE8, EVK_WIRING, EVK, "panel.dtso"),
-        (&exported, CONVERTER_WIRING, VIRT, "soc.dtso panel.dtso"),
+        (&exported, CONVERTER_WIRING, virt, "soc.dtso panel.dtso"),
     ] {
         let (source, missing) = panel_file::overlay(panel, &Wiring::parse(wiring)?)?;
         fs::write(dir.join("panel.dtso"), source)?;
@@ -128,7 +136,7 @@ fn the_binding_is_valid_and_each_overlay_keeps_it() -> Result<()> {
             dir.join("bad.dtso"),
             format!("#include \"v500hj1-pe8.dtso\"\n{change}"),
         )?;
-        let said = complaints(dir, VIRT, "bad.dtso")?;
+        let said = complaints(dir, virt, "bad.dtso")?;
         assert!(said.contains(expected), "{change}: {said}");
     }
     Ok(())

@@ -5,9 +5,9 @@
 use crate::{run, sh};
 use anyhow::Result;
 use std::{env, fs, process::Command};
-use virtual_tv::{cache_dir, repository, Toolchain};
+use virtual_tv::{cache_dir, repository, Linux, Toolchain};
 
-const MAKE: &str = "make --silent ARCH=arm64 CROSS_COMPILE=aarch64-linux-gnu- KERNELRELEASE=$(cat /cache/kernel/build/include/config/kernel.release)";
+const MAKE: &str = "make --silent ARCH=arm64 CROSS_COMPILE=aarch64-linux-gnu- KERNELRELEASE=$(cat /linux/build/include/config/kernel.release)";
 
 #[test]
 fn debian_has_what_the_packages_depend_on_and_the_amd64_programs_run() -> Result<()> {
@@ -80,7 +80,7 @@ fn cargo_installs_both_programs_from_a_clone() -> Result<()> {
 #[test]
 fn make_builds_the_module_outside_a_kernel() -> Result<()> {
     let dir = tempfile::tempdir()?;
-    let built = format!("cp -r /src/kernel-rust .; {MAKE} -C kernel-rust KDIR=/cache/kernel/build; modinfo kernel-rust/*.ko");
+    let built = format!("cp -r /src/kernel-rust .; {MAKE} -C kernel-rust KDIR=/linux/build; modinfo kernel-rust/*.ko");
     assert!(sh(dir.path(), &built)?.contains("of:N*T*Cpanel-tv"));
     let error = sh(dir.path(), "make -C kernel-rust KDIR=/tmp").unwrap_err();
     assert!(error.to_string().contains("has no Rust metadata"));
@@ -98,16 +98,19 @@ fn the_driver_builds_inside_a_kernel_tree() -> Result<()> {
     );
     sh(
         dir.path(),
-        &format!("cp -al /cache/kernel/source {copy}; cp -a /cache/kernel/build {copy}"),
+        &format!(
+            "cd /cache/linux/{}; cp -al source {copy}; cp -a build {copy}",
+            Linux::from_environment().name()
+        ),
     )?;
     let script = format!(
-        "kernel-rust/add-to-kernel /cache/kernel/source; kernel-rust/add-to-kernel /cache/kernel/source
-         cd /cache/kernel/build; source/scripts/config --module DRM_PANEL_INNOLUX_TV
+        "kernel-rust/add-to-kernel /linux/source; kernel-rust/add-to-kernel /linux/source
+         cd /linux/build; source/scripts/config --module DRM_PANEL_INNOLUX_TV
          {MAKE} olddefconfig; {MAKE} -j2 drivers/gpu/drm/panel/innolux-tv/
          grep -c innolux-tv source/drivers/gpu/drm/panel/{{Kconfig,Makefile}}; ls drivers/gpu/drm/panel/innolux-tv"
     );
     let said = run(Toolchain::enter()
-        .bind(dir.path(), "/cache/kernel")
+        .bind(dir.path(), "/linux")
         .command("bash")
         .args(["-euc", &script]))?;
     for part in ["Kconfig:1", "Makefile:1", "panel-innolux-tv.o"] {

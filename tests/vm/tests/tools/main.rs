@@ -3,6 +3,7 @@
 //! The tests that run outside tools in the toolchain, and boot nothing.
 
 mod device_trees;
+mod edid;
 mod installing;
 mod sigrok;
 

@@ -191,20 +191,34 @@ fn a_board_can_wire_less_and_wait_longer() -> Result<()> {
         innolux,vcc-off-ms = <1200>;
         innolux,video-off-to-vcc-off-ms = <150>;
         innolux,blon-off-to-pwm-off-ms = <20>;
+        innolux,vcc-fall-ms = <250>;
         /delete-property/ htpdn-gpios;
         /delete-property/ lockn-gpios;
         /delete-property/ ld-en-gpios;
-    };";
+    };
+    &vcc { regulator-min-microvolt = <5000000>; regulator-max-microvolt = <5000000>; };";
     let panel = &V400DJ1_KS5;
     let tv = &mut Tv::boot(Board::new(panel).with_source(source))?;
     let limits = tv.sh("cat $PANEL/limits")?;
     for line in [
         "vcc-off 1200 board",
         "video-to-light 2000 datasheet",
-        "pwm-to-blon 300 assumed",
+        "vcc-fall 250 board",
+        "vbl-rise 1600 assumed",
+        "blon-off-to-pwm-off 100 datasheet",
     ] {
         assert_contains(&limits, line);
     }
+    let log = tv.sh("dmesg")?;
+    assert_contains(
+        &log,
+        "-pwm-off-ms is below the datasheet's 100 ms, which is used",
+    );
+    assert_contains(
+        &log,
+        "power-supply is 5 V, but the panel takes 10.8 to 13.2 V",
+    );
+    assert!(!log.contains("vbl-supply is"));
 
     let modes = tv.display().probe()?.modes;
     assert_eq!(modes.len(), 11);
@@ -242,13 +256,18 @@ fn a_board_can_wire_less_and_wait_longer() -> Result<()> {
     for (delay, ms) in [
         (Delay::VccOff, 1200),
         (Delay::VideoOffToVccOff, 150),
-        (Delay::BlonOffToPwmOff, 20),
+        (Delay::VccFall, 250),
     ] {
         as_wired.override_delay(delay, ms).unwrap();
     }
     assert_kept(
         &trace.judge_as(&as_wired),
-        &[Rule::VccOff, Rule::VideoOffToVccOff, Rule::VideoToLight],
+        &[
+            Rule::VccOff,
+            Rule::VideoOffToVccOff,
+            Rule::VideoToLight,
+            Rule::BlonOffToPwmOff,
+        ],
     );
     Ok(())
 }

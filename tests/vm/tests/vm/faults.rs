@@ -7,11 +7,19 @@ use virtual_tv::panel::Faults;
 
 /// The first try and two more.
 const TRIES: usize = 3;
+const BAD_LINK: &str = "1";
 const ALWAYS: u32 = u32::MAX;
 const SELLVDS: Line = Line::Pin(Pin::SelLvds);
 
 fn boot(panel: &'static Panel) -> Result<Tv> {
-    let mut tv = Tv::boot(Board::new(panel).with_source(SETUP_COMMANDS))?;
+    let mut board = Board::new(panel).with_source(SETUP_COMMANDS);
+    if !kernel_source_has("drivers/regulator/core.c", "ret = gpiod_set_value_cansleep") {
+        for supply in ["vcc", "vbl"] {
+            let source = format!(r#"&{supply} {{ compatible = "paneld,virtual-regulator"; }};"#);
+            board = board.with_source(&source);
+        }
+    }
+    let mut tv = Tv::boot(board)?;
     tv.sh(
         "stdbuf -oL udevadm monitor --kernel --property >>/run/uevents &
         eventually grep -q KERNEL /run/uevents",
@@ -29,6 +37,8 @@ fn assert_ends_in_fault(tv: &mut Tv, earlier: usize, tries: usize, cause: &str) 
         |it: &virtual_tv::panel::Model| it.count(Line::Vcc, true) >= earlier + tries && it.is_off();
     tv.panel()
         .wait_until(&format!("{cause} has used its tries"), spent)?;
+    tv.sh("eventually grep -qx HOTPLUG=1 /run/uevents")?;
+    assert_eq!(tv.sh("connector_property link-status")?, BAD_LINK);
     assert_reported(tv, cause)?;
     // This waits for any modeset that the driver has under way, so no further try can be missed.
     tv.display().set_active(false)?;
@@ -78,6 +88,7 @@ fn link_faults_end_dark_after_bounded_retries() -> Result<()> {
     let tv = &mut boot(panel)?;
     check_lasting(tv, panel, "no-htpdn", |faults| faults.no_hot_plug = true)?;
     check_lasting(tv, panel, "no-lock", |faults| faults.no_lock = true)?;
+    assert_ne!(tv.sh("connector_property link-status")?, BAD_LINK);
     assert_eq!(
         tv.panel().model().count(Line::Blon, true),
         2,
@@ -243,6 +254,44 @@ fn a_panel_is_not_left_powered_when_video_never_comes() -> Result<()> {
     // The late commit is turned into a fresh power-up.
     tv.sh(&format!("echo 0 >{stalled}"))?;
     wait_for_state(tv, "on")?;
+    assert_unharmed(tv, &[Rule::VccOff, Rule::VideoToLight]);
+    Ok(())
+}
+
+#[test]
+fn a_mode_that_a_fix_up_makes_illegal_stays_dark_on_the_bridge() -> Result<()> {
+    move_the_clock(Board::new(&V500HJ1_PE8))
+}
+
+#[test]
+fn a_mode_that_a_fix_up_makes_illegal_stays_dark_on_the_bare_panel() -> Result<()> {
+    move_the_clock(Board::new(&V500HJ1_PE8).with_bare_panel())
+}
+
+fn move_the_clock(board: Board) -> Result<()> {
+    let (panel, tv) = (&V500HJ1_PE8, &mut Tv::boot(board)?);
+    let clock = "/sys/module/virtual_display/parameters/clock_permille";
+    tv.sh(&format!("echo 1060 >{clock}"))?;
+    tv.display().set_mode(preferred(panel))?;
+    tv.sh("eventually eval 'grep -qx on $PANEL/state || grep -qx fault $PANEL/state'")?;
+    assert_eq!(tv.sh("cat $PANEL/fault")?, "mode-rate");
+    tv.panel().wait_until_off()?;
+    assert_contains(
+        &tv.sh("dmesg")?,
+        "frame rate 63.6 Hz is outside 57 to 63 Hz",
+    );
+    tv.sh(&format!(
+        "eventually prints {BAD_LINK} connector_property link-status"
+    ))?;
+    let model = tv.panel().model();
+    assert_eq!((model.count(Line::Blon, true), power_ups(tv)), (0, 1));
+
+    // A clock that is moved within the limits is fine, and the driver shows it.
+    tv.sh(&format!("echo 1010 >{clock}"))?;
+    turn_off(tv)?;
+    light(tv, preferred(panel))?;
+    assert!(tv.sh("cat $PANEL/mode")?.starts_with("149.985 "));
+    power_cycle(tv)?;
     assert_unharmed(tv, &[Rule::VccOff, Rule::VideoToLight]);
     Ok(())
 }

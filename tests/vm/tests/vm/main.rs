@@ -6,10 +6,13 @@
 
 mod access;
 mod bring_up;
+mod compositors;
 mod daemon;
 mod device_tree;
 mod faults;
 mod gate;
+mod handover;
+mod lights;
 mod local_dimming;
 mod mode_changes;
 mod packages;
@@ -19,5 +22,7 @@ mod soak;
 mod stereo;
 mod support;
 mod system;
+mod transmitters;
+mod unbinding;
 mod usage;
 mod vcom;

@@ -12,6 +12,20 @@ use panel_judge::Report;
 /// Two set-up commands for every mode.
 pub const SETUP_COMMANDS: &str = "&panel { innolux,setup-commands = [61 02 10 01  61 01 11]; };";
 
+pub const OFF_SEQUENCE: [Rule; 4] = [
+    Rule::LightOffToVideoOff,
+    Rule::VideoOffToVccOff,
+    Rule::BlonOffToVblOff,
+    Rule::PwmOffBeforeVblOff,
+];
+
+/// Whether the guest's kernel has a feature, by a line of its source.
+pub fn kernel_source_has(file: &str, text: &str) -> bool {
+    let source = virtual_tv::Linux::from_environment().dir().join("source");
+    let file = std::fs::read_to_string(source.join(file));
+    file.expect("the kernel's source is there").contains(text)
+}
+
 /// The listed mode called `name`, such as `3840x2160@60`.
 pub fn mode(panel: &Panel, name: &str) -> Timing {
     let mut timings = panel.modes().map(|mode| mode.timing);
@@ -58,6 +72,18 @@ pub fn power_cycle(tv: &mut Tv) -> Result<()> {
     tv.display().set_active(false)?;
     tv.display().set_active(true)?;
     wait_for_state(tv, "on")
+}
+
+/// Unbinds the panel, which takes its display controller too, and binds it again.
+pub fn rebind_panel(tv: &mut Tv, meanwhile: impl FnOnce(&mut Tv) -> Result<()>) -> Result<()> {
+    tv.sh("echo panel >$DRIVERS/panel_innolux_tv/unbind")?;
+    assert_eq!(tv.sh("find /sys/class/drm -name 'card*'")?, "");
+    tv.sh("eventually eval '! bus get-property Panel1 Model'")?;
+    meanwhile(tv)?;
+    tv.sh("udevadm settle; echo panel >$DRIVERS/panel_innolux_tv/bind
+        eventually test -e /dev/dri/by-path/platform-display-card
+        eventually bus get-property Panel1 Model")
+        .map(drop)
 }
 
 /// Runs the first block of code on a page of the manual, and returns what it prints.

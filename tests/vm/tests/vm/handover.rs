@@ -1,0 +1,88 @@
+// SPDX-License-Identifier: MIT OR GPL-2.0
+
+//! Taking over a panel that the bootloader has left lit.
+
+use crate::support::*;
+
+#[test]
+fn a_lit_converter_panel_is_adopted() -> Result<()> {
+    let tv = &mut adopt(&V400DJ1_KS5)?;
+    assert_eq!(
+        tv.sh("cat $PANEL/duty $(backlight)/brightness")?,
+        "7000\n7000"
+    );
+    assert!(tv.trace()?.duties().is_empty());
+    turn_off(tv)?;
+    assert_unharmed(tv, &OFF_SEQUENCE);
+    Ok(())
+}
+
+#[test]
+fn a_lit_open_cell_is_adopted() -> Result<()> {
+    let tv = &mut adopt(&V500HJ1_PE8)?;
+    tv.display().close()?;
+    wait_for_state(tv, "off")?;
+    assert_unharmed(tv, &[Rule::LightOffToVideoOff, Rule::VideoOffToVccOff]);
+    Ok(())
+}
+
+fn adopt(panel: &'static Panel) -> Result<Tv> {
+    let mut tv = Tv::boot(Board::new(panel).left_lit())?;
+    assert_eq!(tv.sh("cat $PANEL/state")?, "on");
+    light(&mut tv, preferred(panel))?;
+    assert_eq!(tv.panel().model().history, [], "the picture flickered");
+    Ok(tv)
+}
+
+#[test]
+fn a_reset_at_probe_finds_the_panel_dark_and_does_not_leave_it_powered() -> Result<()> {
+    let board = Board::new(&V580HK1_LE6).left_lit();
+    let board = board.with_source("&panel { innolux,handover-stops-video; };");
+    let tv = &mut Tv::boot(board.with_habit("reset-at-probe"))?;
+    tv.panel().wait_until_off()?;
+    light(tv, preferred(&V580HK1_LE6))?;
+    assert_unharmed(tv, &[Rule::LightOffToVideoOff, Rule::VccOff]);
+    Ok(())
+}
+
+#[test]
+fn another_mode_is_dark_before_the_crtc_starts() -> Result<()> {
+    restart_in_the_dark(Board::new(&V500HJ1_PE8), "1920x1080@50")
+}
+
+#[test]
+fn a_bare_panel_is_dark_before_the_crtc_starts() -> Result<()> {
+    restart_in_the_dark(Board::new(&V500HJ1_PE8).with_bare_panel(), "1920x1080@60")
+}
+
+#[test]
+fn a_board_can_ask_for_dark_in_the_same_mode() -> Result<()> {
+    let source = "&panel { innolux,handover-restarts-video; };";
+    restart_in_the_dark(Board::new(&V500HJ1_PE8).with_source(source), "1920x1080@60")
+}
+
+/// This panel may not change mode with Vcc held, so it must get a power cycle too.
+fn restart_in_the_dark(board: Board, name: &str) -> Result<()> {
+    let tv = &mut Tv::boot(board.left_lit().with_habit("restart-at-modeset"))?;
+    assert!(tv.panel().model().is_lit(), "the splash screen went early");
+    tv.display().set_mode(mode(&V500HJ1_PE8, name))?;
+    tv.panel()
+        .wait_until("it is lit again", |it| it.count(Line::Blon, true) == 1)?;
+    assert_eq!(power_ups(tv), 1);
+    assert_unharmed(
+        tv,
+        &[Rule::LightOffToVideoOff, Rule::VccOff, Rule::VideoToLight],
+    );
+    Ok(())
+}
+
+#[test]
+fn a_splash_screen_that_loses_lock_with_no_modeset_goes_off() -> Result<()> {
+    let tv = &mut Tv::boot(Board::new(&V400DJ1_KS5).left_lit())?;
+    tv.panel().inject(|faults| faults.no_lock = true);
+    tv.panel()
+        .wait_until("Vcc is off", |it| !it.level(Line::Vcc))?;
+    assert!(!tv.panel().model().is_lit());
+    assert_eq!(tv.sh("cat $PANEL/fault")?, "lock-lost");
+    Ok(())
+}

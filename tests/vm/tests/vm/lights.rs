@@ -1,0 +1,57 @@
+// SPDX-License-Identifier: MIT OR GPL-2.0
+
+//! What else in the kernel can reach a backlight: framebuffers, its own driver, and its PWM.
+
+use crate::support::*;
+
+#[test]
+fn a_console_lights_the_panel_and_another_framebuffer_cannot_darken_it() -> Result<()> {
+    let board = Board::new(&V580HK1_LE6).with_second_panel();
+    let tv = &mut Tv::boot(board.with_source("&display2 { paneld,console; };"))?;
+    tv.panel_at(1).wait_until_lit()?;
+    light(tv, preferred(&V580HK1_LE6))?;
+
+    let blank = "/sys/class/graphics/fb0/blank";
+    tv.sh(&format!("echo 0 >{blank}; echo 4 >{blank}"))?;
+    tv.panel_at(1)
+        .wait_until("the console's panel is off", |it| !it.level(Line::Vcc))?;
+    assert_eq!(tv.panel().model().count(Line::Blon, false), 0);
+
+    tv.sh(&format!("echo 0 >{blank}"))?;
+    tv.panel_at(1).wait_until_lit()?;
+    assert_kept(
+        &tv.trace_of(1)?.judge(),
+        &[Rule::VccOff, Rule::VideoToLight],
+    );
+    assert_unharmed(tv, &[Rule::VideoToLight]);
+    Ok(())
+}
+
+#[test]
+fn a_backlight_driver_that_ignores_blanking_is_gated_too() -> Result<()> {
+    let tv = &mut Tv::boot(Board::new(&V500HJ1_PE8).with_sky81452())?;
+    tv.sh("echo 100 >$(backlight)/brightness; echo 0 >$(backlight)/bl_power; suspend_briefly")?;
+    assert_eq!(tv.panel().model().history, [], "an unpowered panel was lit");
+
+    tv.display().set_mode(preferred(&V500HJ1_PE8))?;
+    tv.panel()
+        .wait_until("the LEDs are on", |it| it.level(Line::Blon))?;
+    turn_off(tv)?;
+    assert_eq!(tv.sh("cat $(backlight)/brightness")?, "100");
+    assert_unharmed(tv, &[Rule::VideoToLight, Rule::LightOffToVideoOff]);
+    Ok(())
+}
+
+#[test]
+fn an_inverted_pwm_rests_at_its_inactive_level() -> Result<()> {
+    let inverted = "&panel { pwms = <&pwm 0 PERIOD_160_HZ 1>; };";
+    let tv = &mut Tv::boot(Board::new(&V580HK1_LE6).with_source(inverted))?;
+    light(tv, preferred(&V580HK1_LE6))?;
+    tv.display().close()?;
+    wait_for_state(tv, "off")?;
+    tv.sh("suspend_briefly; echo panel >$DRIVERS/panel_innolux_tv/unbind")?;
+    let model = tv.panel().model();
+    assert!(model.is_off(), "{model:?}");
+    assert_eq!(model.count(Line::PwmRun, true), 1);
+    Ok(())
+}
