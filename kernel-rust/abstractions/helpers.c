@@ -2,6 +2,7 @@
 
 /* Inline functions and macros, which Rust cannot call. */
 
+#include <linux/bitops.h>
 #include <linux/module.h>
 #include <linux/of.h>
 #include <linux/ratelimit.h>
@@ -65,6 +66,16 @@ struct drm_connector *panel_tv_connector_lookup(struct drm_device *drm, u32 id)
 void panel_tv_connector_put(struct drm_connector *connector)
 {
 	drm_connector_put(connector);
+}
+
+bool panel_tv_device_link(struct device *consumer, struct device *supplier)
+{
+	struct device_link *link = device_link_add(consumer, supplier, DL_FLAG_AUTOPROBE_CONSUMER);
+
+	/* A link that fw_devlink has made for a cycle in the graph is reused, without that flag. */
+	if (link)
+		set_mask_bits(&link->flags, 0, DL_FLAG_AUTOPROBE_CONSUMER);
+	return link;
 }
 
 int panel_tv_devm_add_action(struct device *dev, void (*action)(void *), void *data)

@@ -17,7 +17,6 @@
 /* Macros that bindgen cannot evaluate. */
 enum {
 	PANEL_TV_BL_CORE_DARK = BL_CORE_SUSPENDED | BL_CORE_FBBLANK,
-	PANEL_TV_DL_FLAG_AUTOPROBE_CONSUMER = DL_FLAG_AUTOPROBE_CONSUMER,
 	PANEL_TV_I2C_FUNC_PLAIN = I2C_FUNC_I2C | I2C_FUNC_SMBUS_EMUL,
 };
 
@@ -53,6 +52,7 @@ int panel_tv_backlight_update_status(struct backlight_device *bd);
 void panel_tv_commit_put(struct drm_atomic_commit *commit);
 struct drm_connector *panel_tv_connector_lookup(struct drm_device *drm, u32 id);
 void panel_tv_connector_put(struct drm_connector *connector);
+bool panel_tv_device_link(struct device *consumer, struct device *supplier);
 int panel_tv_devm_add_action(struct device *dev, void (*action)(void *), void *data);
 u32 panel_tv_i2c_get_functionality(struct i2c_adapter *adapter);
 void panel_tv_module_get(void);

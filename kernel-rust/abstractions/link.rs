@@ -14,10 +14,16 @@ use kernel::{
 ///
 /// It fails if the supplier depends on the consumer.
 pub(super) fn add(consumer: &Device, supplier: &Device) -> bool {
-    let flags = bindings::PANEL_TV_DL_FLAG_AUTOPROBE_CONSUMER;
     // SAFETY: Both devices are valid, and the driver core owns the link.
-    !unsafe { bindings::device_link_add(raw_device(consumer), raw_device(supplier), flags) }
-        .is_null()
+    unsafe { bindings::panel_tv_device_link(raw_device(consumer), raw_device(supplier)) }
+}
+
+/// Whether `device` is neither bound nor waiting for a supplier. A link that is made while its
+/// supplier probes gets the right state only then.
+pub(super) fn is_idle(device: &Device) -> bool {
+    // SAFETY: The device is valid, and the core reads the state without a lock too.
+    let state = unsafe { (&raw const (*raw_device(device)).links.status).read_volatile() };
+    state == bindings::dl_dev_state_DL_DEV_NO_DRIVER
 }
 
 /// Whether a driver is bound to `device`, or is probing it.

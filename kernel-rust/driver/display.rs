@@ -20,6 +20,10 @@ impl drm::Operations for Controller {
         self.hand_over_at_attach();
     }
 
+    fn detached(&self) {
+        self.go_dark();
+    }
+
     fn orientation(&self) -> Orientation {
         self.config.info.orientation
     }

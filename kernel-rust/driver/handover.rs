@@ -118,8 +118,8 @@ impl Controller {
         true
     }
 
-    /// Returns when the bootloader's video may be disturbed.
-    fn go_dark(&self) {
+    /// Returns when the bootloader's video, if it is still that, may be disturbed.
+    pub(crate) fn go_dark(&self) {
         let mut running = self.lock();
         if !running.handover.pending || running.handover.dark {
             return;

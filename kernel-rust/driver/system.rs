@@ -55,6 +55,8 @@ impl Controller {
     }
 
     pub(crate) fn suspend(&self) {
+        // Nobody would restart the bootloader's video after the sleep.
+        self.go_dark();
         let paused = self.stop_leftover_video();
         self.come_to_rest();
         let mut running = self.lock();

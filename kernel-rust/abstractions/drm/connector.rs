@@ -66,7 +66,9 @@ impl Connector {
             (*raw).height_mm = info.size_mm.1.into();
             (*raw).bpc = info.bits.into();
             (*raw).bus_flags = bindings::drm_bus_flags_DRM_BUS_FLAG_DE_HIGH;
-            (*raw).panel_orientation = info.orientation as c_int;
+            if (*raw).panel_orientation == Orientation::Unknown as c_int {
+                (*raw).panel_orientation = info.orientation as c_int;
+            }
             if info.rgb_stripes {
                 (*raw).subpixel_order = bindings::subpixel_order_SubPixelHorizontalRGB;
             }

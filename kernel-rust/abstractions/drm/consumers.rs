@@ -6,13 +6,13 @@
 //! the panel. An open DRM device outlives its driver, so each holds the panel and this module.
 
 use super::Panel;
-use crate::abstractions::{bindings, link, raw_device};
+use crate::abstractions::{bindings, link};
 use core::ptr;
 use kernel::{device::Device, error::to_result, prelude::*, sync::aref::ARef, sync::Arc};
 
 /// # Invariants
 ///
-/// `drm` is null, or has not finished being unregistered.
+/// `drm` is null or valid. While there is a `connector_id`, its pipeline has not been torn down.
 pub(super) struct Consumers {
     pub(super) drm: *mut bindings::drm_device,
     pub(super) connector_id: Option<u32>,
@@ -39,8 +39,7 @@ impl Panel {
         if core::mem::replace(&mut self.consumers.lock().expected, true) {
             return Err(EBUSY);
         }
-        // A link to a driver that is bound already would not count it as bound, until we are.
-        let transmitter = self.transmitter().filter(|it| !link::has_driver(it));
+        let transmitter = self.transmitter().filter(|it| link::is_idle(it));
         if !transmitter.is_some_and(|it| link::add(&it, &self.device)) {
             self.hold();
             self.consumers.lock().unlinked = true;
@@ -88,7 +87,9 @@ impl Panel {
                 name,
             ))?;
             // INVARIANT: `unregistered` undoes this, or `released` if it comes too late.
-            self.consumers.lock().set_device(drm);
+            let mut consumers = self.consumers.lock();
+            (consumers.drm, consumers.connector_id) = (drm, None);
+            drop(consumers);
             to_result(bindings::panel_tv_devm_add_action(
                 node,
                 Some(unregistered),
@@ -96,19 +97,17 @@ impl Panel {
             ))?;
             Device::get_device((*drm).dev)
         };
-        if !link::add(&controller, &self.device) {
-            dev_warn!(
-                self.device,
-                "the display controller may outlast the panel\n"
-            );
+        let transmitter = self.transmitter().filter(|it| link::has_driver(it));
+        let nearest = transmitter.as_deref().unwrap_or(&controller);
+        let linked = link::add(nearest, &self.device);
+        // A direct link beside the chain would be unbound out of turn.
+        let is_chain =
+            linked && (ptr::eq(nearest, &*controller) || link::add(&controller, nearest));
+        if !is_chain && !link::add(&controller, &self.device) {
+            dev_warn!(self.device, "the controller may outlast the panel\n");
         }
-        if let Some(transmitter) = self.transmitter() {
-            if raw_device(&transmitter) != raw_device(&controller) {
-                link::add(&controller, &transmitter);
-            }
-            if link::add(&transmitter, &self.device) {
-                self.release_unlinked();
-            }
+        if linked {
+            self.release_unlinked();
         }
         self.driver.call(|driver| driver.attached());
         Ok(())
@@ -141,19 +140,15 @@ impl Panel {
         }
     }
 
-    /// Waits for a commit of ours, and lets no other start on `drm`, or on any device if `None`.
-    fn forget_controller(&self, drm: Option<*mut bindings::drm_device>) {
-        let _no_commit = self.committing.lock();
+    /// Waits for a commit of ours, and lets no other start, if the known device `has_gone`.
+    fn forget_controller(&self, has_gone: impl Fn(*mut bindings::drm_device) -> bool) {
+        let no_commit = self.committing.lock();
         let mut consumers = self.consumers.lock();
-        if drm.is_none_or(|drm| drm == consumers.drm) {
-            consumers.set_device(ptr::null_mut());
+        if !consumers.drm.is_null() && has_gone(consumers.drm) {
+            (consumers.drm, consumers.connector_id) = (ptr::null_mut(), None);
+            drop((consumers, no_commit));
+            self.driver.call(|driver| driver.detached());
         }
-    }
-}
-
-impl Consumers {
-    fn set_device(&mut self, drm: *mut bindings::drm_device) {
-        (self.drm, self.connector_id, self.bridged) = (drm, None, false);
     }
 }
 
@@ -174,9 +169,9 @@ unsafe fn release(hold: *mut c_void) {
 ///
 /// As for [`release`].
 unsafe extern "C" fn unregistered(hold: *mut c_void) {
-    // SAFETY: By the safety requirements.
+    // SAFETY: By the safety requirements, and the invariants of `Consumers`.
     unsafe {
-        (*hold.cast::<Panel>()).forget_controller(None);
+        (*hold.cast::<Panel>()).forget_controller(|known| !(*known).registered);
         release(hold);
     }
 }
@@ -187,7 +182,7 @@ unsafe extern "C" fn unregistered(hold: *mut c_void) {
 unsafe extern "C" fn released(drm: *mut bindings::drm_device, hold: *mut c_void) {
     // SAFETY: By the safety requirements.
     unsafe {
-        (*hold.cast::<Panel>()).forget_controller(Some(drm));
+        (*hold.cast::<Panel>()).forget_controller(|known| known == drm);
         release(hold);
     }
 }

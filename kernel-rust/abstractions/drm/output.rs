@@ -26,9 +26,7 @@ impl Panel {
     /// The N of `cardN`, and the connector's id, once that has been probed.
     pub(crate) fn card_and_connector(&self) -> Option<(c_int, u32)> {
         let consumers = self.consumers.lock();
-        let id = consumers
-            .connector_id
-            .filter(|_| !consumers.drm.is_null())?;
+        let id = consumers.connector_id?;
         // SAFETY: The device is valid by the invariants of `Consumers`, and has a primary node.
         Some((unsafe { (*(*consumers.drm).primary).index }, id))
     }
@@ -100,7 +98,7 @@ impl Panel {
 
     fn connector(&self) -> Result<AtomicConnector> {
         let consumers = self.consumers.lock();
-        let id = consumers.connector_id.filter(|_| !consumers.drm.is_null());
+        let id = consumers.connector_id;
         // SAFETY: The device is valid by the invariants of `Consumers`.
         let raw = unsafe { bindings::panel_tv_connector_lookup(consumers.drm, id.ok_or(ENODEV)?) };
         // INVARIANT: The helper takes a reference, and finds only an atomic driver's connector.

@@ -21,6 +21,8 @@ use kernel::{
 pub(crate) trait Operations: Send + Sync {
     /// A display controller is setting itself up with this panel.
     fn attached(&self);
+    /// It is going away.
+    fn detached(&self);
     fn orientation(&self) -> Orientation;
     fn get_modes(&self, connector: &mut Connector);
     /// Through the bridge, a mode that this refuses is not listed, and fails with `EINVAL`.

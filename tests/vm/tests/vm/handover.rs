@@ -77,6 +77,18 @@ fn restart_in_the_dark(board: Board, name: &str) -> Result<()> {
 }
 
 #[test]
+fn a_splash_screen_stays_dark_after_a_suspend_until_a_modeset() -> Result<()> {
+    let tv = &mut Tv::boot(Board::new(&V500HJ1_PE8).left_lit())?;
+    tv.sh("suspend_briefly")?;
+    assert!(!tv.panel().model().is_lit());
+    tv.display().set_mode(preferred(&V500HJ1_PE8))?;
+    tv.panel().wait_until_lit()?;
+    assert_eq!(power_ups(tv), 1);
+    assert_unharmed(tv, &[Rule::VccOff, Rule::VideoToLight]);
+    Ok(())
+}
+
+#[test]
 fn a_splash_screen_that_loses_lock_with_no_modeset_goes_off() -> Result<()> {
     let tv = &mut Tv::boot(Board::new(&V400DJ1_KS5).left_lit())?;
     tv.panel().inject(|faults| faults.no_lock = true);
