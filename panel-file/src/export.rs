@@ -56,6 +56,7 @@ impl Display for Export<'_> {
             panel.assumed.option_order.then_some("option-order"),
             panel.assumed.min_duty.then_some("min-duty"),
             panel.assumed.hold_vcc.then_some("hold-vcc"),
+            panel.assumed.vcc_shape.then_some("vcc-shape"),
         ];
         let assumed: Vec<_> = assumed.into_iter().flatten().collect();
         if !assumed.is_empty() {
@@ -86,6 +87,8 @@ impl Display for Export<'_> {
         for (delay, limit) in panel.delays.iter() {
             writeln!(f, "{} = {}", delay.name(), wait(limit))?;
         }
+
+        crate::electrical::write(panel, f)?;
 
         let Some(converter) = panel.converter else {
             return Ok(());

@@ -30,6 +30,8 @@ pub struct File {
     #[serde(default)]
     pub sequence_ms: BTreeMap<Spanned<String>, Wait>,
     pub converter: Option<Converter>,
+    #[serde(default)]
+    pub electrical: crate::electrical::Table,
 }
 
 #[derive(Deserialize)]
@@ -63,6 +65,7 @@ pub enum Assumption {
     OptionOrder,
     MinDuty,
     HoldVcc,
+    VccShape,
 }
 
 #[derive(Deserialize)]
@@ -205,7 +208,7 @@ impl TryFrom<Loose<WaitForm>> for Wait {
 /// Lets a value of the wrong type through, so that the error can say what the right one is.
 #[derive(Deserialize)]
 #[serde(untagged)]
-enum Loose<T> {
+pub enum Loose<T> {
     Right(T),
     Wrong(IgnoredAny),
 }

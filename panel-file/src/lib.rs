@@ -4,6 +4,7 @@
 //!
 //! `docs/panel-files.md` describes both formats.
 
+mod electrical;
 mod export;
 mod format;
 mod node;

@@ -95,7 +95,10 @@ impl Reader<'_> {
             option_order: file.assumed.contains(&Assumption::OptionOrder),
             min_duty: file.assumed.contains(&Assumption::MinDuty),
             hold_vcc: file.assumed.contains(&Assumption::HoldVcc),
+            vcc_shape: file.assumed.contains(&Assumption::VccShape),
         };
+        let applied = file.electrical.apply_to(&mut panel);
+        applied.map_err(|(span, why)| blame(self.text, span, why))?;
         panel.assume_the_rest(file.hold_vcc_only_for_3d);
         Ok(panel)
     }

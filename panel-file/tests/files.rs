@@ -106,7 +106,6 @@ fn a_built_in_panel_reads_back_whole() {
             Panel {
                 demo_register: panel.demo_register,
                 vcom_banks: panel.vcom_banks,
-                supplies: panel.supplies,
                 screen: panel.screen,
                 ..read
             },

@@ -111,14 +111,14 @@ impl Show {
 
         writeln!(
             out,
-            "\n{:<10}{:<30}{:<17}source",
+            "\n{:<14}{:<30}{:<18}source",
             "rule", "measures", "limit"
         )?;
-        for rule in Rule::ALL {
+        for rule in Rule::ALL.into_iter().chain(Rule::ANALOG) {
             if let Some(Requirement { bound, source }) = Requirement::of(rule, panel) {
                 writeln!(
                     out,
-                    "{:<10}{:<30}{bound:<17}{source}",
+                    "{:<14}{:<30}{bound:<18}{source}",
                     rule.symbol(),
                     rule.description()
                 )?;

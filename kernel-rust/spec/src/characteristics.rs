@@ -4,13 +4,50 @@
 
 use super::Range;
 
-/// The ranges of the supplies, in millivolts, where they are known.
+/// What the supplies must do, where that is known. Voltages are in millivolts.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Supplies {
-    /// The T-con's.
+    /// The T-con's supply.
     pub vcc_mv: Option<Range<u32>>,
-    /// The converter's.
+    /// T1: the shortest and the longest rise of Vcc, in microseconds.
+    pub vcc_rise_us: Option<(u32, u32)>,
+    /// How far Vcc may leave its range for a moment.
+    pub vcc_dip: Option<Dip>,
+    /// The converter's supply.
     pub vbl_mv: Option<Range<u32>>,
+    /// Tr1: the shortest rise of VBL, in microseconds.
+    pub least_vbl_rise_us: Option<u32>,
+}
+
+/// A short fall of a supply below its range.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Dip {
+    /// The lowest that it may go, in millivolts.
+    pub floor_mv: u32,
+    /// The longest that it may last, in microseconds.
+    pub longest_us: u32,
+}
+
+/// The levels of the panel's inputs, where they are known.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct InputLevels {
+    /// The T-con's option pins and its I2C bus.
+    pub tcon: Option<Levels>,
+    /// L/R_I, where it differs from the rest.
+    pub eye: Option<Levels>,
+    /// The converter's enable.
+    pub blon: Option<Levels>,
+    /// The converter's dimming input.
+    pub pwm: Option<Levels>,
+}
+
+/// The two levels of an input, in millivolts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Levels {
+    /// The most that is low.
+    pub low_mv: u32,
+    /// The least and the most that is high.
+    pub high_mv: (u32, u32),
 }
 
 /// What a compositor may want to know of the screen.
@@ -34,6 +71,8 @@ pub struct Assumptions {
     pub min_duty: bool,
     /// That Vcc may stay on through a mode change.
     pub hold_vcc: bool,
+    /// The limits of Vcc's rise and of its dips.
+    pub vcc_shape: bool,
 }
 
 impl Assumptions {
@@ -42,5 +81,6 @@ impl Assumptions {
         option_order: false,
         min_duty: false,
         hold_vcc: false,
+        vcc_shape: false,
     };
 }

@@ -3,8 +3,8 @@
 //! Makes a panel from what a user copies out of a datasheet, and assumes the rest.
 
 use super::{
-    panels, Assumptions, Converter, Delay, Delays, Limit, Link, List, ModeChange, Name, Panel, Pin,
-    Pins, Range, Row, Screen, Supplies,
+    panels, Assumptions, Converter, Delay, Delays, InputLevels, Limit, Link, List, ModeChange,
+    Name, Panel, Pin, Pins, Range, Row, Screen, Supplies,
 };
 
 impl Panel {
@@ -39,6 +39,7 @@ impl Panel {
             vcom_banks: 1,
             converter: None,
             supplies: Supplies::default(),
+            levels: InputLevels::default(),
             screen: Screen::default(),
             assumed: Assumptions::NONE,
         }

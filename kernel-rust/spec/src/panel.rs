@@ -3,7 +3,7 @@
 //! What a datasheet says about a panel.
 
 use super::{units::divide_up, Converter, Delay, Delays, Limit, List, OverrideError, Pins};
-use super::{Assumptions, Pin, Rate, Screen, Source, Supplies};
+use super::{Assumptions, InputLevels, Pin, Rate, Screen, Source, Supplies};
 use core::{fmt, time::Duration};
 
 /// One panel model. A figure is the datasheet's, unless its [`Source`] or [`Self::assumed`] says
@@ -38,8 +38,10 @@ pub struct Panel {
     pub vcom_banks: u8,
     /// The built-in backlight converter. An open cell has none, and uses the board's backlight.
     pub converter: Option<Converter>,
-    /// The ranges of Vcc and VBL.
+    /// What Vcc and VBL must do.
     pub supplies: Supplies,
+    /// The levels of its inputs.
+    pub levels: InputLevels,
     /// The maker, the subpixels and the colours.
     pub screen: Screen,
     /// Which of the figures without a [`Source`] are assumed.

@@ -44,7 +44,7 @@ mod solver;
 #[path = "units.rs"]
 mod units;
 
-pub use characteristics::{Assumptions, Screen, Supplies};
+pub use characteristics::{Assumptions, Dip, InputLevels, Levels, Screen, Supplies};
 pub use converter::{Converter, Duty};
 pub use delays::{Delay, Delays, Limit, OverrideError, Source};
 pub use edid::Edid;

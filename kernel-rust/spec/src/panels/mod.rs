@@ -14,7 +14,7 @@ pub use v580dj4_qe1::V580DJ4_QE1;
 pub use v580hk1_le6::V580HK1_LE6;
 pub use va00dk1_qs1::VA00DK1_QS1;
 
-use super::{Assumptions, Pin, Pins, Range, Rate, Row, Screen, Supplies};
+use super::{Assumptions, Dip, InputLevels, Levels, Pin, Pins, Range, Rate, Row, Screen, Supplies};
 use super::{Converter, Delay, Delays, Duty, Limit, Link, List, ModeChange, Name, Panel};
 use core::fmt;
 
@@ -79,12 +79,32 @@ const CONVERTER: &[(Delay, Limit)] = &[
 
 const OPEN_CELL_SUPPLIES: Supplies = Supplies {
     vcc_mv: Some(Range::new(10_800, 12_000, 13_200)),
+    vcc_rise_us: Some((500, 10_000)),
+    vcc_dip: Some(Dip {
+        floor_mv: 10_200,
+        longest_us: 10_000,
+    }),
     vbl_mv: None,
+    least_vbl_rise_us: None,
 };
 
 const MODULE_SUPPLIES: Supplies = Supplies {
     vbl_mv: Some(Range::new(22_800, 24_000, 25_200)),
+    least_vbl_rise_us: Some(Converter::LEAST_VBL_RISE_MS * 1000),
     ..OPEN_CELL_SUPPLIES
+};
+
+const OPEN_CELL_LEVELS: InputLevels = InputLevels {
+    tcon: levels(700, 2700, 3300),
+    eye: None,
+    blon: None,
+    pwm: None,
+};
+
+const MODULE_LEVELS: InputLevels = InputLevels {
+    blon: levels(800, 2000, 5000),
+    pwm: levels(800, 2000, 5250),
+    ..OPEN_CELL_LEVELS
 };
 
 const INNOLUX: Screen = Screen {
@@ -92,6 +112,11 @@ const INNOLUX: Screen = Screen {
     rgb_stripes: true,
     primaries: None,
 };
+
+const fn levels(low_mv: u32, least_high_mv: u32, most_high_mv: u32) -> Option<Levels> {
+    let high_mv = (least_high_mv, most_high_mv);
+    Some(Levels { low_mv, high_mv })
+}
 
 const fn hz(min: u32, typ: u32, max: u32) -> Range<Rate> {
     Range::new(Rate::from_hz(min), Rate::from_hz(typ), Rate::from_hz(max))

@@ -116,6 +116,7 @@ pub static V400DJ1_KS5: Panel = Panel {
         life_hours: 30_000,
     }),
     supplies: MODULE_SUPPLIES,
+    levels: MODULE_LEVELS,
     screen: Screen {
         primaries: Some([(670, 307), (259, 648), (151, 54), (280, 290)]),
         ..INNOLUX

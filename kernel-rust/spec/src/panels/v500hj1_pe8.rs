@@ -47,6 +47,7 @@ pub static V500HJ1_PE8: Panel = Panel {
     vcom_banks: 1, // section 5.4
     converter: None,
     supplies: OPEN_CELL_SUPPLIES,
+    levels: OPEN_CELL_LEVELS,
     screen: INNOLUX,
     assumed: Assumptions::NONE,
 };

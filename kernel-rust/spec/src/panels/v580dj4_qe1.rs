@@ -65,6 +65,7 @@ pub static V580DJ4_QE1: Panel = Panel {
     vcom_banks: 1, // section 4.3
     converter: None,
     supplies: OPEN_CELL_SUPPLIES,
+    levels: OPEN_CELL_LEVELS,
     screen: INNOLUX,
     assumed: Assumptions::NONE,
 };

@@ -57,12 +57,14 @@ pub static V580HK1_LE6: Panel = Panel {
         life_hours: 30_000,
     }),
     supplies: MODULE_SUPPLIES,
+    levels: MODULE_LEVELS,
     screen: Screen {
         primaries: Some([(638, 333), (308, 618), (150, 60), (280, 290)]),
         ..INNOLUX
     },
     assumed: Assumptions {
         option_order: true,
+        vcc_shape: true,
         ..Assumptions::NONE
     },
 };

@@ -76,9 +76,14 @@ pub static VA00DK1_QS1: Panel = Panel {
     vcom_banks: 2, // section 4.3
     converter: None,
     supplies: OPEN_CELL_SUPPLIES,
+    levels: InputLevels {
+        eye: levels(800, 2000, 3300),
+        ..OPEN_CELL_LEVELS
+    },
     screen: INNOLUX,
     assumed: Assumptions {
         option_order: true,
+        vcc_shape: true,
         ..Assumptions::NONE
     },
 };
