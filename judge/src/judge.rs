@@ -2,8 +2,8 @@
 
 //! Gathers a monitor's measurements into a report, allowing for channels that a trace lacks.
 
-use crate::{Channel, Event, Finding, Measurement, Monitor, Report};
-use crate::{Requirement, Rule, Value, Verdict};
+use crate::{Channel, Event, Finding, Lack, Measurement, Monitor, Report};
+use crate::{Requirement, Rule, Value};
 use panel_spec::{ModeChange, Panel, Pin};
 use std::time::Duration;
 
@@ -127,8 +127,13 @@ impl Tally {
     fn into_report(self) -> Report {
         let mut findings = self.findings;
         for finding in &mut findings {
-            if finding.verdict == Verdict::Pass && self.in_doubt[finding.rule as usize] {
-                finding.verdict = Verdict::NotChecked;
+            finding.lack = Lack::of(finding.rule, &self.channels);
+            if self.in_doubt[finding.rule as usize] {
+                let tells = match self.channels.contains(&Channel::Vcc) {
+                    true => Channel::Pin(Pin::Stereo),
+                    false => Channel::Vcc,
+                };
+                finding.leave_open(Lack::Channels([Some(tells), None, None]));
             }
         }
         Report { findings }

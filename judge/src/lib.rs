@@ -4,7 +4,7 @@
 //!
 //! It knows the limits in [`panel_spec`] and shares no logic with the sequencer that it checks.
 //! [`Judge`] gathers a [`Report`] from the measurements of a [`Monitor`], and [`ftrace`] reads
-//! events from the kernel's tracepoints.
+//! events from the kernel's tracepoints. A [`SupplyJudge`] takes the voltage of Vcc or VBL.
 //!
 //! ```
 //! use panel_judge::{Event, Judge, Rule};
@@ -26,16 +26,20 @@
 mod event;
 pub mod ftrace;
 mod judge;
+mod lack;
 mod measurement;
 mod monitor;
 mod report;
 mod requirement;
 mod rule;
+mod supply;
 
 pub use event::{Channel, Event, Waveform};
 pub use judge::Judge;
+pub use lack::Lack;
 pub use measurement::{Margin, Measurement, Value};
 pub use monitor::Monitor;
 pub use report::{Finding, Report, Verdict};
 pub use requirement::{Bound, Requirement};
 pub use rule::Rule;
+pub use supply::SupplyJudge;

@@ -29,10 +29,19 @@ pub enum Value {
     Frequency(Waveform),
     /// The duty of this signal.
     Duty(Waveform),
+    /// A voltage.
+    Millivolts(i32),
     /// An edge came in a state that allows it.
     InOrder,
     /// An edge came in a state that forbids it, which the text describes.
     OutOfOrder(&'static str),
+}
+
+impl Value {
+    /// A voltage, to the nearest millivolt.
+    pub fn of_volts(volts: f64) -> Self {
+        Self::Millivolts((volts * 1e3).round() as i32)
+    }
 }
 
 impl fmt::Display for Value {
@@ -41,6 +50,7 @@ impl fmt::Display for Value {
             Self::Time(time) => format!("{:.3} ms", milliseconds(time)),
             Self::Frequency(wave) => format!("{:.3} Hz", wave.hertz()),
             Self::Duty(wave) => format!("{:.3} %", wave.percent()),
+            Self::Millivolts(mv) => format!("{:.3} V", volts(mv)),
             Self::InOrder => "in order".to_owned(),
             Self::OutOfOrder(state) => state.to_owned(),
         })
@@ -56,13 +66,18 @@ pub enum Margin {
     Hertz(f64),
     /// Of a duty, in percentage points.
     Percent(f64),
+    /// Of a voltage.
+    Volts(f64),
 }
 
 impl Margin {
     /// The figure, without its unit.
     pub const fn amount(self) -> f64 {
         match self {
-            Self::Milliseconds(amount) | Self::Hertz(amount) | Self::Percent(amount) => amount,
+            Self::Milliseconds(amount)
+            | Self::Hertz(amount)
+            | Self::Percent(amount)
+            | Self::Volts(amount) => amount,
         }
     }
 }
@@ -73,6 +88,7 @@ impl fmt::Display for Margin {
             Self::Milliseconds(_) => "ms",
             Self::Hertz(_) => "Hz",
             Self::Percent(_) => "%",
+            Self::Volts(_) => "V",
         };
         f.pad(&format!("{:+.3} {unit}", self.amount()))
     }
@@ -80,4 +96,8 @@ impl fmt::Display for Margin {
 
 pub(crate) fn milliseconds(time: Duration) -> f64 {
     time.as_nanos() as f64 / 1e6
+}
+
+pub(crate) fn volts(millivolts: impl Into<f64>) -> f64 {
+    millivolts.into() / 1e3
 }

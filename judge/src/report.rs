@@ -2,13 +2,13 @@
 
 //! The verdicts on a trace.
 
-use crate::{Margin, Measurement, Requirement, Rule};
+use crate::{Lack, Margin, Measurement, Requirement, Rule};
 use std::fmt;
 
 /// The verdict on each rule that applies to a panel. It prints as a table.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Report {
-    /// The findings, in the order of [`Rule::ALL`].
+    /// The findings, in the order of [`Rule::ALL`], and then of [`Rule::ANALOG`] if there are any.
     pub findings: Vec<Finding>,
 }
 
@@ -28,14 +28,43 @@ impl Report {
     pub fn passed(&self) -> bool {
         self.violations().next().is_none()
     }
+
+    /// How many rules have each verdict, and what would check the rest.
+    pub fn summary(&self) -> String {
+        let count = |verdict| {
+            self.findings
+                .iter()
+                .filter(|it| it.verdict == verdict)
+                .count()
+        };
+        let [passed, failed, open] = [Verdict::Pass, Verdict::Fail, Verdict::NotChecked].map(count);
+        let counts = format!("{passed} passed, {failed} failed, {open} not checked");
+
+        let mut lacks: Vec<_> = self.findings.iter().filter_map(Finding::needs).collect();
+        // One rate will do for all, and channels come first.
+        lacks.sort_by_key(|lack| match lack {
+            Lack::Channels(_) => (0, 0),
+            Lack::Volts(_) => (1, 0),
+            Lack::Rate(hz) => (2, u64::MAX - hz),
+            Lack::Edge => (3, 0),
+        });
+        lacks.dedup_by(|a, b| matches!((a, b), (Lack::Rate(_), Lack::Rate(_))));
+        let mut items = Vec::new();
+        for item in lacks.into_iter().flat_map(Lack::items) {
+            if !items.contains(&item) {
+                items.push(item);
+            }
+        }
+        match items.is_empty() {
+            true => counts,
+            false => format!("{counts}; the rest need {}", items.join(", ")),
+        }
+    }
 }
 
 impl fmt::Display for Report {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let heading = [
-            "rule", "measures", "limit", "source", "worst", "margin", "verdict",
-        ];
-        let mut rows = vec![heading.map(String::from)];
+        let mut rows = vec![Finding::HEADINGS.map(String::from)];
         rows.extend(self.findings.iter().map(Finding::cells));
 
         let widths = std::array::from_fn(|column| {
@@ -47,7 +76,7 @@ impl fmt::Display for Report {
             write!(f, "{rule:a$}  {measures:b$}  {limit:c$}  {source:d$}  ")?;
             writeln!(f, "{worst:>e$}  {margin:>g$}  {verdict}")?;
         }
-        Ok(())
+        writeln!(f, "{}", self.summary())
     }
 }
 
@@ -66,15 +95,38 @@ pub struct Finding {
     pub measurements: u64,
     /// How often it was broken.
     pub violations: u64,
+    /// What the trace lacks, while the rule is not checked.
+    pub lack: Lack,
+    /// Some occasion could not be judged, so the rule cannot pass.
+    pub open: bool,
 }
 
 impl Finding {
+    /// The names of the [cells](Self::cells).
+    pub const HEADINGS: [&'static str; 7] = [
+        "rule", "measures", "limit", "source", "worst", "margin", "verdict",
+    ];
+
+    /// What would check the rule, if it is not checked.
+    pub fn needs(&self) -> Option<Lack> {
+        (self.verdict == Verdict::NotChecked).then_some(self.lack)
+    }
+
+    /// Notes an occasion that cannot be judged. The rule may still fail on another.
+    pub fn leave_open(&mut self, lack: Lack) {
+        (self.lack, self.open) = (lack, true);
+        if self.verdict == Verdict::Pass {
+            self.verdict = Verdict::NotChecked;
+        }
+    }
+
     /// The margin of the worst measurement.
     pub fn margin(&self) -> Option<Margin> {
         self.requirement.bound.margin(self.worst?.value)
     }
 
-    pub(crate) fn unchecked(rule: Rule, requirement: Requirement) -> Self {
+    /// A finding with no measurement.
+    pub fn unchecked(rule: Rule, requirement: Requirement) -> Self {
         Self {
             rule,
             requirement,
@@ -82,13 +134,17 @@ impl Finding {
             worst: None,
             measurements: 0,
             violations: 0,
+            lack: Lack::Edge,
+            open: false,
         }
     }
 
-    pub(crate) fn record(&mut self, measurement: Measurement) {
+    /// Counts one more measurement.
+    pub fn record(&mut self, measurement: Measurement) {
         self.measurements += 1;
         self.violations += u64::from(measurement.violated);
         self.verdict = match self.violations {
+            0 if self.open => Verdict::NotChecked,
             0 => Verdict::Pass,
             _ => Verdict::Fail,
         };
@@ -108,7 +164,8 @@ impl Finding {
         (!measurement.violated, margin)
     }
 
-    fn cells(&self) -> [String; 7] {
+    /// Its row of the table.
+    pub fn cells(&self) -> [String; 7] {
         let or_dash = |text: Option<String>| text.unwrap_or_else(|| "-".to_owned());
         let verdict = match self.worst {
             Some(worst) if worst.violated => format!(
@@ -118,7 +175,10 @@ impl Finding {
                 self.violations,
                 self.measurements
             ),
-            _ => self.verdict.to_string(),
+            _ => match self.needs().filter(|lack| *lack != Lack::Edge) {
+                Some(lack) => format!("{}: needs {lack}", self.verdict),
+                None => self.verdict.to_string(),
+            },
         };
         [
             self.rule.symbol().to_owned(),

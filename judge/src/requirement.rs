@@ -2,8 +2,11 @@
 
 //! What each rule demands of one panel.
 
-use crate::{measurement::milliseconds, Margin, Rule, Value};
-use panel_spec::{Converter, Delay, Duty, Limit, ModeChange, Panel, Pin, Source};
+use crate::{
+    measurement::{milliseconds, volts},
+    Margin, Rule, Value,
+};
+use panel_spec::{Converter, Delay, Duty, Limit, ModeChange, Panel, Pin, Range, Source};
 use std::{fmt, time::Duration};
 
 /// A rule's limit on one panel.
@@ -34,6 +37,8 @@ impl Requirement {
         };
         let has = |pin| panel.pins.has(pin);
         let converter = panel.converter.as_ref();
+        let (supplies, us) = (panel.supplies, |us: u32| Duration::from_micros(us.into()));
+        let range = |mv: Range<u32>| stated(Bound::Millivolts(mv.min, mv.max));
 
         match rule {
             Rule::VccRise => at_least(Delay::VccRise),
@@ -97,6 +102,31 @@ impl Requirement {
                 let applies = converter?.local_dimming_needs_full_duty;
                 stated(Bound::DutyAtLeast(Duty::FULL)).filter(|_| applies)
             }
+            Rule::VccRiseTime => {
+                let (least, most) = supplies.vcc_rise_us?;
+                assumed_if(
+                    panel.assumed.vcc_shape,
+                    stated(Bound::Between(us(least), us(most))),
+                )
+            }
+            Rule::VccRange => range(supplies.vcc_mv?),
+            Rule::VccDip => {
+                let dip = supplies.vcc_mv.and(supplies.vcc_dip)?;
+                assumed_if(
+                    panel.assumed.vcc_shape,
+                    stated(Bound::Dip(dip.floor_mv, us(dip.longest_us))),
+                )
+            }
+            Rule::VccFall => order_if(supplies.vcc_mv.is_some()),
+            Rule::VblRiseTime => {
+                converter.and(stated(Bound::AtLeast(us(supplies.least_vbl_rise_us?))))
+            }
+            Rule::VblRange => converter.and(range(supplies.vbl_mv?)),
+            Rule::LogicLevels => {
+                let levels = panel.levels;
+                let (least, most) = levels.tcon.or(levels.blon).or(levels.pwm)?.high_mv;
+                stated(Bound::Millivolts(least, most))
+            }
         }
     }
 
@@ -135,6 +165,12 @@ pub enum Bound {
     DutyAtLeast(Duty),
     /// This duty or lower, or else 100 %.
     DutyAtMostOrFull(Duty),
+    /// A time from the first to the second, inclusive.
+    Between(Duration, Duration),
+    /// A voltage from the first to the second, inclusive.
+    Millivolts(u32, u32),
+    /// These millivolts or more, for this time or less.
+    Dip(u32, Duration),
 }
 
 impl Bound {
@@ -153,6 +189,11 @@ impl Bound {
             (Self::DutyAtMostOrFull(max), Value::Duty(wave)) => {
                 wave.compare_duty(max).is_le() || wave.compare_duty(Duty::FULL).is_eq()
             }
+            (Self::Between(least, most), Value::Time(time)) => (least..=most).contains(&time),
+            (Self::Dip(_, most), Value::Time(time)) => time <= most,
+            (Self::Millivolts(..) | Self::Dip(..), Value::Millivolts(_)) => {
+                self.margin(value).is_some_and(|it| it.amount() >= 0.0)
+            }
             _ => false,
         }
     }
@@ -167,7 +208,15 @@ impl Bound {
             (Self::AtLeast(limit) | Self::MoreThan(limit), Value::Time(time)) => {
                 excess(time, limit)
             }
-            (Self::AtMost(limit), Value::Time(time)) => excess(limit, time),
+            (Self::AtMost(limit) | Self::Dip(_, limit), Value::Time(time)) => excess(limit, time),
+            (Self::Between(least, most), Value::Time(time)) => {
+                let [above, below] = [excess(time, least), excess(most, time)];
+                Margin::Milliseconds(above.amount().min(below.amount()))
+            }
+            (Self::Millivolts(min, max), Value::Millivolts(mv)) => {
+                Margin::Volts((volts(mv) - volts(min)).min(volts(max) - volts(mv)))
+            }
+            (Self::Dip(floor, _), Value::Millivolts(mv)) => Margin::Volts(volts(mv) - volts(floor)),
             (Self::Hertz(min, max), Value::Frequency(wave)) => {
                 let hz = wave.hertz();
                 Margin::Hertz((hz - f64::from(min)).min(f64::from(max) - hz))
@@ -208,6 +257,11 @@ impl fmt::Display for Bound {
             Self::DutyAtLeast(Duty::FULL) => "100 %".to_owned(),
             Self::DutyAtLeast(min) => format!(">= {min} %"),
             Self::DutyAtMostOrFull(max) => format!("<= {max} or 100 %"),
+            Self::Between(least, most) => {
+                format!("{} to {} ms", milliseconds(least), milliseconds(most))
+            }
+            Self::Millivolts(min, max) => format!("{} to {} V", volts(min), volts(max)),
+            Self::Dip(floor, most) => format!(">= {} V, {} ms", volts(floor), milliseconds(most)),
         })
     }
 }

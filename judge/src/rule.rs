@@ -59,10 +59,24 @@ pub enum Rule {
     ForbiddenDuty,
     /// The duty is 100 % while the panel is lit with local dimming on.
     LocalDimmingDuty,
+    /// Vcc takes a legal time from 10 % to 90 %.
+    VccRiseTime,
+    /// Vcc is in its range while it is on.
+    VccRange,
+    /// A dip of Vcc is shallow and short.
+    VccDip,
+    /// Vcc falls without rising again.
+    VccFall,
+    /// VBL takes long enough from 10 % to 90 %.
+    VblRiseTime,
+    /// VBL is in its range while it is on.
+    VblRange,
+    /// Each input has legal low and high voltages.
+    LogicLevels,
 }
 
 impl Rule {
-    /// Every rule, in the order of a report.
+    /// Every rule that levels alone can show, in the order of a report.
     pub const ALL: [Self; 25] = [
         Self::VccRise,
         Self::VccToVideo,
@@ -90,6 +104,26 @@ impl Rule {
         Self::ForbiddenDuty,
         Self::LocalDimmingDuty,
     ];
+
+    /// The rules that need voltages. In a report they follow the rest.
+    pub const ANALOG: [Self; 7] = [
+        Self::VccRiseTime,
+        Self::VccRange,
+        Self::VccDip,
+        Self::VccFall,
+        Self::VblRiseTime,
+        Self::VblRange,
+        Self::LogicLevels,
+    ];
+
+    /// The rule with this symbol, in any case. `T7` and `T8` are one rule.
+    pub fn named(name: &str) -> Option<Self> {
+        let is_named = |rule: &Self| {
+            let mut symbols = rule.symbol().split('/').chain([rule.symbol()]);
+            symbols.any(|symbol| symbol.eq_ignore_ascii_case(name))
+        };
+        Self::ALL.into_iter().chain(Self::ANALOG).find(is_named)
+    }
 
     /// A unique short name: the datasheets' symbol, or a lower-case word where they have none.
     pub const fn symbol(self) -> &'static str {
@@ -120,7 +154,11 @@ impl Rule {
             | Self::InputWithoutVcc
             | Self::VideoOffToVccOff
             | Self::PoweredWithoutVideo => &[Vcc, Video],
-            Self::VccOff => &[Vcc],
+            Self::VccOff | Self::VccRiseTime | Self::VccRange | Self::VccDip | Self::VccFall => {
+                &[Vcc]
+            }
+            Self::VblRiseTime | Self::VblRange => &[Vbl],
+            Self::LogicLevels => &[],
             Self::VideoToLight | Self::LightOffToVideoOff => &[Video, Light],
             Self::ModeChangeDark => &[Vcc, Video, Light],
             Self::OptionDuringVideo => &[Video],
@@ -163,6 +201,13 @@ impl Rule {
             Self::MinDuty => ("duty-min", "lowest duty"),
             Self::ForbiddenDuty => ("duty-gap", "duty just below 100 %"),
             Self::LocalDimmingDuty => ("duty-ld", "duty with local dimming on"),
+            Self::VccRiseTime => ("vcc-rise", "Vcc from 10 % to 90 %"),
+            Self::VccRange => ("vcc-range", "Vcc while on"),
+            Self::VccDip => ("vcc-dip", "dips of Vcc"),
+            Self::VccFall => ("vcc-fall", "Vcc falls smoothly"),
+            Self::VblRiseTime => ("vbl-rise", "VBL from 10 % to 90 %"),
+            Self::VblRange => ("vbl-range", "VBL while on"),
+            Self::LogicLevels => ("logic-levels", "levels of the inputs"),
         }
     }
 }
