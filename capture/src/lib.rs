@@ -1,27 +1,39 @@
 // SPDX-License-Identifier: MIT OR GPL-2.0
 
-//! Reads a logic analyser's capture for the judge, writes one from a trace, and draws either.
+//! Reads a logic analyser's or an oscilloscope's capture for the judge, writes one from a trace,
+//! and draws either.
 //!
-//! A capture is streamed: lines become samples of the pins, and samples become the judge's events.
-//! Times are nanoseconds on the capture's own clock.
+//! A capture is streamed. A reader turns it into samples, the front end turns voltages into levels
+//! and drops glitches, and the decoder turns levels into the judge's events. Times are nanoseconds
+//! on the capture's own clock.
 
+mod analysis;
 mod channels;
 mod csv;
 mod decode;
 mod diagram;
+mod front;
 mod lines;
+mod names;
+mod page;
+mod session;
+mod settings;
 mod vcd;
 
+pub use analysis::Analysis;
 pub use channels::{Mapping, Signals};
-pub use diagram::Diagram;
+pub use diagram::{Diagram, Drawing};
+pub use page::Page;
+pub use settings::{Glitch, Settings, Threshold};
 pub use vcd::VcdWriter;
 
-use anyhow::{ensure, Result};
-use decode::Decoder;
+use anyhow::{ensure, Context, Result};
+use channels::Column;
+use front::{Front, Outcome};
 use lines::Lines;
-use panel_judge::{Channel, Event, Judge, Report};
+use panel_judge::{Event, Judge, Report};
 use panel_spec::Panel;
-use std::{io::Read, time::Duration};
+use std::{fs::File, io::Read, os::unix::fs::FileExt, path::Path, time::Duration};
 
 /// Whatever takes a capture's events.
 pub trait Sink {
@@ -41,32 +53,62 @@ impl Sink for Judge {
     }
 }
 
-/// A VCD or CSV capture whose header has been read.
+/// A capture whose header has been read.
 pub struct Capture<'a> {
     panel: &'a Panel,
+    settings: Settings,
     signals: Signals,
     body: Box<dyn Body + 'a>,
 }
 
 /// The part of a file that holds the samples.
 trait Body {
-    /// Gives `decoder` each sample, and returns the time of the last.
-    fn read(&mut self, signals: &Signals, decoder: &mut Decoder<'_>) -> Result<Option<i64>>;
+    /// Gives `front` each sample.
+    fn read(&mut self, signals: &Signals, front: &mut Front<'_>) -> Result<()>;
 }
 
 impl<'a> Capture<'a> {
-    /// Tells the format by the content.
+    /// A VCD or a CSV. It tells the format by the content.
     pub fn open(source: impl Read + 'a, panel: &'a Panel, mappings: &[Mapping]) -> Result<Self> {
+        let settings = Settings {
+            mappings: mappings.into(),
+            ..Settings::default()
+        };
+        Self::open_text(source, panel, settings)
+    }
+
+    /// As [`Self::open`], and a sigrok session too.
+    pub fn open_file(path: &Path, panel: &'a Panel, settings: Settings) -> Result<Self> {
+        let (file, mut start) = (File::open(path)?, [0; 4]);
+        if file.read_exact_at(&mut start, 0).is_err() || start != *session::MAGIC {
+            return Self::open_text(file, panel, settings);
+        }
+        let (columns, body) = session::open(file)?;
+        Self::new(columns, Box::new(body), panel, settings)
+    }
+
+    fn open_text(source: impl Read + 'a, panel: &'a Panel, settings: Settings) -> Result<Self> {
         let mut lines = Lines::new(source);
         let rate = lines.skip_preamble()?;
-        let (names, body): (_, Box<dyn Body>) = match lines.current().starts_with(b"$") {
-            true => vcd::open(lines, rate).map(|(names, body)| (names, Box::new(body) as _))?,
-            false => csv::open(lines, rate).map(|(names, body)| (names, Box::new(body) as _))?,
-        };
-        let signals = Signals::choose(&names, panel, mappings)?;
+        if lines.current().starts_with(b"$") {
+            let (columns, body) = vcd::open(lines, rate, &settings.mappings)?;
+            Self::new(columns, Box::new(body), panel, settings)
+        } else {
+            let (columns, body) = csv::open(lines, rate, &settings.mappings)?;
+            Self::new(columns, Box::new(body), panel, settings)
+        }
+    }
+
+    fn new(
+        columns: Vec<Column>,
+        body: Box<dyn Body + 'a>,
+        panel: &'a Panel,
+        settings: Settings,
+    ) -> Result<Self> {
         Ok(Self {
             panel,
-            signals,
+            signals: Signals::choose(columns, panel, &settings)?,
+            settings,
             body,
         })
     }
@@ -75,25 +117,25 @@ impl<'a> Capture<'a> {
         &self.signals
     }
 
+    /// The verdicts, in one reading. See [`Analysis::of_file`] for a capture that needs two.
     pub fn judge(self) -> Result<Report> {
-        let mut judge = Judge::with_channels(self.panel, &self.signals.channels());
-        let end = self.read(&mut judge)?;
-        judge.judge_start();
-        Ok(judge.finish(end))
+        let analysis = Analysis::of(self)?;
+        analysis.ensure_final()?;
+        Ok(analysis.report)
     }
 
     /// Gives `sink` each event, and returns when the capture ends.
     ///
     /// A capture that starts before its zero, at a trigger, is moved to start at zero.
     pub fn read(mut self, sink: &mut dyn Sink) -> Result<Duration> {
-        let has_pwm = self.signals.channels().contains(&Channel::Pwm);
-        let mut decoder = Decoder::new(
-            self.panel.converter.filter(|_| has_pwm),
-            self.signals.present(),
-            sink,
-        );
-        let end = self.body.read(&self.signals, &mut decoder)?;
-        ensure!(end.is_some(), "the capture has no samples");
-        Ok(decoder.finish(end.unwrap_or_default()))
+        Ok(self.run(sink, None)?.end)
+    }
+
+    fn run(&mut self, sink: &mut dyn Sink, tap: Option<&mut dyn front::Tap>) -> Result<Outcome> {
+        let tap = tap.map(|tap| tap as _);
+        let mut front = Front::new(self.panel, &self.signals, &self.settings, sink, tap);
+        self.body.read(&self.signals, &mut front)?;
+        ensure!(front.has_samples(), "the capture has no samples");
+        front.finish().context("at the end of the capture")
     }
 }

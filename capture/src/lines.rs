@@ -44,7 +44,7 @@ impl<R: Read> Lines<R> {
             let line = self.current();
             if line.starts_with(b"PK\x03\x04") {
                 bail!(
-                    "this is a zip file, such as a session's .sr or .sal; export it as VCD or CSV"
+                    "this is a zip file; give a session's .sr as a file, and export a .sal as CSV"
                 );
             } else if line.contains(&0) {
                 bail!("this is not UTF-8 text; export it as VCD or CSV, and save that as UTF-8");

@@ -4,13 +4,15 @@
 
 use crate::panels::PanelArgument;
 use anyhow::{ensure, Context, Result};
-use panel_capture::{Capture, Diagram, Mapping};
-use panel_judge::{Bound, Finding, Report, Value, Verdict};
+use panel_capture::{Analysis, Drawing, Glitch, Mapping, Page, Settings, Threshold};
+use panel_judge::{Bound, Finding, Requirement, Rule, Value, Verdict};
+use panel_spec::Rate;
 use serde_json::json;
+use sha2::{Digest, Sha256};
 use std::{
     fs::{self, File},
     io::{self, Write},
-    path::{Path, PathBuf},
+    path::PathBuf,
     process::ExitCode,
 };
 
@@ -19,12 +21,28 @@ pub struct Options {
     #[command(flatten)]
     panel: PanelArgument,
 
-    /// A VCD, or CSV from sigrok, PulseView or Saleae Logic
+    /// CSV from an oscilloscope or a logic analyser, a VCD, or a sigrok session
     capture: PathBuf,
 
     /// Which pin a signal is, such as D0=VCC, or D0=!VCC if it is inverted
     #[arg(long, value_name = "SIGNAL=PIN", value_delimiter = ',')]
     map: Vec<Mapping>,
+
+    /// The longest pulse to ignore, such as 5us, or 0 for none [default: 50us]
+    #[arg(long, value_name = "TIME")]
+    glitch: Option<Glitch>,
+
+    /// The volts at which an analog signal changes level, such as VCC=6
+    #[arg(long, value_name = "SIGNAL=VOLTS", value_delimiter = ',')]
+    threshold: Vec<Threshold>,
+
+    /// The slowest frame rate in the capture, for a panel that counts its I2C gap in frames
+    #[arg(long, value_name = "HZ")]
+    frame_rate: Option<f64>,
+
+    /// Exit 1 too if one of these rules is not checked, such as T5,T6
+    #[arg(long, value_name = "RULE", value_delimiter = ',', value_parser = rule)]
+    require: Vec<Rule>,
 
     /// Print JSON
     #[arg(long)]
@@ -33,71 +51,145 @@ pub struct Options {
     /// Draw the timing diagram into this file
     #[arg(long, value_name = "FILE")]
     svg: Option<PathBuf>,
+
+    /// Write a report into this file, as one page that needs no other
+    #[arg(long, value_name = "FILE")]
+    html: Option<PathBuf>,
 }
 
 impl Options {
     pub fn run(self, out: &mut impl Write) -> Result<ExitCode> {
+        self.check()?;
         let name = self.capture.display();
-        let (report, signals) = self.judge().with_context(|| name.to_string())?;
-        if let Some(path) = &self.svg {
-            self.draw(&report, path)
-                .with_context(|| format!("cannot draw {}", path.display()))?;
-        }
+        let analysis = self.judge().with_context(|| name.to_string())?;
+        self.draw(&analysis)?;
 
+        let (report, notes) = (&analysis.report, &analysis.notes);
         let text = match self.json {
-            true => format!(
-                "{:#}\n",
-                report
-                    .findings
-                    .iter()
-                    .map(to_json)
-                    .collect::<serde_json::Value>()
-            ),
-            false => format!("{}: the capture {signals}\n\n{report}", self.panel.model),
+            true => {
+                let findings: serde_json::Value = report.findings.iter().map(to_json).collect();
+                format!("{findings:#}\n")
+            }
+            false => {
+                let first = format!("{}: the capture {}", self.panel.model, analysis.signals);
+                format!("{}\n\n{report}", [&[first], &notes[..]].concat().join("\n"))
+            }
         };
         // The verdict stands even if nobody reads the table.
         match out.write_all(text.as_bytes()) {
-            Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(error.into()),
-            _ => Ok(ExitCode::from(u8::from(!report.passed()))),
+            Err(error) if error.kind() != io::ErrorKind::BrokenPipe => return Err(error.into()),
+            _ => {}
         }
+        let mut passed = report.passed();
+        for finding in report
+            .findings
+            .iter()
+            .filter(|it| self.require.contains(&it.rule))
+        {
+            if let Some(lack) = finding.needs() {
+                eprintln!(
+                    "{} is required, but is not checked: it needs {lack}",
+                    finding.rule.symbol()
+                );
+                passed = false;
+            }
+        }
+        Ok(ExitCode::from(u8::from(!passed)))
     }
 
-    fn judge(&self) -> Result<(Report, String)> {
-        let capture = self.open()?;
-        let signals = capture.signals().to_string();
-        let report = capture.judge()?;
+    /// Refuses what cannot work, before a long capture is read.
+    fn check(&self) -> Result<()> {
+        let model = self.panel.model;
+        for rule in &self.require {
+            let applies = Requirement::of(*rule, &self.panel).is_some();
+            ensure!(
+                applies,
+                "--require names {}, which {model} does not have",
+                rule.symbol()
+            );
+        }
+        if let Some(rate) = self.rate() {
+            let is_legal = self.panel.rows.iter().any(|row| row.rate.contains(rate));
+            ensure!(
+                is_legal,
+                "--frame-rate is {rate} Hz, which {model} does not take"
+            );
+        }
+        for path in [&self.svg, &self.html].into_iter().flatten() {
+            let (name, capture) = (path.display(), self.capture.canonicalize().ok());
+            ensure!(
+                self.capture.is_file() || !self.capture.exists(),
+                "cannot draw {name}: the capture is read twice for this, so it must be a file"
+            );
+            let is_capture = path.canonicalize().is_ok_and(|it| capture == Some(it));
+            ensure!(!is_capture, "cannot draw {name}: that is the capture");
+        }
         ensure!(
-            report
-                .findings
-                .iter()
-                .any(|it| it.verdict != Verdict::NotChecked),
-            "nothing can be checked: the capture {signals}, and has no edge that a rule measures. \
-             Capture a power-up or a power-down, with VCC, VIDEO and BLON"
+            self.svg.is_none() || self.svg != self.html,
+            "--svg and --html name the same file"
         );
-        Ok((report, signals))
+        Ok(())
+    }
+
+    fn rate(&self) -> Option<Rate> {
+        self.frame_rate
+            .map(|hz| Rate::from_millihertz((hz * 1e3).round() as u32))
+    }
+
+    fn judge(&self) -> Result<Analysis> {
+        let mut settings = Settings::default();
+        settings.mappings.clone_from(&self.map);
+        settings.thresholds.clone_from(&self.threshold);
+        (settings.glitch, settings.frame_rate) = (self.glitch, self.rate());
+        let analysis = Analysis::of_file(&self.capture, &self.panel, settings)?;
+        let findings = &analysis.report.findings;
+        ensure!(
+            findings
+                .iter()
+                .any(|it| it.verdict != Verdict::NotChecked || it.open),
+            "nothing can be checked: the capture {}, and has no edge that a rule measures. \
+             Capture a power-up or a power-down, with VCC, VIDEO and BLON",
+            analysis.signals
+        );
+        Ok(analysis)
     }
 
     /// Which moments to draw depends on the report, so this reads the capture again.
-    fn draw(&self, report: &Report, path: &Path) -> Result<()> {
-        ensure!(
-            self.capture.is_file(),
-            "the capture is read twice for this, so it must be a file"
-        );
-        let is_capture = path
-            .canonicalize()
-            .is_ok_and(|it| self.capture.canonicalize().ok() == Some(it));
-        ensure!(!is_capture, "that is the capture");
-        let capture = self.open()?;
-        let title = format!("Power sequence of {}", self.panel.model);
-        let mut diagram = Diagram::new(&title, report, &capture.signals().channels());
-        let end = capture.read(&mut diagram)?;
-        diagram.finish(end);
-        Ok(fs::write(path, diagram.to_string())?)
+    fn draw(&self, analysis: &Analysis) -> Result<()> {
+        if self.svg.is_none() && self.html.is_none() {
+            return Ok(());
+        }
+        let drawing = Drawing::of_file(&self.capture, &self.panel, analysis)?;
+        let save = |path: &PathBuf, text: String| {
+            fs::write(path, text).with_context(|| format!("cannot draw {}", path.display()))
+        };
+        if let Some(path) = &self.svg {
+            save(path, drawing.diagram.to_string())?;
+        }
+        if let Some(path) = &self.html {
+            let mut hash = Sha256::new();
+            io::copy(&mut File::open(&self.capture)?, &mut hash)?;
+            let page = Page {
+                panel: &self.panel,
+                name: &self
+                    .capture
+                    .file_name()
+                    .unwrap_or_default()
+                    .to_string_lossy(),
+                sha256: &format!("{:x}", hash.finalize()),
+                analysis,
+                drawing: &drawing,
+            };
+            save(path, page.to_string())?;
+        }
+        Ok(())
     }
+}
 
-    fn open(&self) -> Result<Capture<'_>> {
-        Capture::open(File::open(&self.capture)?, &self.panel, &self.map)
-    }
+fn rule(name: &str) -> Result<Rule> {
+    let rules = Rule::ALL.into_iter().chain(Rule::ANALOG);
+    let choices = || rules.map(Rule::symbol).collect::<Vec<_>>().join(", ");
+    Rule::named(name.trim()).with_context(|| format!("choose from {}", choices()))
 }
 
 fn to_json(finding: &Finding) -> serde_json::Value {
@@ -111,12 +203,15 @@ fn to_json(finding: &Finding) -> serde_json::Value {
             Bound::Order => None,
             Bound::Hertz(..) => Some("Hz"),
             Bound::DutyAtLeast(_) | Bound::DutyAtMostOrFull(_) => Some("%"),
+            Bound::Millivolts(..) => Some("V"),
+            _ if matches!(value, Some(Value::Millivolts(_))) => Some("V"),
             _ => Some("ms"),
         },
         "worst": match value {
             Some(Value::Time(time)) => Some(time.as_nanos() as f64 / 1e6),
             Some(Value::Frequency(wave)) => Some(wave.hertz()),
             Some(Value::Duty(wave)) => Some(wave.percent()),
+            Some(Value::Millivolts(mv)) => Some(f64::from(mv) / 1e3),
             _ => None,
         },
         "worst_text": value.map(|it| it.to_string()),
@@ -125,5 +220,6 @@ fn to_json(finding: &Finding) -> serde_json::Value {
         "measurements": finding.measurements,
         "violations": finding.violations,
         "verdict": finding.verdict.to_string().to_lowercase(),
+        "needs": finding.needs().map(|lack| lack.to_string()),
     })
 }

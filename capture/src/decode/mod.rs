@@ -14,17 +14,12 @@ use std::{collections::VecDeque, time::Duration};
 /// The most events that can wait while a cycle of the PWM is being measured.
 const MOST_WAITING: usize = 500_000;
 
-/// Times must be within this many nanoseconds of zero, which is over 100 years.
-const LATEST: i64 = i64::MAX / 2 - 1;
-
 pub struct Decoder<'a> {
     sink: &'a mut dyn Sink,
     /// The channels that are plain levels, in the order of the power sequence, with their bits.
     levels: Vec<(Channel, u32)>,
     bits: Bits,
-    /// What is added to each time, so that none is below zero.
-    shift: i64,
-    last: Option<(i64, u32)>,
+    last: u32,
     /// The greatest common divisor of the times between edges.
     grid: i64,
     last_edge: Option<i64>,
@@ -58,8 +53,7 @@ impl<'a> Decoder<'a> {
                 sda: Wire::Sda.bit() & present,
                 scl: Wire::Scl.bit() & present,
             },
-            shift: 0,
-            last: None,
+            last: 0,
             grid: 0,
             last_edge: None,
             i2c_clocks: None,
@@ -73,23 +67,10 @@ impl<'a> Decoder<'a> {
         self.pwm.iter_mut().for_each(|pwm| pwm.set_resolution(step));
     }
 
+    /// Takes the levels after an edge. Times start at zero or later, and never go back.
     pub fn sample(&mut self, time: i64, sample: u32) -> Result<()> {
-        ensure!(
-            (-LATEST / 2..LATEST).contains(&time),
-            "the time is out of range"
-        );
-        let Some((before, old)) = self.last else {
-            self.start(time, sample);
-            return Ok(());
-        };
-        let time = time + self.shift;
-        ensure!(time >= before, "time goes back; the rows must be in order");
-        self.last = Some((time, sample));
+        let old = std::mem::replace(&mut self.last, sample);
         let (rose, fell) = (sample & !old, old & !sample);
-        if rose | fell == 0 {
-            return Ok(());
-        }
-
         if let Some(pwm) = &mut self.pwm {
             let mut gap = time - self.last_edge.replace(time).unwrap_or(time);
             while gap != 0 {
@@ -112,20 +93,18 @@ impl<'a> Decoder<'a> {
             self.waiting.push_back((time, Event::I2c));
         }
         self.flush();
-        ensure!(self.waiting.len() <= MOST_WAITING, "over {MOST_WAITING} edges come within a few cycles of the PWM; VIDEO must be a level, not a clock");
+        ensure!(self.waiting.len() <= MOST_WAITING, "over {MOST_WAITING} edges come within a few cycles of the PWM; one of the signals is a clock");
         Ok(())
     }
 
     pub fn finish(mut self, end: i64) -> Duration {
-        let end = end + self.shift;
         self.pwm.iter_mut().for_each(|pwm| pwm.finish(end));
         self.flush();
         duration(end)
     }
 
-    fn start(&mut self, time: i64, sample: u32) {
-        self.shift = -time.min(0);
-        self.last = Some((time + self.shift, sample));
+    pub fn start(&mut self, time: i64, sample: u32) {
+        self.last = sample;
         for event in self
             .levels
             .iter()
@@ -135,7 +114,7 @@ impl<'a> Decoder<'a> {
         }
         if let Some(pwm) = &mut self.pwm {
             let powered = sample & self.bits.vbl == self.bits.vbl;
-            pwm.start(time + self.shift, sample & self.bits.pwm != 0, powered);
+            pwm.start(time, sample & self.bits.pwm != 0, powered);
         }
     }
 

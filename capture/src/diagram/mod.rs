@@ -5,9 +5,16 @@
 //! A sequence has gaps of a millisecond and of seconds, so the time axis is not to scale: it is a
 //! row of moments. In a long capture those are the first few, and both ends of each interval.
 
+mod close_up;
+mod curve;
+mod drawing;
 mod svg;
 
+pub use drawing::Drawing;
+pub(crate) use svg::Escaped;
+
 use crate::Sink;
+use curve::Curve;
 use panel_judge::{Channel, Event, Report, Value};
 use std::{collections::BTreeSet, time::Duration};
 
@@ -29,6 +36,8 @@ pub struct Diagram<'a> {
     /// The start is the first.
     moments: Vec<(Duration, Vec<Lane>)>,
     spare: usize,
+    /// The channels that are drawn by their voltage.
+    curves: Vec<(Channel, Curve)>,
 }
 
 /// A channel at one moment.
@@ -62,6 +71,7 @@ impl<'a> Diagram<'a> {
             lanes: vec![Default::default(); channels.len()],
             moments: vec![(Duration::ZERO, vec![Lane::default(); channels.len()])],
             spare: MOST_MOMENTS,
+            curves: Vec::new(),
         }
     }
 

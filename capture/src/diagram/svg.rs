@@ -2,8 +2,8 @@
 
 //! The diagram as SVG: a lane for each channel, and below them a row for each interval.
 
-use super::{Diagram, Lane, State};
-use panel_judge::{Finding, Measurement, Value, Verdict};
+use super::{curve::Curve, Diagram, Lane, State};
+use panel_judge::{Bound, Finding, Measurement, Value};
 use std::{fmt, time::Duration};
 
 const LEFT: f64 = 84.0;
@@ -16,7 +16,8 @@ const AXIS: f64 = 62.0;
 /// About the width of a character.
 const CHARACTER: f64 = 6.6;
 
-const STYLE: &str = "text{font:12px sans-serif;fill:#1f2328}path{fill:none;stroke:#1f2328}\
+pub(super) const STYLE: &str =
+    "text{font:12px sans-serif;fill:#1f2328}path{fill:none;stroke:#1f2328}\
     .title{font-size:15px;font-weight:bold}.name{font-weight:bold;text-anchor:end}\
     .small{font-size:10px;fill:#59636e}.grid{stroke:#e4e8ec}.wave{stroke:#0550ae;stroke-width:1.6}\
     .block{fill:#ddebfb;stroke:#0550ae}.busy{fill:#aeb8c2;stroke:#59636e}\
@@ -71,7 +72,10 @@ impl fmt::Display for Diagram<'_> {
             let base = TOP + LANE * index as f64 + SWING + 6.0;
             text(f, LEFT - 10.0, base - 3.0, "name", channel.name())?;
             let lane: Vec<_> = self.moments.iter().map(|(_, lanes)| lanes[index]).collect();
-            draw_lane(f, &lane, &places, base)?;
+            match self.curves.iter().find(|(it, _)| it == channel) {
+                Some((_, curve)) => self.draw_curve(f, curve, &places, base)?,
+                None => draw_lane(f, &lane, &places, base)?,
+            }
         }
         for (index, (finding, worst)) in rows.into_iter().enumerate() {
             let place = |time| {
@@ -116,20 +120,73 @@ impl Diagram<'_> {
     }
 
     fn summary(&self) -> String {
-        let count = |verdict| {
-            self.report
-                .findings
-                .iter()
-                .filter(|it| it.verdict == verdict)
-                .count()
-        };
-        let [kept, broken, unchecked] =
-            [Verdict::Pass, Verdict::Fail, Verdict::NotChecked].map(count);
+        let summary = self.report.summary();
+        let counts = summary.split(';').next().unwrap_or_default();
         format!(
-            "{kept} rules kept, {broken} broken, {unchecked} not checked. Each interval is the rule's \
-             worst. Time is not to scale, and grey stands for edges that are not drawn."
+            "{counts}. Each interval is the rule's worst. Time is not to scale, and grey stands for \
+             edges that are not drawn."
         )
     }
+
+    /// Between two moments, time is to scale.
+    fn draw_curve(
+        &self,
+        f: &mut fmt::Formatter<'_>,
+        curve: &Curve,
+        places: &[f64],
+        base: f64,
+    ) -> fmt::Result {
+        let place = |time: Duration| {
+            let next = self
+                .moments
+                .partition_point(|it| it.0 < time)
+                .clamp(1, places.len() - 1);
+            let (start, end) = (self.moments[next - 1].0, self.moments[next].0);
+            let part = time.saturating_sub(start).div_duration_f64(end - start);
+            let part = if part.is_nan() { 0.0 } else { part.min(1.0) };
+            places[next - 1] + part * (places[next] - places[next - 1])
+        };
+        let top = curve.highest().max(1.0);
+        write!(f, r#"<polyline class="wave" fill="none" points=""#)?;
+        for (time, volts) in curve.points() {
+            let height = f64::from((volts / top).max(-0.2)) * (SWING + 4.0);
+            write!(f, "{:.1},{:.1} ", place(time), base - height)?;
+        }
+        writeln!(f, r#""/>"#)?;
+        writeln!(
+            f,
+            r#"<text x="{}" y="{}" class="small" text-anchor="end">{top:.1} V</text>"#,
+            LEFT - 10.0,
+            base + 8.0
+        )
+    }
+}
+
+/// What a rule's worst measurement was: `T5, valid video to light: 1990 ms, needs 2000`.
+pub(super) fn verdict(finding: &Finding, worst: Measurement) -> String {
+    let (rule, bound) = (finding.rule, finding.requirement.bound);
+    let value = worst.value.to_string();
+    let value = match value
+        .split_once(' ')
+        .filter(|(figure, _)| figure.contains('.'))
+    {
+        Some((figure, unit)) => format!(
+            "{} {unit}",
+            figure.trim_end_matches('0').trim_end_matches('.')
+        ),
+        None => value,
+    };
+    let limit = bound.to_string();
+    let figure = limit.split(' ').nth(1).unwrap_or_default();
+    let need = match (worst.violated, bound, worst.value) {
+        (false, ..) => format!(" ({limit})"),
+        (_, Bound::Order, _) => String::new(),
+        (_, Bound::AtLeast(_), Value::Time(_)) => format!(", needs {figure}"),
+        (_, Bound::MoreThan(_), Value::Time(_)) => format!(", needs over {figure}"),
+        (_, Bound::AtMost(_), Value::Time(_)) => format!(", needs at most {figure}"),
+        _ => format!(", needs {limit}"),
+    };
+    format!("{}, {}: {value}{need}", rule.symbol(), rule.description())
 }
 
 fn draw_lane(f: &mut fmt::Formatter<'_>, lane: &[Lane], places: &[f64], base: f64) -> fmt::Result {
@@ -190,13 +247,7 @@ fn draw_interval(
             r#"<path class="broken" opacity="0.45" stroke-dasharray="3 3" d="M{from:.1} {TOP}V{lanes_end}M{to:.1} {TOP}V{lanes_end}"/>"#
         )?;
     }
-    let (rule, bound) = (finding.rule, finding.requirement.bound);
-    let label = format!(
-        "{}, {}: {} ({bound})",
-        rule.symbol(),
-        rule.description(),
-        worst.value
-    );
+    let label = verdict(finding, worst);
     let length = (CHARACTER + 0.6) * label.len() as f64;
     match (to + 8.0 + length < width, from - 8.0 > length) {
         (true, _) => text(f, to + 8.0, y + 4.0, class, &label),
@@ -212,7 +263,13 @@ fn draw_interval(
     }
 }
 
-fn text(f: &mut fmt::Formatter<'_>, x: f64, y: f64, class: &str, text: &str) -> fmt::Result {
+pub(super) fn text(
+    f: &mut fmt::Formatter<'_>,
+    x: f64,
+    y: f64,
+    class: &str,
+    text: &str,
+) -> fmt::Result {
     writeln!(
         f,
         r#"<text x="{x:.1}" y="{y}" class="{class}">{}</text>"#,
@@ -221,7 +278,7 @@ fn text(f: &mut fmt::Formatter<'_>, x: f64, y: f64, class: &str, text: &str) -> 
 }
 
 /// Text that stays text. XML has no way to write most control characters.
-struct Escaped<'a>(&'a str);
+pub struct Escaped<'a>(pub &'a str);
 
 impl fmt::Display for Escaped<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

@@ -2,18 +2,20 @@
 
 //! Value change dumps, as IEEE 1364 defines them.
 
+mod declarations;
 mod writer;
 
 pub use writer::VcdWriter;
 
 use crate::{
-    channels::{Signals, MOST_SIGNALS},
-    decode::Decoder,
-    lines::{quote, sample_rate, Lines},
-    Body,
+    channels::{Column, Signals},
+    front::Front,
+    lines::{quote, Lines},
+    Body, Mapping,
 };
-use anyhow::{bail, ensure, Context, Result};
-use std::{collections::HashMap, io::Read};
+use anyhow::{ensure, Context, Result};
+use declarations::Declarations;
+use std::io::Read;
 
 /// The most text in one declaration that is kept.
 const LONGEST_DECLARATION: usize = 1024;
@@ -22,28 +24,16 @@ pub struct Vcd<R> {
     lines: Lines<R>,
     /// How many words of the current line belong to the header.
     header_words: usize,
-    header: Header,
+    header: Declarations,
 }
 
-#[derive(Default)]
-struct Header {
-    /// A step of time, in femtoseconds.
-    timescale: Option<u128>,
+/// Reads the declarations, and returns the signals of one bit and the real ones.
+pub fn open<R: Read>(
+    mut lines: Lines<R>,
     rate: Option<f64>,
-    names: Vec<String>,
-    /// The signals of each identifier. A vector has none.
-    identifiers: HashMap<Vec<u8>, Vec<usize>>,
-}
-
-/// Reads the declarations, and returns the names of the signals of one bit.
-pub fn open<R: Read>(mut lines: Lines<R>, rate: Option<f64>) -> Result<(Vec<String>, Vcd<R>)> {
-    let (mut header, mut declaration) = (
-        Header {
-            rate,
-            ..Header::default()
-        },
-        String::new(),
-    );
+    mappings: &[Mapping],
+) -> Result<(Vec<Column>, Vcd<R>)> {
+    let (mut header, mut declaration) = (Declarations::new(rate), String::new());
     loop {
         let mut end = None;
         for (index, word) in words(lines.current()).enumerate() {
@@ -60,13 +50,13 @@ pub fn open<R: Read>(mut lines: Lines<R>, rate: Option<f64>) -> Result<(Vec<Stri
                 break;
             } else {
                 header
-                    .declare(&std::mem::take(&mut declaration))
+                    .declare(&std::mem::take(&mut declaration), mappings)
                     .map_err(|why| lines.error(why))?;
             }
         }
         if let Some(header_words) = end {
             return Ok((
-                std::mem::take(&mut header.names),
+                std::mem::take(&mut header.columns),
                 Vcd {
                     lines,
                     header_words,
@@ -80,59 +70,53 @@ pub fn open<R: Read>(mut lines: Lines<R>, rate: Option<f64>) -> Result<(Vec<Stri
     }
 }
 
-impl Header {
-    fn declare(&mut self, declaration: &str) -> Result<()> {
-        match &declaration.split_whitespace().collect::<Vec<_>>()[..] {
-            ["$timescale", scale @ ..] => {
-                let scale = scale.concat();
-                self.timescale = Some(
-                    femtoseconds(&scale)
-                        .with_context(|| format!("{scale:?} is not a timescale, such as 1 us"))?,
-                );
-            }
-            ["$var", kind, width, identifier, name @ ..] if !name.is_empty() => {
-                let declared = self.names.len().max(self.identifiers.len());
-                ensure!(
-                    declared < MOST_SIGNALS,
-                    "the capture has over {MOST_SIGNALS} signals"
-                );
-                let name = name.join(" ");
-                let signals = self
-                    .identifiers
-                    .entry(identifier.as_bytes().into())
-                    .or_default();
-                // A simulator declares a net again in each scope that it passes through.
-                if *width == "1"
-                    && *kind != "real"
-                    && !signals.iter().any(|it| self.names[*it] == name)
-                {
-                    signals.push(self.names.len());
-                    self.names.push(name);
-                }
-            }
-            ["$var", ..] => bail!("$var needs a type, a width, an identifier and a name"),
-            _ => self.rate = sample_rate(declaration).or(self.rate),
-        }
-        Ok(())
-    }
-}
-
 /// Where in the dump the reader is.
 #[derive(Clone, Copy, PartialEq)]
 enum Expecting {
     Change,
-    /// The identifier of a vector, with its lowest bit.
-    Identifier(u8),
+    /// The identifier that has this value.
+    Identifier(Change),
     EndOfComment,
 }
 
+#[derive(Clone, Copy, PartialEq)]
+enum Change {
+    Level(bool),
+    Volts(f32),
+    /// An unknown or floating level counts as the one before it.
+    Unknown,
+}
+
+impl Change {
+    /// One of Verilog's four values, or of VHDL's nine.
+    fn of_bit(bit: u8) -> Option<Self> {
+        match bit {
+            b'0' | b'L' | b'l' => Some(Self::Level(false)),
+            b'1' | b'H' | b'h' => Some(Self::Level(true)),
+            _ => b"xXzZuUwW-".contains(&bit).then_some(Self::Unknown),
+        }
+    }
+
+    /// A vector's lowest bit, a real, or a string.
+    fn of_word(kind: u8, value: &[u8]) -> Option<Self> {
+        let volts = || std::str::from_utf8(value).ok()?.parse().ok();
+        let change = match kind.to_ascii_lowercase() {
+            b'b' => value.last().and_then(|bit| Self::of_bit(*bit)),
+            b'r' => volts().filter(|it: &f32| it.is_finite()).map(Self::Volts),
+            b's' | b'p' => None,
+            _ => return None,
+        };
+        Some(change.unwrap_or(Self::Unknown))
+    }
+}
+
 impl<R: Read> Body for Vcd<R> {
-    fn read(&mut self, signals: &Signals, decoder: &mut Decoder<'_>) -> Result<Option<i64>> {
+    fn read(&mut self, _: &Signals, front: &mut Front<'_>) -> Result<()> {
         let scale = self
             .header
             .timescale
             .ok_or_else(|| self.lines.error("there was no $timescale"))?;
-        decoder.set_resolution(
+        front.set_step(
             self.header
                 .rate
                 .map_or((scale / 1_000_000) as i64, |hz| (1e9 / hz) as i64),
@@ -145,11 +129,11 @@ impl<R: Read> Body for Vcd<R> {
             _ => self.header.identifiers.get(identifier),
         };
 
-        let (mut time, mut sample, mut has_levels) = (None, 0, false);
+        let (mut time, mut has_levels) = (None, false);
         let (mut expecting, mut in_dump) = (Expecting::Change, false);
         let mut take = |word: &[u8]| {
-            let (level, identifier) = match (expecting, word) {
-                (Expecting::Identifier(level), _) => (level, word),
+            let (change, identifier) = match (expecting, word) {
+                (Expecting::Identifier(change), _) => (change, word),
                 (_, b"$end") => {
                     (expecting, in_dump) = (Expecting::Change, false);
                     return Ok(true);
@@ -164,7 +148,9 @@ impl<R: Read> Body for Vcd<R> {
                     );
                     if let Some(time) = time.replace(next).filter(|time| has_levels && *time < next)
                     {
-                        decoder.sample(time, sample)?;
+                        front.sample(time)?;
+                        // Some writers never close their `$dumpvars`.
+                        in_dump = false;
                     }
                     return Ok(!in_dump);
                 }
@@ -177,22 +163,29 @@ impl<R: Read> Body for Vcd<R> {
                     };
                     return Ok(false);
                 }
-                (_, [b'b' | b'B' | b'r' | b'R', .., last]) => {
-                    expecting = Expecting::Identifier(*last);
-                    return Ok(false);
-                }
-                (_, [level, identifier @ ..]) if b"01xXzZ".contains(level) => (*level, identifier),
-                _ => bail!("{} is neither a time nor a change", quote(word)),
+                (_, [first, rest @ ..]) => match Change::of_bit(*first) {
+                    Some(change) => (change, rest),
+                    None => {
+                        let why = || format!("{} is neither a time nor a change", quote(word));
+                        expecting =
+                            Expecting::Identifier(Change::of_word(*first, rest).with_context(why)?);
+                        return Ok(false);
+                    }
+                },
+                (_, []) => return Ok(!in_dump),
             };
-            let found = find(identifier).with_context(|| {
-                format!(
-                    "{} is for no declared signal; the file may be cut off",
-                    quote(word)
-                )
-            })?;
-            // An unknown or floating level counts as the one before it.
-            for index in found.iter().filter(|_| matches!(level, b'0' | b'1')) {
-                sample = signals.set(sample, *index, level == b'1');
+            let found = find(identifier);
+            ensure!(
+                found.is_some() || self.header.is_partial,
+                "{} is for no declared signal; the file may be cut off",
+                quote(word)
+            );
+            for index in found.into_iter().flatten() {
+                match change {
+                    Change::Level(high) => front.set_level(*index, high),
+                    Change::Volts(volts) => front.set_volts(*index, volts),
+                    Change::Unknown => {}
+                }
             }
             (expecting, has_levels) = (Expecting::Change, true);
             time.get_or_insert(0);
@@ -217,26 +210,16 @@ impl<R: Read> Body for Vcd<R> {
         if !is_whole {
             return Err(self.lines.error("the file is cut off"));
         }
-        let time = time.filter(|_| has_levels);
-        time.map(|time| decoder.sample(time, sample))
-            .transpose()
-            .map_err(|why| self.lines.error(why))?;
-        Ok(time)
+        let last = time
+            .filter(|_| has_levels)
+            .map_or(Ok(()), |time| front.sample(time));
+        last.map_err(|why| self.lines.error(why))
     }
 }
 
 fn words(line: &[u8]) -> impl Iterator<Item = &[u8]> {
     line.split(u8::is_ascii_whitespace)
         .filter(|word| !word.is_empty())
-}
-
-fn femtoseconds(scale: &str) -> Option<u128> {
-    let (count, unit) = scale.split_at(scale.find(|c: char| !c.is_ascii_digit())?);
-    let power = ["fs", "ps", "ns", "us", "ms", "s"]
-        .iter()
-        .position(|it| it.eq_ignore_ascii_case(unit))?;
-    let count = count.parse::<u16>().ok().filter(|count| *count > 0)?;
-    Some(u128::from(count) * 1000u128.pow(power as u32))
 }
 
 fn nanoseconds(digits: &[u8], scale: u128) -> Option<i64> {

@@ -1,0 +1,188 @@
+// SPDX-License-Identifier: MIT OR GPL-2.0
+
+//! Drops pulses that are too short to mean anything, and refuses a clock in place of a level.
+
+use crate::{channels::Wire, decode::Decoder, Settings};
+use anyhow::{bail, ensure, Result};
+use panel_judge::Channel;
+use panel_spec::{Panel, Pin};
+use std::collections::VecDeque;
+
+/// The most edges that can wait to be found real.
+const MOST_WAITING: usize = 500_000;
+
+/// I2C's own receivers ignore spikes up to this long.
+const I2C_SPIKE: i64 = 50;
+/// A sync pulse lasts a few lines.
+const SYNC_SPIKE: i64 = 1000;
+/// Unless the user says otherwise, a PWM's glitch is at most this share of its period.
+const PWM_SHARE: i64 = 2000;
+
+/// So many edges of VIDEO in a row, each this soon after the last, are a clock or a sync signal.
+const CLOCK_EDGES: u32 = 64;
+const SLOWEST_CLOCK: i64 = 50_000_000;
+/// No bounce goes on for this long, and for this many glitches.
+const LONGEST_CHATTER: i64 = 10_000_000;
+const LONGEST_CHATTER_GLITCHES: i64 = 20;
+
+pub struct Glitches {
+    wires: [State; u32::BITS as usize],
+    /// The edges that a next one could still undo, with the index of their wire.
+    waiting: VecDeque<(i64, u32)>,
+    /// The levels that the decoder has been given.
+    levels: u32,
+    video: u32,
+    /// The last real edge of VIDEO, and how many have come in quick succession.
+    video_edges: (i64, u32),
+}
+
+#[derive(Clone, Copy)]
+struct State {
+    longest: i64,
+    /// Its last edge, if that is waiting.
+    edge: Option<i64>,
+    /// When its latest run of glitches began, and when that was last seen.
+    chatter: (i64, i64),
+    count: u64,
+}
+
+impl Glitches {
+    pub fn new(panel: &Panel, settings: &Settings) -> Self {
+        let usual = settings.glitch().as_nanos() as i64;
+        let pwm = panel.converter.map_or(0, |converter| {
+            let period = 1_000_000_000 / i64::from(converter.pwm_hz.max.max(1));
+            let shortest_pulse = converter.min_duty.of(period as u64) as i64;
+            settings
+                .glitch
+                .map_or(period / PWM_SHARE, |_| shortest_pulse / 2)
+        });
+        let mut wires = Wire::all();
+        let state = |_| State {
+            longest: usual.min(match wires.next() {
+                Some(Wire::Channel(Channel::I2c)) => 0,
+                Some(Wire::Channel(Channel::Pwm)) => pwm,
+                Some(Wire::Channel(Channel::Pin(Pin::EyeIn))) | Some(Wire::Vsync) => SYNC_SPIKE,
+                Some(Wire::Sda | Wire::Scl) => I2C_SPIKE,
+                _ => usual,
+            }),
+            edge: None,
+            chatter: (0, i64::MIN / 2),
+            count: 0,
+        };
+        Self {
+            wires: std::array::from_fn(state),
+            waiting: VecDeque::new(),
+            levels: 0,
+            video: Wire::Channel(Channel::Video).bit(),
+            video_edges: (0, 0),
+        }
+    }
+
+    pub fn start(&mut self, levels: u32) {
+        self.levels = levels;
+    }
+
+    /// Takes an edge on each wire of `changed`.
+    #[inline]
+    pub fn add(&mut self, time: i64, mut changed: u32, decoder: &mut Decoder<'_>) -> Result<()> {
+        self.release(time, decoder)?;
+        while changed != 0 {
+            let index = changed.trailing_zeros();
+            changed &= changed - 1;
+            let wire = &mut self.wires[index as usize];
+            match wire
+                .edge
+                .filter(|edge| wire.longest > 0 && time - edge <= wire.longest)
+            {
+                Some(start) => self.undo(start, time, index)?,
+                None => {
+                    wire.edge = Some(time);
+                    self.waiting.push_back((time, index));
+                }
+            }
+        }
+        ensure!(
+            self.waiting.len() <= MOST_WAITING,
+            "over {MOST_WAITING} edges come within one glitch time; give a shorter --glitch"
+        );
+        Ok(())
+    }
+
+    /// How many glitches each wire had, if any.
+    pub fn finish(&mut self, decoder: &mut Decoder<'_>) -> Result<Vec<(Wire, u64)>> {
+        self.release(i64::MAX, decoder)?;
+        let counts = Wire::all().zip(self.wires.map(|it| it.count));
+        Ok(counts.filter(|(_, count)| *count > 0).collect())
+    }
+
+    #[cold]
+    fn undo(&mut self, start: i64, end: i64, index: u32) -> Result<()> {
+        if let Some(place) = self.waiting.iter().rposition(|it| it.1 == index) {
+            self.waiting.remove(place);
+        }
+        let wire = &mut self.wires[index as usize];
+        (wire.edge, wire.count) = (None, wire.count + 1);
+        let goes_on = start - wire.chatter.1 <= wire.longest;
+        wire.chatter = (if goes_on { wire.chatter.0 } else { start }, end);
+        match end - wire.chatter.0 > LONGEST_CHATTER.max(wire.longest * LONGEST_CHATTER_GLITCHES) {
+            true => refuse_clock(index),
+            false => Ok(()),
+        }
+    }
+
+    /// Passes on the edges that nothing at `now` or later can undo.
+    #[inline]
+    fn release(&mut self, now: i64, decoder: &mut Decoder<'_>) -> Result<()> {
+        while let Some(&(time, _)) = self.waiting.front() {
+            // The edges of one sample go together, so that the decoder can order them.
+            let (mut changed, mut count) = (0u32, 0);
+            for (_, index) in self.waiting.iter().take_while(|it| it.0 == time) {
+                let longest = self.wires[*index as usize].longest;
+                if changed & (1 << index) != 0 {
+                    break;
+                } else if now - time <= longest && longest > 0 {
+                    return Ok(());
+                }
+                (changed, count) = (changed | (1 << index), count + 1);
+            }
+            for _ in 0..count {
+                self.waiting.pop_front();
+            }
+            if changed & self.video != 0 {
+                self.count_video_edge(time)?;
+            }
+            self.levels ^= changed;
+            decoder.sample(time, self.levels)?;
+        }
+        Ok(())
+    }
+
+    fn count_video_edge(&mut self, time: i64) -> Result<()> {
+        let (last, count) = self.video_edges;
+        self.video_edges = (
+            time,
+            if time - last <= SLOWEST_CLOCK {
+                count + 1
+            } else {
+                0
+            },
+        );
+        match self.video_edges.1 >= CLOCK_EDGES {
+            true => refuse_clock(self.video.trailing_zeros()),
+            false => Ok(()),
+        }
+    }
+}
+
+fn refuse_clock(index: u32) -> Result<()> {
+    match Wire::all().nth(index as usize) {
+        Some(Wire::Channel(Channel::Video)) => bail!(
+            "VIDEO keeps toggling, so it is a clock or a sync signal. It must be a level that is \
+             high while video is sent: probe the transmitter's enable, or rectify the clock"
+        ),
+        wire => bail!(
+            "{} keeps toggling faster than --glitch, so it is a clock or noise, and not a level",
+            wire.map_or("a signal", Wire::name)
+        ),
+    }
+}
