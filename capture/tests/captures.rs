@@ -33,8 +33,8 @@ impl Sequence {
             (3120, 1),
             (3130, 0),
             (3320, 2),
-            (3700, 0),
-            (3720, 1),
+            (3740, 0),
+            (3760, 1),
         ];
         Self {
             edges: edges.map(|(ms, index)| (ms * 1000, index)).into(),
@@ -135,7 +135,7 @@ fn a_legal_sequence_passes_with_its_figures() -> Result<()> {
     assert_eq!(report, judge(Sequence::legal().csv(), &[])?);
     assert_eq!(broken(&report), []);
     for (rule, expected) in [
-        (Rule::VccOff, "570.000 ms"),
+        (Rule::VccOff, "610.000 ms"),
         (Rule::VideoToLight, "2050.000 ms"),
         (Rule::PwmToBlon, "400.000 ms"),
         (Rule::BlonToDutyChange, "400.000 ms"),
@@ -375,7 +375,7 @@ fn an_unreadable_capture_is_refused_with_its_line() {
         (
             "Time,VCC\n0,0\n1,3.3\n",
             &[],
-            "line 3: \"VCC\" is \"3.3\", not 0 or 1",
+            "must be read twice: give it as a file",
         ),
         ("Time,VCC\n0,0\n2,1\n1,0\n", &[], "line 4: time goes back"),
         (
@@ -390,11 +390,11 @@ fn an_unreadable_capture_is_refused_with_its_line() {
             "line 3: the row has more columns",
         ),
         (
-            "Time,VCC\n2026-12-20T10:00:00,0\n",
+            "Time,VCC\n2026-12-20T10:00:00,0\n7,1\n",
             &[],
-            "line 2: the time is",
+            "line 3: the time is \"7\", not a date",
         ),
-        ("VCC,BLON\n0,0\n", &[], "neither a first column of times"),
+        ("VCC,BLON\n0,0\n", &[], "neither a column of times"),
         ("Time,D0\n0,0\n", &[], "nothing can be checked"),
         (
             "Time,D0\n0,0\n",
@@ -405,7 +405,7 @@ fn an_unreadable_capture_is_refused_with_its_line() {
         ("Time,VCC,vcc\n0,0,0\n", &[], "both \"VCC\" and \"vcc\""),
         (&long, &[], "line 2: it is over 1 MiB long"),
     ] {
-        let error = format!("{:#}", judge(capture, mappings).unwrap_err());
+        let error = format!("{:#}", judge(capture, mappings).expect_err(expected));
         assert!(error.contains(expected), "{expected}: {error}");
     }
 }
@@ -425,8 +425,8 @@ fn draw(capture: &[u8], title: &str) -> Result<String> {
 fn the_diagram_marks_violations_and_keeps_text_as_text() -> Result<()> {
     let (mut sequence, title) = (Sequence::legal(), "</text><script>&\"");
     for (t4_ends, expected) in [
-        (3_700_000, &[][..]),
-        (3_200_000, &["T4, Vcc off to Vcc on: 70.000 ms (>= 500 ms)"]),
+        (3_740_000, &[][..]),
+        (3_200_000, &["T4, Vcc off to Vcc on: 70 ms, needs 600"]),
     ] {
         sequence.edges[8].0 = t4_ends;
         let svg = draw(sequence.vcd().as_bytes(), title)?;
@@ -449,7 +449,7 @@ fn the_diagram_marks_violations_and_keeps_text_as_text() -> Result<()> {
     // Its size does not grow with the capture.
     sequence
         .edges
-        .extend((0..20_000).map(|count| (1000 + count * 4, 1)));
+        .extend((0..900).map(|count| (1000 + count * 100, 0)));
     assert!(draw(sequence.vcd().as_bytes(), title)?.len() < 30_000);
     Ok(())
 }

@@ -16,16 +16,17 @@ fn prints_an_aligned_table() {
     let broken = [Rule::VideoToLight, Rule::LightOffToVideoOff];
     let expected = "\
 rule    measures                     limit       source          worst        margin  verdict
-T1      Vcc on to first input        >= 10 ms    datasheet   12.000 ms     +2.000 ms  pass
+T1      Vcc on to first input        >= 10 ms    assumed     12.000 ms     +2.000 ms  pass
 T2      Vcc on to first video        <= 210 ms   datasheet   12.000 ms   +198.000 ms  pass
 inputs  inputs low while Vcc is off  always      datasheet    in order             -  pass
 T3      video off to Vcc off         >= 0 ms     datasheet           -             -  not checked
-T4      Vcc off to Vcc on            >= 500 ms   datasheet           -             -  not checked
+T4      Vcc off to Vcc on            >= 600 ms   assumed             -             -  not checked
 T5      valid video to light         >= 500 ms   datasheet  480.500 ms    -19.500 ms  FAIL at 0.492500 s (1 of 1)
 T6      light off to video off       >= 100 ms   datasheet         lit             -  FAIL at 0.592500 s (1 of 1)
 T7/T8   options steady during video  always      datasheet           -             -  not checked
 T13     valid video to I2C           >= 500 ms   assumed             -             -  not checked
 idle    Vcc on without video         <= 5110 ms  assumed     12.000 ms  +5098.000 ms  pass
+4 passed, 2 failed, 4 not checked; the rest need more edges
 ";
     let report = check(Judge::new(&V500HJ1_PE8), trace, &broken);
     assert_eq!(report.to_string(), expected);
@@ -60,7 +61,7 @@ fn a_delay_from_before_the_trace_is_not_measured() {
 #[test]
 fn a_missing_channel_neither_passes_nor_fails_its_rules() {
     let trace = "+VCC 10 +LD_EN +VIDEO +VBL 120 50% 380 I2C +BLON 300 5%
-                 -BLON 100 -PWM -VIDEO -LD_EN -VCC 200 -VBL 300 +VCC";
+                 -BLON 100 -PWM -VIDEO -LD_EN -VCC 200 -VBL 400 +VCC";
     let with_all = passed_rules(&check(Judge::new(&V580HK1_LE6), trace, &[]));
     for missing in Channel::all() {
         let report = check(without(&V580HK1_LE6, missing), trace, &[]);

@@ -12,15 +12,15 @@ use panel_spec::{Delay, Panel};
 
 /// One for each of `panels::ALL`, with the shortest legal waits.
 const GOOD: [&str; 5] = [
-    "+VCC 10 +SELLVDS +VIDEO 500 I2C +BLON 1000 -BLON 100 -VIDEO -SELLVDS -VCC 500 +VCC",
+    "+VCC 10 +SELLVDS +VIDEO 500 I2C +BLON 1000 -BLON 100 -VIDEO -SELLVDS -VCC 600 +VCC",
     "+VCC 10 +SELLVDS +LD_EN +VIDEO +VBL 120 50% 380 I2C +BLON 300 5% 98% -BLON 300 +BLON
-     -BLON 100 -PWM -VIDEO -SELLVDS -LD_EN -VCC 200 -VBL 300 +VCC",
+     -BLON 100 -PWM -VIDEO -SELLVDS -LD_EN -VCC 200 -VBL 400 +VCC",
     "+VCC 10 -HTPDN +VIDEO +LOCKN 8 -LOCKN 1850 I2C 150 +BLON +WP I2C -WP -BLON 100 -VIDEO -VCC
-     500 +VCC",
+     600 +VCC",
     "+VCC 10 +LD_EN +VIDEO +LOCKN 8 -LOCKN +VBL 120 100% 1730 I2C 150 +BLON -BLON 100 -VIDEO
-     -LD_EN +VIDEO I2C 650.001 +BLON 300 97% 5% -BLON 100 -PWM -VIDEO -VCC 200 -VBL 300 +VCC",
+     -LD_EN +VIDEO I2C 650.001 +BLON 300 97% 5% -BLON 100 -PWM -VIDEO -VCC 200 -VBL 400 +VCC",
     "+VCC 10 +VIDEO 1850 I2C 107 I2C 43 +BLON -BLON 100 -VIDEO +2D/3D +VIDEO I2C 250.001 +BLON
-     +L/R_I +L/R_O 4 -L/R_I -BLON 100 -VIDEO -2D/3D -VCC 500 +VCC",
+     +L/R_I +L/R_O 4 -L/R_I -BLON 100 -VIDEO -2D/3D -VCC 600 +VCC",
 ];
 
 /// A trace with a `?` in it, a value that just passes there, and one that just fails the rule.
@@ -30,7 +30,7 @@ static LIMITS: &[(&Panel, &str, &str, &str, Rule)] = &[
     (&V500, "+VCC ? +SELLVDS", "10", "9.999", VccRise),
     (&V500, "+VCC ? +VIDEO", "210", "210.001", VccToVideo),
     (&V500, "+VCC ?", "210", "210.001", VccToVideo),
-    (&V500, "+VCC -VCC ? +VCC", "500", "499.999", VccOff),
+    (&V500, "+VCC -VCC ? +VCC", "600", "599.999", VccOff),
     (&V500, "=VCC +VIDEO ? +BLON", "500", "499.999", VideoToLight),
     (&DJ4, "=VCC +LOCKN +VIDEO 50 -LOCKN ? +BLON", "2000", "1999.999", VideoToLight),
     (&DJ4, "=VCC +VIDEO 3000 +LOCKN -LOCKN ? +BLON", "2000", "1999.999", VideoToLight),
@@ -41,7 +41,7 @@ static LIMITS: &[(&Panel, &str, &str, &str, Rule)] = &[
     (&V400, "=VCC =VIDEO =VBL =50% -VIDEO +VIDEO ? +BLON", "650.001", "650", ModeChangeDark),
     (&V500, "=VCC =VIDEO =BLON -BLON ? -VIDEO", "100", "99.999", LightOffToVideoOff),
     (&DJ4, "=VCC +VIDEO ? I2C", "1850", "1849.999", VideoToI2c),
-    (&V400, "=VCC =VIDEO -VIDEO -VCC 500 +VCC 10 +VIDEO ? I2C", "1850", "1849.999", VideoToI2c),
+    (&V400, "=VCC =VIDEO -VIDEO -VCC 600 +VCC 10 +VIDEO ? I2C", "1850", "1849.999", VideoToI2c),
     (&VA00, "=VCC =VIDEO I2C ? I2C", "107", "106.999", I2cGap),
     (&DJ4, "+VCC ? +VIDEO", "5610", "5610.001", PoweredWithoutVideo),
     (&V500, "+VCC ? -VCC", "5110", "5110.001", PoweredWithoutVideo),
@@ -149,4 +149,18 @@ fn a_boards_figure_replaces_the_datasheets() {
     check(Judge::new(&panel), "=VCC =VIDEO -VIDEO 30 -VCC", &[]);
     let hasty = "=VCC =VIDEO -VIDEO 29.999 -VCC";
     check(Judge::new(&panel), hasty, &[VideoOffToVccOff]);
+}
+
+#[test]
+fn t4_counts_from_the_end_of_the_boards_fall() {
+    for (fall, legal, early) in [(0, "500", "499.999"), (250, "750", "749.999")] {
+        let mut panel = V500;
+        panel.override_delay(Delay::VccFall, fall).unwrap();
+        check(Judge::new(&panel), &format!("=VCC -VCC {legal} +VCC"), &[]);
+        check(
+            Judge::new(&panel),
+            &format!("=VCC -VCC {early} +VCC"),
+            &[VccOff],
+        );
+    }
 }

@@ -1,33 +1,11 @@
 // SPDX-License-Identifier: MIT OR GPL-2.0
 
-//! From `panelctl new` to `panelctl verify`, and the manual page.
+//! From `panelctl new` to `panelctl overlay`, and the manual page.
 
-use serde_json::Value;
-use std::{fs, path::Path, process::Command};
+mod common;
 
-/// Returns the exit status, and all that was printed.
-fn panelctl(dir: &Path, arguments: &str) -> (i32, String) {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_panelctl"));
-    let output = command
-        .current_dir(dir)
-        .args(arguments.split_whitespace())
-        .output()
-        .unwrap();
-    (
-        output.status.code().unwrap(),
-        String::from_utf8([output.stdout, output.stderr].concat()).unwrap(),
-    )
-}
-
-#[track_caller]
-fn check(dir: &Path, arguments: &str, status: i32, part: &str) {
-    let (actual, printed) = panelctl(dir, arguments);
-    let squeezed = printed.split_whitespace().collect::<Vec<_>>().join(" ");
-    assert!(
-        actual == status && squeezed.contains(part),
-        "{arguments}: exit {actual}\n{printed}"
-    );
-}
+use common::{check, panelctl};
+use std::{fs, path::Path};
 
 #[test]
 fn a_panel_file_works_wherever_a_model_does() {
@@ -45,7 +23,7 @@ fn a_panel_file_works_wherever_a_model_does() {
         dir,
         "show V500HJ1-PE8",
         0,
-        "T4 Vcc off to Vcc on >= 500 ms datasheet",
+        "T4 Vcc off to Vcc on >= 600 ms assumed",
     );
     check(
         dir,
@@ -87,70 +65,6 @@ fn a_panel_file_works_wherever_a_model_does() {
     .unwrap();
     let overlay = "overlay acme.toml --board board.toml --backlight c --gpio htpdn=!gpio1:3";
     check(dir, overlay, 0, "power-supply = <&a>; backlight = <&c>; lockn-gpios = <&gpio1 2 1>; htpdn-gpios = <&gpio1 3 0>;");
-}
-
-#[test]
-fn verify_answers_with_its_exit_status() {
-    let folder = tempfile::tempdir().unwrap();
-    let dir = folder.path();
-    let capture = |name: &str, rows: &str| {
-        fs::write(
-            dir.join(name),
-            format!("Time [s],D0,video,BLON\n0,0,0,0\n{rows}"),
-        )
-        .unwrap()
-    };
-    capture("good.csv", "0.1,1,0,0\n0.15,1,1,0\n0.7,1,1,1\n");
-    capture("bad.csv", "0.1,1,0,0\n0.15,1,1,0\n0.481,1,1,1\n");
-    capture("still.csv", "1,0,0,0\n");
-
-    check(
-        dir,
-        "verify v500hj1-pe8 good.csv --map D0=VCC",
-        0,
-        "T5 valid video to light >= 500 ms datasheet 550.000 ms +50.000 ms pass",
-    );
-    check(
-        dir,
-        "verify v500hj1-pe8 good.csv",
-        0,
-        "T1 Vcc on to first input >= 10 ms datasheet - - not checked",
-    );
-    check(
-        dir,
-        "verify v500hj1-pe8 bad.csv --svg bad.svg",
-        1,
-        "331.000 ms -169.000 ms FAIL",
-    );
-    assert!(fs::read_to_string(dir.join("bad.svg"))
-        .unwrap()
-        .contains("331.000 ms"));
-    check(
-        dir,
-        "verify v500hj1-pe8 bad.csv --svg bad.csv",
-        2,
-        "that is the capture",
-    );
-    check(
-        dir,
-        "verify v500hj1-pe8 still.csv",
-        2,
-        "nothing can be checked",
-    );
-    check(
-        dir,
-        "verify v500hj1-pe8 missing.csv",
-        2,
-        "missing.csv: No such file",
-    );
-
-    let rules: Vec<Value> =
-        serde_json::from_str(&panelctl(dir, "verify v500hj1-pe8 bad.csv --json").1).unwrap();
-    let t5 = rules.iter().find(|it| it["rule"] == "T5").unwrap();
-    assert_eq!(
-        [&t5["worst"], &t5["margin"], &t5["verdict"]],
-        [&331.0.into(), &(-169.0).into(), &Value::from("fail")]
-    );
 }
 
 #[test]

@@ -101,7 +101,10 @@ impl<R: Read> Csv<R> {
         let mut fields = fields(self.lines.current(), self.layout.delimiter);
         let (mut stamp, mut empty) = (0.0, None);
         for cell in &self.layout.cells {
-            let figure = match (*cell, fields.next_figure()) {
+            let is_date =
+                self.layout.clock == Clock::Dates && matches!(cell, Cell::Time | Cell::TimeAgain);
+            let plain = if is_date { None } else { fields.next_figure() };
+            let figure = match (*cell, plain) {
                 (_, Some(figure)) => figure,
                 (cell, None) => match (cell, fields.next()) {
                     (Cell::Signal(index, _) | Cell::Unused(index), None | Some(b""))

@@ -22,41 +22,45 @@ while size=$(awk '$1 == "VmHWM:" { print $2 }' /proc/$!/status 2>/dev/null) && [
 done
 wait $! && awk "BEGIN { print $EPOCHREALTIME - $start, $peak }""#;
 
+type Writer = fn(&Path, u64) -> Result<()>;
+
 pub fn run() -> Result<()> {
     let panelctl = format!("{}/panelctl", product::build_for_amd64()?);
-    println!("\nA power-up and a long run of the PWM, on v400dj1-ks5. The targets are 64 MB, and a ratio under 1.\n");
+    println!("\nA power-up of v400dj1-ks5, then a long run of the PWM, or of four noisy voltages.");
+    println!("The targets are 64 MB, and a ratio under 1, or 0.5 for voltages.\n");
     println!(
         "{:<8}{:>10}{:>8}{:>12}{:>8}{:>14}{:>8}{:>8}",
-        "format", "edges", "MB", "panelctl s", "MB", "sigrok-cli s", "MB", "ratio"
+        "format", "rows", "MB", "panelctl s", "MB", "sigrok-cli s", "MB", "ratio"
     );
     // sigrok-cli would make every sample between two edges. These options spare it that.
-    for (format, options) in [
-        ("vcd", "vcd:compress=1"),
-        ("csv", "csv:column_formats=t,*l:samplerate=100000"),
-    ] {
-        for edges in [1_000_000, 10_000_000] {
+    let kinds: [(&str, Writer, &str); 3] = [
+        (
+            "vcd",
+            |path, rows| write_edges(path, false, rows),
+            "vcd:compress=1",
+        ),
+        (
+            "csv",
+            |path, rows| write_edges(path, true, rows),
+            "csv:column_formats=t,*l:samplerate=100000",
+        ),
+        (
+            "analog",
+            write_voltages,
+            "csv:column_formats=t,*a:samplerate=200000",
+        ),
+    ];
+    for (format, write, options) in kinds {
+        for rows in [1_000_000, 10_000_000] {
             let dir = tempfile::tempdir()?;
-            let path = dir.path().join("capture");
-            write_capture(&path, format == "csv", edges)?;
-            let ours = measure(
-                dir.path(),
-                &[&panelctl, "verify", "v400dj1-ks5", "/bench/capture"],
-            )?;
-            let peer = measure(
-                dir.path(),
-                &[
-                    "sigrok-cli",
-                    "-i",
-                    "/bench/capture",
-                    "-I",
-                    options,
-                    "-O",
-                    "null",
-                ],
-            )?;
+            let (path, inside) = (dir.path().join("capture"), "/bench/capture");
+            write(&path, rows)?;
+            let ours = measure(dir.path(), &[&panelctl, "verify", "v400dj1-ks5", inside])?;
+            let peer = ["sigrok-cli", "-i", inside, "-I", options, "-O", "null"];
+            let peer = measure(dir.path(), &peer)?;
             let size = path.metadata()?.len() / 1_000_000;
             println!(
-                "{format:<8}{edges:>10}{size:>8}{:>12.2}{:>8.1}{:>14.2}{:>8.1}{:>8.2}",
+                "{format:<8}{rows:>10}{size:>8}{:>12.2}{:>8.1}{:>14.2}{:>8.1}{:>8.2}",
                 ours.0,
                 ours.1,
                 peer.0,
@@ -93,7 +97,7 @@ fn measure(dir: &Path, command: &[&str]) -> Result<(f64, f64)> {
     Ok(best)
 }
 
-fn write_capture(path: &Path, csv: bool, edges: u64) -> Result<()> {
+fn write_edges(path: &Path, csv: bool, edges: u64) -> Result<()> {
     const NAMES: [&str; 5] = ["VCC", "VBL", "VIDEO", "PWM", "BLON"];
     let mut out = BufWriter::new(File::create(path)?);
     if csv {
@@ -139,4 +143,25 @@ fn write_capture(path: &Path, csv: bool, edges: u64) -> Result<()> {
 
 fn identifier(index: usize) -> char {
     char::from(b'a' + index as u8)
+}
+
+/// As an oscilloscope writes them, at 200 kHz and with 50 mV of noise.
+fn write_voltages(path: &Path, rows: u64) -> Result<()> {
+    // Each signal's volts, and the seconds at which its rise starts and which it takes.
+    const SIGNALS: [(f64, f64, f64); 4] = [
+        (12.0, 0.1, 0.003),
+        (24.0, 0.11, 0.04),
+        (3.3, 0.15, 1e-6),
+        (3.3, 2.2, 1e-6),
+    ];
+    let mut out = BufWriter::new(File::create(path)?);
+    let mut random = fastrand::Rng::with_seed(1);
+    writeln!(out, "Time [s],VCC,VBL,VIDEO,BLON")?;
+    for time in (0..rows).map(|row| row as f64 * 5e-6) {
+        let [a, b, c, d] = SIGNALS.map(|(volts, start, rise)| {
+            volts * ((time - start) / rise).clamp(0.0, 1.0) + (random.f64() - 0.5) / 10.0
+        });
+        writeln!(out, "{time:.9},{a:.3},{b:.3},{c:.3},{d:.3}")?;
+    }
+    Ok(out.flush()?)
 }

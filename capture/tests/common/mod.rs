@@ -1,0 +1,60 @@
+// SPDX-License-Identifier: MIT OR GPL-2.0
+
+//! Judges a capture as `panelctl verify` does: from a file, which may be read twice.
+
+#![allow(dead_code, reason = "each test program uses a part")]
+
+use anyhow::Result;
+use panel_capture::{Analysis, Settings};
+use panel_judge::{Report, Rule};
+use panel_spec::{panels::V400DJ1_KS5, Panel};
+use tempfile::NamedTempFile;
+
+pub fn file(contents: impl AsRef<[u8]>) -> Result<NamedTempFile> {
+    let file = NamedTempFile::new()?;
+    std::fs::write(&file, contents)?;
+    Ok(file)
+}
+
+/// `options` are such as `map D0=VCC`, `glitch 0` and `threshold VCC=6`.
+pub fn analyse_on(panel: &Panel, capture: impl AsRef<[u8]>, options: &[&str]) -> Result<Analysis> {
+    let mut settings = Settings::default();
+    for option in options {
+        match option.split_once(' ').unwrap() {
+            ("map", value) => settings.mappings.push(value.parse()?),
+            ("glitch", value) => settings.glitch = Some(value.parse()?),
+            ("threshold", value) => settings.thresholds.push(value.parse()?),
+            _ => panic!("{option}"),
+        }
+    }
+    Analysis::of_file(file(capture)?.path(), panel, settings)
+}
+
+pub fn analyse(capture: impl AsRef<[u8]>, options: &[&str]) -> Result<Analysis> {
+    analyse_on(&V400DJ1_KS5, capture, options)
+}
+
+pub fn refusal(capture: impl AsRef<[u8]>, options: &[&str]) -> String {
+    format!(
+        "{:#}",
+        analyse(capture, options).err().expect("it was taken")
+    )
+}
+
+pub fn broken(report: &Report) -> Vec<&'static str> {
+    report.violations().map(|it| it.rule.symbol()).collect()
+}
+
+/// The worst value and the verdict, as the table has them.
+pub fn row(report: &Report, rule: &str) -> (String, String) {
+    let finding = report.finding(Rule::named(rule).unwrap()).unwrap();
+    let [.., worst, _, verdict] = finding.cells();
+    (worst, verdict)
+}
+
+/// The worst value, without its unit.
+pub fn figure(report: &Report, rule: &str) -> f64 {
+    let (worst, _) = row(report, rule);
+    let figure = worst.split(' ').next().unwrap().parse();
+    figure.unwrap_or_else(|_| panic!("{rule} has no figure\n{report}"))
+}

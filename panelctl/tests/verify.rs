@@ -1,0 +1,148 @@
+// SPDX-License-Identifier: MIT OR GPL-2.0
+
+//! `panelctl verify`. The files in `captures` are model-written, in real instruments' layouts.
+
+mod common;
+
+use common::{check, panelctl};
+use serde_json::Value;
+use std::{fs, path::Path};
+
+#[test]
+fn each_instruments_file_gets_its_verdict() {
+    let dir = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/captures");
+    let files = fs::read_dir(&dir).unwrap();
+    let names: Vec<_> = files
+        .map(|it| it.unwrap().file_name().into_string().unwrap())
+        .collect();
+    assert_eq!(names.len(), 25);
+    for name in names {
+        let flags = match name.split('-').next().unwrap() {
+            "rigol" | "tektronix" => "--map CH1=VCC,CH2=VIDEO,CH3=BLON",
+            "picoscope" => "--map Channel␣A=VCC,Channel␣B=VIDEO,Channel␣C=BLON",
+            "icarus" => "--map tb.u.BLON=BLON",
+            _ => "",
+        };
+        let (status, part) = match name.as_str() {
+            "clock-as-video-legal.csv" => (2, "it is a clock"),
+            "sigrok-git-dedup-legal.csv" => (2, "export without dedup"),
+            "rs-rtp-early.csv" => (2, "no line before this one names the columns"),
+            name if name.contains("-legal.") => (0, "2010.000 ms +10.000 ms pass"),
+            _ => (1, "1990.000 ms -10.000 ms FAIL"),
+        };
+        check(
+            &dir,
+            &format!("verify v400dj1-ks5 {name} {flags}"),
+            status,
+            part,
+        );
+    }
+}
+
+#[test]
+fn a_required_rule_must_be_checked() {
+    let dir = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/captures");
+    for (flags, status, part) in [
+        ("--require T5,t6", 0, "0 failed"),
+        (
+            "--require T5,Ton",
+            1,
+            "Ton is required, but is not checked: it needs PWM",
+        ),
+        ("--require vcc-rise --json", 1, "it needs analog VCC"),
+        ("--require T55", 2, "choose from T1, "),
+        ("--require T2", 2, "which v400dj1-ks5 does not have"),
+        ("--glitch 5", 2, "with its unit"),
+    ] {
+        check(
+            &dir,
+            &format!("verify v400dj1-ks5 session-legal.sr {flags}"),
+            status,
+            part,
+        );
+    }
+}
+
+#[test]
+fn the_page_names_the_capture_and_its_hash() {
+    let folder = tempfile::tempdir().unwrap();
+    let dir = folder.path();
+    fs::write(
+        dir.join("a&b.csv"),
+        "Time,VIDEO,BLON\n0,0,0\n1,1,0\n2,1,1\n",
+    )
+    .unwrap();
+    check(
+        dir,
+        "verify v400dj1-ks5 a&b.csv --html page.html",
+        1,
+        "1 failed",
+    );
+    let page = fs::read_to_string(dir.join("page.html")).unwrap();
+    assert!(page.contains("<dd>a&#38;b.csv</dd>"));
+    assert!(page.contains("3cb1b193b4598da6b809734ea449cd322cc32d59cd5d77cf49489fb95affa565"));
+}
+
+#[test]
+fn verify_answers_with_its_exit_status() {
+    let folder = tempfile::tempdir().unwrap();
+    let dir = folder.path();
+    let capture = |name: &str, rows: &str| {
+        fs::write(
+            dir.join(name),
+            format!("Time [s],D0,video,BLON\n0,0,0,0\n{rows}"),
+        )
+        .unwrap()
+    };
+    capture("good.csv", "0.1,1,0,0\n0.15,1,1,0\n0.7,1,1,1\n");
+    capture("bad.csv", "0.1,1,0,0\n0.15,1,1,0\n0.481,1,1,1\n");
+    capture("still.csv", "1,0,0,0\n");
+
+    check(
+        dir,
+        "verify v500hj1-pe8 good.csv --map D0=VCC",
+        0,
+        "T5 valid video to light >= 500 ms datasheet 550.000 ms +50.000 ms pass",
+    );
+    check(
+        dir,
+        "verify v500hj1-pe8 good.csv",
+        0,
+        "T1 Vcc on to first input >= 10 ms assumed - - not checked: needs VCC",
+    );
+    check(
+        dir,
+        "verify v500hj1-pe8 bad.csv --svg bad.svg",
+        1,
+        "331.000 ms -169.000 ms FAIL",
+    );
+    assert!(fs::read_to_string(dir.join("bad.svg"))
+        .unwrap()
+        .contains("331 ms, needs 500"));
+    check(
+        dir,
+        "verify v500hj1-pe8 bad.csv --svg bad.csv",
+        2,
+        "that is the capture",
+    );
+    check(
+        dir,
+        "verify v500hj1-pe8 still.csv",
+        2,
+        "nothing can be checked",
+    );
+    check(
+        dir,
+        "verify v500hj1-pe8 missing.csv",
+        2,
+        "missing.csv: No such file",
+    );
+
+    let rules: Vec<Value> =
+        serde_json::from_str(&panelctl(dir, "verify v500hj1-pe8 bad.csv --json").1).unwrap();
+    let t5 = rules.iter().find(|it| it["rule"] == "T5").unwrap();
+    assert_eq!(
+        [&t5["worst"], &t5["margin"], &t5["verdict"]],
+        [&331.0.into(), &(-169.0).into(), &Value::from("fail")]
+    );
+}
