@@ -43,13 +43,16 @@ impl Requirement {
         match rule {
             Rule::VccRise => at_least(Delay::VccRise),
             Rule::VccToVideo => {
-                let longest = panel.vcc_to_video_max?;
-                let sum = Self::sum(Bound::AtMost, [delay(Delay::VccRise), Some(longest)])?;
-                let source = longest.source;
-                Some(Self { source, ..sum })
+                // The rise is added to both ends, but the rule is as certain as T2 itself.
+                let rise = panel.delays.duration(Delay::VccRise);
+                Self::window(delay(Delay::VccToVideo), panel.vcc_to_video_max, rise)
             }
             Rule::InputWithoutVcc => stated(Bound::Order),
-            Rule::VideoOffToVccOff => at_least(Delay::VideoOffToVccOff),
+            Rule::VideoOffToVccOff => Self::window(
+                delay(Delay::VideoOffToVccOff),
+                panel.video_off_to_vcc_off_max,
+                Duration::ZERO,
+            ),
             Rule::VccOff => Self::sum(Bound::AtLeast, [Delay::VccFall, Delay::VccOff].map(delay)),
             Rule::VideoToLight => at_least(Delay::VideoToLight),
             Rule::ModeChangeDark => {
@@ -68,6 +71,7 @@ impl Requirement {
             Rule::PoweredWithoutVideo => {
                 let waits = [
                     Delay::VccRise,
+                    Delay::VccToVideo,
                     Delay::HotPlugTimeout,
                     Delay::LightOffToVideoOff,
                     Delay::VideoTimeout,
@@ -89,6 +93,8 @@ impl Requirement {
             Rule::BlonOffToVblOff => converter.and(at_least(Delay::BlonOffToVblOff)),
             Rule::VblBeforeBlon | Rule::PwmOffBeforeVblOff => order_if(converter.is_some()),
             Rule::BlonOff => converter.and(at_least(Delay::BlonOff)),
+            Rule::VblOff => converter.and(at_least(Delay::VblOff)),
+            Rule::EnableDuringVideo => order_if(has(Pin::Enable)),
             Rule::PwmFrequency => {
                 let hz = converter?.pwm_hz;
                 stated(Bound::Hertz(hz.min, hz.max))
@@ -128,6 +134,19 @@ impl Requirement {
                 stated(Bound::Millivolts(least, most))
             }
         }
+    }
+
+    /// A bound with either end or both, each of which is `later` than its limit.
+    fn window(least: Option<Limit>, most: Option<Limit>, later: Duration) -> Option<Self> {
+        let bound = match [least, most].map(|it| Some(it?.duration() + later)) {
+            [Some(least), Some(most)] => Bound::Between(least, most),
+            [Some(least), None] => Bound::AtLeast(least),
+            [None, most] => Bound::AtMost(most?),
+        };
+        // A least figure of zero says only that the order is kept.
+        let least = least.filter(|it| it.ms > 0 || most.is_none());
+        let source = Self::sum(Bound::AtLeast, [least, most])?.source;
+        Some(Self { bound, source })
     }
 
     /// A bound on the sum of those `terms` that the panel has, if it has any.
@@ -234,11 +253,16 @@ impl Bound {
         })
     }
 
+    /// Whether `time` is too long, so that nothing that comes later can mend it.
+    pub(crate) fn is_exceeded_by(self, time: Duration) -> bool {
+        matches!(self, Self::AtMost(limit) | Self::Between(_, limit) if time > limit)
+    }
+
     /// The shortest time whose verdict every longer time shares, if this is a bound on time.
     pub(crate) fn horizon(self) -> Option<Duration> {
         match self {
             Self::AtLeast(limit) => Some(limit),
-            Self::MoreThan(limit) | Self::AtMost(limit) => {
+            Self::MoreThan(limit) | Self::AtMost(limit) | Self::Between(_, limit) => {
                 Some(limit.saturating_add(Duration::from_nanos(1)))
             }
             _ => None,

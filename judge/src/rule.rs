@@ -10,12 +10,12 @@ use panel_spec::Pin;
 pub enum Rule {
     /// T1: the first T-con input (video, an option pin or I2C) waits for Vcc to rise.
     VccRise,
-    /// T2: the first video comes soon after Vcc. A power cycle that ends without any is left to
+    /// T2: the first video comes in time after Vcc. A power cycle that ends without any is left to
     /// [`Self::PoweredWithoutVideo`].
     VccToVideo,
     /// No T-con input is high while Vcc is off.
     InputWithoutVcc,
-    /// T3: video stops before Vcc.
+    /// T3: video stops before Vcc, and on some panels not long before.
     VideoOffToVccOff,
     /// T4: Vcc stays off until it has fallen, and for a while after.
     VccOff,
@@ -59,6 +59,10 @@ pub enum Rule {
     ForbiddenDuty,
     /// The duty is 100 % while the panel is lit with local dimming on.
     LocalDimmingDuty,
+    /// ENABLE is high while video is on.
+    EnableDuringVideo,
+    /// VBL stays off for a while.
+    VblOff,
     /// Vcc takes a legal time from 10 % to 90 %.
     VccRiseTime,
     /// Vcc is in its range while it is on.
@@ -77,7 +81,7 @@ pub enum Rule {
 
 impl Rule {
     /// Every rule that levels alone can show, in the order of a report.
-    pub const ALL: [Self; 25] = [
+    pub const ALL: [Self; 27] = [
         Self::VccRise,
         Self::VccToVideo,
         Self::InputWithoutVcc,
@@ -87,6 +91,7 @@ impl Rule {
         Self::ModeChangeDark,
         Self::LightOffToVideoOff,
         Self::OptionDuringVideo,
+        Self::EnableDuringVideo,
         Self::LocalDimmingWhileLit,
         Self::VideoToI2c,
         Self::I2cGap,
@@ -99,6 +104,7 @@ impl Rule {
         Self::BlonOffToVblOff,
         Self::PwmOffBeforeVblOff,
         Self::BlonOff,
+        Self::VblOff,
         Self::PwmFrequency,
         Self::MinDuty,
         Self::ForbiddenDuty,
@@ -157,7 +163,8 @@ impl Rule {
             Self::VccOff | Self::VccRiseTime | Self::VccRange | Self::VccDip | Self::VccFall => {
                 &[Vcc]
             }
-            Self::VblRiseTime | Self::VblRange => &[Vbl],
+            Self::VblOff | Self::VblRiseTime | Self::VblRange => &[Vbl],
+            Self::EnableDuringVideo => &[Channel::Pin(Pin::Enable), Video],
             Self::LogicLevels => &[],
             Self::VideoToLight | Self::LightOffToVideoOff => &[Video, Light],
             Self::ModeChangeDark => &[Vcc, Video, Light],
@@ -201,6 +208,8 @@ impl Rule {
             Self::MinDuty => ("duty-min", "lowest duty"),
             Self::ForbiddenDuty => ("duty-gap", "duty just below 100 %"),
             Self::LocalDimmingDuty => ("duty-ld", "duty with local dimming on"),
+            Self::EnableDuringVideo => ("enable", "ENABLE high during video"),
+            Self::VblOff => ("vbl-gap", "VBL off to VBL on"),
             Self::VccRiseTime => ("vcc-rise", "Vcc from 10 % to 90 %"),
             Self::VccRange => ("vcc-range", "Vcc while on"),
             Self::VccDip => ("vcc-dip", "dips of Vcc"),

@@ -2,6 +2,9 @@
 
 //! Properties of the monitor that an exhaustive search relies on.
 
+#[expect(dead_code, reason = "only its panel is used here")]
+mod common;
+
 use fastrand::Rng;
 use panel_judge::{Event, Judge, Measurement, Monitor, Requirement, Rule, Waveform};
 use panel_spec::{panels, Panel, Pin};
@@ -10,9 +13,10 @@ use std::{collections::HashSet, time::Duration};
 #[test]
 fn rebasing_changes_no_later_verdict() {
     let mut seen = HashSet::new();
-    for seed in 0..1000 {
+    let all: Vec<_> = panels::ALL.into_iter().chain([&common::OTHER]).collect();
+    for seed in 0..1200 {
         let mut rng = Rng::with_seed(seed);
-        let panel = rng.choice(panels::ALL).unwrap();
+        let panel = *rng.choice(&all).unwrap();
         let mut plain = Monitor::new();
         for _ in 0..rng.u8(..8) {
             plain.assume(panel, random_event(&mut rng));
@@ -59,7 +63,7 @@ fn a_panel_left_alone_reaches_a_fixed_state() {
 
 #[test]
 fn the_state_is_small() {
-    assert!(size_of::<Monitor>() <= 136);
+    assert!(size_of::<Monitor>() <= 144);
 }
 
 #[test]
@@ -93,10 +97,10 @@ fn verdicts(
 
 /// Often on a limit or a nanosecond from it, where a wrong cap would show.
 fn random_wait(rng: &mut Rng, panel: &Panel) -> Duration {
-    use panel_judge::Bound::{AtLeast, AtMost, MoreThan};
+    use panel_judge::Bound::{AtLeast, AtMost, Between, MoreThan};
     let requirement = Requirement::of(rng.choice(Rule::ALL).unwrap(), panel);
     match requirement.map(|requirement| requirement.bound) {
-        Some(AtLeast(limit) | MoreThan(limit) | AtMost(limit)) => {
+        Some(AtLeast(limit) | MoreThan(limit) | AtMost(limit) | Between(_, limit)) => {
             (limit + Duration::from_nanos(rng.u64(..3))).saturating_sub(Duration::from_nanos(1))
         }
         _ => Duration::ZERO,
@@ -108,7 +112,13 @@ fn random_event(rng: &mut Rng) -> Event {
         period_ns: rng.choice([6_250_000, 7_000_000]).unwrap(),
         high_ns: rng.choice([1, 3_000_000, 6_200_000, 6_250_000]).unwrap(),
     };
-    let pins = [Pin::SelLvds, Pin::LocalDimming, Pin::Stereo, Pin::Lock];
+    let pins = [
+        Pin::SelLvds,
+        Pin::LocalDimming,
+        Pin::Stereo,
+        Pin::Lock,
+        Pin::Enable,
+    ];
     match rng.u8(..10) {
         0 => Event::Vcc(rng.u8(..4) != 0),
         1 | 2 => Event::Video(rng.bool()),

@@ -4,7 +4,7 @@
 
 mod common;
 
-use common::check;
+use common::{check, OTHER};
 use panel_judge::{Judge, Rule, Rule::*, Verdict};
 use panel_spec::panels::{self, V400DJ1_KS5 as V400, V500HJ1_PE8 as V500};
 use panel_spec::panels::{V580DJ4_QE1 as DJ4, V580HK1_LE6 as HK1, VA00DK1_QS1 as VA00};
@@ -29,6 +29,11 @@ static LIMITS: &[(&Panel, &str, &str, &str, Rule)] = &[
     (&V500, "+VCC ? +VIDEO", "10", "9.999", VccRise),
     (&V500, "+VCC ? +SELLVDS", "10", "9.999", VccRise),
     (&V500, "+VCC ? +VIDEO", "210", "210.001", VccToVideo),
+    (&OTHER, "+VCC 10 +ENABLE ? +VIDEO", "20.5", "20.499", VccToVideo),
+    (&OTHER, "+VCC ?", "1", "210.001", VccToVideo),
+    (&OTHER, "=VCC =VIDEO -VIDEO ? -VCC", "50", "50.001", VideoOffToVccOff),
+    (&OTHER, "=VCC =VIDEO -VIDEO ?", "50", "50.001", VideoOffToVccOff),
+    (&OTHER, "=VBL -VBL ? +VBL", "500", "499.999", VblOff),
     (&V500, "+VCC ?", "210", "210.001", VccToVideo),
     (&V500, "+VCC -VCC ? +VCC", "600", "599.999", VccOff),
     (&V500, "=VCC +VIDEO ? +BLON", "500", "499.999", VideoToLight),
@@ -69,6 +74,9 @@ static BAD: &[(&Panel, &str, &[Rule])] = &[
     (&V500, "I2C", &[InputWithoutVcc, VideoToI2c]),
     (&V500, "+VCC I2C", &[VccRise, VideoToI2c]),
     (&V500, "=VCC =VIDEO -VCC", &[InputWithoutVcc, VideoOffToVccOff]),
+    (&OTHER, "=VCC +VIDEO", &[EnableDuringVideo]),
+    (&OTHER, "=VCC =ENABLE =VIDEO -ENABLE", &[EnableDuringVideo]),
+    (&OTHER, "+ENABLE", &[InputWithoutVcc]),
     (&V500, "=VCC +BLON", &[VideoToLight]),
     (&DJ4, "=VCC +VIDEO 3000 +LOCKN +BLON", &[VideoToLight]),
     (&HK1, "=50% =BLON +VBL", &[VideoToLight]),

@@ -7,11 +7,17 @@ use crate::{Rule, Value, Waveform};
 use panel_spec::Pin;
 
 impl Monitor {
+    pub(super) fn vbl_on(&mut self, probe: &mut Probe) {
+        probe.time(Rule::VblOff, self.timers.take(Timer::VblOff, probe.now));
+        self.timers.start(Timer::VblOn, probe.now);
+    }
+
     pub(super) fn vbl_off(&mut self, probe: &mut Probe) {
         self.require_blon_low(probe, Rule::BlonOffToVblOff);
         let stopped = self.levels.pwm.is_none();
         probe.order(Rule::PwmOffBeforeVblOff, stopped, "PWM on");
         self.timers.stop(Timer::VblOn);
+        self.timers.start(Timer::VblOff, probe.now);
     }
 
     pub(super) fn pwm_set(&mut self, probe: &mut Probe, before: Option<Waveform>, wave: Waveform) {

@@ -9,8 +9,8 @@ mod start;
 mod tcon;
 mod timers;
 
-use crate::{Event, Measurement, Rule, Waveform};
-use panel_spec::{Panel, Pin, Pins};
+use crate::{Event, Measurement, Requirement, Rule, Waveform};
+use panel_spec::{ModeChange, Panel, Pin, Pins};
 use probe::Probe;
 use std::time::Duration;
 use timers::{Timer, Timers};
@@ -69,7 +69,7 @@ impl Monitor {
             Event::Pin(pin, high) if pin.is_input() => self.option_changed(probe, pin, high),
             Event::Pin(..) => {}
             Event::I2c => self.i2c_transfer(probe),
-            Event::Vbl(true) => self.timers.start(Timer::VblOn, now),
+            Event::Vbl(true) => self.vbl_on(probe),
             Event::Vbl(false) => self.vbl_off(probe),
             Event::Pwm(Some(wave)) => self.pwm_set(probe, before.pwm, wave),
             Event::Pwm(None) => self.pwm_off(probe),
@@ -84,14 +84,20 @@ impl Monitor {
 
     /// Emits a violation for each upper bound that is still running and already exceeded.
     pub fn overdue(&self, panel: &Panel, now: Duration, mut emit: impl FnMut(Measurement)) {
-        let mut emit_violation = |measurement: Measurement| {
-            if measurement.violated {
-                emit(measurement);
-            }
-        };
-        let mut probe = Probe::new(panel, now, &mut emit_violation);
-        probe.time(Rule::VccToVideo, self.timers.age(Timer::FirstVideo, now));
-        probe.time(Rule::PoweredWithoutVideo, self.timers.age(Timer::Idle, now));
+        let mut probe = Probe::new(panel, now, &mut emit);
+        // Where Vcc may be held, video that has stopped may be about to come back.
+        let must_go_off = panel.mode_change == ModeChange::PowerCycle;
+        let t3 = must_go_off.then_some((Rule::VideoOffToVccOff, Timer::VideoOff));
+        let running = [
+            (Rule::VccToVideo, Timer::FirstVideo),
+            (Rule::PoweredWithoutVideo, Timer::Idle),
+        ];
+        for (rule, timer) in running.into_iter().chain(t3) {
+            let is_late = |age: &Duration| {
+                Requirement::of(rule, panel).is_some_and(|it| it.bound.is_exceeded_by(*age))
+            };
+            probe.time(rule, self.timers.age(timer, now).filter(is_late));
+        }
     }
 }
 

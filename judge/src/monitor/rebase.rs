@@ -42,6 +42,7 @@ impl Monitor {
             Timer::LightOff => &[Rule::LightOffToVideoOff],
             Timer::I2c => &[Rule::I2cGap],
             Timer::VblOn => &[Rule::VblToPwm],
+            Timer::VblOff => &[Rule::VblOff],
             Timer::PwmOn => &[Rule::PwmToBlon],
             Timer::BlonHigh => &[Rule::BlonToDutyChange],
             Timer::BlonLow => &[Rule::BlonOff, Rule::BlonOffToPwmOff, Rule::BlonOffToVblOff],

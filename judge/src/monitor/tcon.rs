@@ -43,6 +43,8 @@ impl Monitor {
         let since_vcc = self.timers.take(Timer::FirstVideo, probe.now);
         probe.time(Rule::VccToVideo, since_vcc);
         self.timers.stop(Timer::VideoOff);
+        let enabled = self.levels.high_options.has(Pin::Enable);
+        probe.order(Rule::EnableDuringVideo, enabled, "ENABLE low");
 
         let may_hold = match probe.panel.mode_change {
             ModeChange::PowerCycle => false,
@@ -74,6 +76,9 @@ impl Monitor {
         match pin {
             Pin::SelLvds | Pin::Stereo => {
                 probe.order(Rule::OptionDuringVideo, !self.levels.video, "video on");
+            }
+            Pin::Enable if !high => {
+                probe.order(Rule::EnableDuringVideo, !self.levels.video, "video on");
             }
             Pin::LocalDimming => {
                 let dark = !self.levels.lit(probe.panel);

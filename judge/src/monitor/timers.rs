@@ -19,13 +19,14 @@ pub(super) enum Timer {
     LightOff,
     I2c,
     VblOn,
+    VblOff,
     PwmOn,
     BlonHigh,
     BlonLow,
 }
 
 impl Timer {
-    pub(super) const ALL: [Self; 12] = [
+    pub(super) const ALL: [Self; 13] = [
         Self::FirstInput,
         Self::FirstVideo,
         Self::Idle,
@@ -35,6 +36,7 @@ impl Timer {
         Self::LightOff,
         Self::I2c,
         Self::VblOn,
+        Self::VblOff,
         Self::PwmOn,
         Self::BlonHigh,
         Self::BlonLow,

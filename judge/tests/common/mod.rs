@@ -7,6 +7,7 @@
 //! at 160 Hz, `100/200ns` gives its high time and period, and `-PWM` stops it.
 
 use panel_judge::{Channel, Event, Judge, Report, Rule, Waveform};
+use panel_spec::{panels::V580HK1_LE6 as HK1, Delay, Limit, Panel, Pin, Source};
 use std::time::Duration;
 
 /// Asserts that `trace` breaks exactly the rules in `broken`.
@@ -45,3 +46,18 @@ fn event(word: &str, high: bool) -> Event {
         channel => channel.and_then(|found| found.at_level(high)).expect(word),
     }
 }
+
+/// A panel with the limits that no built-in one has.
+#[allow(dead_code, reason = "not each test program uses it")]
+pub static OTHER: Panel = Panel {
+    pins: HK1.pins.with(Pin::Enable, true),
+    delays: HK1.delays.with(&[
+        (
+            Delay::VccToVideo,
+            Limit::from_micros(20_500, Source::Datasheet),
+        ),
+        (Delay::VblOff, Limit::datasheet(500)),
+    ]),
+    video_off_to_vcc_off_max: Some(Limit::datasheet(50)),
+    ..HK1
+};

@@ -2,7 +2,7 @@
 
 //! What is known of a panel beside its timing and its power sequence.
 
-use super::Range;
+use super::{DataMappings, Range};
 
 /// What the supplies must do, where that is known. Voltages are in millivolts.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -17,6 +17,46 @@ pub struct Supplies {
     pub vbl_mv: Option<Range<u32>>,
     /// Tr1: the shortest rise of VBL, in microseconds.
     pub least_vbl_rise_us: Option<u32>,
+    /// What the T-con draws.
+    pub vcc_currents: Option<Currents>,
+    /// What the converter draws.
+    pub vbl_currents: Option<Currents>,
+}
+
+/// The most that a supply must deliver, in milliamperes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Currents {
+    /// In steady use, with the worst picture.
+    pub worst_ma: u32,
+    /// While the supply rises.
+    pub rush_ma: u32,
+}
+
+/// What the transmitter must be set to, where that is known.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Receiver {
+    /// The LVDS mappings that it takes, unless those are all of the panel's depth.
+    pub mappings: Option<DataMappings>,
+    /// Whether a high SELLVDS selects JEIDA, and not VESA.
+    pub sellvds_high_is_jeida: bool,
+    /// V-by-One: the equal columns into which the picture is cut, each with lanes of its own.
+    pub regions: Option<u8>,
+    /// V-by-One: the bytes in a pixel.
+    pub byte_mode: Option<u8>,
+    /// The widest spread of the clock each way, in hundredths of a percent, and the fastest
+    /// modulation, in kilohertz.
+    pub spread_spectrum: Option<(u16, u16)>,
+}
+
+impl Receiver {
+    /// Nothing is known.
+    pub const UNKNOWN: Self = Self {
+        mappings: None,
+        sellvds_high_is_jeida: false,
+        regions: None,
+        byte_mode: None,
+        spread_spectrum: None,
+    };
 }
 
 /// A short fall of a supply below its range.

@@ -44,11 +44,15 @@ pub enum Delay {
     VideoTimeout,
     /// Vcc switched off, to Vcc discharged. The board's load and capacitors set it.
     VccFall,
+    /// The least of T2: Vcc up and ENABLE high, to video.
+    VccToVideo,
+    /// VBL off, to VBL on.
+    VblOff,
 }
 
 impl Delay {
     /// Every delay.
-    pub const ALL: [Self; 18] = [
+    pub const ALL: [Self; 20] = [
         Self::VccRise,
         Self::VideoOffToVccOff,
         Self::VccOff,
@@ -67,11 +71,13 @@ impl Delay {
         Self::LockTimeout,
         Self::VideoTimeout,
         Self::VccFall,
+        Self::VccToVideo,
+        Self::VblOff,
     ];
 
     /// Whether it is one of a backlight converter's waits.
     pub fn is_converters(self) -> bool {
-        (Self::VblRise..=Self::BlonOff).contains(&self)
+        (Self::VblRise..=Self::BlonOff).contains(&self) || self == Self::VblOff
     }
 
     /// The least that it can be. With less, a timeout would cut Vcc just as video arrives.
@@ -103,6 +109,38 @@ impl Delay {
             Self::LockTimeout => "lock-timeout",
             Self::VideoTimeout => "video-timeout",
             Self::VccFall => "vcc-fall",
+            Self::VccToVideo => "vcc-to-video",
+            Self::VblOff => "vbl-off",
+        }
+    }
+}
+
+/// The greatest figure of a step that has one. The display controller has a part in keeping it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Deadline {
+    /// T2: Vcc up, to video.
+    VccToVideo,
+    /// T3: video off, to Vcc off.
+    VideoOffToVccOff,
+}
+
+impl Deadline {
+    /// Both.
+    pub const ALL: [Self; 2] = [Self::VccToVideo, Self::VideoOffToVccOff];
+
+    /// The name in panel files and device trees.
+    pub const fn name(self) -> &'static str {
+        match self {
+            Self::VccToVideo => "vcc-to-video-max",
+            Self::VideoOffToVccOff => "video-off-to-vcc-off-max",
+        }
+    }
+
+    /// The least figure of the same step.
+    pub const fn least(self) -> Delay {
+        match self {
+            Self::VccToVideo => Delay::VccToVideo,
+            Self::VideoOffToVccOff => Delay::VideoOffToVccOff,
         }
     }
 }
@@ -131,28 +169,54 @@ impl fmt::Display for Source {
 /// A time limit with its source.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Limit {
-    /// The time in milliseconds.
+    /// The time in milliseconds, rounded up.
     pub ms: u32,
     /// Where the figure comes from.
     pub source: Source,
+    /// The microseconds that the rounding has added.
+    rounding_us: u16,
 }
 
 impl Limit {
     /// A limit that the datasheet states.
     pub const fn datasheet(ms: u32) -> Self {
-        let source = Source::Datasheet;
-        Self { ms, source }
+        Self::new(ms, Source::Datasheet)
     }
 
     /// A limit that the datasheet lacks.
     pub const fn assumed(ms: u32) -> Self {
-        let source = Source::Assumed;
-        Self { ms, source }
+        Self::new(ms, Source::Assumed)
     }
 
-    /// The time.
+    /// A limit in whole milliseconds.
+    pub const fn new(ms: u32, source: Source) -> Self {
+        Self {
+            ms,
+            source,
+            rounding_us: 0,
+        }
+    }
+
+    /// A limit in microseconds.
+    pub const fn from_micros(us: u32, source: Source) -> Self {
+        let rounding_us = (1000u32.saturating_sub(us % 1000) % 1000) as u16;
+        Self {
+            ms: us.div_ceil(1000),
+            source,
+            rounding_us,
+        }
+    }
+
+    /// The exact time, in microseconds.
+    pub const fn micros(self) -> u64 {
+        (self.ms as u64)
+            .saturating_mul(1000)
+            .saturating_sub(self.rounding_us as u64)
+    }
+
+    /// The exact time.
     pub const fn duration(self) -> Duration {
-        Duration::from_millis(self.ms as u64)
+        Duration::from_micros(self.micros())
     }
 }
 

@@ -3,7 +3,7 @@
 //! Whether a timing is inside a panel's table, and which limits it breaks if not.
 
 use super::units::{divide, divide_up};
-use super::{Decimal, Mode, Panel, Range, Rate, Row, Timing};
+use super::{Decimal, Framing, Mode, Panel, Polarity, Range, Rate, Row, Syncs, Timing};
 use core::fmt;
 
 impl Panel {
@@ -11,6 +11,16 @@ impl Panel {
     ///
     /// A refusal names the limits of the row that has the same size and the nearest rate.
     pub fn check(&self, timing: &Timing, lanes: u8) -> Result<Mode, Illegal<'_>> {
+        self.check_with_syncs(timing, Syncs::ANY, lanes)
+    }
+
+    /// As [`Self::check`], for a mode that may state its polarities.
+    pub fn check_with_syncs(
+        &self,
+        timing: &Timing,
+        syncs: Syncs,
+        lanes: u8,
+    ) -> Result<Mode, Illegal<'_>> {
         let rows = || {
             let same_size = |(_, row): &(_, &Row)| row.active == (timing.hdisplay, timing.vdisplay);
             self.rows.iter().enumerate().filter(same_size)
@@ -19,9 +29,10 @@ impl Panel {
             panel: self,
             row,
             timing: *timing,
+            syncs,
             lanes,
         };
-        match rows().find(|(_, row)| against(Some(row)).violations().next().is_none()) {
+        match rows().find(|row| against(Some(*row)).violations().next().is_none()) {
             Some((index, row)) => Ok(Mode {
                 timing: *timing,
                 row: index,
@@ -33,7 +44,7 @@ impl Panel {
                 let rate = timing.rate().microhertz();
                 let nearest =
                     rows().min_by_key(|(_, row)| row.rate.typ.microhertz().abs_diff(rate));
-                Err(against(nearest.map(|(_, row)| row)))
+                Err(against(nearest))
             }
         }
     }
@@ -43,8 +54,9 @@ impl Panel {
 #[derive(Clone, Copy, Debug)]
 pub struct Illegal<'a> {
     panel: &'a Panel,
-    row: Option<&'a Row>,
+    row: Option<(usize, &'a Row)>,
     timing: Timing,
+    syncs: Syncs,
     lanes: u8,
 }
 
@@ -58,9 +70,62 @@ impl<'a> Illegal<'a> {
         });
         let ordered = t.horizontal().is_sorted() && t.vertical().is_sorted();
         let order = (!ordered).then_some(Violation::SyncOrder);
-        let of_row = self.row.map(|row| self.violations_of(row));
+        let of_row = self.row.map(|(_, row)| self.violations_of(row));
         let of_row = of_row.into_iter().flatten();
-        [size, order].into_iter().chain(of_row).flatten()
+        let of_framing = self
+            .row
+            .map(|(index, row)| self.against_framing(self.panel.framing(index), row.lanes));
+        [size, order]
+            .into_iter()
+            .chain(of_row)
+            .flatten()
+            .chain(of_framing.into_iter().flatten())
+    }
+
+    fn against_framing(
+        &self,
+        framing: &'a Framing,
+        lanes: u8,
+    ) -> impl Iterator<Item = Violation<'a>> {
+        let (t, syncs) = (self.timing, self.syncs);
+        let line_rate = framing.line_rate_hz.and_then(|(min, max)| {
+            let (clock, htotal) = (u64::from(t.clock_khz).saturating_mul(1000), t.htotal.into());
+            let hz = Some(divide_up(clock, htotal)).filter(|hz| *hz > max.into());
+            let hz = hz.or(Some(divide(clock, htotal)).filter(|hz| *hz < min.into()))?;
+            Some(Violation::LineRate {
+                hz,
+                range: (min, max),
+            })
+        });
+        let [across, down] = Framing::PARTS;
+        let axes = [
+            (across, framing.horizontal, t.horizontal(), lanes),
+            (down, framing.vertical, t.vertical(), 1),
+        ];
+        let porches =
+            axes.into_iter()
+                .flat_map(|(names, blanking, [active, start, end, total], lanes)| {
+                    let lengths = [
+                        start.saturating_sub(active),
+                        end.saturating_sub(start),
+                        total.saturating_sub(end),
+                    ];
+                    names.into_iter().zip(lengths).zip(blanking.0).filter_map(
+                        move |((name, length), range)| {
+                            let range = range?.map(|it| it.saturating_mul(lanes.into()));
+                            (!range.contains(length)).then_some(Violation::Porch {
+                                name,
+                                length,
+                                range,
+                            })
+                        },
+                    )
+                });
+        let is_contradicted =
+            move |(name, needed): &_| syncs.iter().any(|it| it.0 == *name && it.1 != *needed);
+        let polarities = framing.syncs.iter().filter(is_contradicted);
+        let polarities = polarities.map(|(name, needed)| Violation::Polarity { name, needed });
+        line_rate.into_iter().chain(porches).chain(polarities)
     }
 
     fn violations_of(&self, row: &Row) -> [Option<Violation<'a>>; 6] {
@@ -144,6 +209,19 @@ pub enum Violation<'a> {
     HtotalMultiple { htotal: u16, lanes: u8 },
     /// The number of lines is out of range.
     Vtotal { vtotal: u16, range: Range<u32> },
+    /// The lines in a second are out of range.
+    LineRate { hz: u64, range: (u32, u32) },
+    /// A porch or a sync pulse is out of range. Here the range is the whole panel's too.
+    Porch {
+        name: &'static str,
+        length: u16,
+        range: Range<u16>,
+    },
+    /// A sync signal has the other polarity.
+    Polarity {
+        name: &'static str,
+        needed: Polarity,
+    },
 }
 
 impl fmt::Display for Violation<'_> {
@@ -188,6 +266,25 @@ impl fmt::Display for Violation<'_> {
                 let (min, max) = (range.min, range.max);
                 write!(f, "vtotal {vtotal} is outside {min} to {max}")
             }
+            Self::LineRate {
+                hz,
+                range: (min, max),
+            } => {
+                let [khz, min, max] = [hz, min.into(), max.into()].map(|hz| Decimal::new(hz, 3));
+                write!(f, "line rate {khz} kHz is outside {min} to {max} kHz")
+            }
+            Self::Porch {
+                name,
+                length,
+                range,
+            } => {
+                write!(
+                    f,
+                    "{name} {length} is outside {} to {}",
+                    range.min, range.max
+                )
+            }
+            Self::Polarity { name, needed } => write!(f, "{name} polarity must be active {needed}"),
         }
     }
 }

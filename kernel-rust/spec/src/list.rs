@@ -32,6 +32,11 @@ impl<T: Copy, const N: usize> List<T, N> {
         list
     }
 
+    /// The item at `index`, to change.
+    pub fn get_mut(&mut self, index: usize) -> Option<&mut T> {
+        self.items.get_mut(..self.len)?.get_mut(index)
+    }
+
     /// Appends `item`, or hands it back if the list is full.
     pub fn push(&mut self, item: T) -> Result<(), T> {
         *self.items.get_mut(self.len).ok_or(item)? = item;

@@ -2,18 +2,14 @@
 
 //! Checks a table that is not built in. Panel files and device trees both come through here.
 
-use super::{units::divide, Decimal, Delay, Delays, Duty, Panel, Pin, Range, Row, Source};
+use super::units::{divide, divide_rounding, divide_up};
+use super::{solver::MOST_MODES, Blanking, Deadline, Decimal, Delay, Delays, Duty, Link};
+use super::{Panel, Pin, Range, Rate, Row, Source};
 use core::fmt;
 
 /// A lane clock above this many kilohertz is taken for a mistake. V-by-One HS ends near 100 MHz.
 const FASTEST_LANE_KHZ: u32 = 250_000;
 const SLOWEST_LANE_KHZ: u32 = 1_000;
-
-/// The solver tries each line length, so this bounds its time.
-const WIDEST_HTOTAL_RANGE: u32 = 2048;
-
-/// As many as fit in the driver's `modes` attribute.
-const MOST_MODES: usize = 48;
 
 /// What is wrong with a table. It prints what to do about it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -36,6 +32,8 @@ pub enum Place {
     VccToVideoMax,
     PwmFrequency,
     MinDuty,
+    VideoOffToVccOffMax,
+    Mappings,
 }
 
 /// A figure of a row.
@@ -47,13 +45,19 @@ pub enum Column {
     Rate,
     Htotal,
     Vtotal,
+    LineRate,
+    /// One of `Framing::PARTS`.
+    Part(&'static str),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Why {
     Plain(&'static str),
     Outside(u32, u32),
-    WholePanelHtotal(Range<u32>, u8),
+    /// With the clock, if that is the whole panel's too.
+    WholePanelHtotal(Range<u32>, Option<Range<u32>>, u8),
+    /// The totals that the porches give.
+    Porches(Range<u32>),
     WholePanelClock(Range<u32>, u8),
     /// The lane clocks that the row's totals give, and those that the panel takes.
     NoMode([u64; 2], Range<u32>),
@@ -73,11 +77,18 @@ impl Panel {
         )?;
         require(
             Place::Bits,
-            matches!(self.bits, 8 | 10),
-            "must be 8 or 10, for each colour",
+            matches!(self.bits, 6 | 8 | 10),
+            "must be 6, 8 or 10, for each colour",
+        )?;
+        let has_mapping = self.receiver.mappings.is_some() || self.receiver.sellvds_high_is_jeida;
+        require(
+            Place::Mappings,
+            self.link == Link::Lvds || !has_mapping,
+            "is for LVDS, and the panel takes V-by-One",
         )?;
         ordered(Place::Clock, self.clock_khz)?;
         let rows = || self.rows.iter().enumerate();
+        rows().try_for_each(|(index, _)| self.check_parts(index))?;
         rows().try_for_each(|(index, row)| self.check_figures(index, row))?;
         self.check_clock()?;
         rows().try_for_each(|(index, row)| self.check_solution(index, row))?;
@@ -90,11 +101,30 @@ impl Panel {
         )?;
         require(
             last,
-            self.modes().nth(MOST_MODES).is_none(),
+            rows()
+                .flat_map(|(index, row)| self.main_modes(index, row, false))
+                .nth(MOST_MODES)
+                .is_none(),
             "makes over 48 modes; drop a row",
         )?;
         self.check_delays()?;
         self.check_converter()
+    }
+
+    /// These come first, as the totals and the rate may follow from them.
+    fn check_parts(&self, index: usize) -> Checked {
+        let (framing, at) = (self.framing(index), |column| Place::Row(index, column));
+        framing
+            .parts()
+            .try_for_each(|(name, range)| ordered(at(Column::Part(name)), range))?;
+        framing.line_rate_hz.map_or(Ok(()), |(min, max)| {
+            ordered(at(Column::LineRate), Range::new(min, min, max))?;
+            require(
+                at(Column::LineRate),
+                min >= 1000 && max <= 2_000_000,
+                "is outside 1 to 2000 kHz; check the unit",
+            )
+        })
     }
 
     fn check_figures(&self, index: usize, row: &Row) -> Checked {
@@ -119,53 +149,76 @@ impl Panel {
             "is 3D, so the pins must include 2D/3D",
         )?;
 
-        ordered(at(Column::Rate), row.rate)?;
-        let plausible =
-            row.rate.min.microhertz() >= 1_000_000 && row.rate.max.microhertz() <= 1_000_000_000;
-        require(
-            at(Column::Rate),
-            plausible,
-            "must be from 1 to 1000 Hz: frames, not lines",
-        )?;
-
         let (htotal, place) = (row.htotal, at(Column::Htotal));
         ordered(place, htotal)?;
         if lanes > 1 && htotal.min >= width {
-            // If the totals suit the clock as they are, it is the width that has been divided.
-            let [least, most] = lane_khz(row);
-            let suit = least <= self.clock_khz.max.into() && most >= self.clock_khz.min.into();
-            require(
-                at(Column::Active),
-                !suit || most > FASTEST_LANE_KHZ.into(),
-                "is one lane's, but must be the whole panel's",
-            )?;
-            return fail(place, Why::WholePanelHtotal(htotal, row.lanes));
+            return self.blame_lanes(index, row);
         }
-        let has_blanking = htotal.min.saturating_mul(lanes) > width;
+        let [shortest, longest] = [htotal.min, htotal.max].map(|it| it.saturating_mul(lanes));
         require(
             place,
-            has_blanking,
+            shortest >= width && longest > width,
             "is not above one lane's active width; give the total, not the blanking",
         )?;
         require(
             place,
-            htotal.max.saturating_mul(lanes) <= u16::MAX.into(),
+            longest <= u16::MAX.into(),
             "makes a line of over 65535 pixels",
         )?;
-        require(
+        let framing = self.framing(index);
+        fits_porches(
             place,
-            htotal.max.abs_diff(htotal.min) <= WIDEST_HTOTAL_RANGE,
-            "spans over 2048 clocks; narrow it",
+            htotal,
+            framing.horizontal,
+            width.checked_div(lanes).unwrap_or(0),
         )?;
 
         let (vtotal, place) = (row.vtotal, at(Column::Vtotal));
         ordered(place, vtotal)?;
         require(
             place,
-            vtotal.min > height && vtotal.max > height.saturating_add(1),
+            vtotal.min >= height && vtotal.max > height.saturating_add(1),
             "leaves no room for blanking above the active height; give the total, not the blanking",
         )?;
-        require(place, vtotal.max <= u16::MAX.into(), "is over 65535 lines")
+        require(place, vtotal.max <= u16::MAX.into(), "is over 65535 lines")?;
+        fits_porches(place, vtotal, framing.vertical, height)?;
+
+        ordered(at(Column::Rate), row.rate)?;
+        let plausible =
+            row.rate.min.microhertz() >= 1_000_000 && row.rate.max.microhertz() <= 1_000_000_000;
+        match row.has_implied_rate(self.clock_khz) {
+            true => require(
+                Place::Clock,
+                plausible,
+                "gives a frame rate outside 1 to 1000 Hz with these totals; check the unit",
+            ),
+            false => require(
+                at(Column::Rate),
+                plausible,
+                "must be from 1 to 1000 Hz: frames, not lines",
+            ),
+        }
+    }
+
+    /// A lane's line is as long as the whole width. The screen's shape tells which figure is wrong.
+    fn blame_lanes(&self, index: usize, row: &Row) -> Checked {
+        let by_pixels = u64::from(row.active.0).saturating_mul(self.size_mm.1.into());
+        let by_size = u64::from(row.active.1).saturating_mul(self.size_mm.0.into());
+        let is_narrow = by_pixels.saturating_mul(3) < by_size.saturating_mul(2);
+        let [least, most] = lane_khz(row);
+        let suit = least <= self.clock_khz.max.into() && most >= self.clock_khz.min.into();
+        require(
+            Place::Row(index, Column::Active),
+            !(is_narrow && suit),
+            "is one lane's, but must be the whole panel's",
+        )?;
+        let clock = (suit
+            && (!row.has_implied_rate(self.clock_khz) || row.rate.typ >= Rate::from_hz(45)))
+        .then_some(self.clock_khz);
+        fail(
+            Place::Row(index, Column::Htotal),
+            Why::WholePanelHtotal(row.htotal, clock, row.lanes),
+        )
     }
 
     fn check_clock(&self) -> Checked {
@@ -188,7 +241,16 @@ impl Panel {
 
     fn check_solution(&self, index: usize, row: &Row) -> Checked {
         let place = Place::Row(index, Column::Rate);
-        match self.solve_row(index, row.rate.typ) {
+        let lines =
+            |vtotal: u32| row.rate.typ.microhertz().saturating_mul(vtotal.into()) / 1_000_000;
+        let misses = |(min, max): (u32, u32)| {
+            lines(row.vtotal.max) < min.into() || lines(row.vtotal.min) > max.into()
+        };
+        match self.solve_nominal(index) {
+            None if self.framing(index).line_rate_hz.is_some_and(misses) => fail(
+                Place::Row(index, Column::LineRate),
+                Why::Plain("does not hold the typical frame rate times any legal vtotal"),
+            ),
             None => fail(place, Why::NoMode(lane_khz(row), self.clock_khz)),
             Some(mode) if mode.row != index => fail(place, Why::Overlap(mode.row)),
             Some(_) => Ok(()),
@@ -216,16 +278,27 @@ impl Panel {
                 "looks like seconds, but must be milliseconds; if it is those, mark it assumed",
             )?;
         }
-        let rise = self.delays.get(Delay::VccRise).map_or(0, |limit| limit.ms);
-        let Some(t2) = self.vcc_to_video_max else {
-            return Ok(());
-        };
-        within(Place::VccToVideoMax, t2.ms, 0, Delays::LONGEST_MS)?;
+        let rise = self
+            .delays
+            .get(Delay::VccRise)
+            .filter(|it| it.source == Source::Datasheet);
         require(
-            Place::VccToVideoMax,
-            t2.ms >= rise,
-            "leaves no time for video: vcc-to-video-max must be at least vcc-rise",
-        )
+            Place::Delay(Delay::VccRise),
+            rise.is_none_or(|it| !(1..1000).contains(&it.micros())),
+            "looks like T1's least; the driver waits out its greatest, so give that",
+        )?;
+        Deadline::ALL.into_iter().try_for_each(|deadline| {
+            let Some(limit) = self.deadline(deadline) else {
+                return Ok(());
+            };
+            let (place, why) = match deadline {
+                Deadline::VccToVideo => (Place::VccToVideoMax, "leaves no time for video: vcc-to-video-max must be at least vcc-rise and vcc-to-video"),
+                Deadline::VideoOffToVccOff => (Place::VideoOffToVccOffMax, "is below video-off-to-vcc-off"),
+            };
+            within(place, limit.ms, 0, Delays::LONGEST_MS)?;
+            let is_ordered = limit.duration() >= self.delays.duration(deadline.least());
+            require(place, is_ordered && limit.ms >= self.wait_before(deadline), why)
+        })
     }
 
     fn check_converter(&self) -> Checked {
@@ -257,6 +330,25 @@ fn lane_khz(row: &Row) -> [u64; 2] {
         let clocks = u64::from(htotal).saturating_mul(vtotal.into());
         row.rate.typ.microhertz().saturating_mul(clocks) / 1_000_000_000
     })
+}
+
+fn fits_porches(place: Place, total: Range<u32>, blanking: Blanking, active: u32) -> Checked {
+    let span = blanking.span(active);
+    match blanking == Blanking::default() || (span.min <= total.max && total.min <= span.max) {
+        true => Ok(()),
+        false => fail(place, Why::Porches(span)),
+    }
+}
+
+/// One lane's share of `range`, rounded inward so that it stays legal.
+fn per_lane(range: Range<u32>, lanes: u8) -> [u64; 3] {
+    let (range, lanes) = (range.map(u64::from), lanes.into());
+    let (min, max) = (divide_up(range.min, lanes), divide(range.max, lanes));
+    let typ = divide_rounding(range.typ, lanes);
+    match min <= max {
+        true => [min, typ.max(min).min(max), max],
+        false => [typ; 3],
+    }
 }
 
 fn ordered<T: Copy + Ord>(place: Place, range: Range<T>) -> Checked {
@@ -292,31 +384,39 @@ fn fail(place: Place, why: Why) -> Checked {
 
 impl fmt::Display for Mistake {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        const WHOLE_PANELS: &str = "is the whole panel's, but must be per lane";
         let mhz = |khz: u64| Decimal::new(khz, 3);
-        let shared = |range: Range<u32>, lanes: u8| {
-            [range.min, range.typ, range.max].map(|it| divide(it.into(), lanes.into()))
-        };
         match self.why {
             Why::Plain(why) => f.write_str(why),
             Why::Outside(min, max) => write!(f, "must be from {min} to {max}"),
-            Why::WholePanelHtotal(range, lanes) => {
-                let [min, typ, max] = shared(range, lanes);
+            Why::WholePanelHtotal(range, clock, lanes) => {
+                let [min, typ, max] = per_lane(range, lanes);
                 write!(
                     f,
-                    "is the whole panel's, but must be per lane: on {lanes} lanes, "
+                    "{WHOLE_PANELS}: on {lanes} lanes, [{min}, {typ}, {max}]. "
                 )?;
-                write!(
-                    f,
-                    "[{min}, {typ}, {max}]. Only the active size is the whole panel's"
-                )
+                if let Some([min, typ, max]) = clock.map(|it| per_lane(it, lanes).map(mhz)) {
+                    write!(f, "So is the clock: [{min}, {typ}, {max}] MHz. ")?;
+                }
+                f.write_str("Only the active size is the whole panel's")
             }
             Why::WholePanelClock(range, lanes) => {
-                let [min, typ, max] = shared(range, lanes).map(mhz);
+                let [min, typ, max] = per_lane(range, lanes).map(mhz);
                 write!(
                     f,
-                    "is the whole panel's, but must be per lane: on {lanes} lanes, "
+                    "{WHOLE_PANELS}: on {lanes} lanes, [{min}, {typ}, {max}] MHz"
+                )
+            }
+            Why::Porches(span) => {
+                write!(
+                    f,
+                    "does not fit the porches and the sync, which make at least {}",
+                    span.min
                 )?;
-                write!(f, "[{min}, {typ}, {max}] MHz")
+                match span.max <= u16::MAX.into() {
+                    true => write!(f, " and at most {}", span.max),
+                    false => Ok(()),
+                }
             }
             Why::NoMode(given, clock) => {
                 let ([least, most], [min, max]) = (

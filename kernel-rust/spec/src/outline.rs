@@ -3,9 +3,20 @@
 //! Makes a panel from what a user copies out of a datasheet, and assumes the rest.
 
 use super::{
-    panels, Assumptions, Converter, Delay, Delays, InputLevels, Limit, Link, List, ModeChange,
-    Name, Panel, Pin, Pins, Range, Row, Screen, Supplies,
+    figures::implied_rate, panels, Assumptions, Converter, Deadline, Delay, Delays, Framing,
+    InputLevels, Limit, Link, List, ModeChange, Name, Panel, Pin, Pins, Range, Receiver, Row,
+    Screen, Source, Supplies,
 };
+
+/// What other makers' panels need beyond the built-in ones: the longest figures of two TV panels'
+/// datasheets, and of the LVDS panels in Linux's `panel-simple.c`.
+const OTHER_MAKERS: Delays = Delays::NONE.with(&[
+    (Delay::VccRise, Limit::assumed(20)),
+    (Delay::VccOff, Limit::assumed(1000)),
+    (Delay::LightOffToVideoOff, Limit::assumed(1000)),
+    (Delay::VblToPwm, Limit::assumed(500)),
+    (Delay::BlonOff, Limit::assumed(500)),
+]);
 
 impl Panel {
     /// An open cell with no pin and no delay. Set what is known, call [`Self::assume_the_rest`],
@@ -25,6 +36,7 @@ impl Panel {
             bits,
             clock_khz,
             rows,
+            framings: [Framing::NONE; Self::MAX_ROWS],
             pins: Pins::NONE,
             delays: Delays::NONE,
             vcc_to_video_max: panels::ALL
@@ -33,11 +45,13 @@ impl Panel {
                 .map(|it| it.ms)
                 .min()
                 .map(Limit::assumed),
+            video_off_to_vcc_off_max: None,
             mode_change: ModeChange::PowerCycle,
             i2c_gap_frames: None,
             demo_register: None,
             vcom_banks: 1,
             converter: None,
+            receiver: Receiver::UNKNOWN,
             supplies: Supplies::default(),
             levels: InputLevels::default(),
             screen: Screen::default(),
@@ -56,8 +70,8 @@ impl Panel {
             .with(Pin::Stereo, self.rows.iter().any(|row| row.stereo))
     }
 
-    /// Gives each delay that is missing the longest figure of any built-in panel. VBL gets as long
-    /// to rise as fits inside T5.
+    /// Gives each delay that is missing the longest figure of any known panel. VBL gets as long to
+    /// rise as fits inside T5. What is assumed gives way to what is stated.
     ///
     /// Without a dark time, a mode change takes a power cycle. With one, Vcc is held in each, or
     /// `only_for_stereo` between 2D and 3D.
@@ -72,21 +86,66 @@ impl Panel {
             let missing = self.delays.get(delay).is_none() && delay != Delay::ModeChangeDark;
             let known = panels::ALL
                 .iter()
-                .filter_map(|panel| panel.delays.get(delay));
-            if let Some(ms) = known
+                .map(|panel| &panel.delays)
+                .chain([&OTHER_MAKERS]);
+            let longest = known
+                .filter_map(|delays| delays.get(delay))
                 .map(|limit| limit.ms)
-                .max()
-                .filter(|_| missing && self.takes(delay))
-            {
+                .max();
+            if let Some(ms) = longest.filter(|_| missing && self.takes(delay)) {
+                let t2 = self
+                    .vcc_to_video_max
+                    .filter(|it| delay == Delay::VccRise && it.source != Source::Assumed);
+                let ms = t2.map_or(ms, |t2| ms.min(t2.ms));
                 self.delays = self.delays.with(&[(delay, Limit::assumed(ms))]);
             }
         }
+        self.drop_assumed_deadlines_that_are_missed();
+        self.take_lone_rates_as_nominal();
         if lacks_vbl_rise {
             let ms = |delay| self.delays.get(delay).map_or(0, |limit| limit.ms);
             let after = ms(Delay::VblToPwm).saturating_add(ms(Delay::PwmToBlon));
             let room = ms(Delay::VideoToLight).saturating_sub(after);
             let rise = Limit::assumed(room.max(Converter::LEAST_VBL_RISE_MS));
             self.delays = self.delays.with(&[(Delay::VblRise, rise)]);
+        }
+    }
+
+    /// The least time for which the driver waits before the step that `deadline` ends.
+    pub(super) fn wait_before(&self, deadline: Deadline) -> u32 {
+        let ms = |delay| self.delays.get(delay).map_or(0, |limit| limit.ms);
+        match deadline {
+            Deadline::VccToVideo => ms(Delay::VccRise).max(ms(Delay::VccToVideo)),
+            Deadline::VideoOffToVccOff => ms(Delay::VideoOffToVccOff),
+        }
+    }
+
+    pub(super) fn drop_assumed_deadlines_that_are_missed(&mut self) {
+        for deadline in Deadline::ALL {
+            let holds =
+                |it: &Limit| it.source != Source::Assumed || it.ms >= self.wait_before(deadline);
+            self.set_deadline(deadline, self.deadline(deadline).filter(holds));
+        }
+    }
+
+    /// A fixed timing that is called 60 Hz may run at 59.97. Its range then takes that in.
+    fn take_lone_rates_as_nominal(&mut self) {
+        for index in 0..self.rows.len() {
+            let (clock, is_solved) = (self.clock_khz, self.solve_nominal(index).is_some());
+            let Some(row) = self
+                .rows
+                .get_mut(index)
+                .filter(|row| row.rate.min == row.rate.max && !is_solved)
+            else {
+                continue;
+            };
+            let [clock, htotal, vtotal] =
+                [clock, row.htotal, row.vtotal].map(|it| Range::new(it.typ, it.typ, it.typ));
+            let actual = implied_rate(clock, htotal, vtotal);
+            if row.rate.typ.is_near(actual.typ) {
+                (row.rate.min, row.rate.max) =
+                    (row.rate.min.min(actual.min), row.rate.max.max(actual.max));
+            }
         }
     }
 

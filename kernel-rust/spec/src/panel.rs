@@ -3,7 +3,9 @@
 //! What a datasheet says about a panel.
 
 use super::{units::divide_up, Converter, Delay, Delays, Limit, List, OverrideError, Pins};
-use super::{Assumptions, InputLevels, Pin, Rate, Screen, Source, Supplies};
+use super::{
+    Assumptions, Deadline, Framing, InputLevels, Pin, Rate, Receiver, Screen, Source, Supplies,
+};
 use core::{fmt, time::Duration};
 
 /// One panel model. A figure is the datasheet's, unless its [`Source`] or [`Self::assumed`] says
@@ -22,12 +24,16 @@ pub struct Panel {
     pub clock_khz: Range<u32>,
     /// The timing table.
     pub rows: List<Row, { Panel::MAX_ROWS }>,
+    /// The porches, polarities and line rate of each row, by its index.
+    pub framings: [Framing; Panel::MAX_ROWS],
     /// The option inputs and status outputs.
     pub pins: Pins,
     /// The waits of the power sequence.
     pub delays: Delays,
     /// T2: the longest time from Vcc up to video, if there is one.
     pub vcc_to_video_max: Option<Limit>,
+    /// T3: the longest time from video off to Vcc off, if there is one.
+    pub video_off_to_vcc_off_max: Option<Limit>,
     /// Which mode changes may keep Vcc on.
     pub mode_change: ModeChange,
     /// I2C commands must be more than this many frames apart.
@@ -38,6 +44,8 @@ pub struct Panel {
     pub vcom_banks: u8,
     /// The built-in backlight converter. An open cell has none, and uses the board's backlight.
     pub converter: Option<Converter>,
+    /// What the transmitter must be set to.
+    pub receiver: Receiver,
     /// What Vcc and VBL must do.
     pub supplies: Supplies,
     /// The levels of its inputs.
@@ -51,6 +59,37 @@ pub struct Panel {
 impl Panel {
     /// The most rows that a timing table can have.
     pub const MAX_ROWS: usize = 16;
+
+    /// What the row with this index says beside its totals.
+    pub fn framing(&self, row: usize) -> &Framing {
+        self.framings.get(row).unwrap_or(&Framing::NONE)
+    }
+
+    /// The limit of `deadline`, if the panel has it.
+    pub fn deadline(&self, deadline: Deadline) -> Option<Limit> {
+        match deadline {
+            Deadline::VccToVideo => self.vcc_to_video_max,
+            Deadline::VideoOffToVccOff => self.video_off_to_vcc_off_max,
+        }
+    }
+
+    /// Sets or removes `deadline`.
+    pub fn set_deadline(&mut self, deadline: Deadline, limit: Option<Limit>) {
+        match deadline {
+            Deadline::VccToVideo => self.vcc_to_video_max = limit,
+            Deadline::VideoOffToVccOff => self.video_off_to_vcc_off_max = limit,
+        }
+    }
+
+    /// Each delay and deadline, with its name.
+    pub fn limits(&self) -> impl Iterator<Item = (&'static str, Limit)> + '_ {
+        let delays = self
+            .delays
+            .iter()
+            .map(|(delay, limit)| (delay.name(), limit));
+        let deadline = |it: Deadline| Some((it.name(), self.deadline(it)?));
+        delays.chain(Deadline::ALL.into_iter().filter_map(deadline))
+    }
 
     /// The number of lanes on the connector.
     pub fn lanes(&self) -> u8 {
@@ -82,11 +121,14 @@ impl Panel {
     /// one.
     pub fn override_delay(&mut self, delay: Delay, ms: u32) -> Result<(), OverrideError> {
         let limit = self.delays.get(delay).ok_or(OverrideError::DoesNotApply)?;
-        let longest = match (delay, self.vcc_to_video_max) {
+        let deadline = match delay {
             // Video waits for the rise, and must still come within T2.
-            (Delay::VccRise, Some(t2)) => t2.ms,
-            _ => Delays::LONGEST_MS,
+            Delay::VccRise | Delay::VccToVideo => self.vcc_to_video_max,
+            Delay::VideoOffToVccOff => self.video_off_to_vcc_off_max,
+            _ => None,
         };
+        let deadline = deadline.filter(|it| it.source != Source::Assumed);
+        let longest = deadline.map_or(Delays::LONGEST_MS, |it| (it.micros() / 1000) as u32);
         let stated = match (limit.source, delay) {
             (Source::Datasheet, _) => limit.ms,
             (_, Delay::VblRise) => limit.ms.min(Converter::LEAST_VBL_RISE_MS),
@@ -101,8 +143,8 @@ impl Panel {
         if ms > longest {
             return Err(OverrideError::TooLong(longest));
         }
-        let source = Source::Board;
-        self.delays = self.delays.with(&[(delay, Limit { ms, source })]);
+        self.delays = self.delays.with(&[(delay, Limit::new(ms, Source::Board))]);
+        self.drop_assumed_deadlines_that_are_missed();
         Ok(())
     }
 }
@@ -139,6 +181,17 @@ impl<T: Copy + Ord> Range<T> {
     /// A range, in the order that datasheets print it.
     pub const fn new(min: T, typ: T, max: T) -> Self {
         Self { min, typ, max }
+    }
+
+    /// The minimum, the typical value and the maximum.
+    pub const fn all(self) -> [T; 3] {
+        [self.min, self.typ, self.max]
+    }
+
+    /// The same range in another unit.
+    pub fn map<U>(self, convert: impl FnMut(T) -> U) -> Range<U> {
+        let [min, typ, max] = self.all().map(convert);
+        Range { min, typ, max }
     }
 
     /// Whether `value` is legal.

@@ -7,7 +7,7 @@ use core::ffi::CStr;
 /// An option input or a status output, seen from the panel.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Pin {
-    /// Input: low selects the JEIDA mapping, high VESA.
+    /// Input: selects the LVDS mapping. On most panels, high is VESA.
     SelLvds,
     /// Input: high turns local dimming on.
     LocalDimming,
@@ -29,11 +29,13 @@ pub enum Pin {
     ConverterError,
     /// Output: high opens the left glass.
     EyeOut,
+    /// Input: high lets the T-con run.
+    Enable,
 }
 
 impl Pin {
-    /// Every pin, inputs first.
-    pub const ALL: [Self; 11] = [
+    /// Every pin.
+    pub const ALL: [Self; 12] = [
         Self::SelLvds,
         Self::LocalDimming,
         Self::Stereo,
@@ -45,6 +47,7 @@ impl Pin {
         Self::Lock,
         Self::ConverterError,
         Self::EyeOut,
+        Self::Enable,
     ];
 
     /// The name that the datasheets use.
@@ -61,6 +64,7 @@ impl Pin {
             Self::Lock => "LOCKN",
             Self::ConverterError => "ERR",
             Self::EyeOut => "L/R_O",
+            Self::Enable => "ENABLE",
         }
     }
 
@@ -78,11 +82,15 @@ impl Pin {
             Self::Lock => c"lockn",
             Self::ConverterError => c"err",
             Self::EyeOut => c"lr-out",
+            Self::Enable => c"enable",
         }
     }
 
     /// The pin with either of those names, in any case.
     pub fn named(name: &str) -> Option<Self> {
+        if name.eq_ignore_ascii_case("EN") {
+            return Some(Self::Enable);
+        }
         let names = |pin: &Self| [pin.name().as_bytes(), pin.gpio_name().to_bytes()];
         Self::ALL.into_iter().find(|pin| {
             names(pin)

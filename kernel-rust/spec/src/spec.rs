@@ -21,10 +21,16 @@ mod converter;
 mod delays;
 #[path = "edid.rs"]
 mod edid;
+#[path = "figures.rs"]
+mod figures;
+#[path = "framing.rs"]
+mod framing;
 #[path = "legality.rs"]
 mod legality;
 #[path = "list.rs"]
 mod list;
+#[path = "mapping.rs"]
+mod mapping;
 #[path = "mistakes.rs"]
 mod mistakes;
 #[path = "mode.rs"]
@@ -44,12 +50,17 @@ mod solver;
 #[path = "units.rs"]
 mod units;
 
-pub use characteristics::{Assumptions, Dip, InputLevels, Levels, Screen, Supplies};
+pub use characteristics::{
+    Assumptions, Currents, Dip, InputLevels, Levels, Receiver, Screen, Supplies,
+};
 pub use converter::{Converter, Duty};
-pub use delays::{Delay, Delays, Limit, OverrideError, Source};
+pub use delays::{Deadline, Delay, Delays, Limit, OverrideError, Source};
 pub use edid::Edid;
+pub use figures::{Figures, GivenRow};
+pub use framing::{Blanking, Framing, Polarity, Syncs};
 pub use legality::{Illegal, Violation};
 pub use list::List;
+pub use mapping::{DataMapping, DataMappings};
 pub use mistakes::{Column, Mistake, Place};
 pub use mode::{Mode, Timing};
 pub use panel::{Link, ModeChange, Name, Panel, Range, Row};

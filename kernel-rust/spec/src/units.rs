@@ -31,6 +31,11 @@ impl Rate {
         self.microhertz
     }
 
+    /// Whether `other` could go by this name: it is within 3 %.
+    pub(super) fn is_near(self, other: Self) -> bool {
+        self.microhertz.abs_diff(other.microhertz) <= (self.microhertz / 100).saturating_mul(3)
+    }
+
     /// The matching video rate, 1000/1001 of this one: 59.94 Hz for 60 Hz.
     pub const fn slowed_for_video(self) -> Self {
         Self::from_microhertz(self.microhertz.saturating_mul(1000) / 1001)

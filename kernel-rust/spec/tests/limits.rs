@@ -33,6 +33,7 @@ fn each_sequence_limit_has_its_figure_and_source() {
             Some(Limit {
                 ms,
                 source: Source::Datasheet,
+                ..
             }) => ms.to_string(),
             Some(Limit { ms, .. }) => format!("{ms}?"),
             None => "-".into(),
@@ -58,7 +59,7 @@ fn a_board_may_lengthen_a_datasheet_delay_and_replace_an_assumed_one() {
         let source = Source::Board;
         assert_eq!(
             panel.delays.get(delay),
-            expected.map_or(before, |()| Some(Limit { ms, source }))
+            expected.map_or(before, |()| Some(Limit::new(ms, source)))
         );
     }
 }
@@ -68,7 +69,7 @@ fn a_board_cannot_go_below_a_converters_minima() {
     for mut panel in [panels::V580HK1_LE6, panels::V400DJ1_KS5] {
         let least = Delay::ALL
             .into_iter()
-            .filter(|delay| delay.is_converters())
+            .filter(|delay| delay.is_converters() && *delay != Delay::VblOff)
             .map(|delay| panel.override_delay(delay, 0));
         let minima = [20, 100, 300, 300, 100, 300, 300];
         assert!(least.eq(minima.map(|ms| Err(OverrideError::BelowDatasheet(ms)))));
@@ -78,7 +79,7 @@ fn a_board_cannot_go_below_a_converters_minima() {
 
 #[test]
 fn vbl_gets_as_long_to_rise_as_fits_inside_t5() {
-    for (t5, rise) in [(2000, 1600), (500, 100), (200, 20)] {
+    for (t5, rise) in [(2000, 1200), (900, 100), (200, 20)] {
         let mut panel = panels::V580HK1_LE6;
         panel.delays = Delays::NONE.with(&[(Delay::VideoToLight, Limit::datasheet(t5))]);
         panel.assume_the_rest(false);

@@ -54,6 +54,7 @@ fn search(believed: &Panel, actual: &Panel, functions: bool) -> Result<usize, Bo
     let actual = &Panel {
         delays: actual.delays.with(&no_timeouts),
         vcc_to_video_max: None,
+        video_off_to_vcc_off_max: None,
         ..*actual
     };
     let rules = Rules {

@@ -3,7 +3,7 @@
 //! `cargo test -p sequencer-explorer -- --nocapture` prints the number of states.
 
 use panel_judge::Rule;
-use panel_spec::{panels::*, Delay, Limit, Panel};
+use panel_spec::{panels::*, Delay, Limit, Panel, Pin, Pins};
 use sequencer_explorer::{explore, explore_functions};
 
 #[test]
@@ -29,6 +29,26 @@ fn v400dj1_ks5() {
 #[test]
 fn va00dk1_qs1() {
     check(&VA00DK1_QS1);
+}
+
+#[test]
+fn a_panel_with_an_enable_pin_a_least_t2_and_an_off_time_for_vbl() {
+    let with = |t2, vbl_off| Panel {
+        pins: Pins::of(&[Pin::Enable]),
+        delays: V580HK1_LE6.delays.with(&[
+            (Delay::VccToVideo, Limit::datasheet(t2)),
+            (Delay::VblOff, Limit::datasheet(vbl_off)),
+        ]),
+        ..V580HK1_LE6
+    };
+    let actual = with(90, 200);
+    explore(&actual, &actual).unwrap_or_else(|flaw| panic!("{}", flaw.what));
+    for (hasty, rule) in [
+        (with(89, 200), Rule::VccToVideo),
+        (with(90, 199), Rule::VblOff),
+    ] {
+        assert_eq!(explore(&hasty, &actual).unwrap_err().rule, Some(rule));
+    }
 }
 
 fn check(panel: &Panel) {
@@ -76,6 +96,8 @@ fn rule_of(delay: Delay) -> Option<Rule> {
         Delay::VccRise => Rule::VccRise,
         Delay::VideoOffToVccOff => Rule::VideoOffToVccOff,
         Delay::VccFall | Delay::VccOff => Rule::VccOff,
+        Delay::VccToVideo => Rule::VccToVideo,
+        Delay::VblOff => Rule::VblOff,
         Delay::VideoToLight => Rule::VideoToLight,
         Delay::LightOffToVideoOff => Rule::LightOffToVideoOff,
         Delay::VideoToI2c => Rule::VideoToI2c,

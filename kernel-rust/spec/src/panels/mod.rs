@@ -16,6 +16,7 @@ pub use va00dk1_qs1::VA00DK1_QS1;
 
 use super::{Assumptions, Dip, InputLevels, Levels, Pin, Pins, Range, Rate, Row, Screen, Supplies};
 use super::{Converter, Delay, Delays, Duty, Limit, Link, List, ModeChange, Name, Panel};
+use super::{Currents, Framing, Receiver};
 use core::fmt;
 
 /// Every built-in panel.
@@ -86,6 +87,8 @@ const OPEN_CELL_SUPPLIES: Supplies = Supplies {
     }),
     vbl_mv: None,
     least_vbl_rise_us: None,
+    vcc_currents: None,
+    vbl_currents: None,
 };
 
 const MODULE_SUPPLIES: Supplies = Supplies {
@@ -112,6 +115,22 @@ const INNOLUX: Screen = Screen {
     rgb_stripes: true,
     primaries: None,
 };
+
+const LVDS_RECEIVER: Receiver = Receiver {
+    spread_spectrum: Some((200, 200)),
+    ..Receiver::UNKNOWN
+};
+
+const V_BY_ONE_RECEIVER: Receiver = Receiver {
+    regions: Some(1),
+    byte_mode: Some(4),
+    spread_spectrum: Some((50, 30)),
+    ..Receiver::UNKNOWN
+};
+
+const fn milliamperes(worst_ma: u32, rush_ma: u32) -> Option<Currents> {
+    Some(Currents { worst_ma, rush_ma })
+}
 
 const fn levels(low_mv: u32, least_high_mv: u32, most_high_mv: u32) -> Option<Levels> {
     let high_mv = (least_high_mv, most_high_mv);

@@ -86,6 +86,7 @@ pub static V400DJ1_KS5: Panel = Panel {
             vtotal: Range::new(1104, 1125, 1395),
         },
     ]),
+    framings: [Framing::NONE; Panel::MAX_ROWS],
     pins: Pins::of(&[
         Pin::LocalDimming,
         Pin::HotPlug,
@@ -103,6 +104,7 @@ pub static V400DJ1_KS5: Panel = Panel {
         (Delay::VblRise, Limit::assumed(1600)),         // as long as fits inside T5
     ]),
     vcc_to_video_max: None,
+    video_off_to_vcc_off_max: None,
     mode_change: ModeChange::Hold,
     i2c_gap_frames: None,
     demo_register: None,
@@ -115,7 +117,12 @@ pub static V400DJ1_KS5: Panel = Panel {
         local_dimming_needs_full_duty: true,
         life_hours: 30_000,
     }),
-    supplies: MODULE_SUPPLIES,
+    receiver: V_BY_ONE_RECEIVER,
+    supplies: Supplies {
+        vcc_currents: milliamperes(2907, 3500),
+        vbl_currents: milliamperes(1900, 3900),
+        ..MODULE_SUPPLIES
+    },
     levels: MODULE_LEVELS,
     screen: Screen {
         primaries: Some([(670, 307), (259, 648), (151, 54), (280, 290)]),

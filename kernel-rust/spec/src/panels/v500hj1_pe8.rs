@@ -31,6 +31,7 @@ pub static V500HJ1_PE8: Panel = Panel {
             vtotal: Range::new(1090, 1125, 1480),
         },
     ]),
+    framings: [Framing::NONE; Panel::MAX_ROWS],
     pins: Pins::of(&[Pin::SelLvds]),
     // Section 6.2. It has no T13: I2C is assumed to work by the time that the light may come on.
     delays: EVERY_PANEL.with(&[
@@ -41,12 +42,17 @@ pub static V500HJ1_PE8: Panel = Panel {
         (Delay::VideoToI2c, Limit::assumed(500)),       // T13
     ]),
     vcc_to_video_max: Some(Limit::datasheet(200)),
+    video_off_to_vcc_off_max: None,
     mode_change: ModeChange::PowerCycle,
     i2c_gap_frames: None,
     demo_register: None,
     vcom_banks: 1, // section 5.4
     converter: None,
-    supplies: OPEN_CELL_SUPPLIES,
+    receiver: LVDS_RECEIVER,
+    supplies: Supplies {
+        vcc_currents: milliamperes(830, 2000),
+        ..OPEN_CELL_SUPPLIES
+    },
     levels: OPEN_CELL_LEVELS,
     screen: INNOLUX,
     assumed: Assumptions::NONE,

@@ -49,6 +49,7 @@ pub static V580DJ4_QE1: Panel = Panel {
             vtotal: Range::new(2230, 2250, 2350),
         },
     ]),
+    framings: [Framing::NONE; Panel::MAX_ROWS],
     pins: Pins::of(&[Pin::VcomAdjust, Pin::HotPlug, Pin::Lock]),
     // Section 5.4.
     delays: EVERY_PANEL.with(V_BY_ONE).with(&[
@@ -59,12 +60,17 @@ pub static V580DJ4_QE1: Panel = Panel {
         (Delay::VideoToI2c, Limit::datasheet(1850)),    // T13
     ]),
     vcc_to_video_max: None,
+    video_off_to_vcc_off_max: None,
     mode_change: ModeChange::PowerCycle,
     i2c_gap_frames: None,
     demo_register: None,
     vcom_banks: 1, // section 4.3
     converter: None,
-    supplies: OPEN_CELL_SUPPLIES,
+    receiver: V_BY_ONE_RECEIVER,
+    supplies: Supplies {
+        vcc_currents: milliamperes(2451, 2947),
+        ..OPEN_CELL_SUPPLIES
+    },
     levels: OPEN_CELL_LEVELS,
     screen: INNOLUX,
     assumed: Assumptions::NONE,

@@ -33,6 +33,7 @@ pub static V580HK1_LE6: Panel = Panel {
             vtotal: Range::new(1090, 1125, 1395),
         },
     ]),
+    framings: [Framing::NONE; Panel::MAX_ROWS],
     pins: Pins::of(&[Pin::SelLvds, Pin::LocalDimming, Pin::ConverterError]),
     // Section 6.2 has its figures in a drawing that we lack. These are V500HJ1's.
     delays: EVERY_PANEL.with(CONVERTER).with(&[
@@ -44,6 +45,7 @@ pub static V580HK1_LE6: Panel = Panel {
         (Delay::VblRise, Limit::assumed(100)),            // as long as fits inside T5
     ]),
     vcc_to_video_max: Some(Limit::assumed(200)),
+    video_off_to_vcc_off_max: None,
     mode_change: ModeChange::PowerCycle,
     i2c_gap_frames: None,
     demo_register: Some((0x61, 0x01)), // 0xC2 in the datasheet's 8-bit form
@@ -56,7 +58,12 @@ pub static V580HK1_LE6: Panel = Panel {
         local_dimming_needs_full_duty: false,
         life_hours: 30_000,
     }),
-    supplies: MODULE_SUPPLIES,
+    receiver: LVDS_RECEIVER,
+    supplies: Supplies {
+        vcc_currents: milliamperes(1830, 3510),
+        vbl_currents: milliamperes(3150, 4280),
+        ..MODULE_SUPPLIES
+    },
     levels: MODULE_LEVELS,
     screen: Screen {
         primaries: Some([(638, 333), (308, 618), (150, 60), (280, 290)]),

@@ -49,6 +49,7 @@ pub static VA00DK1_QS1: Panel = Panel {
             vtotal: Range::new(1116, 1125, 1200),
         },
     ]),
+    framings: [Framing::NONE; Panel::MAX_ROWS],
     pins: Pins::of(&[
         Pin::Stereo,
         Pin::EyeIn,
@@ -70,12 +71,21 @@ pub static VA00DK1_QS1: Panel = Panel {
         (Delay::ModeChangeDark, Limit::datasheet(250)),   // note 6
     ]),
     vcc_to_video_max: None,
+    video_off_to_vcc_off_max: None,
     mode_change: ModeChange::HoldForStereo,
     i2c_gap_frames: Some(10),
     demo_register: None,
     vcom_banks: 2, // section 4.3
     converter: None,
-    supplies: OPEN_CELL_SUPPLIES,
+    // The pin list has 2 areas of 8 lanes, but the mapping table and the timing rows have 4 of 4.
+    receiver: Receiver {
+        regions: Some(4),
+        ..V_BY_ONE_RECEIVER
+    },
+    supplies: Supplies {
+        vcc_currents: milliamperes(7420, 9620),
+        ..OPEN_CELL_SUPPLIES
+    },
     levels: InputLevels {
         eye: levels(800, 2000, 3300),
         ..OPEN_CELL_LEVELS

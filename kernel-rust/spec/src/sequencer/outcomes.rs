@@ -55,7 +55,7 @@ impl Sequencer {
                 self.vcc_failures = self.vcc_failures.saturating_add(1);
                 self.record(board, Action::Vcc(false), now);
             }
-            Action::Vbl(true) => {}
+            Action::Vbl(true) => self.start(Timer::VblOn, board, Delay::VblOff, now),
             // The level is in doubt. It counts as on, so that it is switched off.
             Action::Option(_, true)
             | Action::Command(_)
@@ -71,8 +71,9 @@ impl Sequencer {
         if !found.vcc {
             self.record(board, Action::Vcc(false), now);
         }
-        if found.vbl {
-            self.record(board, Action::Vbl(true), now);
+        match found.vbl {
+            true => self.record(board, Action::Vbl(true), now),
+            false => self.start(Timer::VblOn, board, Delay::VblOff, now),
         }
         if found.vbl || found.light {
             self.record(board, Action::Light(found.light), now);
@@ -86,6 +87,8 @@ impl Sequencer {
                 self.outputs.vcc = true;
                 self.vcc_failures = 0;
                 self.start(Timer::Inputs, board, Delay::VccRise, now);
+                let t2 = delay(Delay::VccRise).saturating_add(delay(Delay::VccToVideo));
+                self.timers.start(Timer::Video, now, t2);
                 let timeout = delay(Delay::VccRise).saturating_add(delay(Delay::HotPlugTimeout));
                 self.timers.start(Timer::LinkTimeout, now, timeout);
             }
@@ -100,6 +103,10 @@ impl Sequencer {
             Action::Option(pin, high) => {
                 self.outputs.options = self.outputs.options.with(pin, high);
                 self.dimmed = self.dimmed.filter(|_| pin != Pin::LocalDimming);
+                if pin == Pin::Enable && high {
+                    self.timers
+                        .extend(Timer::Video, now, delay(Delay::VccToVideo));
+                }
             }
             Action::Command(_) | Action::Dim(_) | Action::Transfer => {
                 // If video has ended meanwhile, the next video starts afresh.
@@ -123,6 +130,7 @@ impl Sequencer {
             }
             Action::Vbl(false) => {
                 self.outputs.vbl = false;
+                self.start(Timer::VblOn, board, Delay::VblOff, now);
                 if self.outputs.light {
                     // BLON is stuck high, so this is the moment at which the light went out.
                     self.start(Timer::VideoOff, board, Delay::LightOffToVideoOff, now);

@@ -137,7 +137,8 @@ impl Sequencer {
             return None;
         }
         let converter_at_rest = !outputs.vbl && outputs.pwm.is_none() && !outputs.light;
-        if board.panel.converter.is_some() && converter_at_rest && self.wants_vbl() {
+        let owes_vbl = board.panel.converter.is_some() && converter_at_rest && self.wants_vbl();
+        if owes_vbl && self.due(Timer::VblOn, clock) {
             return Some(Action::Vbl(true));
         }
         let pin = self.pending_option()?;
@@ -186,7 +187,7 @@ impl Sequencer {
                     self.outputs.vcc && options_set && present
                 };
                 let done = done && (!self.dropping_vcc || self.stuck.power);
-                if done && self.is_dark_and_quiet(clock) && self.due(Timer::Inputs, clock) {
+                if done && self.is_dark_and_quiet(clock) && self.due(Timer::Video, clock) {
                     self.dropping_vcc = false;
                     self.timers.cancel(Timer::LinkTimeout);
                     self.phase = Phase::AwaitingVideo;

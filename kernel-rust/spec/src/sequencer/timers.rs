@@ -11,6 +11,8 @@ pub(super) enum Timer {
     VccOn,
     /// Option pins and video (T1).
     Inputs,
+    /// Video (the least of T2).
+    Video,
     /// Giving up on HTPDN or LOCKN.
     LinkTimeout,
     /// Giving up on video.
@@ -29,6 +31,7 @@ pub(super) enum Timer {
     VideoOff,
     /// Vcc off (T3).
     VccOff,
+    VblOn,
     PwmOn,
     /// The light, for the converter's sake.
     BlonOn,

@@ -227,6 +227,10 @@ pub enum Fault {
     ModeHtotal,
     /// It has such a number of lines.
     ModeVtotal,
+    /// It has such a line rate.
+    ModeLineRate,
+    /// It has such a porch, or such a sync pulse or polarity.
+    ModeSync,
     /// It has such a size or scan, or needs lanes or a pin that the board does not wire.
     ModeFormat,
 }
@@ -251,6 +255,8 @@ impl Fault {
             Self::ModeClock => "mode-clock",
             Self::ModeHtotal => "mode-htotal",
             Self::ModeVtotal => "mode-vtotal",
+            Self::ModeLineRate => "mode-line-rate",
+            Self::ModeSync => "mode-sync",
             Self::ModeFormat => "mode-format",
         }
     }
@@ -264,6 +270,8 @@ impl From<Illegal<'_>> for Fault {
             Some(Violation::Clock { .. }) => Self::ModeClock,
             Some(Violation::Htotal { .. } | Violation::HtotalMultiple { .. }) => Self::ModeHtotal,
             Some(Violation::Vtotal { .. }) => Self::ModeVtotal,
+            Some(Violation::LineRate { .. }) => Self::ModeLineRate,
+            Some(Violation::Porch { .. } | Violation::Polarity { .. }) => Self::ModeSync,
             _ => Self::ModeFormat,
         }
     }

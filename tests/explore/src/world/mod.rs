@@ -397,8 +397,11 @@ impl World {
         // With an output stuck, the light can only go out of turn. The T-con's own rules still
         // hold.
         let stuck = self.stuck.is_some();
+        // Video follows a failed power-up too, and the T-con is then left disabled.
+        let faulted = self.sequencer.state().fault().is_some();
         let excused = |rule: Rule| {
-            rule.is_upper_time_bound()
+            rule == Rule::PoweredWithoutVideo
+                || (rule == Rule::EnableDuringVideo && faulted)
                 || (stuck && !matches!(rule, Rule::InputWithoutVcc | Rule::VccRise | Rule::VccOff))
         };
         let mut broken = None;
@@ -423,11 +426,11 @@ impl World {
 /// T5.
 fn setups(panel: &Panel) -> impl Iterator<Item = Setup> {
     let plain = Setup {
-        options: Pins::of(&[Pin::SelLvds]),
+        options: Pins::of(&[Pin::SelLvds, Pin::Enable]),
         commands: 0,
     };
     let other = Setup {
-        options: Pins::of(&[Pin::SelLvds, Pin::Stereo, Pin::LocalDimming]),
+        options: Pins::of(&[Pin::SelLvds, Pin::Stereo, Pin::LocalDimming, Pin::Enable]),
         commands: if panel.i2c_gap_frames.is_some() { 2 } else { 1 },
     };
     [plain, other].into_iter()
