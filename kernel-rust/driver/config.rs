@@ -8,7 +8,7 @@ use crate::{
     properties::Node,
     spec::{
         sequencer::{Board, Setup},
-        Delay, Duty, Limit, Link, Mode, OverrideError, Panel, Pin, Pins, Row,
+        DataMapping, Delay, Duty, Limit, Mode, OverrideError, Panel, Pin, Pins, Row,
     },
     vcom::Vcom,
 };
@@ -36,15 +36,14 @@ pub(crate) struct Config {
     pub(crate) modes: KVec<Mode>,
     /// The modes that need no pin or command of their own, for the bare panel.
     pub(crate) plain_modes: KVec<Mode>,
-    /// SELLVDS is high.
-    vesa: bool,
+    sellvds_high: bool,
 }
 
 impl Config {
     pub(crate) fn read(device: &Device, panel: &Panel) -> Result<KBox<Self>> {
         let node = Node::of(device)?;
         let wired = read_wired_pins(node, panel)?;
-        let (bus_format, vesa) = read_bus_format(node, panel)?;
+        let mapping = read_mapping(node, panel)?;
         let commands = Commands::read(node, panel)?;
 
         let config = Self {
@@ -57,8 +56,8 @@ impl Config {
             lanes: read_lanes(node, panel)?,
             info: DisplayInfo {
                 size_mm: panel.size_mm,
-                bits: panel.bits,
-                bus_format,
+                bits: mapping.map_or(panel.bits, |it| it.bits().min(panel.bits)),
+                bus_format: bus_format(mapping, panel.bits),
                 rgb_stripes: panel.screen.rgb_stripes,
                 orientation: read_orientation(node)?,
                 edid: KVec::new(),
@@ -70,7 +69,7 @@ impl Config {
             handover_restarts_video: node.has(c"innolux,handover-restarts-video"),
             modes: KVec::new(),
             plain_modes: KVec::new(),
-            vesa,
+            sellvds_high: mapping.is_some_and(|it| panel.sellvds_for(it)),
         };
         let mut config = KBox::new(config, GFP_KERNEL)?;
         read_delays(node, &mut config.board.panel)?;
@@ -91,7 +90,8 @@ impl Config {
         let commands = self.commands.for_row(mode.map(|mode| mode.row)).count();
         Setup {
             options: Pins::NONE
-                .with(Pin::SelLvds, self.vesa)
+                .with(Pin::Enable, true)
+                .with(Pin::SelLvds, self.sellvds_high)
                 .with(Pin::Stereo, mode.is_some_and(|mode| mode.stereo)),
             commands: commands.try_into().unwrap_or(u8::MAX),
         }
@@ -114,39 +114,38 @@ pub(crate) fn gpio_property(pin: Pin) -> Result<CString> {
 fn read_wired_pins(node: Node<'_>, panel: &Panel) -> Result<Pins> {
     Pin::ALL.into_iter().try_fold(Pins::NONE, |wired, pin| {
         let property = gpio_property(pin)?;
-        if !panel.pins.has(pin) {
+        // Trees with an `enable-gpios` that the panel has no pin for have always probed.
+        if !panel.pins.has(pin) && pin != Pin::Enable {
             node.forbid(&property)?;
         }
-        Ok(wired.with(pin, node.has(&property)))
+        Ok(wired.with(pin, panel.pins.has(pin) && node.has(&property)))
     })
 }
 
-/// The bus format, and whether it is VESA's mapping.
-fn read_bus_format(node: Node<'_>, panel: &Panel) -> Result<(BusFormat, bool)> {
-    if panel.link == Link::VByOne {
-        node.forbid(DATA_MAPPING)?;
-        let wide = panel.bits > 8;
-        return Ok((
-            if wide {
-                BusFormat::Rgb30
-            } else {
-                BusFormat::Rgb24
-            },
-            false,
-        ));
+fn read_mapping(node: Node<'_>, panel: &Panel) -> Result<Option<DataMapping>> {
+    let Some(taken) = panel.data_mappings() else {
+        return node.forbid(DATA_MAPPING).map(|()| None);
+    };
+    let name = node.string(DATA_MAPPING)?;
+    match taken
+        .iter()
+        .find(|it| it.name().as_bytes() == name.to_bytes())
+    {
+        Some(mapping) => Ok(Some(*mapping)),
+        None => Err(node.refuse(DATA_MAPPING, format_args!("must be {taken}"))),
     }
-    match (node.string(DATA_MAPPING)?.to_bytes(), panel.bits) {
-        (b"jeida-24", 8) => Ok((BusFormat::Jeida24, false)),
-        (b"vesa-24", 8) => Ok((BusFormat::Vesa24, true)),
-        (b"jeida-30", 10) => Ok((BusFormat::Jeida30, false)),
-        (b"vesa-30", 10) => Ok((BusFormat::Vesa30, true)),
-        _ => {
-            let bits = panel.bits.saturating_mul(3);
-            Err(node.refuse(
-                DATA_MAPPING,
-                format_args!("must be jeida-{bits} or vesa-{bits}"),
-            ))
-        }
+}
+
+fn bus_format(mapping: Option<DataMapping>, bits: u8) -> BusFormat {
+    match (mapping, bits) {
+        (Some(DataMapping::Jeida18), _) => BusFormat::Jeida18,
+        (Some(DataMapping::Jeida24), _) => BusFormat::Jeida24,
+        (Some(DataMapping::Vesa24), _) => BusFormat::Vesa24,
+        (Some(DataMapping::Jeida30), _) => BusFormat::Jeida30,
+        (Some(DataMapping::Vesa30), _) => BusFormat::Vesa30,
+        (None, ..=6) => BusFormat::Rgb18,
+        (None, 7..=8) => BusFormat::Rgb24,
+        (None, _) => BusFormat::Rgb30,
     }
 }
 

@@ -37,7 +37,8 @@ impl drm::Operations for Controller {
         // With no mode, DRM would make some up.
         let mut offered = connector.describe(&self.config.info);
         for mode in modes {
-            offered = offered.and(connector.add_mode(&mode.timing, mode.preferred));
+            let syncs = self.config.board.panel.framing(mode.row).syncs;
+            offered = offered.and(connector.add_mode(&mode.timing, syncs, mode.preferred));
         }
         if let Err(error) = offered {
             log::warn_ratelimited(
@@ -112,7 +113,7 @@ impl Controller {
     }
 
     /// The mode as the panel's table describes it. If it is illegal, the log says why.
-    fn check(&self, DisplayMode(timing): DisplayMode) -> Result<Mode, Fault> {
+    fn check(&self, DisplayMode(timing, syncs): DisplayMode) -> Result<Mode, Fault> {
         let refuse = |what: &dyn fmt::Display, why: &dyn fmt::Display, fault| {
             log::warn_ratelimited(&self.device, format_args!("refused {what}: {why}"));
             Err(fault)
@@ -122,7 +123,10 @@ impl Controller {
             return refuse(&"a mode", &why, Fault::ModeFormat);
         };
         let board = &self.config.board;
-        match board.panel.check(&timing, self.config.lanes) {
+        match board
+            .panel
+            .check_with_syncs(&timing, syncs, self.config.lanes)
+        {
             Err(illegal) => refuse(&timing, &illegal, illegal.into()),
             Ok(mode) if mode.stereo && !board.wired.has(Pin::Stereo) => {
                 refuse(&timing, &"3D needs stereo-gpios", Fault::ModeFormat)

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: MIT OR GPL-2.0
 
-//! The `[electrical]` table of a panel file: the limits that only an analog capture shows.
+//! The `[electrical]` table of a panel file: the limits of the supplies and of the inputs.
 
 use crate::format::Loose;
-use panel_spec::{Decimal, Dip, InputLevels, Levels, Panel, Range, Supplies};
+use panel_spec::{Currents, Decimal, Dip, InputLevels, Levels, Panel, Range, Supplies};
 use serde::Deserialize;
 use std::{fmt, ops};
 use toml::Spanned;
@@ -18,10 +18,19 @@ pub struct Table {
     vcc_dip: Option<Spanned<DipKeys>>,
     vbl_volts: Option<Spanned<Span>>,
     vbl_least_rise_ms: Option<Thousandths>,
+    vcc_amps: Option<CurrentKeys>,
+    vbl_amps: Option<CurrentKeys>,
     logic_volts: Option<Spanned<LevelKeys>>,
     eye_volts: Option<Spanned<LevelKeys>>,
     blon_volts: Option<Spanned<LevelKeys>>,
     pwm_volts: Option<Spanned<LevelKeys>>,
+}
+
+#[derive(Clone, Copy, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct CurrentKeys {
+    worst: Thousandths,
+    rush: Thousandths,
 }
 
 #[derive(Deserialize)]
@@ -38,7 +47,7 @@ struct LevelKeys {
     high: Span,
 }
 
-/// Millivolts or microseconds, written as volts or milliseconds.
+/// Millivolts, milliamperes or microseconds, written in a unit a thousand times as large.
 #[derive(Clone, Copy, Deserialize)]
 #[serde(try_from = "f64")]
 struct Thousandths(u32);
@@ -94,7 +103,13 @@ impl Table {
             let is_below = vcc_mv.is_some_and(|range| volts.0 <= range.min);
             is_below.then_some(dip).ok_or((keys.span(), why))
         };
+        let currents = |keys: CurrentKeys| Currents {
+            worst_ma: keys.worst.0,
+            rush_ma: keys.rush.0,
+        };
         panel.supplies = Supplies {
+            vcc_currents: self.vcc_amps.map(currents),
+            vbl_currents: self.vbl_amps.map(currents),
             vcc_mv,
             vcc_rise_us: self.vcc_rise_ms.map(|Span(it)| (it.min, it.max)),
             vcc_dip: self.vcc_dip.as_ref().map(dip).transpose()?,
@@ -151,12 +166,21 @@ pub fn write(panel: &Panel, f: &mut fmt::Formatter<'_>) -> fmt::Result {
             pair(it.high_mv)
         )
     };
+    let amps = |it: Currents| {
+        format!(
+            "{{ worst = {}, rush = {} }}",
+            one(it.worst_ma),
+            one(it.rush_ma)
+        )
+    };
     let keys = [
         ("vcc-volts", supplies.vcc_mv.map(range)),
         ("vcc-rise-ms", supplies.vcc_rise_us.map(pair)),
         ("vcc-dip", supplies.vcc_dip.map(dip)),
         ("vbl-volts", supplies.vbl_mv.map(range)),
         ("vbl-least-rise-ms", supplies.least_vbl_rise_us.map(one)),
+        ("vcc-amps", supplies.vcc_currents.map(amps)),
+        ("vbl-amps", supplies.vbl_currents.map(amps)),
         ("logic-volts", inputs.tcon.map(levels)),
         ("eye-volts", inputs.eye.map(levels)),
         ("blon-volts", inputs.blon.map(levels)),

@@ -2,8 +2,7 @@
 
 //! Writes panel files.
 
-use crate::format::VCC_TO_VIDEO_MAX;
-use panel_spec::{Decimal, Limit, ModeChange, Panel, Range, Source};
+use panel_spec::{Decimal, ModeChange, Panel, Range};
 use std::fmt::{self, Display};
 
 /// A commented file to start from.
@@ -46,6 +45,7 @@ impl Display for Export<'_> {
             list(panel.clock_khz, |khz| Decimal::new(khz.into(), 3))
         )?;
         writeln!(f, "pins = {pins:?}")?;
+        write_receiver(panel, f)?;
         if let Some(frames) = panel.i2c_gap_frames {
             writeln!(f, "i2c-gap-frames = {frames}")?;
         }
@@ -63,31 +63,8 @@ impl Display for Export<'_> {
             writeln!(f, "assumed = {assumed:?}")?;
         }
 
-        for row in panel.rows.iter() {
-            writeln!(
-                f,
-                "\n[[timing]]\nactive = {:?}\nlanes = {}",
-                <[_; 2]>::from(row.active),
-                row.lanes
-            )?;
-            writeln!(f, "rate-hz = {}", list(row.rate, |rate| rate))?;
-            writeln!(
-                f,
-                "htotal = {}\nvtotal = {}",
-                list(row.htotal, |it| it),
-                list(row.vtotal, |it| it)
-            )?;
-            if row.stereo {
-                writeln!(f, "stereo = true")?;
-            }
-        }
-
-        let t2 = panel.vcc_to_video_max.map_or("false".into(), wait);
-        writeln!(f, "\n[sequence-ms]\n{VCC_TO_VIDEO_MAX} = {t2}")?;
-        for (delay, limit) in panel.delays.iter() {
-            writeln!(f, "{} = {}", delay.name(), wait(limit))?;
-        }
-
+        write_rows(panel, f)?;
+        crate::sequence::write(panel, f)?;
         crate::electrical::write(panel, f)?;
 
         let Some(converter) = panel.converter else {
@@ -109,6 +86,63 @@ impl Display for Export<'_> {
     }
 }
 
+fn write_receiver(panel: &Panel, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+    let receiver = panel.receiver;
+    let names = |list: panel_spec::DataMappings| {
+        format!("{:?}", list.iter().map(|it| it.name()).collect::<Vec<_>>())
+    };
+    let spread = |(share, khz): (u16, u16)| {
+        format!(
+            "{{ percent = {}, khz = {khz} }}",
+            Decimal::new(share.into(), 2)
+        )
+    };
+    let keys = [
+        ("data-mapping", receiver.mappings.map(names)),
+        (
+            "sellvds-high",
+            receiver.sellvds_high_is_jeida.then(|| "\"jeida\"".into()),
+        ),
+        ("regions", receiver.regions.map(|it| it.to_string())),
+        ("byte-mode", receiver.byte_mode.map(|it| it.to_string())),
+        ("spread-spectrum", receiver.spread_spectrum.map(spread)),
+    ];
+    let mut keys = keys
+        .into_iter()
+        .filter_map(|(key, value)| Some((key, value?)));
+    keys.try_for_each(|(key, value)| writeln!(f, "{key} = {value}"))
+}
+
+fn write_rows(panel: &Panel, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+    for (row, framing) in panel.rows.iter().zip(&panel.framings) {
+        let (active, lanes) = (<[_; 2]>::from(row.active), row.lanes);
+        writeln!(f, "\n[[timing]]\nactive = {active:?}\nlanes = {lanes}")?;
+        if !row.has_implied_rate(panel.clock_khz) {
+            writeln!(f, "rate-hz = {}", list(row.rate, |rate| rate))?;
+        }
+        if let Some((min, max)) = framing.line_rate_hz {
+            let [min, max] = [min, max].map(|hz| Decimal::new(hz.into(), 3));
+            writeln!(f, "line-rate-khz = [{min}, {max}]")?;
+        }
+        writeln!(
+            f,
+            "htotal = {:?}\nvtotal = {:?}",
+            row.htotal.all(),
+            row.vtotal.all()
+        )?;
+        for (name, range) in framing.parts() {
+            writeln!(f, "{name} = {:?}", range.all())?;
+        }
+        for (name, polarity) in framing.syncs.iter() {
+            writeln!(f, "{name} = \"{polarity}\"")?;
+        }
+        if row.stereo {
+            writeln!(f, "stereo = true")?;
+        }
+    }
+    Ok(())
+}
+
 fn list<T, D: Display>(range: Range<T>, show: impl Fn(T) -> D) -> String {
     format!(
         "[{}, {}, {}]",
@@ -116,11 +150,4 @@ fn list<T, D: Display>(range: Range<T>, show: impl Fn(T) -> D) -> String {
         show(range.typ),
         show(range.max)
     )
-}
-
-fn wait(limit: Limit) -> String {
-    match limit.source {
-        Source::Assumed => format!("{{ assumed = {} }}", limit.ms),
-        _ => limit.ms.to_string(),
-    }
 }

@@ -2,13 +2,9 @@
 
 //! The keys of a panel file, and values that say what is wrong with them.
 
-use panel_spec::{Delay, Delays, Limit, Link, Name, Pin, Range};
+use panel_spec::{DataMapping, DataMappings, Figures, Link, List, Name, Pin, Polarity};
 use serde::{de::IgnoredAny, Deserialize};
-use std::collections::BTreeMap;
 use toml::Spanned;
-
-/// The key of T2's maximum, which is among the delays.
-pub const VCC_TO_VIDEO_MAX: &str = "vcc-to-video-max";
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields, rename_all = "kebab-case")]
@@ -17,9 +13,14 @@ pub struct File {
     pub _version: Option<paneld_common::text::Version>,
     pub model: Model,
     pub link: LinkName,
-    pub size_mm: Spanned<Numbers<2>>,
+    pub size_mm: Spanned<Size>,
     pub bits: Spanned<u8>,
-    pub clock_mhz: Spanned<Numbers<3>>,
+    pub clock_mhz: Spanned<Numbers>,
+    pub data_mapping: Option<Spanned<Mappings>>,
+    pub sellvds_high: Option<Spanned<Standard>>,
+    pub regions: Option<Spanned<u8>>,
+    pub byte_mode: Option<Spanned<u8>>,
+    pub spread_spectrum: Option<Spanned<Spread>>,
     pub pins: Option<Vec<PinName>>,
     pub i2c_gap_frames: Option<u8>,
     #[serde(default)]
@@ -28,7 +29,7 @@ pub struct File {
     pub assumed: Vec<Assumption>,
     pub timing: Vec<Spanned<Timing>>,
     #[serde(default)]
-    pub sequence_ms: BTreeMap<Spanned<String>, Wait>,
+    pub sequence_ms: crate::sequence::Table,
     pub converter: Option<Converter>,
     #[serde(default)]
     pub electrical: crate::electrical::Table,
@@ -37,19 +38,96 @@ pub struct File {
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields, rename_all = "kebab-case")]
 pub struct Timing {
-    pub active: Spanned<Numbers<2>>,
+    pub active: Spanned<Size>,
     pub lanes: Spanned<u8>,
-    pub rate_hz: Spanned<Numbers<3>>,
-    pub htotal: Spanned<Numbers<3>>,
-    pub vtotal: Spanned<Numbers<3>>,
+    pub rate_hz: Option<Spanned<Numbers>>,
+    pub line_rate_khz: Option<Spanned<Numbers>>,
+    pub htotal: Option<Spanned<Numbers>>,
+    pub vtotal: Option<Spanned<Numbers>>,
+    hfront_porch: Option<Spanned<Numbers>>,
+    hsync_len: Option<Spanned<Numbers>>,
+    hback_porch: Option<Spanned<Numbers>>,
+    vfront_porch: Option<Spanned<Numbers>>,
+    vsync_len: Option<Spanned<Numbers>>,
+    vback_porch: Option<Spanned<Numbers>>,
+    pub hsync: Option<Level>,
+    pub vsync: Option<Level>,
     #[serde(default)]
     pub stereo: bool,
+}
+
+impl Timing {
+    /// In the order of `Framing::PARTS`.
+    pub fn parts(&self) -> [[Option<&Spanned<Numbers>>; 3]; 2] {
+        [
+            [&self.hfront_porch, &self.hsync_len, &self.hback_porch].map(Option::as_ref),
+            [&self.vfront_porch, &self.vsync_len, &self.vback_porch].map(Option::as_ref),
+        ]
+    }
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Spread {
+    pub percent: f64,
+    pub khz: u16,
+}
+
+#[derive(Clone, Copy, Deserialize, PartialEq)]
+#[serde(rename_all = "lowercase")]
+pub enum Standard {
+    #[serde(alias = "JEIDA")]
+    Jeida,
+    #[serde(alias = "VESA")]
+    Vesa,
+}
+
+#[derive(Clone, Copy, Deserialize)]
+#[serde(try_from = "String")]
+pub struct Level(pub Polarity);
+
+impl TryFrom<String> for Level {
+    type Error = &'static str;
+
+    fn try_from(name: String) -> Result<Self, Self::Error> {
+        match name.trim().to_lowercase().as_str() {
+            "low" => Ok(Self(Polarity::Low)),
+            "high" => Ok(Self(Polarity::High)),
+            _ => Err("must be \"low\" or \"high\": the level during the pulse"),
+        }
+    }
+}
+
+#[derive(Deserialize)]
+#[serde(try_from = "Loose<OneOrMore<String>>")]
+pub struct Mappings(pub DataMappings);
+
+impl TryFrom<Loose<OneOrMore<String>>> for Mappings {
+    type Error = String;
+
+    fn try_from(given: Loose<OneOrMore<String>>) -> Result<Self, String> {
+        let (mut list, names) = (None::<DataMappings>, given.into_vec());
+        for name in &names {
+            let mapping = mapping_named(name)?;
+            let list = list.get_or_insert(List::new(mapping));
+            if !list.contains(&mapping) {
+                list.push(mapping).map_err(|_| "has too many mappings")?;
+            }
+        }
+        list.map(Self)
+            .ok_or("must be a list such as [\"vesa-24\", \"jeida-24\"]".into())
+    }
+}
+
+pub fn mapping_named(name: &str) -> Result<DataMapping, String> {
+    let choices = || List::<_, 5>::of(DataMapping::ALL);
+    DataMapping::named(name.trim()).ok_or_else(|| format!("{name:?} is not {}", choices()))
 }
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields, rename_all = "kebab-case")]
 pub struct Converter {
-    pub pwm_hz: Spanned<Numbers<3>>,
+    pub pwm_hz: Spanned<Numbers>,
     pub min_duty_percent: Spanned<Percent>,
     pub max_partial_duty_percent: Option<Percent>,
     #[serde(default)]
@@ -125,82 +203,70 @@ impl TryFrom<f64> for Percent {
     }
 }
 
-/// `N` numbers above zero.
+/// A width and a height above zero.
 #[derive(Clone, Copy, Deserialize)]
-#[serde(try_from = "Loose<Vec<f64>>")]
-pub struct Numbers<const N: usize>(pub [f64; N]);
+#[serde(try_from = "Loose<OneOrMore<f64>>")]
+pub struct Size(pub [f64; 2]);
 
-impl<const N: usize> TryFrom<Loose<Vec<f64>>> for Numbers<N> {
+impl TryFrom<Loose<OneOrMore<f64>>> for Size {
     type Error = &'static str;
 
-    fn try_from(given: Loose<Vec<f64>>) -> Result<Self, Self::Error> {
-        let numbers = match given {
-            Loose::Right(numbers) => <[f64; N]>::try_from(numbers).ok(),
-            Loose::Wrong(_) => None,
-        };
-        let numbers = numbers.ok_or(match N {
-            2 => "must be two numbers, [width, height], with a point for decimals",
-            _ => "must be three numbers, [min, typ, max], with a point for decimals",
-        })?;
-        let positive = numbers
-            .iter()
-            .all(|number| *number > 0.0 && number.is_finite());
-        positive
-            .then_some(Self(numbers))
-            .ok_or("must hold numbers above 0")
+    fn try_from(given: Loose<OneOrMore<f64>>) -> Result<Self, Self::Error> {
+        let size = <[f64; 2]>::try_from(given.into_vec());
+        let size =
+            size.map_err(|_| "must be two numbers, [width, height], with a point for decimals")?;
+        let positive = size.iter().all(|it| *it > 0.0 && it.is_finite());
+        positive.then_some(Self(size)).ok_or(NOT_POSITIVE)
     }
 }
 
-impl<const N: usize> Numbers<N> {
-    /// The numbers, if each is whole and fits.
-    pub fn whole<T: TryFrom<u64>>(self) -> Option<[T; N]> {
-        let whole = |number: &f64| {
-            T::try_from(*number as u64)
-                .ok()
-                .filter(|_| number.fract() == 0.0)
-        };
-        self.0
+pub const NOT_POSITIVE: &str = "must hold numbers above 0";
+
+/// `typ`, `[min, max]` or `[min, typ, max]`.
+#[derive(Clone, Deserialize)]
+#[serde(try_from = "Loose<OneOrMore<f64>>")]
+pub struct Numbers(pub Vec<f64>);
+
+impl Numbers {
+    const FORM: &'static str =
+        "must be a number, [min, max] or [min, typ, max], with a point for decimals";
+
+    /// The figures in a unit that is `scale` times smaller.
+    pub fn scaled(&self, scale: f64) -> Result<Figures, &'static str> {
+        let figures: Vec<_> = self
+            .0
             .iter()
-            .map(whole)
-            .collect::<Option<Vec<_>>>()?
-            .try_into()
-            .ok()
+            .map(|it| (it * scale).round() as u32)
+            .collect();
+        Figures::of(&figures).ok_or(Self::FORM)
     }
 }
 
-pub fn range<T: Copy + Ord>([min, typ, max]: [T; 3]) -> Range<T> {
-    Range::new(min, typ, max)
+impl TryFrom<Loose<OneOrMore<f64>>> for Numbers {
+    type Error = &'static str;
+
+    fn try_from(given: Loose<OneOrMore<f64>>) -> Result<Self, Self::Error> {
+        let numbers = Self(given.into_vec());
+        numbers.scaled(1.0)?;
+        let is_sound = numbers.0.iter().all(|it| *it >= 0.0 && it.is_finite());
+        is_sound.then_some(numbers).ok_or(NOT_POSITIVE)
+    }
 }
 
-/// A datasheet's figure, `{ assumed = 500 }`, or `false` for no limit.
 #[derive(Deserialize)]
-#[serde(try_from = "Loose<WaitForm>")]
-pub struct Wait(pub Option<Limit>);
-
-#[derive(Deserialize)]
-#[serde(untagged, deny_unknown_fields)]
-enum WaitForm {
-    Stated(f64),
-    Assumed { assumed: f64 },
-    Absent(bool),
+#[serde(untagged)]
+pub enum OneOrMore<T> {
+    One(T),
+    More(Vec<T>),
 }
 
-impl TryFrom<Loose<WaitForm>> for Wait {
-    type Error = String;
-
-    fn try_from(given: Loose<WaitForm>) -> Result<Self, String> {
-        let (ms, limit): (_, fn(u32) -> Limit) = match given {
-            Loose::Right(WaitForm::Stated(ms)) => (ms, Limit::datasheet),
-            Loose::Right(WaitForm::Assumed { assumed }) => (assumed, Limit::assumed),
-            Loose::Right(WaitForm::Absent(false)) => return Ok(Self(None)),
-            _ => return Err("must be a number of milliseconds, or { assumed = 500 }".into()),
-        };
-        let longest = Delays::LONGEST_MS;
-        match ms.fract() == 0.0 && (0.0..=longest.into()).contains(&ms) {
-            true => Ok(Self(Some(limit(ms as u32)))),
-            false => Err(format!(
-                "must be whole milliseconds, not seconds, from 0 to {longest}"
-            )),
+impl<T> Loose<OneOrMore<T>> {
+    /// It is empty for a value of the wrong type.
+    pub fn into_vec(self) -> Vec<T> {
+        match self {
+            Self::Right(OneOrMore::One(value)) => vec![value],
+            Self::Right(OneOrMore::More(values)) => values,
+            Self::Wrong(_) => Vec::new(),
         }
     }
 }
@@ -211,15 +277,4 @@ impl TryFrom<Loose<WaitForm>> for Wait {
 pub enum Loose<T> {
     Right(T),
     Wrong(IgnoredAny),
-}
-
-/// The delay called `key`, or else the choices.
-pub fn delay_named(key: &str) -> Result<Delay, String> {
-    Delay::ALL
-        .into_iter()
-        .find(|delay| delay.name() == key)
-        .ok_or_else(|| {
-            let names = Delay::ALL.map(Delay::name).join(", ");
-            format!("unknown key; choose from {names}, {VCC_TO_VIDEO_MAX}")
-        })
 }

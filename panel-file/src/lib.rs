@@ -10,13 +10,14 @@ mod format;
 mod node;
 mod overlay;
 mod read;
+mod sequence;
 mod table;
 mod wiring;
 
 pub use export::{export, TEMPLATE};
 pub use overlay::overlay;
 pub use read::parse;
-pub use wiring::{Label, Line, Wiring};
+pub use wiring::{Label, Line, Mapping, Wiring};
 
 use anyhow::{bail, Context, Result};
 use panel_spec::{panels, Panel};

@@ -8,8 +8,8 @@ use crate::{
     wiring::{Label, Line},
     Wiring,
 };
-use anyhow::{bail, ensure, Result};
-use panel_spec::{panels, Link, Panel, Pin};
+use anyhow::{bail, ensure, Context, Result};
+use panel_spec::{panels, DataMapping, Link, Panel, Pin};
 
 const ACTIVE_LOW: u8 = 1;
 
@@ -103,17 +103,29 @@ impl Writer<'_> {
 
     fn link(&mut self) -> Result<()> {
         let (panel, wiring) = (self.panel, self.wiring);
-        if panel.link == Link::Lvds {
-            let mapping = format!(
-                "{}-{}",
-                if wiring.jeida { "jeida" } else { "vesa" },
-                3 * panel.bits
+        let chosen = wiring.data_mapping.map(|it| it.0);
+        if let Some(taken) = panel.data_mappings() {
+            let fits = |it: &&DataMapping| {
+                chosen.is_none_or(|chosen| chosen == **it) && (it.is_jeida() || !wiring.jeida)
+            };
+            let wanted = chosen.map_or("a JEIDA mapping", DataMapping::name);
+            ensure!(
+                !wiring.jeida || chosen.is_none_or(DataMapping::is_jeida),
+                "jeida contradicts the data-mapping {wanted}"
             );
-            self.node.strings("data-mapping", [mapping.as_str()]);
+            let mapping = taken
+                .iter()
+                .find(fits)
+                .with_context(|| format!("the panel takes {taken}, and not {wanted}"))?;
+            self.node.strings("data-mapping", [mapping.name()]);
         } else {
             ensure!(
                 !wiring.jeida,
                 "jeida is for LVDS, and the panel takes V-by-One"
+            );
+            ensure!(
+                chosen.is_none(),
+                "data-mapping is for LVDS, and the panel takes V-by-One"
             );
         }
         let (fewest, most) = (panel.fewest_lanes(), panel.lanes());
@@ -171,6 +183,10 @@ impl Writer<'_> {
             dual || ends.len() == 1,
             "give one endpoint or port, or two for dual-port LVDS"
         );
+        // Some transmitters drive two ports from one endpoint, so only that way round is legal.
+        let lanes = wiring.lanes.unwrap_or(self.panel.lanes());
+        let ports = if lanes == 1 { "port" } else { "ports" };
+        ensure!(!dual || lanes == 2, "two endpoints are for a panel on 2 LVDS ports, and this one has {lanes} {ports}; give one");
 
         let (mut ports, mut fragments) = (Vec::new(), Vec::new());
         for (index, (label, is_port)) in ends.into_iter().enumerate() {

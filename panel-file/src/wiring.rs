@@ -28,6 +28,8 @@ pub struct Wiring {
     pub lanes: Option<u8>,
     /// JEIDA's mapping, in place of VESA's.
     pub jeida: bool,
+    /// One of the mappings that the panel takes, if not its first.
+    pub data_mapping: Option<Mapping>,
     /// By the datasheet's name of each pin.
     pub gpios: BTreeMap<String, Line>,
 }
@@ -103,6 +105,27 @@ impl FromStr for Line {
 }
 
 impl TryFrom<String> for Line {
+    type Error = String;
+
+    fn try_from(text: String) -> Result<Self, String> {
+        text.parse()
+    }
+}
+
+/// An LVDS mapping, such as `jeida-24`.
+#[derive(Clone, Copy, Deserialize)]
+#[serde(try_from = "String")]
+pub struct Mapping(pub(crate) panel_spec::DataMapping);
+
+impl FromStr for Mapping {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        crate::format::mapping_named(text).map(Self)
+    }
+}
+
+impl TryFrom<String> for Mapping {
     type Error = String;
 
     fn try_from(text: String) -> Result<Self, String> {

@@ -3,17 +3,22 @@
 //! A connector, while it is being probed for modes.
 
 use super::mode;
-use crate::{abstractions::bindings, spec::Timing};
+use crate::{
+    abstractions::bindings,
+    spec::{Syncs, Timing},
+};
 use kernel::{error::to_result, prelude::*};
 
 /// How pixels are laid out on the link.
 #[derive(Clone, Copy)]
 #[repr(u32)]
 pub(crate) enum BusFormat {
+    Jeida18 = bindings::MEDIA_BUS_FMT_RGB666_1X7X3_SPWG,
     Jeida24 = bindings::MEDIA_BUS_FMT_RGB888_1X7X4_JEIDA,
     Vesa24 = bindings::MEDIA_BUS_FMT_RGB888_1X7X4_SPWG,
     Jeida30 = bindings::MEDIA_BUS_FMT_RGB101010_1X7X5_JEIDA,
     Vesa30 = bindings::MEDIA_BUS_FMT_RGB101010_1X7X5_SPWG,
+    Rgb18 = bindings::MEDIA_BUS_FMT_RGB666_1X18,
     Rgb24 = bindings::MEDIA_BUS_FMT_RGB888_1X24,
     Rgb30 = bindings::MEDIA_BUS_FMT_RGB101010_1X30,
 }
@@ -76,10 +81,10 @@ impl Connector {
         }
     }
 
-    pub(crate) fn add_mode(&mut self, timing: &Timing, preferred: bool) -> Result {
+    pub(crate) fn add_mode(&mut self, timing: &Timing, syncs: Syncs, preferred: bool) -> Result {
         // SAFETY: The connector is valid by the type invariants. The new mode is ours alone.
         let new = unsafe { bindings::drm_mode_create((*self.raw).dev).as_mut() }.ok_or(ENOMEM)?;
-        mode::fill(new, timing);
+        mode::fill(new, timing, syncs);
         new.type_ = bindings::DRM_MODE_TYPE_DRIVER as u8;
         if preferred {
             new.type_ |= bindings::DRM_MODE_TYPE_PREFERRED as u8;

@@ -26,6 +26,7 @@ properties:
       - panel-tv
 
   backlight: true
+  enable-gpios: true
   height-mm: true
   label: true
   port: true
@@ -35,7 +36,7 @@ properties:
   width-mm: true
 
   data-mapping:
-    enum: [jeida-24, vesa-24, jeida-30, vesa-30]
+    enum: [jeida-18, jeida-24, vesa-24, jeida-30, vesa-30]
 
   vbl-supply:
     description: The converter's supply
@@ -190,8 +191,8 @@ properties:
 
   datasheet:
     description:
-      The tables of a panel that has no compatible of its own. A range is a
-      minimum, a typical value and a maximum.
+      The tables of a panel that has no compatible of its own. A range is one
+      value, a minimum and a maximum, or those with a typical value between.
     type: object
     additionalProperties: false
 
@@ -202,18 +203,32 @@ properties:
 
       bits-per-color:
         $ref: /schemas/types.yaml#/definitions/uint32
-        enum: [8, 10]
+        enum: [6, 8, 10]
 
       lane-clock-khz:
         $ref: '#/$defs/range'
 
+      data-mappings:
+        description: The LVDS mappings that it takes, if not all of its depth
+        $ref: /schemas/types.yaml#/definitions/string-array
+        minItems: 1
+        maxItems: 5
+        items:
+          enum: [jeida-18, jeida-24, vesa-24, jeida-30, vesa-30]
+
+      sellvds-high:
+        description: What a high SELLVDS selects
+        $ref: /schemas/types.yaml#/definitions/string
+        enum: [jeida, vesa]
+        default: vesa
+
       connector-pins:
         $ref: /schemas/types.yaml#/definitions/string-array
         minItems: 1
-        maxItems: 11
+        maxItems: 12
         items:
           enum: [SELLVDS, LD_EN, 2D/3D, L/R_I, WP, VCA, TST_AGE, HTPDN, LOCKN,
-                 ERR, L/R_O]
+                 ERR, L/R_O, ENABLE]
 
       i2c-gap-frames:
         description: I2C commands must be more than this many frames apart
@@ -224,15 +239,11 @@ properties:
         description: The dark time is only for changes between 2D and 3D
         type: boolean
 
-      vcc-to-video-max-ms:
-        description: T2, if it has a maximum
-        maximum: 10000
-
       assumed:
         description: The delays, without their unit, that are not the datasheet's
         $ref: /schemas/types.yaml#/definitions/string-array
         minItems: 1
-        maxItems: 19
+        maxItems: 22
 
       converter:
         type: object
@@ -240,7 +251,7 @@ properties:
 
         properties:
           pwm-hz:
-            minItems: 3
+            minItems: 1
             maxItems: 3
 
           min-duty-bp:
@@ -260,21 +271,20 @@ properties:
           - min-duty-bp
 
     patternProperties:
-      '^(vcc-(rise|fall|off)|video-(off-to-vcc-off|to-light|to-i2c))-ms$':
-        description: A delay. If it is left out, the strictest is assumed.
-        maximum: 10000
+      '^(vcc-(rise|fall|off)|video-(off-to-vcc-off|to-light|to-i2c))-[mu]s$':
+        description: A delay of up to 10 s. If it is left out, one is assumed.
 
-      '^(light-off-to-video-off|mode-change-dark|(htpdn|lock|video)-timeout)-ms$':
-        description: A delay. If it is left out, the strictest is assumed.
-        maximum: 10000
+      '^(light-off-to-video-off|mode-change-dark|(htpdn|lock|video)-timeout)-[mu]s$':
+        description: A delay of up to 10 s. If it is left out, one is assumed.
 
-      '^(vbl-(rise|to-pwm)|pwm-to-blon|blon-to-duty-change)-ms$':
-        description: A delay. If it is left out, the strictest is assumed.
-        maximum: 10000
+      '^(vbl-(rise|to-pwm)|pwm-to-blon|blon-to-duty-change)-[mu]s$':
+        description: A delay of up to 10 s. If it is left out, one is assumed.
 
-      '^(blon-off(-to-(pwm|vbl)-off)?)-ms$':
-        description: A delay. If it is left out, the strictest is assumed.
-        maximum: 10000
+      '^(blon-off(-to-(pwm|vbl)-off)?)-[mu]s$':
+        description: A delay of up to 10 s. If it is left out, one is assumed.
+
+      '^(vcc-to-video(-max)?|video-off-to-vcc-off-max|vbl-off)-[mu]s$':
+        description: A limit of up to 10 s, if the panel has it
 
       '^row-([0-9]|1[0-5])$':
         description: A row of the timing table. They are numbered without a gap.
@@ -294,13 +304,46 @@ properties:
             maximum: 64
 
           rate-millihertz:
+            description: If absent, whatever the clock and the totals give
             $ref: '#/$defs/range'
+
+          line-rate-hz:
+            minItems: 1
+            maxItems: 3
 
           lane-htotal:
             $ref: '#/$defs/range'
 
+          lane-hfront-porch:
+            $ref: '#/$defs/range'
+
+          lane-hsync-len:
+            $ref: '#/$defs/range'
+
+          lane-hback-porch:
+            $ref: '#/$defs/range'
+
           vtotal:
             $ref: '#/$defs/range'
+
+          vfront-porch:
+            $ref: '#/$defs/range'
+
+          vsync-len:
+            $ref: '#/$defs/range'
+
+          vback-porch:
+            $ref: '#/$defs/range'
+
+          hsync-active:
+            description: The level during the pulse
+            $ref: /schemas/types.yaml#/definitions/uint32
+            enum: [0, 1]
+
+          vsync-active:
+            description: The level during the pulse
+            $ref: /schemas/types.yaml#/definitions/uint32
+            enum: [0, 1]
 
           stereo:
             description: Its frames alternate between the eyes
@@ -309,9 +352,14 @@ properties:
         required:
           - active
           - lanes
-          - rate-millihertz
-          - lane-htotal
-          - vtotal
+
+        allOf:
+          - anyOf:
+              - required: [lane-htotal]
+              - required: [lane-hfront-porch, lane-hsync-len, lane-hback-porch]
+          - anyOf:
+              - required: [vtotal]
+              - required: [vfront-porch, vsync-len, vback-porch]
 
     required:
       - link
@@ -332,7 +380,7 @@ patternProperties:
     description: Lengthens a datasheet's delay, or replaces an assumed one
     maximum: 10000
 
-  '^innolux,(blon-off(-to-(pwm|vbl)-off)?)-ms$':
+  '^innolux,(blon-off(-to-(pwm|vbl)-off)?|vbl-off|vcc-to-video)-ms$':
     description: Lengthens a datasheet's delay, or replaces an assumed one
     maximum: 10000
 
@@ -399,6 +447,7 @@ allOf:
     else:
       properties:
         datasheet: false
+        enable-gpios: false
 
   - if:
       properties:
@@ -474,10 +523,8 @@ additionalProperties: false
 $defs:
   range:
     $ref: /schemas/types.yaml#/definitions/uint32-array
-    items:
-      - description: minimum
-      - description: typical
-      - description: maximum
+    minItems: 1
+    maxItems: 3
 
 examples:
   - |
