@@ -4,9 +4,9 @@
  * Stands in for a SoC's display controller in the virtual TV.
  *
  * It scans nothing out. It raises a GPIO while its transmitter would send video, so that the
- * virtual panel and the judge can see that. These properties give it the habits of real ones:
+ * virtual panel and the judge can see that. With video-gpios empty, it leaves that to a bridge.
+ * These properties give it the habits of real ones:
  *
- *   paneld,external-transmitter  leaves video to a bridge
  *   paneld,console               lights the panel at boot, for an fbdev console
  *   paneld,reset-at-probe        stops the bootloader's video as it probes, as tidss does
  *   paneld,restart-at-modeset    stops it as the CRTC starts, as lcdif does
@@ -249,13 +249,12 @@ static void keep_virtio_awake(void)
 static int display_bind(struct device *dev)
 {
 	struct virtual_display *display;
-	struct gpio_desc *video = NULL;
+	struct gpio_desc *video;
 	struct drm_bridge *bridge;
 	int ret;
 
 	/* The bootloader's video keeps running until the first modeset, unless there is a reset. */
-	if (!device_property_read_bool(dev, "paneld,external-transmitter"))
-		video = devm_gpiod_get(dev, "video", GPIOD_ASIS);
+	video = devm_gpiod_get_optional(dev, "video", GPIOD_ASIS);
 	if (IS_ERR(video))
 		return dev_err_probe(dev, PTR_ERR(video), "no video-gpios\n");
 	if (device_property_read_bool(dev, "paneld,reset-at-probe"))

@@ -30,7 +30,18 @@ fn adopt(panel: &'static Panel) -> Result<Tv> {
     let mut tv = Tv::boot(Board::new(panel).left_lit())?;
     assert_eq!(tv.sh("cat $PANEL/state")?, "on");
     light(&mut tv, preferred(panel))?;
-    assert_eq!(tv.panel().model().history, [], "the picture flickered");
+    // `pwm-backlight` sets a duty of 0 for a moment as it probes, before there is a panel.
+    let blink = [false, true].map(|level| (Line::PwmRun, level));
+    let expected = if panel.converter.is_none() {
+        &blink[..]
+    } else {
+        &[]
+    };
+    assert_eq!(
+        tv.panel().model().history,
+        expected,
+        "the picture flickered"
+    );
     Ok(tv)
 }
 

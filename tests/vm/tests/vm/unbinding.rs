@@ -47,7 +47,8 @@ fn remove_while_lit(board: Board, keep_open: bool) -> Result<()> {
 
     light(tv, timing)?;
     tv.sh("echo display >$DRIVERS/virtual-display/unbind")?;
-    assert!(tv.panel().model().is_off());
+    assert!(!tv.panel().model().level(Line::Vcc));
+    tv.panel().wait_until_off()?;
     tv.display().close()?;
     tv.sh(
         "eventually rmmod panel_innolux_tv; cat /sys/kernel/debug/dri/bridges || true
