@@ -22,7 +22,12 @@ pub fn read(path: &Path) -> io::Result<String> {
             "the file is over {LARGEST_KIB} KiB"
         )));
     }
-    let text = match &bytes[..] {
+    decode(&bytes)
+}
+
+/// As [`read`], for a file's contents of any size.
+pub fn decode(bytes: &[u8]) -> io::Result<String> {
+    let text = match bytes {
         [0xff, 0xfe, rest @ ..] => from_utf16(rest, u16::from_le_bytes)?,
         [0xfe, 0xff, rest @ ..] => from_utf16(rest, u16::from_be_bytes)?,
         [0xef, 0xbb, 0xbf, rest @ ..] | rest => from_utf8(rest)?,

@@ -8,11 +8,13 @@
 mod brightness;
 mod bus;
 mod functions;
+mod import;
 mod interruption;
 mod modeline;
 mod modes;
 mod overlay;
 mod panels;
+mod show;
 mod status;
 mod trace;
 mod vcom;
@@ -57,8 +59,10 @@ enum Command {
     CheckMode(modes::Check),
     /// Writes a panel file to start from
     New(panels::New),
+    /// Prints a panel file made from a device tree's timings, or from a modeline
+    Import(import::Options),
     /// Shows a panel's limits, and where each comes from
-    Show(panels::Show),
+    Show(show::Options),
     /// Writes a device-tree overlay for a panel on a board
     Overlay(Box<overlay::Options>),
     /// Records a running panel's pins from the kernel's tracepoints, as a VCD
@@ -96,6 +100,7 @@ fn run(Options { command, bus }: Options) -> Result<ExitCode> {
         Command::Modes(list) => list.run(out),
         Command::CheckMode(check) => check.run(out),
         Command::New(new) => new.run(out),
+        Command::Import(import) => import.run(out),
         Command::Show(show) => show.run(out),
         Command::Overlay(overlay) => overlay.run(out),
         Command::Trace(trace) => trace.run(bus.only),

@@ -3,7 +3,7 @@
 //! Reads a mode as X11, `cvt`, `xrandr --verbose` and `modetest` write it.
 
 use anyhow::{bail, ensure, Context, Result};
-use panel_spec::Timing;
+use panel_spec::{Polarity, Syncs, Timing};
 
 const NUMBERS: [&str; 8] = [
     "hdisplay",
@@ -18,6 +18,7 @@ const NUMBERS: [&str; 8] = [
 
 pub struct Modeline {
     pub timing: Timing,
+    pub syncs: Syncs,
     /// The flags that ask for something other than progressive frames.
     pub scan_flags: Vec<String>,
 }
@@ -120,8 +121,22 @@ fn timing<'a>(
 
 fn with_flags(timing: Timing, words: &[&str]) -> Modeline {
     let flags = words.iter().map(|word| word.trim_end_matches([',', ';']));
+    // X11 writes `-hsync`, and modetest `nhsync`.
+    let polarity = |name: &str| {
+        flags
+            .clone()
+            .find_map(|flag| match flag.to_ascii_lowercase().strip_suffix(name)? {
+                "-" | "n" => Some(Polarity::Low),
+                "+" | "p" => Some(Polarity::High),
+                _ => None,
+            })
+    };
     Modeline {
         timing,
+        syncs: Syncs {
+            hsync: polarity("hsync"),
+            vsync: polarity("vsync"),
+        },
         scan_flags: flags
             .filter(|it| is_scan_flag(it))
             .map(String::from)

@@ -4,7 +4,7 @@
 
 use crate::{modeline, panels::PanelArgument};
 use anyhow::{ensure, Result};
-use panel_spec::{Mode, Panel, Rate, Timing};
+use panel_spec::{Framing, Mode, Panel, Polarity, Rate, Syncs, Timing};
 use std::{
     io::{self, Read, Write},
     process::ExitCode,
@@ -50,10 +50,20 @@ impl List {
                 .collect();
             writeln!(out, "{}", serde_json::to_string_pretty(&modes)?)?;
         } else if self.modelines {
-            for Mode { timing: it, .. } in modes {
+            for Mode {
+                timing: it, row, ..
+            } in modes
+            {
+                let flag = |(name, polarity)| {
+                    format!(
+                        " {}{name}",
+                        if polarity == Polarity::Low { '-' } else { '+' }
+                    )
+                };
+                let flags: String = self.panel.framing(row).syncs.iter().map(flag).collect();
                 writeln!(
                     out,
-                    "Modeline \"{}x{}_{:.3}\" {}",
+                    "Modeline \"{}x{}_{:.3}\" {}{flags}",
                     it.hdisplay,
                     it.vdisplay,
                     it.rate(),
@@ -61,9 +71,9 @@ impl List {
                 )?;
             }
         } else if self.panel_timing {
-            modes
-                .iter()
-                .try_for_each(|mode| print_node(&mode.timing, out))?;
+            modes.iter().try_for_each(|mode| {
+                print_node(&mode.timing, self.panel.framing(mode.row).syncs, out)
+            })?;
         } else {
             print_table(&modes, out)?;
         }
@@ -96,9 +106,20 @@ impl Check {
                 format!("{flag} is set, but the panel takes only plain, progressive frames")
             })
             .collect();
-        match self.panel.check(&timing, self.panel.lanes()) {
+        match self
+            .panel
+            .check_with_syncs(&timing, modeline.syncs, self.panel.lanes())
+        {
             Ok(mode) if broken.is_empty() => {
                 writeln!(out, "{timing} is legal on {model}, on {} lanes", mode.lanes)?;
+                for (name, needed) in self.panel.framing(mode.row).syncs.iter() {
+                    if !modeline.syncs.iter().any(|it| it.0 == name) {
+                        writeln!(
+                            out,
+                            "  if {name} is active {needed}, which the mode does not say"
+                        )?;
+                    }
+                }
                 return Ok(ExitCode::SUCCESS);
             }
             Ok(_) => {}
@@ -127,7 +148,13 @@ fn parse_rate(text: &str) -> Result<Rate> {
 fn why_no_mode(panel: &Panel, rate: Rate) -> String {
     let reason = if panel.rows.iter().any(|row| row.rate.contains(rate)) {
         let (min, max) = (panel.clock_khz.min, panel.clock_khz.max);
-        format!("no legal totals give it with a lane clock of {min} to {max} kHz")
+        let has_more = panel.framings.iter().any(|it| *it != Framing::NONE);
+        let more = if has_more {
+            ", within the porches and the line rate"
+        } else {
+            ""
+        };
+        format!("no legal totals give it with a lane clock of {min} to {max} kHz{more}")
     } else {
         let mut ranges: Vec<_> = panel
             .rows
@@ -165,7 +192,7 @@ fn print_table(modes: &[Mode], out: &mut impl Write) -> Result<()> {
     Ok(())
 }
 
-fn print_node(t: &Timing, out: &mut impl Write) -> Result<()> {
+fn print_node(t: &Timing, syncs: Syncs, out: &mut impl Write) -> Result<()> {
     writeln!(
         out,
         "/* {t} */\npanel-timing {{\n\tclock-frequency = <{}000>;",
@@ -182,6 +209,13 @@ fn print_node(t: &Timing, out: &mut impl Write) -> Result<()> {
             "\t{axis}sync-len = <{}>;\n\t{axis}back-porch = <{}>;",
             end - start,
             total - end
+        )?;
+    }
+    for (name, polarity) in syncs.iter() {
+        writeln!(
+            out,
+            "\t{name}-active = <{}>;",
+            u8::from(polarity == Polarity::High)
         )?;
     }
     Ok(writeln!(out, "\tde-active = <1>;\n}};\n")?)

@@ -4,7 +4,8 @@
 
 use crate::panels::PanelArgument;
 use anyhow::{Context, Result};
-use panel_file::{Label, Line, Wiring};
+use panel_file::{Label, Line, Mapping, Wiring};
+use panel_spec::Link;
 use std::{fs, io::Write, path::PathBuf, process::ExitCode};
 
 #[derive(clap::Args)]
@@ -67,6 +68,10 @@ pub struct Options {
     /// Use JEIDA's mapping on LVDS, in place of VESA's
     #[arg(long)]
     jeida: bool,
+
+    /// One of the LVDS mappings that the panel takes, such as jeida-24 [default: its first]
+    #[arg(long, value_name = "MAPPING")]
+    data_mapping: Option<Mapping>,
 }
 
 impl Options {
@@ -92,7 +97,10 @@ impl Options {
             pwm: self.pwm.or(file.pwm),
             i2c: self.i2c.or(file.i2c),
             lanes: self.lanes.or(file.lanes),
-            jeida: self.jeida || file.jeida,
+            jeida: self.jeida || (file.jeida && self.data_mapping.is_none()),
+            data_mapping: self
+                .data_mapping
+                .or(file.data_mapping.filter(|_| !self.jeida)),
             ..file
         };
 
@@ -107,6 +115,16 @@ impl Options {
                 "panelctl: the overlay has placeholders for {}; give them as flags or in --board",
                 missing.join(", ")
             );
+        }
+        let ends = wiring.endpoints.len() + wiring.ports.len();
+        if self.panel.link == Link::Lvds
+            && wiring.lanes.unwrap_or(self.panel.lanes()) == 2
+            && ends == 1
+        {
+            eprintln!("panelctl: the panel has 2 LVDS ports, so this one endpoint must drive both");
+        }
+        if let Some(assumed) = crate::show::assumed_delays(&self.panel) {
+            eprintln!("panelctl: {assumed}");
         }
         Ok(ExitCode::SUCCESS)
     }

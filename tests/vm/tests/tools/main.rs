@@ -4,6 +4,7 @@
 
 mod device_trees;
 mod edid;
+mod importing;
 mod installing;
 mod sigrok;
 

@@ -27,7 +27,22 @@ const BAD_TABLES: &[(&str, &str, &str)] = &[
         "<530 550 0xffffffff>",
         "lane-htotal of row-0 makes a line of over 65535",
     ),
-    ("<530 550 600>", "<530 550>", "lane-htotal must have 3 cell"),
+    (
+        "<530 550 600>",
+        "<1 530 550 600>",
+        "lane-htotal must have 1 to 3 values",
+    ),
+    ("lane-htotal", "other", "lane-htotal of row-0 is missing"),
+    (
+        "lanes = <8>",
+        "lanes = <8>; vsync-len = <9 8>",
+        "vsync-len of row-0 has its minimum above",
+    ),
+    (
+        "vcc-off-ms",
+        "vcc-off-us = <1>; vcc-off-ms",
+        "vcc-off-us is given in milliseconds too",
+    ),
     (
         "<70000 74250 78000>",
         "<560000 594000 624000>",
@@ -87,10 +102,6 @@ const BAD_TABLES: &[(&str, &str, &str)] = &[
     ),
     ("datasheet {", "other {", "datasheet is missing"),
 ];
-
-fn leak(file: &str) -> Result<&'static Panel> {
-    Ok(Box::leak(Box::new(panel_file::parse(file)?)))
-}
 
 #[test]
 fn a_panel_file_is_enforced_and_its_bad_tables_are_refused() -> Result<()> {
@@ -180,20 +191,6 @@ fn an_exported_panel_gives_the_same_modes_in_the_kernel() -> Result<()> {
         &panel_file::export(&VA00DK1_QS1).to_string(),
     )?))?;
     assert_has_tables_of(tv, &VA00DK1_QS1)
-}
-
-fn assert_has_tables_of(tv: &mut Tv, panel: &Panel) -> Result<()> {
-    let modes: Vec<_> = panel.modes().map(|mode| mode.to_string()).collect();
-    let limits: Vec<_> = panel
-        .delays
-        .iter()
-        .map(|(delay, it)| format!("{} {} {}", delay.name(), it.ms, it.source))
-        .collect();
-    assert_eq!(
-        tv.sh("cat $PANEL/modes $PANEL/limits")?,
-        [modes, limits].concat().join("\n")
-    );
-    Ok(())
 }
 
 /// Records a power-up, a power cycle and a power-down, and returns what `verify` makes of them.

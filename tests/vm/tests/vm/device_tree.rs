@@ -12,7 +12,7 @@ const BAD_NODES: &[(&str, &str, &str)] = &[
     (
         "v500hj1-pe8",
         r#"data-mapping = "vesa-30";"#,
-        "data-mapping must be jeida-24 or vesa-24",
+        "data-mapping must be vesa-24 or jeida-24",
     ),
     (
         "v500hj1-pe8",

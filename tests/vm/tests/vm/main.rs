@@ -10,6 +10,7 @@ mod compositors;
 mod daemon;
 mod device_tree;
 mod faults;
+mod figures;
 mod gate;
 mod handover;
 mod lights;

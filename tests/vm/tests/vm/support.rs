@@ -38,6 +38,25 @@ pub fn preferred(panel: &Panel) -> Timing {
     panel.modes().find(|mode| mode.preferred).unwrap().timing
 }
 
+/// The panel of a panel file.
+pub fn leak(file: &str) -> Result<&'static Panel> {
+    Ok(Box::leak(Box::new(panel_file::parse(file)?)))
+}
+
+pub fn assert_has_tables_of(tv: &mut Tv, panel: &Panel) -> Result<()> {
+    let modes: Vec<_> = panel.modes().map(|mode| mode.to_string()).collect();
+    let limits: Vec<_> = panel
+        .delays
+        .iter()
+        .map(|(delay, it)| format!("{} {} {}", delay.name(), it.ms, it.source))
+        .collect();
+    assert_eq!(
+        tv.sh("cat $PANEL/modes $PANEL/limits")?,
+        [modes, limits].concat().join("\n")
+    );
+    Ok(())
+}
+
 /// Sets `timing`, and waits until the driver says that the panel is on.
 pub fn light(tv: &mut Tv, timing: Timing) -> Result<()> {
     tv.display().set_mode(timing)?;

@@ -1,0 +1,122 @@
+// SPDX-License-Identifier: MIT OR GPL-2.0
+
+//! `panelctl import`.
+
+use crate::modeline;
+use anyhow::{bail, ensure, Context, Result};
+use panel_import::{Candidate, Tree};
+use paneld_common::text;
+use std::{
+    fs::File,
+    io::{self, Read, Write},
+    path::PathBuf,
+    process::ExitCode,
+};
+
+const LARGEST_MIB: usize = 16;
+/// The most panels that an error lists.
+const MOST_LISTED: usize = 200;
+
+#[derive(clap::Args)]
+pub struct Options {
+    /// Device-tree source or a part of it, a .dtb, a folder such as /proc/device-tree, or a
+    /// modeline; - is standard input
+    file: PathBuf,
+
+    /// Which panel, if there are several: a node's name, path or label, or the model
+    #[arg(long, value_name = "NAME")]
+    node: Option<String>,
+}
+
+impl Options {
+    pub fn run(self, out: &mut impl Write) -> Result<ExitCode> {
+        let text = self
+            .import()
+            .with_context(|| self.file.display().to_string())?;
+        out.write_all(text.as_bytes())?;
+        Ok(ExitCode::SUCCESS)
+    }
+
+    fn import(&self) -> Result<String> {
+        if self.file.is_dir() {
+            return self.choose_from(&Tree::from_folder(&self.file)?);
+        }
+        let bytes = self.read()?;
+        if Tree::is_blob(&bytes) {
+            return self.choose_from(&Tree::from_blob(&bytes)?);
+        }
+        // Vendors' comments come in any code page, and the figures are ASCII in each.
+        let is_binary = bytes.contains(&0);
+        let lossy = |_| (!is_binary).then(|| String::from_utf8_lossy(&bytes).replace('\r', "\n"));
+        let text = text::decode(&bytes).map_or_else(lossy, Some);
+        let text = text.context("this is neither text nor a .dtb")?;
+        ensure!(!text.trim().is_empty(), "the file is empty");
+        let tree = Tree::from_source(&text)?;
+        match tree.candidates().is_empty() && !text.contains(['{', '<']) {
+            true => self.import_modeline(&text),
+            false => self.choose_from(&tree),
+        }
+    }
+
+    fn read(&self) -> Result<Vec<u8>> {
+        let source: Box<dyn Read> = match self.file.to_str() {
+            Some("-") => Box::new(io::stdin()),
+            _ => Box::new(File::open(&self.file)?),
+        };
+        let (mut bytes, most) = (Vec::new(), LARGEST_MIB << 20);
+        source.take(most as u64 + 1).read_to_end(&mut bytes)?;
+        ensure!(bytes.len() <= most, "the file is over {LARGEST_MIB} MiB");
+        Ok(bytes)
+    }
+
+    fn import_modeline(&self, text: &str) -> Result<String> {
+        let mode =
+            modeline::parse(text).context("this is no device tree, so it is read as a modeline")?;
+        ensure!(
+            self.node.is_none(),
+            "--node is for a device tree, and this is a modeline"
+        );
+        if let Some(flag) = mode.scan_flags.first() {
+            bail!("{flag} is set, and paneld drives only plain, progressive frames");
+        }
+        panel_import::from_modeline(&mode.timing, mode.syncs)
+    }
+
+    fn choose_from(&self, tree: &Tree) -> Result<String> {
+        let all = tree.candidates();
+        ensure!(
+            !all.is_empty(),
+            "no node has a panel's timing: none has hactive, or Amlogic's basic_setting. If the tree \
+             only names the panel, its timing is in the kernel's driver"
+        );
+        let chosen: Vec<_> = match self.node.as_deref() {
+            None => all.clone(),
+            Some(name) => match all.iter().find(|it| it.path() == name) {
+                Some(exact) => vec![*exact],
+                None => all
+                    .iter()
+                    .copied()
+                    .filter(|it| it.answers_to(name))
+                    .collect(),
+            },
+        };
+        match chosen[..] {
+            [only] => only.import(),
+            [] => bail!(
+                "no panel is called {:?}; there are{}",
+                self.node.as_deref().unwrap_or_default(),
+                list(&all)
+            ),
+            _ => bail!(
+                "there are {} panels; choose one with --node{}",
+                chosen.len(),
+                list(&chosen)
+            ),
+        }
+    }
+}
+
+fn list(candidates: &[Candidate<'_>]) -> String {
+    let line = |it: &Candidate<'_>| format!("\n  {}: {}", it.path(), it.summary());
+    candidates.iter().take(MOST_LISTED).map(line).collect()
+}
