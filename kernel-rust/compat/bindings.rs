@@ -29,7 +29,7 @@ pub use drm_atomic_helper_bridge_reset as drm_atomic_helper_bridge_create_state;
 #[cfg(LACKS_ATOMIC_COMMIT)]
 pub use drm_atomic_state_alloc as drm_atomic_commit_alloc;
 pub use generated::*;
-/// Unlike setting a value, this says whether it worked.
+/// A GPIO driver's `set` has no result there, even where the function that calls it has one.
 #[cfg(LACKS_GPIO_SET_RESULT)]
 pub use gpiod_direction_output as gpiod_set_value_cansleep;
 pub use panel_tv_compat_bridge_alloc as __devm_drm_bridge_alloc;

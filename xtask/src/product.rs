@@ -77,7 +77,7 @@ fn build_modules(guest: Guest, kernel: &Kernel) -> Result<()> {
         let path = drivers.join(format!("{driver}.c"));
         let source = fs::read_to_string(&path)
             .with_context(|| format!("the virtual TV needs the kernel's drivers/{driver}.c"))?;
-        let source = mend_i2c_virtio(source);
+        let source = mend_sky81452(mend_i2c_virtio(source));
         write_if_changed(&dir.join(format!("mainline/{name}.c")), source.as_bytes())?;
         kbuild += &format!("obj-m += {name}.o\n");
     }
@@ -136,6 +136,12 @@ fn mend_i2c_virtio(source: String) -> String {
         ),
         false => source,
     }
+}
+
+/// `sky81452-backlight` never stores what it reads from the device tree, and so oopses at its first
+/// brightness. This makes it light every string, which is its default.
+fn mend_sky81452(source: String) -> String {
+    source.replace("pdata->enable << CTZ(SKY81452_EN));", "SKY81452_EN);")
 }
 
 /// Builds `paneld` and `panelctl` for amd64, and returns their folder as the toolchain sees it.
