@@ -139,9 +139,12 @@ fn mend_i2c_virtio(source: String) -> String {
 }
 
 /// `sky81452-backlight` never stores what it reads from the device tree, and so oopses at its first
-/// brightness. This makes it light every string, which is its default.
+/// brightness. This makes it light every string, its default, and gives it the type that it lacks.
 fn mend_sky81452(source: String) -> String {
-    source.replace("pdata->enable << CTZ(SKY81452_EN));", "SKY81452_EN);")
+    let most = "props.max_brightness = SKY81452_MAX_BRIGHTNESS;";
+    source
+        .replace("pdata->enable << CTZ(SKY81452_EN));", "SKY81452_EN);")
+        .replace(most, &format!("{most} props.type = BACKLIGHT_RAW;"))
 }
 
 /// Builds `paneld` and `panelctl` for amd64, and returns their folder as the toolchain sees it.
