@@ -192,13 +192,10 @@ fn read_pins(node: Node<'_>) -> Result<Pins> {
 }
 
 fn read_delays(node: Node<'_>, panel: &mut Panel) -> Result {
-    let names = || {
-        Delay::ALL
-            .map(Delay::name)
-            .into_iter()
-            .chain(Deadline::ALL.map(Deadline::name))
-    };
-    node.each_string(ASSUMED, |name| names().any(|it| it == name))?;
+    node.each_string(ASSUMED, |name| {
+        Delay::ALL.iter().any(|it| it.name() == name)
+            || Deadline::ALL.iter().any(|it| it.name() == name)
+    })?;
     for deadline in Deadline::ALL {
         panel.set_deadline(deadline, read_limit(node, deadline.name())?);
     }

@@ -317,7 +317,7 @@ impl Header {
         let label = &labels[column];
         let (name, unit) = split_label(label);
         let unit = match unit {
-            Some(unit) if !sample.get(column).is_some_and(|it| moment(it).is_some()) => {
+            Some(unit) if sample.get(column).and_then(|it| moment(it)).is_none() => {
                 Some(time_unit(unit).with_context(|| {
                     format!("the unit of the column {label:?} is not s, ms, us or ns")
                 })?)

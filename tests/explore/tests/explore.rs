@@ -68,13 +68,14 @@ fn any_one_delay_that_is_a_millisecond_short_is_caught() {
         if panel.converter.is_some() {
             panel.delays = panel.delays.with(&[(Delay::VblRise, Limit::datasheet(20))]);
         }
+        let panel = &panel;
         for (delay, limit) in panel.delays.iter() {
             let Some(rule) = rule_of(delay) else { continue };
             // T3 is zero, so it is tried on a board that has lengthened it.
             let ms = if limit.ms == 0 { 50 } else { limit.ms };
             let with = |ms| Panel {
                 delays: panel.delays.with(&[(delay, Limit::datasheet(ms))]),
-                ..panel
+                ..*panel
             };
             let flaw = explore(&with(ms - 1), &with(ms)).expect_err(delay.name());
             assert_eq!(flaw.rule, Some(rule), "{}: {}", panel.model, flaw.what);
