@@ -77,6 +77,7 @@ fn the_time_is_found_wherever_and_however_it_is_given() {
         ("Record Length,Analog:300\nSample Interval,CH1:1e-2\nVertical Units,V,V,V\nSource,VCC,VIDEO,BLON\nSecond,Volt,Volt,Volt", "{s},{a},{b},{c}"),
         ("Time,VCC,Time,VIDEO,Time,BLON", "{s},{a},{s},{b},{s},{c}"),
         ("in s,VCC in V,VIDEO in V,BLON in V", "{s},{a},{b},{c}"),
+        ("x-axis,VCC,VIDEO,BLON,Math\nsecond,Volt,Volt,Volt,Watt", "{s},{a},{b},{c},{a}"),
         ("Time,VCC,VIDEO,BLON,Comment", "{s},{a},{b},{c},bench 3"),
     ] {
         let text = csv(header, row);
@@ -123,6 +124,7 @@ fn what_cannot_be_read_gets_its_cause() {
             "{n},{a},{b}",
             "nor a sample rate or interval",
         ),
+        ("Time,VCC", "0,{a}", "each row has the same time"),
         ("Time [min],VCC", "{s},{a}", "is not s, ms, us or ns"),
         ("Time,VCC,VIDEO", "{s},{a},∞", "over the instrument's range"),
         (

@@ -309,7 +309,13 @@ impl Header {
             };
             return Ok(match index {
                 Some(x) if plain(&labels[x]) == "x" && !is_whole(x) => (index, Clock::Column(1e9)),
-                Some(_) => (index, Clock::Column(step.context(no_step)? * 1e9)),
+                Some(x) => {
+                    let (unit, may_round) = (step.context(no_step)? * 1e9, false);
+                    match labels[x] == "samples" && self.step.is_none() {
+                        true => (index, Clock::Sigrok { unit, may_round }),
+                        false => (index, Clock::Column(unit)),
+                    }
+                }
                 None => step.map(|_| (None, Clock::Rows)).context(no_step)?,
             });
         };
@@ -422,12 +428,14 @@ fn is_units(row: &[String]) -> bool {
             ]
             .contains(&&*plain(it))
     };
-    let named = row.iter().take_while(|it| is_unit(it)).count();
-    named >= row.len().min(2)
-        && !row.is_empty()
-        && row[named..]
-            .iter()
-            .all(|it| number(it.as_bytes()).is_some())
+    // A probe for something else may have any unit.
+    let words = || row.iter().filter(|it| number(it.as_bytes()).is_none());
+    let (units, known) = (
+        words().filter(|it| is_unit(it)).count(),
+        words().filter(|it| is_unit(it) && !it.is_empty()).count(),
+    );
+    let is_mostly = known >= 2 && known * 2 > words().count();
+    is_mostly || (units == words().count() && units >= row.len().clamp(1, 2))
 }
 
 fn is_time_label(label: &str) -> bool {

@@ -204,6 +204,8 @@ impl<'a> Front<'a> {
 
     pub fn finish(mut self) -> Result<Outcome> {
         let end = self.last.map_or(0, |(time, _)| time);
+        let stands_still = self.spacing.count > 1 && self.spacing.most == 0;
+        ensure!(!stands_still, "each row has the same time");
         let glitches = self.glitches.finish(&mut self.decoder)?;
         Ok(Outcome {
             end: self.decoder.finish(end),

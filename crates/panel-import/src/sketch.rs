@@ -127,6 +127,14 @@ impl Sketch {
             htotal % lanes == 0,
             "a line of {htotal} pixels does not divide between {lanes} lanes"
         );
+        let has_blanking = self
+            .axes
+            .iter()
+            .all(|it| it.total().max > it.active.saturating_add(1));
+        ensure!(
+            has_blanking,
+            "the timing has no blanking, which a panel on LVDS or V-by-One needs"
+        );
         let mut text = String::new();
         self.write(&mut text)?;
         let panel = panel_file::parse(&text).map_err(|why| {
@@ -154,7 +162,7 @@ impl Sketch {
         let dividing = || {
             [1, 2, 4, 8, 16]
                 .into_iter()
-                .filter(|it| self.axes[0].divides_by(*it))
+                .filter(|it| self.axes[0].divides_by(*it) && self.clock_hz.typ / 1000 % it == 0)
         };
         let is_slow = |lanes: &u32| self.clock_hz.typ / lanes <= FASTEST_PORT_HZ;
         let odd_porches = || {
@@ -177,6 +185,11 @@ impl Sketch {
             lost.push(format!(
                 "the horizontal porches and sync, which do not divide between {lanes} lanes"
             ));
+        }
+        if self.clock_hz.typ / 1000 % lanes != 0 {
+            lost.push(
+                "the exact clock, as a lane's is in whole kilohertz; it is still legal".into(),
+            );
         }
         writeln!(
             f,
@@ -202,7 +215,9 @@ impl Sketch {
             f,
             "lanes",
             lanes,
-            self.lanes.is_none().then_some("from the clock"),
+            self.lanes
+                .is_none()
+                .then_some("from the clock and the porches"),
         )?;
         let [hnames, vnames] = Framing::PARTS;
         for (axis, total, names, lanes) in [
@@ -274,9 +289,12 @@ impl Sketch {
             self.bits.unwrap_or(8),
             self.bits.is_none().then_some("as on most panels"),
         )?;
-        // DRM cuts a clock to whole kilohertz.
-        let clock = share(self.clock_hz.map(|hz| hz / 1000), lanes);
-        if clock.min == clock.max {
+        // DRM cuts a clock to whole kilohertz. One that does not divide must still be legal.
+        let whole = self.clock_hz.map(|hz| hz / 1000);
+        let mut clock = share(whole, lanes);
+        clock.min = clock.min.min(whole.typ / lanes);
+        clock.max = clock.max.max(whole.typ.div_ceil(lanes));
+        if whole.min == whole.max {
             writeln!(f, "# Only this clock is legal. If the SoC cannot make it exactly, give the datasheet's range.")?;
         }
         key(

@@ -108,7 +108,9 @@ fn axis(node: Node<'_>, active: &str, parts: [&str; 3]) -> Result<Axis> {
 }
 
 fn describe_panel(panel: Node<'_>, sketch: &mut Sketch) -> Result<()> {
-    let is_generic = |it: &str| it.starts_with("panel-") || it.contains("simple-panel");
+    let is_generic = |it: &str| {
+        it.starts_with("panel-") || it.contains("simple-panel") || it.ends_with(",panel")
+    };
     let specific = panel.strings("compatible").find(|it| !is_generic(it));
     let model = panel
         .string("label")

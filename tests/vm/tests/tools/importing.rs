@@ -24,23 +24,28 @@ const PROPERTIES: [&str; 9] = [
 ];
 
 /// The typical figures of each timing, read line by line, with no code of the product's.
-fn scan(source: &str) -> Vec<(Figures, bool)> {
+fn scan<'a>(source: &'a str) -> Vec<(Figures, bool)> {
     let blocks = source
         .split(['{', '}'])
         .filter(|block| block.contains("hactive"));
-    let read = |block: &str| {
-        let pairs = block
-            .lines()
-            .filter_map(|line| line.trim().split_once(" = <"));
-        let typical = |(name, rest): (_, &str)| {
-            let cells: Vec<_> = rest.split('>').next()?.split_whitespace().collect();
-            Some((name, cells[cells.len() / 2].parse().ok()?))
+    let read = |block: &'a str| {
+        let pairs = block.lines().filter_map(|line| line.split_once('='));
+        let typical = |(name, rest): (&'a str, &str)| {
+            let cells: Vec<_> = rest.split(['<', '>']).nth(1)?.split_whitespace().collect();
+            Some((name.trim(), cells.get(cells.len() / 2)?.parse().ok()?))
         };
         let values: HashMap<&str, u32> = pairs.filter_map(typical).collect();
         let mut figures = PROPERTIES.map(|name| values.get(name).copied().unwrap_or(0));
         figures[0] /= 1000;
-        let is_whole = figures[0] > 0 && PROPERTIES.iter().all(|name| values.contains_key(name));
-        (figures, is_whole && !block.contains("interlaced"))
+        let is_whole =
+            figures[0] >= 1000 && PROPERTIES.iter().all(|name| values.contains_key(name));
+        let has_blanking = [&figures[2..5], &figures[6..]]
+            .iter()
+            .all(|it| it.iter().sum::<u32>() > 1);
+        (
+            figures,
+            is_whole && has_blanking && !block.contains("interlaced"),
+        )
     };
     blocks.map(read).collect()
 }
@@ -81,7 +86,14 @@ fn each_timing_in_the_kernel_comes_back_or_gets_a_true_reason() -> Result<()> {
         for (candidate, (figures, is_sound)) in tree.candidates().iter().zip(expected) {
             match candidate.import() {
                 Ok(text) => {
-                    assert_eq!(preferred(&text)?, figures, "{file}\n{text}");
+                    let found = preferred(&text)?;
+                    let slack = if text.contains("Not carried over: the exact clock") {
+                        2
+                    } else {
+                        0
+                    };
+                    assert!(found[0].abs_diff(figures[0]) <= slack, "{file}\n{text}");
+                    assert_eq!(found[1..], figures[1..], "{file}\n{text}");
                     imported += 1;
                 }
                 Err(why) => {

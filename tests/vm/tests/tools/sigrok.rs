@@ -4,7 +4,7 @@
 
 use crate::sh;
 use anyhow::Result;
-use panel_capture::{Capture, Mapping, VcdWriter};
+use panel_capture::{Analysis, Capture, Mapping, Settings, VcdWriter};
 use panel_judge::{Event, Report, Rule, Verdict, Waveform};
 use panel_spec::panels::V400DJ1_KS5;
 use std::{fs::File, path::Path, time::Duration};
@@ -79,8 +79,12 @@ fn each_export_of_a_session_gives_the_same_verdicts() -> Result<()> {
             );
         }
     }
-    let error = judge(&dir.path().join("session.sr"), &[]).unwrap_err();
-    assert!(error.to_string().contains("export it as VCD or CSV"));
+    let session = Analysis::of_file(
+        &dir.path().join("session.sr"),
+        &V400DJ1_KS5,
+        Settings::default(),
+    )?;
+    assert_eq!(session.report, expected);
     Ok(())
 }
 
