@@ -12,8 +12,14 @@ pub trait Backlight1 {
     /// Starts a fade from the present level, and returns once it is under way.
     fn fade(&self, target: f64, ms: u32) -> Result<()>;
 
-    /// Adds `delta` to the brightness, and stops at 0 or 100.
+    /// Moves the light that is seen by `delta`, and stops at 0 or 100.
     fn step(&self, delta: f64) -> Result<()>;
+
+    /// As [`Self::step`], with a fade.
+    fn fade_by(&self, delta: f64, ms: u32) -> Result<()>;
+
+    /// While it is paused, the room's light has no effect.
+    fn pause_ambient(&self, paused: bool) -> Result<()>;
 
     /// Starts the count of hours afresh. It needs an administrator.
     #[zbus(allow_interactive_auth)]
@@ -37,6 +43,16 @@ pub trait Backlight1 {
     /// The thermal cap on the brightness, or 100.
     #[zbus(property)]
     fn limit(&self) -> Result<f64>;
+
+    /// Why the light is not what was asked for: `heat`, `ambient`, `idle`, `3d` or `schedule`.
+    #[zbus(property)]
+    fn reasons(&self) -> Result<Vec<String>>;
+
+    #[zbus(property)]
+    fn ambient_paused(&self) -> Result<bool>;
+
+    #[zbus(property(emits_changed_signal = "false"))]
+    fn hours_last_day(&self) -> Result<f64>;
 
     #[zbus(property(emits_changed_signal = "false"))]
     fn hours(&self) -> Result<f64>;

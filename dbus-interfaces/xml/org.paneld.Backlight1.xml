@@ -21,9 +21,23 @@
       <arg name="ms" type="u" direction="in"/>
     </method>
 
-    <!-- Adds delta, from -100 to 100, to Brightness. The result stops at 0 or 100. -->
+    <!--
+      Moves the light by delta, from -100 to 100, and stops at 0 or 100. It starts from the light that
+      is seen: from where a fade has got to, and for a step down from any cap.
+    -->
     <method name="Step">
       <arg name="delta" type="d" direction="in"/>
+    </method>
+
+    <!-- As Step, with a fade. Steps that fade for up to 500 ms still add up. -->
+    <method name="FadeBy">
+      <arg name="delta" type="d" direction="in"/>
+      <arg name="ms" type="u" direction="in"/>
+    </method>
+
+    <!-- While it is paused, the room's light has no effect. A restart of the daemon ends the pause. -->
+    <method name="PauseAmbient">
+      <arg name="paused" type="b" direction="in"/>
     </method>
 
     <!-- Sets Hours to 0, after a panel has been replaced. It needs org.paneld.service. -->
@@ -35,7 +49,7 @@
     -->
     <property name="Brightness" type="d" access="readwrite"/>
 
-    <!-- Whether the light is on whenever the panel is. It is true again after a boot. -->
+    <!-- Whether the light is on whenever the panel is. The schedule and idleness switch it too. -->
     <property name="Enabled" type="b" access="readwrite"/>
 
     <!--
@@ -46,6 +60,17 @@
 
     <!-- The thermal cap on the brightness, or 100. -->
     <property name="Limit" type="d" access="read"/>
+
+    <!-- Why the light is not what was asked for: any of heat, ambient, idle, 3d and schedule. -->
+    <property name="Reasons" type="as" access="read"/>
+
+    <!-- Whether PauseAmbient is in force. -->
+    <property name="AmbientPaused" type="b" access="read"/>
+
+    <!-- How long the backlight has been lit in the last 24 hours. -->
+    <property name="HoursLastDay" type="d" access="read">
+      <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="false"/>
+    </property>
 
     <!-- How long the backlight has been lit. -->
     <property name="Hours" type="d" access="read">

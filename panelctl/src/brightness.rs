@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: MIT OR GPL-2.0
 
-//! `panelctl brightness`.
+//! `panelctl brightness` and `panelctl light`.
 
-use crate::bus::Daemon;
+use crate::{bus::Daemon, functions::on_or_off};
 use anyhow::{Context, Result};
 use paneld_interfaces::Backlight1Proxy;
 use std::io::Write;
@@ -37,10 +37,7 @@ impl Options {
                 (Some(Level::Absolute(level)), None) => backlight.set_brightness(level).await?,
                 (Some(Level::Absolute(level)), Some(ms)) => backlight.fade(level, ms).await?,
                 (Some(Level::Relative(delta)), None) => backlight.step(delta).await?,
-                (Some(Level::Relative(delta)), Some(ms)) => {
-                    let level = (backlight.brightness().await? + delta).clamp(0.0, 100.0);
-                    backlight.fade(level, ms).await?;
-                }
+                (Some(Level::Relative(delta)), Some(ms)) => backlight.fade_by(delta, ms).await?,
             }
         }
         Ok(())
@@ -59,4 +56,32 @@ fn parse(text: &str) -> Result<Level> {
     } else {
         Level::Absolute(number)
     })
+}
+
+#[derive(clap::Args)]
+pub struct Light {
+    #[arg(ignore_case = true)]
+    switch: Option<Switch>,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Switch {
+    On,
+    Off,
+    Toggle,
+}
+
+impl Light {
+    pub async fn run(self, daemon: &Daemon, out: &mut impl Write) -> Result<()> {
+        for panel in daemon.panels().await? {
+            let backlight: Backlight1Proxy<'_> = daemon.proxy(&panel).await?;
+            match self.switch {
+                None => writeln!(out, "{}", on_or_off(backlight.enabled().await?))?,
+                Some(Switch::On) => backlight.set_enabled(true).await?,
+                Some(Switch::Off) => backlight.set_enabled(false).await?,
+                Some(Switch::Toggle) => backlight.set_enabled(!backlight.enabled().await?).await?,
+            }
+        }
+        Ok(())
+    }
 }

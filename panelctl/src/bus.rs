@@ -3,14 +3,18 @@
 //! Reaches the daemon.
 
 use anyhow::{anyhow, bail, ensure, Context, Result};
+use futures_lite::StreamExt;
 use paneld_interfaces::{Panel1Proxy, ROOT, SERVICE};
-use std::{fmt, process::ExitCode};
+use std::{fmt, process::ExitCode, time::Duration};
 use zbus::{
     fdo::{self, ObjectManagerProxy},
     proxy::{Builder, CacheProperties, Defaults},
     zvariant::{ObjectPath, OwnedObjectPath},
     Connection, Proxy,
 };
+
+/// How long a daemon that is starting gets to take its name.
+const PATIENCE: Duration = Duration::from_secs(3);
 
 #[derive(clap::Args)]
 #[group(id = "bus")]
@@ -56,6 +60,7 @@ impl Options {
         let connected = connected.map_err(|error| anyhow!("cannot reach the bus: {error}"));
         let daemon = Daemon {
             bus: connected.context(Failed)?,
+            session: self.session,
             only: self.only.map(|number| format!("{ROOT}/panel{number}")),
         };
         // A standard error that is wrapped as one of ours would print with the wrapper's name.
@@ -70,6 +75,7 @@ impl Options {
 
 pub struct Daemon {
     pub bus: Connection,
+    session: bool,
     only: Option<String>,
 }
 
@@ -104,15 +110,23 @@ impl Daemon {
     }
 
     async fn having<P: Defaults>(&self) -> Result<Vec<OwnedObjectPath>> {
-        let objects = ObjectManagerProxy::new(&self.bus, SERVICE, ROOT)
-            .await?
-            .get_managed_objects()
-            .await;
-        let objects = objects.map_err(|error| match error {
-            fdo::Error::ServiceUnknown(_) => {
+        let manager = ObjectManagerProxy::new(&self.bus, SERVICE, ROOT).await?;
+        let mut objects = manager.get_managed_objects().await;
+        if let Err(fdo::Error::ServiceUnknown(_)) = objects {
+            let mut owners = manager.inner().receive_owner_changed().await?;
+            objects = manager.get_managed_objects().await;
+            if objects.is_err() && tokio::time::timeout(PATIENCE, owners.next()).await.is_ok() {
+                objects = manager.get_managed_objects().await;
+            }
+        }
+        let objects = objects.map_err(|error| match (error, self.session) {
+            (fdo::Error::ServiceUnknown(_), true) => anyhow!(
+                "paneld is not on the session bus; start it with --simulate MODEL --session"
+            ),
+            (fdo::Error::ServiceUnknown(_), false) => {
                 anyhow!("paneld is not on this bus; for a simulated panel, add --session")
             }
-            error => error.into(),
+            (error, _) => error.into(),
         })?;
         let mut panels: Vec<_> = objects
             .into_iter()

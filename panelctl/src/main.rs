@@ -12,6 +12,7 @@ mod import;
 mod interruption;
 mod modeline;
 mod modes;
+mod monitor;
 mod overlay;
 mod panels;
 mod show;
@@ -40,7 +41,13 @@ struct Options {
 #[derive(Subcommand)]
 enum Command {
     /// Shows each panel's state, mode and backlight
-    Status,
+    Status {
+        /// Print JSON
+        #[arg(long)]
+        json: bool,
+    },
+    /// Shows or switches the light, and leaves the panel powered
+    Light(brightness::Light),
     /// Shows or sets the brightness, in perceived percent
     Brightness(brightness::Options),
     /// Shows or switches local dimming and its demo
@@ -90,13 +97,17 @@ fn main() -> ExitCode {
 fn run(Options { command, bus }: Options) -> Result<ExitCode> {
     let out = &mut io::stdout().lock();
     match command {
-        Command::Status => bus.run(async |daemon| status::show(daemon, out).await),
+        Command::Status { json: false } => bus.run(async |daemon| status::show(daemon, out).await),
+        Command::Status { json: true } => {
+            bus.run(async |daemon| status::show_json(daemon, out).await)
+        }
+        Command::Light(options) => bus.run(async |daemon| options.run(daemon, out).await),
         Command::Brightness(options) => bus.run(async |daemon| options.run(daemon, out).await),
         Command::LocalDimming(options) => bus.run(async |daemon| options.run(daemon, out).await),
         Command::Vcom(options) => bus.run(async |daemon| options.run(daemon, out).await),
         Command::Stereo(options) => bus.run(async |daemon| options.run(daemon, out).await),
         Command::BurnIn(options) => bus.run(async |daemon| options.run(daemon, out).await),
-        Command::Monitor => bus.run(async |daemon| status::monitor(daemon, out).await),
+        Command::Monitor => bus.run(async |daemon| monitor::run(daemon, out).await),
         Command::Modes(list) => list.run(out),
         Command::CheckMode(check) => check.run(out),
         Command::New(new) => new.run(out),

@@ -1,25 +1,54 @@
 // SPDX-License-Identifier: MIT OR GPL-2.0
 
-//! `panelctl status` and `panelctl monitor`.
+//! `panelctl status`.
 
 use crate::{
     bus::{name, Daemon},
     functions::{describe_local_dimming, describe_stereo, on_or_off},
 };
-use anyhow::{bail, Result};
-use futures_lite::StreamExt;
-use paneld_interfaces::{
-    Backlight1Proxy, BurnIn1Proxy, Mode, Panel1Proxy, Vcom1Proxy, ROOT, SERVICE,
-};
+use anyhow::Result;
+use panel_spec::panels;
+use paneld_interfaces::{Backlight1Proxy, BurnIn1Proxy, Mode, Panel1Proxy, Vcom1Proxy};
+use serde_json::json;
 use std::io::Write;
-use zbus::{
-    fdo::{InterfacesAdded, InterfacesRemoved, PropertiesChanged},
-    message::Type,
-    zvariant::Value,
-    MatchRule, Message, MessageStream,
-};
 
-const PANEL_INTERFACE: &str = "org.paneld.Panel1";
+pub async fn show_json(daemon: &Daemon, out: &mut impl Write) -> Result<()> {
+    let mut all = Vec::new();
+    for path in daemon.panels().await? {
+        let panel: Panel1Proxy<'_> = daemon.proxy(&path).await?;
+        let backlight: Backlight1Proxy<'_> = daemon.proxy(&path).await?;
+        let (model, mode, today) = (
+            panel.model().await?,
+            panel.current_mode().await?,
+            backlight.hours_last_day().await?,
+        );
+        all.push(json!({
+            "panel": name(&path),
+            "model": model,
+            "state": panel.state().await?,
+            "fault": panel.fault().await?,
+            "link": panel.link().await?,
+            "mode": (mode.clock_khz > 0).then_some(mode),
+            "brightness": backlight.brightness().await?,
+            "enabled": backlight.enabled().await?,
+            "duty": backlight.duty().await?,
+            "limit": backlight.limit().await?,
+            "reasons": backlight.reasons().await?,
+            "hours": backlight.hours().await?,
+            "hours_last_day": today,
+            "life_hours": backlight.life_hours().await?,
+            "warnings": Vec::from_iter(overuse(&model, today)),
+        }));
+    }
+    Ok(writeln!(out, "{:#}", json!(all))?)
+}
+
+fn overuse(model: &str, hours: f64) -> Option<String> {
+    let most = panels::find(model).ok()?.screen.most_daily_hours?;
+    (hours > most.into()).then(|| {
+        format!("lit for {hours:.1} of the last 24 hours; its rated life is for under {most}")
+    })
+}
 
 pub async fn show(daemon: &Daemon, out: &mut impl Write) -> Result<()> {
     for path in daemon.panels().await? {
@@ -52,6 +81,13 @@ pub async fn show(daemon: &Daemon, out: &mut impl Write) -> Result<()> {
         writeln!(out, "  brightness  {brightness}")?;
         writeln!(out, "  duty        {:.2} %", backlight.duty().await?)?;
         writeln!(out, "  hours       {:.1}{life}", backlight.hours().await?)?;
+        let reasons = backlight.reasons().await?;
+        if !reasons.is_empty() {
+            writeln!(out, "  changed by  {}", reasons.join(", "))?;
+        }
+        if let Some(warning) = overuse(&panel.model().await?, backlight.hours_last_day().await?) {
+            writeln!(out, "  warning     {warning}")?;
+        }
         if let Some(it) = daemon.optional(&path).await? {
             writeln!(out, "  local dim.  {}", describe_local_dimming(&it).await?)?;
         }
@@ -68,81 +104,27 @@ pub async fn show(daemon: &Daemon, out: &mut impl Write) -> Result<()> {
     Ok(())
 }
 
-pub async fn monitor(daemon: &Daemon, out: &mut impl Write) -> Result<()> {
-    let rule = MatchRule::builder()
-        .msg_type(Type::Signal)
-        .sender(SERVICE)?
-        .path_namespace(ROOT)?;
-    let mut signals = MessageStream::for_match_rule(rule.build(), &daemon.bus, None).await?;
-    for path in daemon.present_panels().await? {
-        let panel: Panel1Proxy<'_> = daemon.proxy(&path).await?;
-        writeln!(out, "{} State {}", name(&path), panel.state().await?)?;
-    }
-    let mut last = Vec::new();
-    while let Some(Ok(signal)) = signals.next().await {
-        let (path, lines) = describe_signal(signal)?;
-        let lines: Vec<_> = lines
-            .iter()
-            .map(|line| format!("{} {line}", name(&path)))
-            .collect();
-        // A property that a client has written is announced twice.
-        for line in lines
-            .iter()
-            .filter(|line| daemon.is_chosen(&path) && !last.contains(*line))
-        {
-            writeln!(out, "{line}")?;
-        }
-        last = lines;
-    }
-    bail!("the bus has gone")
-}
-
-/// The panel's path, and a line for each thing that happened to it.
-fn describe_signal(signal: Message) -> Result<(String, Vec<String>)> {
-    let when = |happened: bool, what: &str| happened.then(|| what.into()).into_iter().collect();
-    if let Some(added) = InterfacesAdded::from_message(signal.clone()) {
-        let added = added.args()?;
-        let is_panel = added
-            .interfaces_and_properties
-            .keys()
-            .any(|it| *it == PANEL_INTERFACE);
-        return Ok((added.object_path.to_string(), when(is_panel, "added")));
-    }
-    if let Some(removed) = InterfacesRemoved::from_message(signal.clone()) {
-        let removed = removed.args()?;
-        let is_panel = removed.interfaces.iter().any(|it| *it == PANEL_INTERFACE);
-        return Ok((removed.object_path.to_string(), when(is_panel, "removed")));
-    }
-    let path = signal
-        .header()
-        .path()
-        .map(ToString::to_string)
-        .unwrap_or_default();
-    let mut lines = Vec::new();
-    if let Some(changed) = PropertiesChanged::from_message(signal) {
-        let changed = changed.args()?;
-        // The functions' properties have names in common.
-        let prefix = match changed.interface_name.trim_start_matches("org.paneld.") {
-            "Panel1" | "Backlight1" => String::new(),
-            function => format!("{function}."),
-        };
-        for (property, value) in changed.changed_properties {
-            let value = match value {
-                Value::Str(text) => text.to_string(),
-                Value::F64(number) => ((number * 100.0).round() / 100.0).to_string(),
-                Value::Structure(_) => describe_mode(value.try_into_owned()?.try_into()?),
-                value => value.to_string(),
-            };
-            lines.push(format!("{prefix}{property} {value}"));
-        }
-    }
-    lines.sort();
-    Ok((path, lines))
-}
-
-fn describe_mode(mode: Mode) -> String {
+pub fn describe_mode(mode: Mode) -> String {
     match mode.clock_khz {
         0 => "-".into(),
         _ => mode.timing().to_string(),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_a_panel_with_a_daily_limit_warns_past_it() {
+        let cases = [
+            ("v400dj1-ks5", 20.1),
+            ("v400dj1-ks5", 19.9),
+            ("v580hk1-le6", 24.0),
+        ];
+        assert_eq!(
+            cases.map(|(model, hours)| overuse(model, hours).is_some()),
+            [true, false, false]
+        );
     }
 }

@@ -3,7 +3,7 @@
 //! The T-con's functions that one panel has, and what they do as it powers up or changes mode.
 
 use crate::{
-    hardware::{Hardware, Status},
+    hardware::{Dimming, Hardware, Status},
     local_dimming::LocalDimming,
     panel::Shared,
     refusal::Result,
@@ -44,6 +44,7 @@ impl Functions {
         if !restarted {
             // Both count from the driver's probe.
             (saved.left_is_odd, saved.restored_power_up) = (false, None);
+            saved.yielded_to_heat = false;
         }
         let has = description.functions;
         let ledger = versioned::path(
@@ -56,7 +57,7 @@ impl Functions {
             Stereo::new(
                 hardware.clone(),
                 &saved,
-                &shared.config.stereo,
+                &shared.config().stereo,
                 changed.clone(),
             )
         };
@@ -103,6 +104,18 @@ impl Functions {
             *lock(&this.restored) = power_up;
             Ok(())
         });
+    }
+
+    /// Heat wins over local dimming, where that leaves no way to dim.
+    pub fn follow_heat(self: &Arc<Self>, capped: bool, dimming: Dimming) {
+        let local_dimming = self.local_dimming.as_ref();
+        if let Some(on) =
+            local_dimming.and_then(|it| it.follow_heat(capped, dimming == Dimming::None))
+        {
+            self.restore("local dimming for the temperature", move |hardware| {
+                Ok(hardware.set_local_dimming(on)?)
+            });
+        }
     }
 
     pub fn stop(&self) {

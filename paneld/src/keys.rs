@@ -1,14 +1,21 @@
 // SPDX-License-Identifier: MIT OR GPL-2.0
 
-//! Brightness keys, from keyboards, buttons and remote controls. No device is grabbed.
+//! Brightness keys and signs of life, from any input device. No device is grabbed.
 
-use crate::{backlight::Backlight, config};
-use evdev::{Device, EventStream, EventSummary, KeyCode};
-use std::{collections::HashMap, io, path::PathBuf, time::Duration};
+use crate::{
+    backlight::{Backlight, Change},
+    config::{self, Config},
+    idle::Idle,
+};
+use evdev::{Device, EventStream, EventSummary, EventType, KeyCode, PropType};
+use std::{collections::HashMap, io, path::PathBuf, sync::Arc, time::Duration};
 use tokio::{sync::mpsc, task::JoinHandle};
 
 const PRESSED: i32 = 1;
 const REPEATED: i32 = 2;
+
+/// What a person causes. Switches, such as a headphone jack's, are left out.
+const ACTIVITY: [EventType; 3] = [EventType::KEY, EventType::RELATIVE, EventType::ABSOLUTE];
 
 /// Short enough to feel immediate, and long enough to join a held key's steps into one movement.
 const STEP_FADE: Duration = Duration::from_millis(120);
@@ -26,12 +33,12 @@ impl Press {
         let step = config.step_percent.0;
         let switched = match self {
             Self::Up => {
-                backlight.request(|brightness| brightness + step, STEP_FADE);
+                backlight.request(Change::By(step), STEP_FADE);
                 // Whoever asks a dark screen for more light wants to see it.
                 backlight.set_enabled(true)
             }
             Self::Down => {
-                backlight.request(|brightness| brightness - step, STEP_FADE);
+                backlight.request(Change::By(-step), STEP_FADE);
                 Ok(None)
             }
             Self::Toggle => backlight
@@ -46,30 +53,37 @@ impl Press {
 
 pub struct Keys {
     bindings: Vec<(KeyCode, Press)>,
+    /// It is there if idleness is configured.
+    idle: Option<Arc<Idle>>,
     presses: mpsc::Sender<Press>,
     listeners: HashMap<PathBuf, JoinHandle<()>>,
 }
 
+impl Drop for Keys {
+    fn drop(&mut self) {
+        self.listeners.values().for_each(JoinHandle::abort);
+    }
+}
+
 impl Keys {
-    pub fn new(config: config::Keys) -> (Self, mpsc::Receiver<Press>) {
+    pub fn new(config: &Config, idle: &Arc<Idle>, presses: mpsc::Sender<Press>) -> Self {
+        let keys = &config.keys;
         let lists = [
-            (config.up, Press::Up),
-            (config.down, Press::Down),
-            (config.toggle, Press::Toggle),
+            (&keys.up, Press::Up),
+            (&keys.down, Press::Down),
+            (&keys.toggle, Press::Toggle),
         ];
-        let bindings = lists
-            .into_iter()
-            .flat_map(|(keys, press)| keys.into_iter().map(move |key| (key.0, press)));
-        let (presses, receiver) = mpsc::channel(16);
-        let keys = Self {
+        let lists = lists.into_iter().filter(|_| keys.enabled);
+        let bindings = lists.flat_map(|(keys, press)| keys.iter().map(move |key| (key.0, press)));
+        Self {
             bindings: bindings.collect(),
+            idle: config.idle.as_ref().map(|_| idle.clone()),
             presses,
             listeners: HashMap::new(),
-        };
-        (keys, receiver)
+        }
     }
 
-    /// Listens to the device at `node` until it goes, if it has one of our keys.
+    /// Listens to the device at `node` until it goes, if it has one of our keys or can end idleness.
     pub fn listen(&mut self, node: PathBuf) {
         // A device that was found at start-up can be announced by udev as well.
         if let Some(earlier) = self.listeners.remove(&node) {
@@ -79,7 +93,12 @@ impl Keys {
             Ok(None) => {}
             Ok(Some(events)) => {
                 log::info!("listening to the keys of {}", node.display());
-                let listener = relay(events, self.bindings.clone(), self.presses.clone());
+                let listener = relay(
+                    events,
+                    self.bindings.clone(),
+                    self.idle.clone(),
+                    self.presses.clone(),
+                );
                 self.listeners.insert(node, tokio::spawn(listener));
             }
             Err(error) => log::warn!("cannot open {}: {error}", node.display()),
@@ -87,13 +106,20 @@ impl Keys {
     }
 
     fn open(&self, node: &PathBuf) -> io::Result<Option<EventStream>> {
+        if self.bindings.is_empty() && self.idle.is_none() {
+            return Ok(None);
+        }
         let device = Device::open(node)?;
         let has = |(key, _): &(KeyCode, Press)| {
             device
                 .supported_keys()
                 .is_some_and(|keys| keys.contains(*key))
         };
-        let wanted = self.bindings.iter().any(has);
+        let shows_life = ACTIVITY
+            .iter()
+            .any(|it| device.supported_events().contains(*it))
+            && !device.properties().contains(PropType::ACCELEROMETER);
+        let wanted = self.bindings.iter().any(has) || (self.idle.is_some() && shows_life);
         wanted.then(|| device.into_event_stream()).transpose()
     }
 }
@@ -101,9 +127,14 @@ impl Keys {
 async fn relay(
     mut events: EventStream,
     bindings: Vec<(KeyCode, Press)>,
+    idle: Option<Arc<Idle>>,
     presses: mpsc::Sender<Press>,
 ) {
     while let Ok(event) = events.next_event().await {
+        // A key that wakes the sign does nothing else.
+        if ACTIVITY.contains(&event.event_type()) && idle.as_ref().is_some_and(|it| it.touch()) {
+            continue;
+        }
         let EventSummary::Key(_, code, value) = event.destructure() else {
             continue;
         };

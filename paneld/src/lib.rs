@@ -10,6 +10,7 @@ mod backlight;
 pub mod config;
 mod functions;
 mod hardware;
+mod idle;
 mod interfaces;
 mod keys;
 mod local_dimming;
@@ -17,10 +18,12 @@ pub mod logging;
 mod panel;
 mod panels;
 mod refusal;
+mod schedule;
 mod sensors;
 mod service;
 mod stereo;
 mod store;
+mod surroundings;
 mod tcon;
 mod throttle;
 mod vcom;
@@ -57,7 +60,7 @@ pub struct Options {
     pub check_config: bool,
 }
 
-/// Runs until SIGTERM or SIGINT, or until the bus goes away.
+/// Runs until SIGTERM or SIGINT, or until the bus goes away. SIGHUP reloads the configuration.
 pub fn run(options: &Options, config: Config) -> Result<()> {
     let runtime = tokio::runtime::Builder::new_current_thread()
         .enable_all()

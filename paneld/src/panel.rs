@@ -8,14 +8,19 @@ use crate::{
     config::Config,
     functions::Functions,
     hardware::{Hardware, Status},
+    idle::Idle,
     interfaces::Announcer,
     refusal,
-    sensors::Readings,
     store::{State, Store},
+    surroundings::Surroundings,
     waiting::sleep_until,
 };
 use anyhow::Result;
-use std::{path::PathBuf, sync::Arc};
+use paneld_common::lock;
+use std::{
+    path::PathBuf,
+    sync::{Arc, Mutex},
+};
 use tokio::{
     sync::{watch, Notify},
     task::JoinHandle,
@@ -26,9 +31,16 @@ use zbus::{message::Header, Connection};
 pub struct Shared {
     pub bus: Connection,
     pub access: Access,
-    pub config: Config,
-    pub readings: watch::Sender<Readings>,
+    pub config: Mutex<Arc<Config>>,
+    pub surroundings: watch::Sender<Surroundings>,
+    pub idle: Arc<Idle>,
     pub state_dir: PathBuf,
+}
+
+impl Shared {
+    pub fn config(&self) -> Arc<Config> {
+        lock(&self.config).clone()
+    }
 }
 
 pub struct Panel {
@@ -50,12 +62,12 @@ impl Panel {
         let description = hardware.description();
         let (name, model) = (description.name.as_str(), description.model.as_str());
         let (store, saved) = Store::open(&shared.state_dir, name, model);
-        let mut readings = shared.readings.subscribe();
+        let mut readings = shared.surroundings.subscribe();
         let woken = Arc::new(Notify::new());
         let backlight = Backlight::new(
             hardware.clone(),
             saved.as_ref(),
-            &shared.config,
+            &shared.config(),
             &readings.borrow_and_update(),
             woken.clone(),
         )?;
@@ -85,6 +97,16 @@ impl Panel {
         self.functions.tcon.run(job).await
     }
 
+    /// Takes in the configuration and the surroundings as they are now.
+    pub fn follow(&self) {
+        let (config, surroundings) = (self.shared.config(), *self.shared.surroundings.borrow());
+        self.functions
+            .stereo
+            .iter()
+            .for_each(|it| it.configure(&config.stereo));
+        self.backlight.follow(&config, &surroundings);
+    }
+
     /// Makes the task look for something to announce or to save.
     pub fn wake(&self) {
         self.woken.notify_one();
@@ -99,7 +121,7 @@ impl Panel {
         self: Arc<Self>,
         mut announcer: Announcer,
         mut store: Store,
-        mut readings: watch::Receiver<Readings>,
+        mut readings: watch::Receiver<Surroundings>,
     ) {
         let mut logged = Status::default();
         loop {
@@ -107,7 +129,9 @@ impl Panel {
             // This fails only once the driver has gone, and udev is about to say so.
             if let Ok(status) = self.hardware.status() {
                 self.backlight.count_hours(status.duty > 0.0);
-                self.backlight.follow_mode(&self.shared.config, &status);
+                self.backlight.follow_mode(&self.shared.config(), &status);
+                self.functions
+                    .follow_heat(self.backlight.is_capped(), self.hardware.dimming());
                 self.functions.follow(&status);
                 self.log_change(&logged, &status);
                 announcer
@@ -120,7 +144,7 @@ impl Panel {
                 () = self.hardware.changed() => {}
                 () = self.woken.notified() => {}
                 () = sleep_until(next_write.into_iter().chain(next_save).min()) => {}
-                Ok(()) = readings.changed() => self.backlight.follow_sensors(&self.shared.config, &readings.borrow()),
+                Ok(()) = readings.changed() => self.follow(),
                 () = self.stopping.notified() => break,
             }
         }

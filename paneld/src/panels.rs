@@ -69,8 +69,12 @@ impl Panels {
     /// Keys act on every panel.
     pub fn press(&self, press: Press) {
         for (panel, _) in self.running.values() {
-            press.apply(&panel.backlight, &self.shared.config.keys);
+            press.apply(&panel.backlight, &self.shared.config().keys);
         }
+    }
+
+    pub fn follow(&self) {
+        self.running.values().for_each(|(panel, _)| panel.follow());
     }
 
     pub fn heartbeat(&self) {

@@ -9,19 +9,32 @@ use crate::{
         discovery::{Discovery, Event},
         simulated::SimulatedPanel,
     },
+    idle::Idle,
     keys::Keys,
     panel::Shared,
     panels::Panels,
-    sensors, throttle,
+    schedule, sensors,
+    surroundings::Surroundings,
+    throttle,
     waiting::Heartbeat,
     Options,
 };
 use anyhow::{bail, Context, Result};
 use futures_lite::{future, StreamExt};
+use paneld_common::lock;
 use paneld_interfaces::{ROOT, SERVICE};
 use sd_notify::NotifyState;
-use std::{env, path::PathBuf, sync::Arc, time::Duration};
-use tokio::signal::unix::{signal, SignalKind};
+use std::{
+    env,
+    path::PathBuf,
+    sync::{Arc, Mutex},
+    time::Duration,
+};
+use tokio::{
+    signal::unix::{signal, SignalKind},
+    sync::{mpsc, watch},
+    task::JoinSet,
+};
 use zbus::{connection::Builder, fdo, Connection, MatchRule, MessageStream};
 
 /// How often the hours are brought up to date, if there is no watchdog to share a wake-up with.
@@ -30,6 +43,7 @@ const HEARTBEAT: Duration = Duration::from_secs(3600);
 pub async fn serve(options: &Options, config: Config) -> Result<()> {
     let mut terminate = signal(SignalKind::terminate())?;
     let mut interrupt = signal(SignalKind::interrupt())?;
+    let mut hangup = signal(SignalKind::hangup())?;
     let bus = connect(options.session).await?;
     // This also comes when the connection ends.
     let name_lost = MatchRule::builder()
@@ -47,19 +61,23 @@ pub async fn serve(options: &Options, config: Config) -> Result<()> {
 
     throttle::start(&bus).await?;
 
+    let surroundings = watch::Sender::new(Surroundings::default());
     let shared = Arc::new(Shared {
         access: if options.session {
             Access::Open
         } else {
             Access::guarded().await?
         },
-        readings: sensors::start(&config).await,
+        idle: Idle::new(surroundings.clone()),
+        surroundings,
         state_dir: state_dir(options)?,
         bus: bus.clone(),
-        config,
+        config: Mutex::new(config.into()),
     });
+    let mut watchers = watch_surroundings(&shared, &shared.config()).await?;
     let mut panels = Panels::new(shared.clone());
-    let (mut keys, mut presses) = Keys::new(shared.config.keys.clone());
+    let (press, mut presses) = mpsc::channel(16);
+    let mut keys = Keys::new(&shared.config(), &shared.idle, press.clone());
     let mut discovery = None;
     match &options.simulate {
         Some(panel) => {
@@ -67,21 +85,9 @@ pub async fn serve(options: &Options, config: Config) -> Result<()> {
                 SimulatedPanel::new(panel, options.simulate_mode.as_deref(), &shared.state_dir)?;
             panels.add("simulated".into(), Arc::new(panel)).await
         }
-        None => {
-            discovery = Some(
-                Discovery::start(shared.config.keys.enabled).context("cannot listen to udev")?,
-            )
-        }
+        None => discovery = Some(Discovery::start().context("cannot listen to udev")?),
     }
-    for event in discovery
-        .iter()
-        .map(Discovery::existing)
-        .collect::<Result<Vec<_>, _>>()?
-        .into_iter()
-        .flatten()
-    {
-        handle(event, &mut panels, &mut keys).await;
-    }
+    take_existing(discovery.as_ref(), &mut panels, &mut keys).await?;
 
     let unqueued = fdo::RequestNameFlags::DoNotQueue.into();
     bus.request_name_with_flags(SERVICE, unqueued)
@@ -109,6 +115,17 @@ pub async fn serve(options: &Options, config: Config) -> Result<()> {
                 let _ = sd_notify::notify(&[NotifyState::Watchdog]);
                 panels.heartbeat();
             }
+            _ = hangup.recv() => match reload(options, &shared, &mut watchers).await {
+                Ok(()) => {
+                    keys = Keys::new(&shared.config(), &shared.idle, press.clone());
+                    panels.follow();
+                    match take_existing(discovery.as_ref(), &mut panels, &mut keys).await {
+                        Ok(()) => log::info!("the configuration is reloaded"),
+                        Err(error) => break Err(error),
+                    }
+                }
+                Err(error) => log::error!("the old configuration stays: {error:#}"),
+            },
             _ = name_lost.next() => break Err(anyhow::anyhow!("the bus has gone")),
             _ = terminate.recv() => break Ok(()),
             _ = interrupt.recv() => break Ok(()),
@@ -116,6 +133,50 @@ pub async fn serve(options: &Options, config: Config) -> Result<()> {
     };
     panels.stop().await;
     result
+}
+
+/// Starts what `config` asks to be watched. That ends when the tasks are dropped.
+async fn watch_surroundings(shared: &Shared, config: &Config) -> Result<JoinSet<()>> {
+    let (mut tasks, surroundings, idle) = (JoinSet::new(), &shared.surroundings, &shared.idle);
+    schedule::start(
+        config.schedule.clone(),
+        surroundings.clone(),
+        idle.clone(),
+        &mut tasks,
+    )
+    .context("cannot keep the schedule")?;
+    sensors::start(config, surroundings, &mut tasks).await;
+    match config.idle.clone() {
+        Some(config) => drop(tasks.spawn(idle.clone().run(config))),
+        None => _ = idle.touch(),
+    }
+    Ok(tasks)
+}
+
+async fn reload(options: &Options, shared: &Shared, watchers: &mut JoinSet<()>) -> Result<()> {
+    let config = Config::load(options.config.as_deref())?;
+    // Input may not have been listened to until now.
+    if shared.config().idle.is_none() {
+        shared.idle.touch();
+    }
+    *watchers = watch_surroundings(shared, &config).await?;
+    *lock(&shared.config) = config.into();
+    Ok(())
+}
+
+async fn take_existing(
+    discovery: Option<&Discovery>,
+    panels: &mut Panels,
+    keys: &mut Keys,
+) -> Result<()> {
+    for event in discovery
+        .map(Discovery::existing)
+        .transpose()?
+        .unwrap_or_default()
+    {
+        handle(event, panels, keys).await;
+    }
+    Ok(())
 }
 
 async fn handle(event: Event, panels: &mut Panels, keys: &mut Keys) {

@@ -8,7 +8,7 @@ use paneld_common::lock;
 use std::{
     io,
     sync::{
-        atomic::{AtomicBool, Ordering::Relaxed},
+        atomic::{AtomicBool, AtomicI64, Ordering::Relaxed},
         Arc, Mutex,
     },
     thread,
@@ -27,7 +27,7 @@ pub struct Stereo {
     pub eyes: Eyes,
     pub counters: Counters,
     hardware: Arc<dyn Hardware>,
-    offset_ns: i64,
+    offset_ns: AtomicI64,
     /// Told when [`Self::is_active`] changes.
     changed: Arc<Notify>,
     session: Mutex<Option<Arc<Session>>>,
@@ -54,9 +54,16 @@ impl Stereo {
             },
             counters: Counters::default(),
             hardware,
-            offset_ns: (config.offset_us.0 * 1000.0) as i64,
+            offset_ns: offset_ns(config).into(),
             changed,
             session: Mutex::default(),
+        }
+    }
+
+    /// A new offset ends the sync, which the next [`Self::follow`] starts again.
+    pub fn configure(self: &Arc<Self>, config: &config::Stereo) {
+        if self.offset_ns.swap(offset_ns(config), Relaxed) != offset_ns(config) {
+            self.follow(None);
         }
     }
 
@@ -116,7 +123,7 @@ impl Stereo {
             return Ok(());
         }
         let mut frames = Frames::of(&session.timing);
-        frames.lead -= self.offset_ns;
+        frames.lead -= self.offset_ns.load(Relaxed);
         let mut link = self.hardware.open_stereo(frames)?;
         let mut follower = Follower::new(frames, &self.eyes, &self.counters);
 
@@ -128,4 +135,8 @@ impl Stereo {
         }
         Ok(())
     }
+}
+
+fn offset_ns(config: &config::Stereo) -> i64 {
+    (config.offset_us.0 * 1000.0) as i64
 }

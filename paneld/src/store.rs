@@ -4,7 +4,10 @@
 //!
 //! A change is written once, a few seconds later, together with all that follows it in that time.
 
-use crate::versioned;
+use crate::{
+    backlight::{Stretch, Switch},
+    versioned,
+};
 use serde::{Deserialize, Serialize};
 use std::{
     fs, io,
@@ -21,8 +24,8 @@ const VERSION: u32 = 1;
 
 /// Leaves 2 s of the promised 5 for the write itself.
 const DELAY: Duration = Duration::from_secs(3);
-/// The most lit time that a power cut can lose.
-const CHECKPOINT_SECONDS: u64 = 3600;
+/// The most lit time that a power cut can lose. It is under an hour, so that an hourly look finds it.
+const CHECKPOINT_SECONDS: u64 = 3540;
 
 #[derive(Clone, Debug, PartialEq, Deserialize, Serialize)]
 pub struct State {
@@ -40,6 +43,14 @@ pub struct State {
     /// The level was at its maximum for 3D.
     #[serde(default)]
     pub full_for_3d: bool,
+    /// The cap for idleness that was in force.
+    #[serde(default)]
+    pub idle_cap: Option<f64>,
+    #[serde(default)]
+    pub switch: Switch,
+    /// The light's use in the last day.
+    #[serde(default)]
+    pub recent: Vec<Stretch>,
     #[serde(flatten)]
     pub settings: Settings,
 }
@@ -49,6 +60,8 @@ pub struct State {
 #[serde(default)]
 pub struct Settings {
     pub local_dimming: Option<bool>,
+    /// Local dimming is off only until the panel has cooled.
+    pub yielded_to_heat: bool,
     pub demo: bool,
     pub swap_eyes: bool,
     pub left_is_odd: bool,
@@ -153,6 +166,7 @@ fn is_news(old: &State, new: &State) -> bool {
     let lit_longer = new.lit_seconds.checked_sub(old.lit_seconds);
     (old.brightness, old.cap, &old.instance) != (new.brightness, new.cap, &new.instance)
         || (old.full_for_3d, old.settings) != (new.full_for_3d, new.settings)
+        || (old.idle_cap, old.switch) != (new.idle_cap, new.switch)
         || old.lit_at.is_some() != new.lit_at.is_some()
         || lit_longer.is_none_or(|seconds| seconds >= CHECKPOINT_SECONDS)
 }

@@ -76,3 +76,36 @@ impl Heartbeat {
         self.0.next(|timer| timer.wait().ok()).await
     }
 }
+
+/// An alarm by the time of day. It also rings when the clock is set, and after a suspend past it.
+pub struct WallClock(Source<TimerFd>);
+
+impl WallClock {
+    pub fn new() -> io::Result<Self> {
+        let flags = TimerFlags::TFD_NONBLOCK | TimerFlags::TFD_CLOEXEC;
+        Source::new(TimerFd::new(ClockId::CLOCK_REALTIME, flags)?).map(Self)
+    }
+
+    /// `time` is in seconds since 1970.
+    pub fn set(&self, time: i64) -> io::Result<()> {
+        let flags =
+            TimerSetTimeFlags::TFD_TIMER_ABSTIME | TimerSetTimeFlags::TFD_TIMER_CANCEL_ON_SET;
+        match self
+            .0
+             .0
+            .get_ref()
+            .0
+            .set(Expiration::OneShot(TimeSpec::new(time, 0)), flags)
+        {
+            // It has been set all the same.
+            Err(nix::Error::ECANCELED) => Ok(()),
+            result => Ok(result?),
+        }
+    }
+
+    pub async fn wait(&self) -> io::Result<()> {
+        self.0
+            .next(|timer| (timer.wait() != Err(nix::Error::EAGAIN)).then_some(()))
+            .await
+    }
+}

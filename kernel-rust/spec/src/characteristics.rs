@@ -100,6 +100,8 @@ pub struct Screen {
     /// The x and y of red, green, blue and white, in thousandths. An open cell's depend on the
     /// board's backlight, so it has none.
     pub primaries: Option<[(u16, u16); 4]>,
+    /// The hours a day under which its rated life holds.
+    pub most_daily_hours: Option<u8>,
 }
 
 /// The rules, other than delays, that are only our reading of a datasheet.

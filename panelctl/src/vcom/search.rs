@@ -4,11 +4,11 @@
 //!
 //! Flicker falls to a rounded point and rises again. A golden-section search gets near it, where
 //! two readings differ by less than their noise. The rest are spent on both slopes, and a curve
-//! through them gives the point.
+//! through them gives the point. Noise has a lowest reading too, so fresh ones must confirm it.
 
 use anyhow::{ensure, Result};
 
-pub const MOST_READINGS: usize = 20;
+const SEARCH_READINGS: usize = 20;
 
 /// How far from the centre each of the last readings is. The noise hides the slope nearer in, and
 /// grows further out.
@@ -19,6 +19,13 @@ const WINDOW: f64 = 11.0;
 
 /// The readings must vary by this share, or they say nothing about Vcom.
 const LEAST_CONTRAST: f64 = 0.3;
+
+/// The result is compared with codes this far away.
+const AWAY: u16 = 20;
+
+/// Which to read in turn: 0 and 1 are those codes, and 2 is the result. The order has no period,
+/// so that neither drift nor a beat can favour one of them.
+const TURNS: [usize; 18] = [0, 2, 2, 1, 0, 1, 2, 0, 1, 1, 0, 2, 1, 2, 0, 0, 2, 1];
 
 type Reading = (f64, f64);
 
@@ -38,7 +45,7 @@ pub async fn least(
     let shorter = (3.0 - 5f64.sqrt()) / 2.0;
     let (mut low, mut high) = (f64::from(min), f64::from(max));
     let mut best = read(low + shorter * (high - low)).await?;
-    for _ in 1..MOST_READINGS - SLOPES.len() {
+    for _ in 1..SEARCH_READINGS - SLOPES.len() {
         if high - low < 4.0 {
             break;
         }
@@ -70,7 +77,40 @@ pub async fn least(
         "the readings hardly change with the code; check that the meter sees the pattern, and that \
          a sensor is faster than a frame"
     );
-    Ok(legal(vertex(&readings, centre).unwrap_or(centre)) as u16)
+    let best = legal(vertex(&readings, centre).unwrap_or(centre)) as u16;
+    confirm(best, (min, max), measure).await.map(|()| best)
+}
+
+/// Each reading at `best` must be below each beside it, by more than they differ among themselves.
+async fn confirm(
+    best: u16,
+    (min, max): (u16, u16),
+    mut measure: impl AsyncFnMut(u16) -> Result<f64>,
+) -> Result<()> {
+    let mut sides = [
+        best.saturating_sub(AWAY).max(min),
+        best.saturating_add(AWAY).min(max),
+    ];
+    sides.sort_by_key(|side| side.abs_diff(best));
+    if sides[0].abs_diff(best) < AWAY {
+        sides[0] = sides[1];
+    }
+    let (mut least, mut most, mut beside) = (f64::MAX, 0f64, f64::MAX);
+    for turn in TURNS {
+        match sides.get(turn) {
+            Some(side) => beside = beside.min(measure(*side).await?),
+            None => {
+                let flicker = measure(best).await?;
+                (least, most) = (least.min(flicker), most.max(flicker));
+            }
+        }
+    }
+    ensure!(
+        beside - most > (most - least).max(LEAST_CONTRAST / 2.0 * beside),
+        "fresh readings do not confirm a minimum at {best}: it gave {least:.5} to {most:.5}, and the \
+         codes beside it as little as {beside:.5}. Shield the meter, or give a longer --settle-ms"
+    );
+    Ok(())
 }
 
 /// Fits a parabola to the squares of the readings near `centre`, and returns where it is lowest.
@@ -105,7 +145,7 @@ mod tests {
     use vcom_model::{Flicker, LIMITS};
 
     #[test]
-    fn it_ends_within_two_codes_in_twenty_readings() {
+    fn it_ends_within_two_codes_in_38_readings() {
         let mut errors = [0; 3];
         for seed in 0..10_000 {
             let (min, max) = [LIMITS[0], LIMITS[1], (0, 1023), (500, 540)][seed as usize % 4];
@@ -118,7 +158,7 @@ mod tests {
             }));
             let error = usize::from(found.unwrap().abs_diff(flicker.optimum));
             assert!(
-                error <= 2 && count <= 20,
+                error <= 2 && count <= 38,
                 "seed {seed}: {error} off after {count}"
             );
             errors[error] += 1;
@@ -135,6 +175,30 @@ mod tests {
                 let measure = async |code: u16| Ok(shape(code.abs_diff(optimum).into()));
                 let found = block_on(least((200, 800), measure)).unwrap();
                 assert!(found.abs_diff(optimum) <= 2, "{found} for {optimum}");
+            }
+        }
+    }
+
+    #[test]
+    fn noise_and_drift_alone_are_never_accepted() {
+        type Meter = fn(f64, f64, f64) -> f64;
+        let meters: [Meter; 6] = [
+            |noise, _, _| 50.0 + 50.0 * noise,
+            |noise, _, _| -(1.0 - noise).ln(),
+            |noise, _, _| (noise * 2.0).floor(),
+            |noise, count, _| 100.0 / (1.0 + count) + noise,
+            |noise, count, phase| 2.0 + (count * phase * 4.0).sin() + noise / 100.0,
+            |_, count, phase| (count - 40.0 * phase).abs(),
+        ];
+        for (index, meter) in meters.into_iter().enumerate() {
+            for seed in 0..10_000 {
+                let mut random = fastrand::Rng::with_seed(seed);
+                let (mut count, phase) = (0.0, random.f64());
+                let found = block_on(least(LIMITS[0], async |_| {
+                    count += 1.0;
+                    Ok(meter(random.f64(), count, phase))
+                }));
+                assert!(found.is_err(), "meter {index}, seed {seed}");
             }
         }
     }

@@ -13,13 +13,10 @@ use nix::unistd::Group;
 use paneld_common::lock;
 use queue::Queue;
 use std::{
-    collections::{HashMap, HashSet},
+    collections::HashMap,
     fs,
-    sync::{
-        atomic::{AtomicBool, Ordering::Relaxed},
-        Arc, Mutex,
-    },
-    time::Duration,
+    sync::{Arc, Mutex},
+    time::{Duration, Instant},
 };
 use tokio::time::timeout;
 use zbus::{
@@ -37,6 +34,9 @@ const ALLOW_INTERACTION: u32 = 1;
 const PATIENCE: Duration = Duration::from_secs(25);
 /// How many connections are remembered.
 const MOST_CALLERS: usize = 256;
+/// A rule may go by the time of day, and polkit announces no change for that.
+const MEMORY: Duration = Duration::from_secs(300);
+
 #[derive(Clone, Copy, PartialEq)]
 pub enum Action {
     Dim,
@@ -77,14 +77,21 @@ impl Access {
             .interface(AUTHORITY)?
             .member("Changed")?
             .build();
-        let mut changes = MessageStream::for_match_rule(changed, &guard.bus, None).await?;
+        let changes = MessageStream::for_match_rule(changed, &guard.bus, None).await?;
+        // Nor do they outlive polkit itself.
+        let bus = fdo::DBusProxy::new(&guard.bus).await?;
+        let owners = bus
+            .receive_name_owner_changed_with_args(&[(0, POLKIT)])
+            .await?;
+        let ends = owners.filter(|it| it.args().is_ok_and(|it| it.old_owner.is_some()));
+        let mut changes = changes.map(drop).or(ends.map(drop));
         let forgetting = guard.clone();
         tokio::spawn(async move {
             while changes.next().await.is_some() {
                 lock(&forgetting.dimmers).clear();
                 lock(&forgetting.callers)
                     .values()
-                    .for_each(|caller| caller.may_dim.store(false, Relaxed));
+                    .for_each(|caller| *lock(&caller.may_dim_until) = None);
             }
         });
         Ok(Self::Guarded(guard))
@@ -102,14 +109,16 @@ impl Access {
             .ok_or_else(|| denied("no sender"))?;
         let caller = guard.caller(sender);
         let _turn = caller.queue.take_turn().await?;
-        if action == Action::Dim && caller.may_dim.load(Relaxed) {
+        if action == Action::Dim && lock(&caller.may_dim_until).is_some_and(is_ahead) {
             return Ok(());
         }
         let interactive = call.primary().flags().contains(Flags::AllowInteractiveAuth);
         let verdict = timeout(PATIENCE, guard.ask(sender, action, interactive)).await;
         match verdict.map_err(|_| denied("polkit did not answer"))? {
-            Ok(Verdict::Always) if action == Action::Dim => caller.may_dim.store(true, Relaxed),
-            Ok(Verdict::Always | Verdict::ThisTime) => {}
+            Ok(Verdict::Until(time)) if action == Action::Dim => {
+                *lock(&caller.may_dim_until) = Some(time)
+            }
+            Ok(Verdict::Until(_) | Verdict::ThisTime) => {}
             Ok(Verdict::AfterAuthentication) if !interactive => {
                 let message = format!("{} needs an administrator's authentication", action.id());
                 return Err(fdo::Error::InteractiveAuthorizationRequired(message));
@@ -127,7 +136,7 @@ pub struct Guard {
     /// By unique name, which the bus never uses twice.
     callers: Mutex<HashMap<String, Arc<Caller>>>,
     /// Those whom polkit has let dim. Each run of `busctl` is a new connection, and polkit is slow.
-    dimmers: Mutex<HashSet<Identity>>,
+    dimmers: Mutex<HashMap<Identity, Instant>>,
 }
 
 /// All that polkit's rules can tell processes apart by, short of the process itself.
@@ -154,8 +163,8 @@ impl Identity {
 }
 
 enum Verdict {
-    /// Until polkit says that something has changed.
-    Always,
+    /// Or until polkit says that something has changed.
+    Until(Instant),
     ThisTime,
     AfterAuthentication,
     Never,
@@ -188,16 +197,17 @@ impl Guard {
         let credentials: fdo::ConnectionCredentials = reply.body().deserialize()?;
         let groups = credentials.unix_group_ids().into_iter().flatten();
         let in_video = groups.copied().any(|group| Some(group) == self.video_group);
+        let until = Instant::now() + MEMORY;
         if credentials.unix_user_id() == Some(0) || (action == Action::Dim && in_video) {
-            return Ok(Verdict::Always);
+            return Ok(Verdict::Until(until));
         }
 
         let identity = Identity::of(&credentials).filter(|_| action == Action::Dim);
-        if identity
+        let known = identity
             .as_ref()
-            .is_some_and(|it| lock(&self.dimmers).contains(it))
-        {
-            return Ok(Verdict::Always);
+            .and_then(|it| lock(&self.dimmers).get(it).copied());
+        if let Some(until) = known.filter(|it| is_ahead(*it)) {
+            return Ok(Verdict::Until(until));
         }
 
         let subject = (
@@ -232,10 +242,10 @@ impl Guard {
             if dimmers.len() >= MOST_CALLERS {
                 dimmers.clear();
             }
-            dimmers.extend(identity);
+            dimmers.extend(identity.map(|it| (it, until)));
         }
         Ok(match (authorised, challenge) {
-            (true, _) if lasting => Verdict::Always,
+            (true, _) if lasting => Verdict::Until(until),
             (true, _) => Verdict::ThisTime,
             (false, true) => Verdict::AfterAuthentication,
             (false, false) => Verdict::Never,
@@ -247,5 +257,9 @@ impl Guard {
 #[derive(Default)]
 struct Caller {
     queue: Queue,
-    may_dim: AtomicBool,
+    may_dim_until: Mutex<Option<Instant>>,
+}
+
+fn is_ahead(time: Instant) -> bool {
+    Instant::now() < time
 }

@@ -2,15 +2,43 @@
 
 //! Maps perceived brightness to a backlight's levels, by CIE 1976 lightness.
 
-use crate::hardware::Scale;
+use crate::{config, hardware::Scale};
 
 impl Scale {
+    /// The part of the hardware's scale that `config` allows. Its ends are legal.
+    pub fn within(self, config: &config::Brightness) -> Self {
+        let level = |percent: f64| {
+            f64::from(self.max)
+                * if self.linear {
+                    percent / 100.0
+                } else {
+                    lightness(percent / 100.0)
+                }
+        };
+        // The figures are decimal, so a product may be a hair off a whole level.
+        let least = (level(config.min_duty_percent.0) - 1e-6).ceil() as u32;
+        let most = (level(config.max_duty_percent.0) + 1e-6) as u32;
+        let partial = self.converter.and_then(|it| it.max_partial_duty);
+        let partial = partial.map_or(self.max, |duty| duty.hundredths());
+        let top = if most < self.max {
+            most.min(partial)
+        } else {
+            self.max
+        }
+        .max(self.min);
+        Self {
+            min: least.min(partial).clamp(self.min, top),
+            top,
+            ..self
+        }
+    }
+
     /// The level for `brightness` percent, where 0 is the dimmest lit level.
     ///
     /// The level is legal, and never falls as `brightness` rises.
     pub fn level(&self, brightness: f64) -> u32 {
         let floor = self.perceived(self.min);
-        let perceived = floor + (1.0 - floor) * brightness / 100.0;
+        let perceived = floor + (self.perceived(self.top) - floor) * brightness / 100.0;
         let share = if self.linear {
             luminance(perceived)
         } else {
@@ -21,11 +49,11 @@ impl Scale {
 
     /// The brightness in percent that `level` gives.
     pub fn brightness(&self, level: u32) -> f64 {
-        let floor = self.perceived(self.min);
-        if floor >= 1.0 {
+        let [floor, ceiling] = [self.min, self.top].map(|it| self.perceived(it));
+        if floor >= ceiling {
             return 100.0;
         }
-        100.0 * ((self.perceived(self.nearest_legal(level)) - floor) / (1.0 - floor))
+        100.0 * ((self.perceived(self.nearest_legal(level)) - floor) / (ceiling - floor))
     }
 
     fn perceived(&self, level: u32) -> f64 {
@@ -102,6 +130,31 @@ mod tests {
                     "{scale:?}"
                 );
             }
+        }
+    }
+
+    #[test]
+    fn the_configured_duties_never_pass_the_panels_own() {
+        let converter = Scale::of_converter(panels::V400DJ1_KS5.converter.unwrap());
+        for (scale, duties, expected) in [
+            (Scale::of_board(1000, true), "", (20, 1000)),
+            (
+                Scale::of_board(1000, false),
+                "max-duty-percent = 18.42",
+                (155, 500),
+            ),
+            (Scale::of_board(1, true), "max-duty-percent = 50", (1, 1)),
+            (converter, "", (500, 10_000)),
+            (
+                converter,
+                "min-duty-percent = 10\nmax-duty-percent = 99",
+                (1000, 9700),
+            ),
+            (converter, "max-duty-percent = 3", (500, 500)),
+        ] {
+            let config = config::Config::parse(&format!("[brightness]\n{duties}")).unwrap();
+            let scale = scale.within(&config.brightness);
+            assert_eq!((scale.level(0.0), scale.level(100.0)), expected, "{duties}");
         }
     }
 

@@ -15,13 +15,18 @@ pub const WRITE_PERIOD: Duration = Duration::from_millis(7);
 /// How long a change takes that the user did not ask for.
 pub const GENTLE: Duration = Duration::from_secs(1);
 
-/// What the sensors and the mode do to the requested brightness.
+/// A step that takes longer is a fade, and the next starts from where that has got to.
+const LONGEST_STEP: Duration = Duration::from_millis(500);
+
+/// What the surroundings and the mode do to the requested brightness.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Limits {
     /// The highest brightness, while the panel is too hot.
     pub cap: Option<f64>,
     /// The share of the request that the room's light calls for.
     pub ambient: f64,
+    /// The highest brightness, while nobody is there.
+    pub idle: Option<f64>,
     /// A 3D mode calls for all the light that the cap allows.
     pub full: bool,
 }
@@ -30,8 +35,41 @@ impl Limits {
     pub const NONE: Self = Self {
         cap: None,
         ambient: 1.0,
+        idle: None,
         full: false,
     };
+
+    /// The brightness that a request gives. No other code decides that.
+    fn apply(self, requested: f64) -> f64 {
+        let wanted = if self.full {
+            100.0
+        } else {
+            requested * self.ambient
+        };
+        wanted.min(self.ceiling())
+    }
+
+    fn ceiling(self) -> f64 {
+        self.cap.into_iter().chain(self.idle).fold(100.0, f64::min)
+    }
+
+    /// The name of each limit that keeps the light from being `requested`.
+    pub fn reasons(self, requested: f64) -> impl Iterator<Item = &'static str> {
+        let free = Self {
+            cap: None,
+            idle: None,
+            ..self
+        }
+        .apply(requested);
+        let all = [
+            ("heat", self.cap.is_some_and(|cap| cap < free)),
+            ("ambient", !self.full && free < requested),
+            ("idle", self.idle.is_some_and(|idle| idle < free)),
+            ("3d", self.full && requested < 100.0),
+        ];
+        all.into_iter()
+            .filter_map(|(name, holds)| holds.then_some(name))
+    }
 }
 
 #[derive(Debug, PartialEq)]
@@ -49,6 +87,8 @@ pub struct Dimmer {
     /// The request to go back to if a write fails.
     confirmed: f64,
     ramp: Ramp,
+    /// The ramp is that of a step, so that the next step adds to it.
+    stepping: bool,
     /// The last target that was dealt with. The hardware may have rounded it, and gets no second
     /// try.
     handled: u32,
@@ -77,6 +117,7 @@ impl Dimmer {
                 start: now,
                 end: now,
             },
+            stepping: false,
             handled: level,
             level,
             earliest_write: now,
@@ -109,6 +150,30 @@ impl Dimmer {
         self.handled = self.level;
     }
 
+    /// The request that moves the light by `delta` from what is seen now.
+    pub fn stepped(&self, delta: f64, now: Instant) -> f64 {
+        let (limits, is_fading) = (self.limits, now < self.ramp.end && !self.stepping);
+        let start = match delta {
+            _ if delta == 0.0 || limits.full => self.requested,
+            _ if is_fading => self.shown(now) / limits.ambient,
+            ..0.0 => self.requested.min(limits.ceiling() / limits.ambient),
+            _ => self.requested,
+        };
+        (start + delta).clamp(0.0, 100.0)
+    }
+
+    pub fn step(&mut self, delta: f64, length: Duration, now: Instant) {
+        self.request(self.stepped(delta, now), length, now);
+        self.stepping = length <= LONGEST_STEP;
+    }
+
+    /// Keeps the request, on a scale with other ends.
+    pub fn set_scale(&mut self, scale: Scale, now: Instant) {
+        if std::mem::replace(&mut self.scale, scale) != scale {
+            self.resume(self.requested, now);
+        }
+    }
+
     /// As [`Self::request`], for a request that must survive a failed write.
     pub fn restore(&mut self, brightness: f64, length: Duration, now: Instant) {
         self.request(brightness, length, now);
@@ -117,7 +182,7 @@ impl Dimmer {
 
     /// Whether a request for `brightness` would give the level that the hardware holds.
     pub fn is_explained_by(&self, brightness: f64) -> bool {
-        self.scale.level(self.limited(brightness)) == self.level
+        self.scale.level(self.limits.apply(brightness)) == self.level
     }
 
     /// Takes up a request from before a restart. A light that is out stays out.
@@ -130,10 +195,13 @@ impl Dimmer {
 
     pub fn set_limits(&mut self, limits: Limits, now: Instant) {
         let (shown, goal) = (self.shown(now), self.goal());
+        let wakes = self.limits.idle.is_some() && limits.idle.is_none();
         self.limits = limits;
         if self.level == 0 {
             // Another program has put the light out. Only a request brings it back.
             self.settle(now);
+        } else if wakes {
+            self.start_ramp(shown, Duration::ZERO, now);
         } else if self.goal() != goal {
             let too_bright = limits.cap.is_some_and(|cap| shown > cap);
             let remaining = self.ramp.end.saturating_duration_since(now);
@@ -168,11 +236,7 @@ impl Dimmer {
         }
         self.confirmed = self.requested;
         self.settle(now);
-        if self
-            .limits
-            .cap
-            .is_some_and(|cap| level > self.scale.level(cap))
-        {
+        if level > self.scale.level(self.limits.cap.unwrap_or(100.0)) {
             self.handled = level;
             self.start_ramp(shown, GENTLE, now);
         }
@@ -220,6 +284,7 @@ impl Dimmer {
     }
 
     fn start_ramp(&mut self, from: f64, length: Duration, now: Instant) {
+        self.stepping = false;
         self.ramp = Ramp {
             from,
             start: now,
@@ -228,13 +293,7 @@ impl Dimmer {
     }
 
     fn goal(&self) -> f64 {
-        self.limited(self.requested)
-    }
-
-    fn limited(&self, brightness: f64) -> f64 {
-        let Limits { cap, ambient, full } = self.limits;
-        let wanted = if full { 100.0 } else { brightness * ambient };
-        wanted.min(cap.unwrap_or(100.0))
+        self.limits.apply(self.requested)
     }
 
     fn shown(&self, now: Instant) -> f64 {

@@ -1,11 +1,12 @@
 // SPDX-License-Identifier: MIT OR GPL-2.0
 
-//! Turns the sensors' readings into limits on the brightness.
+//! Turns the surroundings into limits on the brightness.
 
 use super::dimmer::Limits;
 use crate::{
     config::{Ambient, Config, Thermal},
-    sensors::Readings,
+    idle::Presence,
+    surroundings::Surroundings,
 };
 
 /// A smaller change in the ambient share is noise, and is ignored.
@@ -13,12 +14,17 @@ const AMBIENT_DEADBAND: f64 = 0.03;
 
 impl Limits {
     /// The limits that follow these, given `readings`.
-    pub fn after(self, config: &Config, readings: &Readings) -> Self {
+    pub fn after(self, config: &Config, readings: &Surroundings) -> Self {
         let cap = |thermal| cap(thermal, readings.celsius, self.cap.is_some());
         let ambient = |ambient| ambient_share(ambient, readings.lux, self.ambient);
+        let idle = config
+            .idle
+            .as_ref()
+            .filter(|_| readings.presence != Presence::Active);
         Self {
             cap: config.thermal.as_ref().and_then(cap),
             ambient: config.ambient.as_ref().map_or(1.0, ambient),
+            idle: idle.map(|idle| idle.dim_percent.0),
             ..self
         }
     }
@@ -58,9 +64,10 @@ mod tests {
         let step = |reading: &Option<f64>| {
             limits = limits.after(
                 &config,
-                &Readings {
+                &Surroundings {
                     celsius: *reading,
                     lux: *reading,
+                    ..Surroundings::default()
                 },
             );
             limits

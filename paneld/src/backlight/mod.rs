@@ -7,13 +7,17 @@ mod dimmer;
 mod hours;
 mod limits;
 mod restore;
+mod switch;
 mod write;
+
+pub use hours::Stretch;
+pub use switch::Switch;
 
 use crate::{
     config::Config,
     hardware::{Dimming, Hardware, Status},
-    sensors::Readings,
     store::{Settings, State},
+    surroundings::Surroundings,
 };
 use dimmer::{Dimmer, Next};
 use hours::Hours;
@@ -35,6 +39,13 @@ const FADE_ANSWER: Duration = Duration::from_millis(100);
 
 type Caller = oneshot::Sender<io::Result<()>>;
 
+#[derive(Clone, Copy)]
+pub enum Change {
+    To(f64),
+    /// From the light that is seen.
+    By(f64),
+}
+
 pub struct Backlight {
     hardware: Arc<dyn Hardware>,
     inner: Mutex<Inner>,
@@ -45,6 +56,8 @@ pub struct Backlight {
 struct Inner {
     dimmer: Dimmer,
     hours: Hours,
+    switch: Switch,
+    ambient_paused: bool,
     /// The callers whose requests the next write will carry out, and since when the first has
     /// waited.
     callers: Vec<Caller>,
@@ -75,7 +88,7 @@ impl Backlight {
         hardware: Arc<dyn Hardware>,
         saved: Option<&State>,
         config: &Config,
-        readings: &Readings,
+        readings: &Surroundings,
         woken: Arc<Notify>,
     ) -> io::Result<Self> {
         let (description, now) = (hardware.description(), Instant::now());
@@ -100,7 +113,13 @@ impl Backlight {
         let inner = Inner {
             mode: (dimmer.limits().full, status.local_dimming),
             dimmer,
-            hours: Hours::new(total, lit_at.map(Duration::from_secs)),
+            hours: Hours::new(
+                total,
+                lit_at.map(Duration::from_secs),
+                saved.map(|it| it.recent.clone()).unwrap_or_default(),
+            ),
+            switch: restarted.map(|saved| saved.switch).unwrap_or_default(),
+            ambient_paused: false,
             callers: Vec::new(),
             waiting_since: now,
             slow_write: None,
@@ -113,6 +132,7 @@ impl Backlight {
             inner: Mutex::new(inner),
             woken,
         };
+        backlight.follow_switch(readings);
         backlight.advance();
         Ok(backlight)
     }
@@ -122,16 +142,25 @@ impl Backlight {
         self.lock_and_follow().dimmer.requested()
     }
 
-    /// Fades to the brightness that `change` makes of the requested one.
-    pub fn request(&self, change: impl FnOnce(f64) -> f64, length: Duration) -> Outcome {
+    /// The request that `change` would make.
+    pub fn target(&self, change: Change) -> f64 {
+        match change {
+            Change::To(brightness) => brightness,
+            Change::By(delta) => self.lock_and_follow().dimmer.stepped(delta, Instant::now()),
+        }
+    }
+
+    pub fn request(&self, change: Change, length: Duration) -> Outcome {
         let (mut inner, now) = (self.lock_and_follow(), Instant::now());
         let (caller, outcome) = oneshot::channel();
         if inner.abandoned {
             return Outcome(outcome);
         }
-        // Adding zero turns -0 into 0.
-        let brightness = change(inner.dimmer.requested()).clamp(0.0, 100.0) + 0.0;
-        inner.dimmer.request(brightness, length, now);
+        match change {
+            // Adding zero turns -0 into 0.
+            Change::To(brightness) => inner.dimmer.request(brightness + 0.0, length, now),
+            Change::By(delta) => inner.dimmer.step(delta, length, now),
+        }
         if inner.callers.is_empty() {
             inner.waiting_since = now;
         }
@@ -146,7 +175,14 @@ impl Backlight {
         Ok(self.hardware.is_powered()? && self.hardware.level()? > 0)
     }
 
+    /// A manual change, which holds until the schedule's next edge.
     pub fn set_enabled(&self, enabled: bool) -> io::Result<Option<Outcome>> {
+        let outcome = self.switch(enabled)?;
+        self.lock().switch.by_hand();
+        Ok(outcome)
+    }
+
+    fn switch(&self, enabled: bool) -> io::Result<Option<Outcome>> {
         let deferred = self
             .lock()
             .slow_write
@@ -158,13 +194,45 @@ impl Backlight {
             self.wake();
         }
         let put_out_by_level = enabled && self.hardware.level()? == 0;
-        Ok((deferred || put_out_by_level)
-            .then(|| self.request(|brightness| brightness, Duration::ZERO)))
+        Ok((deferred || put_out_by_level).then(|| self.request(Change::By(0.0), Duration::ZERO)))
     }
 
     /// The thermal cap, or 100.
     pub fn limit(&self) -> f64 {
         self.lock().dimmer.limits().cap.unwrap_or(100.0)
+    }
+
+    pub fn is_capped(&self) -> bool {
+        self.lock().dimmer.limits().cap.is_some()
+    }
+
+    /// Why the light is not what was asked for.
+    pub fn reasons(&self) -> Vec<&'static str> {
+        let (is_off, inner) = (self.is_enabled().is_ok_and(|it| !it), self.lock());
+        let mut reasons: Vec<_> = inner
+            .dimmer
+            .limits()
+            .reasons(inner.dimmer.requested())
+            .collect();
+        let switched = inner
+            .switch
+            .reason()
+            .filter(|it| is_off && !reasons.contains(it));
+        reasons.extend(switched);
+        reasons
+    }
+
+    pub fn is_ambient_paused(&self) -> bool {
+        self.lock().ambient_paused
+    }
+
+    /// It takes effect at the next [`Self::follow`].
+    pub fn pause_ambient(&self, paused: bool) {
+        self.lock().ambient_paused = paused;
+    }
+
+    pub fn hours_in_last_day(&self) -> f64 {
+        self.lock().hours.in_last_day().as_secs_f64() / 3600.0
     }
 
     pub fn hours(&self) -> f64 {
@@ -180,10 +248,35 @@ impl Backlight {
         self.lock().hours.set_lit(lit);
     }
 
-    pub fn follow_sensors(&self, config: &Config, readings: &Readings) {
-        let dimmer = &mut self.lock_and_follow().dimmer;
+    pub fn follow(&self, config: &Config, surroundings: &Surroundings) {
+        self.follow_limits(config, surroundings);
+        self.follow_switch(surroundings);
+        self.wake();
+    }
+
+    fn follow_switch(&self, surroundings: &Surroundings) {
+        let is_on = self.is_enabled().unwrap_or(false);
+        let wanted = self.lock().switch.follow(surroundings, is_on);
+        if let Some(Err(error)) = wanted.map(|on| self.switch(on)) {
+            log::error!(panel = self.name(); "cannot switch the backlight of {}: {error}", self.name());
+        }
+    }
+
+    fn follow_limits(&self, config: &Config, surroundings: &Surroundings) {
+        let Inner {
+            dimmer,
+            ambient_paused,
+            ..
+        } = &mut *self.lock_and_follow();
         let (before, name) = (dimmer.limits(), self.name());
-        let limits = before.after(config, readings);
+        let mut limits = before.after(config, surroundings);
+        if *ambient_paused {
+            limits.ambient = 1.0;
+        }
+        dimmer.set_scale(
+            self.hardware.description().scale.within(&config.brightness),
+            Instant::now(),
+        );
         match limits.cap {
             _ if limits.cap == before.cap => {}
             Some(cap) => {
@@ -217,6 +310,9 @@ impl Backlight {
             lit_seconds: total.as_secs(),
             lit_at: lit_at.map(|time| time.as_secs()),
             full_for_3d: inner.dimmer.limits().full,
+            idle_cap: inner.dimmer.limits().idle,
+            switch: inner.switch,
+            recent: inner.hours.recent(),
             settings,
         }
     }

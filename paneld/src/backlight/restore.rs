@@ -3,7 +3,12 @@
 //! Where the dimmer starts, given what was saved and what the hardware holds.
 
 use super::dimmer::{Dimmer, Limits, GENTLE};
-use crate::{config::Config, hardware::Description, sensors::Readings, store::State};
+use crate::{
+    config::Config,
+    hardware::{Description, Scale},
+    store::State,
+    surroundings::Surroundings,
+};
 use std::{fs, time::Duration};
 use tokio::time::Instant;
 
@@ -15,7 +20,7 @@ const SYSTEMD_STATE: &str = "/var/lib/systemd/backlight";
 pub struct Found<'a> {
     pub description: &'a Description,
     pub config: &'a Config,
-    pub readings: &'a Readings,
+    pub readings: &'a Surroundings,
     pub level: u32,
     pub lit: bool,
     /// The mode calls for full brightness.
@@ -23,10 +28,14 @@ pub struct Found<'a> {
 }
 
 impl Found<'_> {
+    fn scale(&self) -> Scale {
+        self.description.scale.within(&self.config.brightness)
+    }
+
     /// With nothing saved, the hardware's level is the request.
     pub fn adopt(&self, now: Instant) -> Dimmer {
         let limits = Limits::NONE.after(self.config, self.readings);
-        Dimmer::new(self.description.scale, limits, self.level, now)
+        Dimmer::new(self.scale(), limits, self.level, now)
     }
 
     /// The panel has appeared anew, so it goes to the saved request.
@@ -39,7 +48,7 @@ impl Found<'_> {
 
     /// Only the daemon has restarted. The saved request stands unless the level has been changed.
     pub fn resume(&self, saved: &State, now: Instant) -> Dimmer {
-        let scale = self.description.scale;
+        let scale = self.scale();
         // The ambient share changes all day and is not saved, so it is worked out from the level.
         let darkest = self
             .config
@@ -50,6 +59,7 @@ impl Found<'_> {
         let before = Limits {
             cap: saved.cap,
             ambient: implied.clamp(darkest, 1.0),
+            idle: saved.idle_cap,
             // The level may have gone up for 3D since the last save.
             full: saved.full_for_3d || (self.full && self.level != saved.level),
         };

@@ -13,7 +13,7 @@ use std::{
     path::{Path, PathBuf},
 };
 use toml::Spanned;
-use values::{Between, Key};
+use values::{Between, Day, Key, TimeOfDay};
 
 const DEFAULT_PATH: &str = "/etc/paneld.toml";
 
@@ -23,6 +23,9 @@ pub struct Config {
     pub(crate) thermal: Option<Thermal>,
     pub(crate) ambient: Option<Ambient>,
     pub(crate) stereo: Stereo,
+    pub(crate) brightness: Brightness,
+    pub(crate) schedule: Vec<Entry>,
+    pub(crate) idle: Option<Idle>,
 }
 
 impl Config {
@@ -69,13 +72,34 @@ impl Config {
                 return Err(refuse(table.span(), "dark-lux must be below bright-lux"));
             }
         }
+        let mistakes = [
+            check(&file.brightness, Brightness::mistake),
+            check(&file.idle, Idle::mistake),
+            check(&file.schedule, Entry::mistake),
+        ];
+        if let Some((span, why)) = mistakes.into_iter().flatten().next() {
+            return Err(refuse(span, why));
+        }
         Ok(Self {
+            brightness: file.brightness.map(Spanned::into_inner).unwrap_or_default(),
+            schedule: file.schedule.into_iter().map(Spanned::into_inner).collect(),
+            idle: file.idle.map(Spanned::into_inner),
             keys: file.keys,
             thermal: file.thermal.map(Spanned::into_inner),
             ambient: file.ambient.map(Spanned::into_inner),
             stereo: file.stereo,
         })
     }
+}
+
+/// The first of `tables` that has a mistake.
+fn check<'a, T: 'a>(
+    tables: impl IntoIterator<Item = &'a Spanned<T>>,
+    mistake: fn(&T) -> Option<&'static str>,
+) -> Option<(std::ops::Range<usize>, &'static str)> {
+    tables
+        .into_iter()
+        .find_map(|table| Some((table.span(), mistake(table.get_ref())?)))
 }
 
 #[derive(Default, Deserialize)]
@@ -87,6 +111,9 @@ struct File {
     thermal: Option<Spanned<Thermal>>,
     ambient: Option<Spanned<Ambient>>,
     stereo: Stereo,
+    brightness: Option<Spanned<Brightness>>,
+    schedule: Vec<Spanned<Entry>>,
+    idle: Option<Spanned<Idle>>,
 }
 
 #[derive(Clone, Debug, Deserialize)]
@@ -160,6 +187,73 @@ impl Default for Stereo {
         Self {
             full_brightness: true,
             offset_us: Between(0.0),
+        }
+    }
+}
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
+pub(crate) struct Brightness {
+    pub min_duty_percent: Between<0, 100>,
+    pub max_duty_percent: Between<1, 100>,
+}
+
+impl Brightness {
+    fn mistake(&self) -> Option<&'static str> {
+        let is_empty = self.min_duty_percent.0 >= self.max_duty_percent.0;
+        is_empty.then_some("min-duty-percent must be below max-duty-percent")
+    }
+}
+
+impl Default for Brightness {
+    fn default() -> Self {
+        // Many boards' backlights give no light at all below this.
+        Self {
+            min_duty_percent: Between(2.0),
+            max_duty_percent: Between(100.0),
+        }
+    }
+}
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Entry {
+    days: Option<Vec<Day>>,
+    pub on: TimeOfDay,
+    /// Unless it is after `on`, it is on the next day.
+    pub off: TimeOfDay,
+}
+
+impl Entry {
+    pub fn has(&self, day: jiff::civil::Weekday) -> bool {
+        self.days
+            .as_ref()
+            .is_none_or(|days| days.iter().any(|it| it.0 == day))
+    }
+
+    fn mistake(&self) -> Option<&'static str> {
+        let is_empty = self.days.as_ref().is_some_and(Vec::is_empty);
+        is_empty.then_some("days is empty; leave it out for every day")
+    }
+}
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields, rename_all = "kebab-case")]
+pub(crate) struct Idle {
+    pub dim_after_s: Option<Between<1, 604_800>>,
+    #[serde(default = "Between::of::<20>")]
+    pub dim_percent: Between<0, 100>,
+    pub off_after_s: Option<Between<1, 604_800>>,
+}
+
+impl Idle {
+    fn mistake(&self) -> Option<&'static str> {
+        match (self.dim_after_s, self.off_after_s) {
+            (None, None) => Some("needs dim-after-s, off-after-s or both"),
+            (Some(dim), Some(off)) if dim.0 >= off.0 => {
+                Some("dim-after-s must be below off-after-s")
+            }
+            _ => None,
         }
     }
 }

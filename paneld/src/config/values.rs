@@ -3,6 +3,7 @@
 //! Values that check themselves as they are read, so that an error has its place in the file.
 
 use evdev::KeyCode;
+use jiff::civil::{Time, Weekday};
 use serde::Deserialize;
 use std::fmt;
 
@@ -51,5 +52,46 @@ impl TryFrom<String> for Key {
 impl fmt::Debug for Key {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.0.fmt(f)
+    }
+}
+
+/// A time of day, such as `07:30`. `24:00` is midnight.
+#[derive(Clone, Copy, Debug, Deserialize)]
+#[serde(try_from = "String")]
+pub(crate) struct TimeOfDay(pub Time);
+
+impl TryFrom<String> for TimeOfDay {
+    type Error = String;
+
+    fn try_from(text: String) -> Result<Self, String> {
+        let parts: Option<Vec<i8>> = text.trim().split(':').map(|it| it.parse().ok()).collect();
+        let time = match parts.as_deref() {
+            Some([24, 0]) => Some(Time::midnight()),
+            Some(&[hour, minute]) => Time::new(hour, minute, 0, 0).ok(),
+            Some(&[hour, minute, second]) => Time::new(hour, minute, second, 0).ok(),
+            _ => None,
+        };
+        time.map(Self)
+            .ok_or_else(|| format!("{text:?} is not a time of day, such as \"07:30\""))
+    }
+}
+
+/// `mon` or `Monday`.
+#[derive(Clone, Copy, Debug, Deserialize)]
+#[serde(try_from = "String")]
+pub(crate) struct Day(pub Weekday);
+
+impl TryFrom<String> for Day {
+    type Error = String;
+
+    fn try_from(text: String) -> Result<Self, String> {
+        let (name, mut week) = (
+            text.trim().to_lowercase(),
+            Weekday::Monday.cycle_forward().take(7),
+        );
+        let day = week
+            .find(|day| name.len() >= 3 && format!("{day:?}").to_lowercase().starts_with(&name));
+        day.map(Self)
+            .ok_or_else(|| format!("{text:?} is not one of mon, tue, wed, thu, fri, sat and sun"))
     }
 }

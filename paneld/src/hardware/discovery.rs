@@ -8,6 +8,7 @@ use std::{io, path::PathBuf, sync::Arc};
 use udev::{Device, Enumerator, EventType, MonitorBuilder, MonitorSocket};
 
 const DRIVER: &str = "panel_innolux_tv";
+const SUBSYSTEMS: [&str; 2] = ["platform", "input"];
 
 pub enum Event {
     /// A panel, by its path in sysfs. It may be one that is known already.
@@ -18,30 +19,20 @@ pub enum Event {
 }
 
 pub struct Discovery {
-    subsystems: &'static [&'static str],
     monitor: Source<MonitorSocket>,
 }
 
 impl Discovery {
-    pub fn start(with_input: bool) -> io::Result<Self> {
-        let subsystems: &[_] = if with_input {
-            &["platform", "input"]
-        } else {
-            &["platform"]
-        };
-        let monitor = subsystems
+    pub fn start() -> io::Result<Self> {
+        let monitor = SUBSYSTEMS
             .iter()
             .try_fold(MonitorBuilder::new()?, MonitorBuilder::match_subsystem)?;
-        let monitor = Source::new(monitor.listen()?)?;
-        Ok(Self {
-            subsystems,
-            monitor,
-        })
+        Source::new(monitor.listen()?).map(|monitor| Self { monitor })
     }
 
     pub fn existing(&self) -> io::Result<Vec<Event>> {
         let mut devices = Enumerator::new()?;
-        for subsystem in self.subsystems {
+        for subsystem in SUBSYSTEMS {
             devices.match_subsystem(subsystem)?;
         }
         Ok(devices

@@ -111,10 +111,13 @@ pub struct Status {
 }
 
 /// The levels that a backlight takes.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Scale {
     /// The dimmest level that is lit.
     pub min: u32,
+    /// The brightest level that is to be used.
+    pub top: u32,
+    /// The level of a duty of 100 %.
     pub max: u32,
     /// Whether light is proportional to the level. If not, the levels follow perception already.
     pub linear: bool,
@@ -126,6 +129,7 @@ impl Scale {
     pub fn of_converter(converter: Converter) -> Self {
         Self {
             min: converter.min_duty.hundredths(),
+            top: Duty::FULL.hundredths(),
             max: Duty::FULL.hundredths(),
             linear: true,
             converter: Some(converter),
@@ -135,6 +139,7 @@ impl Scale {
     pub fn of_board(max: u32, linear: bool) -> Self {
         Self {
             min: 1,
+            top: max.max(1),
             max: max.max(1),
             linear,
             converter: None,
@@ -142,11 +147,14 @@ impl Scale {
     }
 
     pub fn nearest_legal(&self, level: u32) -> u32 {
-        match self.converter {
-            Some(converter) => converter
+        let legal = |converter: Converter| {
+            converter
                 .nearest_legal(Duty::from_hundredths(level))
-                .hundredths(),
-            None => level.max(self.min).min(self.max),
-        }
+                .hundredths()
+        };
+        self.converter
+            .map_or(level, legal)
+            .max(self.min)
+            .min(self.top)
     }
 }

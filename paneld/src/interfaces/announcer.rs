@@ -113,7 +113,9 @@ fn properties(panel: &Panel, status: &Status) -> Vec<(InterfaceName<'static>, Va
             ("Link", status.link.clone().into()),
             ("CurrentMode", status.mode.into()),
         ]),
-        of::<Backlight1, 4>([
+        of::<Backlight1, 6>([
+            ("Reasons", backlight.reasons().into()),
+            ("AmbientPaused", backlight.is_ambient_paused().into()),
             ("Brightness", backlight.brightness().into()),
             ("Enabled", backlight.is_enabled().unwrap_or(false).into()),
             ("Duty", status.duty.into()),

@@ -5,6 +5,7 @@
 use super::{require, write_property};
 use crate::{
     access::Action,
+    backlight::Change,
     hardware::{pinned_duty, Dimming},
     panel::Panel,
     refusal::{hardware_error, Result},
@@ -19,6 +20,9 @@ pub struct Backlight1(pub Arc<Panel>);
 impl Backlight1 {
     async fn switch(&self, call: Option<&Header<'_>>, enabled: bool) -> Result<()> {
         self.0.shared.access.check(call, Action::Dim).await?;
+        if enabled && self.0.shared.idle.touch() {
+            self.0.follow();
+        }
         if let Some(outcome) = self.0.backlight.set_enabled(enabled)? {
             outcome.wait().await?;
         }
@@ -27,19 +31,12 @@ impl Backlight1 {
 
     async fn go_to(&self, call: Option<&Header<'_>>, brightness: f64, ms: u32) -> Result<()> {
         require("brightness", brightness, 0.0..=100.0)?;
-        self.dim(call, |_| brightness, ms).await
+        self.dim(call, Change::To(brightness), ms).await
     }
 
-    async fn dim(
-        &self,
-        call: Option<&Header<'_>>,
-        change: impl Fn(f64) -> f64,
-        ms: u32,
-    ) -> Result<()> {
+    async fn dim(&self, call: Option<&Header<'_>>, change: Change, ms: u32) -> Result<()> {
         self.0.shared.access.check(call, Action::Dim).await?;
-        if self.0.hardware.dimming() == Dimming::None
-            && change(self.0.backlight.brightness()) < 100.0
-        {
+        if self.0.hardware.dimming() == Dimming::None && self.0.backlight.target(change) < 100.0 {
             return Err(pinned_duty().into());
         }
         let outcome = self
@@ -58,9 +55,20 @@ impl Backlight1 {
     }
 
     async fn step(&self, delta: f64, #[zbus(header)] call: Header<'_>) -> Result<()> {
+        self.fade_by(delta, 0, call).await
+    }
+
+    async fn fade_by(&self, delta: f64, ms: u32, #[zbus(header)] call: Header<'_>) -> Result<()> {
         require("delta", delta, -100.0..=100.0)?;
-        self.dim(Some(&call), |brightness| brightness + delta, 0)
-            .await
+        require("ms", ms.into(), 0.0..=LONGEST_FADE_MS)?;
+        self.dim(Some(&call), Change::By(delta), ms).await
+    }
+
+    async fn pause_ambient(&self, paused: bool, #[zbus(header)] call: Header<'_>) -> Result<()> {
+        self.0.shared.access.check(Some(&call), Action::Dim).await?;
+        self.0.backlight.pause_ambient(paused);
+        self.0.follow();
+        Ok(())
     }
 
     async fn reset_hours(&self, #[zbus(header)] call: Header<'_>) -> Result<()> {
@@ -115,6 +123,21 @@ impl Backlight1 {
     #[zbus(property)]
     fn limit(&self) -> f64 {
         self.0.backlight.limit()
+    }
+
+    #[zbus(property)]
+    fn reasons(&self) -> Vec<&str> {
+        self.0.backlight.reasons()
+    }
+
+    #[zbus(property)]
+    fn ambient_paused(&self) -> bool {
+        self.0.backlight.is_ambient_paused()
+    }
+
+    #[zbus(property(emits_changed_signal = "false"))]
+    fn hours_last_day(&self) -> f64 {
+        self.0.backlight.hours_in_last_day()
     }
 
     #[zbus(property(emits_changed_signal = "false"))]

@@ -64,7 +64,9 @@ impl Vcom1 {
 
     #[zbus(property)]
     fn stores_left(&self) -> u32 {
-        self.1.stores_left()
+        // If the count has changed, it is announced.
+        self.0.wake();
+        self.1.recount()
     }
 
     #[zbus(property(emits_changed_signal = "const"))]

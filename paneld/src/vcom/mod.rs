@@ -71,6 +71,16 @@ impl Vcom {
         self.stores_left.load(Relaxed)
     }
 
+    /// As [`Self::stores_left`], but from the record, which someone may have mended.
+    pub fn recount(&self) -> u32 {
+        let left = self
+            .ledger
+            .read()
+            .map_or(0, |record| self.chip.burns.saturating_sub(record.burns));
+        self.stores_left.store(left, Relaxed);
+        left
+    }
+
     pub fn get(&self, hardware: &dyn Hardware, bank: Bank) -> Result<u16> {
         self.on(hardware).code(bank)
     }

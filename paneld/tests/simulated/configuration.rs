@@ -61,6 +61,22 @@ fn an_error_names_the_line_and_the_key() {
             "[ambient]\niio = 'als'\ndark-lux = 500",
             "line 1: [ambient]: dark-lux must be below bright-lux",
         ),
+        (
+            "[[schedule]]\non = '7'\noff = '9:00'",
+            "line 2: on: \"7\" is not a time of day",
+        ),
+        (
+            "[[schedule]]\ndays = ['mo']",
+            "line 2: days: \"mo\" is not one of mon",
+        ),
+        (
+            "[idle]\ndim-percent = 5",
+            "line 1: [idle]: needs dim-after-s",
+        ),
+        (
+            "[brightness]\nmax-duty-percent = 1",
+            "line 1: [brightness]: min-duty-percent must be below",
+        ),
         ("version\u{a0}= 1", "a space that is not a plain one"),
         (&"#".repeat(65 * 1024), "over 64 KiB"),
     ] {

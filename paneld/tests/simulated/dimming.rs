@@ -24,7 +24,7 @@ async fn every_model_powers_on_by_itself_and_keeps_a_level_set_while_waking() ->
         running.push((panel, rig, paneld));
     }
     for (panel, rig, _paneld) in running {
-        rig.until_duty(if panel.converter.is_some() { 5.0 } else { 0.1 })
+        rig.until_duty(if panel.converter.is_some() { 5.0 } else { 2.0 })
             .await;
         assert_eq!(rig.panel.model().await?, panel.model.as_str());
         assert_eq!(rig.panel.modes().await?.len(), panel.modes().count());

@@ -73,7 +73,7 @@ async fn a_3d_mode_runs_the_sync_at_full_brightness_and_keeps_the_request() -> R
     let paneld = rig.start_lit().await?;
     assert_eq!(
         (rig.backlight.duty().await?, stereo.swap_eyes().await?),
-        (0.1, true)
+        (2.0, true)
     );
     paneld.terminate()?;
 

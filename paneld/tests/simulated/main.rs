@@ -8,4 +8,5 @@ mod functions;
 mod introspection;
 mod rig;
 mod state;
+mod unattended;
 mod vcom;

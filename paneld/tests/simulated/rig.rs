@@ -153,6 +153,13 @@ impl Rig {
 }
 
 impl Process {
+    pub fn hang_up(&self) -> Result<()> {
+        Ok(kill(
+            Pid::from_raw(self.0.id().try_into()?),
+            Signal::SIGHUP,
+        )?)
+    }
+
     pub fn terminate(mut self) -> Result<()> {
         kill(Pid::from_raw(self.0.id().try_into()?), Signal::SIGTERM)?;
         assert!(self.0.wait()?.success());

@@ -114,6 +114,7 @@ const INNOLUX: Screen = Screen {
     maker: Some(*b"INL"),
     rgb_stripes: true,
     primaries: None,
+    most_daily_hours: None,
 };
 
 const LVDS_RECEIVER: Receiver = Receiver {

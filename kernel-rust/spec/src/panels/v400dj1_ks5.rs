@@ -126,6 +126,7 @@ pub static V400DJ1_KS5: Panel = Panel {
     levels: MODULE_LEVELS,
     screen: Screen {
         primaries: Some([(670, 307), (259, 648), (151, 54), (280, 290)]),
+        most_daily_hours: Some(20),
         ..INNOLUX
     },
     assumed: Assumptions {

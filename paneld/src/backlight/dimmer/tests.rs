@@ -225,3 +225,25 @@ fn a_fade_starts_from_an_outside_level_that_the_ambient_share_cannot_explain() {
     let levels = rig.run(2000);
     assert_eq!((levels[0], levels.last()), (996, Some(&301)));
 }
+
+#[test]
+fn a_step_moves_the_light_that_is_seen() {
+    let step =
+        |rig: &mut Rig, delta, ms| rig.dimmer.step(delta, Duration::from_millis(ms), rig.now);
+    for (from, to, delta, expected) in [(0, 100.0, -5.0, 15.0), (100, 0.0, 5.0, 85.0)] {
+        let mut rig = Rig::at(from);
+        rig.request(to, 10_000);
+        rig.run(2000);
+        step(&mut rig, delta, 0);
+        assert_eq!(rig.dimmer.requested().round(), expected);
+    }
+
+    let mut rig = Rig::at(100);
+    rig.dimmer.set_limits(HOT, rig.now);
+    rig.run(2000);
+    for _ in 0..3 {
+        step(&mut rig, -5.0, 120);
+        rig.run(30);
+    }
+    assert_eq!(rig.run(1000).pop(), Some(251));
+}

@@ -212,7 +212,7 @@ fn keys_and_fades_dim_a_board_backlight() -> Result<()> {
     remote.set(Key::BrightnessDown, true)?;
     wait_for(tv, "Brightness", "d 0")?;
     remote.set(Key::BrightnessDown, false)?;
-    wait_for(tv, "Duty", "d 0.1")?;
+    wait_for(tv, "Duty", "d 2")?;
     remote.tap(Key::DisplayToggle)?;
     wait_for(tv, "Enabled", "b false")?;
     remote.tap(Key::BrightnessUp)?;

@@ -146,11 +146,11 @@ fn dims_under_busctl(tv: &mut Tv, panel: &Panel) -> Result<()> {
         assert!(tv.panel().model().is_lit());
         duties.extend(tv.trace()?.duties().pop());
     }
-    // Halfway in lightness from 5 % is 32.03 %, and from 0.1 % it is 18.8 %.
+    // Halfway in lightness from 5 % is 32.03 %, and from 2 % it is 25.7 %.
     let expected = match panel.converter.map(|converter| converter.max_partial_duty) {
         Some(Some(_)) => [5.0, 32.03, 97.0, 100.0],
         Some(None) => [5.0, 32.03, 98.12, 100.0],
-        None => [0.1, 18.8, 97.5, 100.0],
+        None => [2.0, 25.7, 97.8, 100.0],
     };
     assert_eq!(duties, expected);
 

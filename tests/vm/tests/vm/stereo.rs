@@ -68,7 +68,7 @@ fn the_eye_follows_the_vblank_sequence_whatever_the_daemon_goes_through() -> Res
     tv.sh("eventually prints 'b false' bus get-property Stereo1 Active; eventually holds $PANEL/state on")?;
 
     assert!(!is_high(tv, Pin::Stereo) && !is_high(tv, Pin::EyeIn));
-    assert_eq!(tv.trace()?.duties().pop(), Some(0.1));
+    assert_eq!(tv.trace()?.duties().pop(), Some(2.0));
     tv.sh("echo left >$PANEL/eye")?;
     assert!(!is_high(tv, Pin::EyeIn));
     assert_unharmed(tv, &[Rule::ModeChangeDark, Rule::OptionDuringVideo]);

@@ -117,7 +117,7 @@ fn v500hj1_calibrates_by_sensor_and_by_keys() -> Result<()> {
     // With no compositor, it lights the panel itself.
     let said = tv.sh("panelctl vcom calibrate --sensor photodiode --settle-ms 0 2>&1")?;
     assert!(
-        (1..=20).contains(&said.matches("flicker").count()),
+        (1..=38).contains(&said.matches("flicker").count()),
         "{said}"
     );
     tv.panel().wait_until_off()?;
