@@ -2,6 +2,7 @@
 
 //! Reaches the daemon.
 
+use crate::password;
 use anyhow::{anyhow, bail, ensure, Context, Result};
 use futures_lite::StreamExt;
 use paneld_interfaces::{Panel1Proxy, ROOT, SERVICE};
@@ -46,6 +47,15 @@ impl Options {
         // A sensor that hangs must not hold up the exit.
         runtime.shutdown_background();
         result
+    }
+
+    /// As [`Self::run`], for a command that may need a password.
+    pub fn run_as_administrator(
+        self,
+        command: impl AsyncFnOnce(&Daemon) -> Result<()>,
+    ) -> Result<ExitCode> {
+        let _agent = (!self.session).then(password::Agent::start);
+        self.run(command)
     }
 
     async fn connect_and_run(

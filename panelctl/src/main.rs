@@ -15,6 +15,7 @@ mod modes;
 mod monitor;
 mod overlay;
 mod panels;
+mod password;
 mod show;
 mod status;
 mod trace;
@@ -104,9 +105,13 @@ fn run(Options { command, bus }: Options) -> Result<ExitCode> {
         Command::Light(options) => bus.run(async |daemon| options.run(daemon, out).await),
         Command::Brightness(options) => bus.run(async |daemon| options.run(daemon, out).await),
         Command::LocalDimming(options) => bus.run(async |daemon| options.run(daemon, out).await),
-        Command::Vcom(options) => bus.run(async |daemon| options.run(daemon, out).await),
+        Command::Vcom(options) => {
+            bus.run_as_administrator(async |daemon| options.run(daemon, out).await)
+        }
         Command::Stereo(options) => bus.run(async |daemon| options.run(daemon, out).await),
-        Command::BurnIn(options) => bus.run(async |daemon| options.run(daemon, out).await),
+        Command::BurnIn(options) => {
+            bus.run_as_administrator(async |daemon| options.run(daemon, out).await)
+        }
         Command::Monitor => bus.run(async |daemon| monitor::run(daemon, out).await),
         Command::Modes(list) => list.run(out),
         Command::CheckMode(check) => check.run(out),

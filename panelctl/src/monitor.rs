@@ -30,7 +30,6 @@ pub async fn run(daemon: &Daemon, out: &mut impl Write) -> Result<()> {
         .receive_name_owner_changed_with_args(&[(0, SERVICE)])
         .await?;
     print_states(daemon, out).await?;
-    let mut last = Vec::new();
     loop {
         let signal = tokio::select! {
             biased;
@@ -38,7 +37,6 @@ pub async fn run(daemon: &Daemon, out: &mut impl Write) -> Result<()> {
             Some(change) = owners.next() => {
                 let has_started = change.args()?.new_owner.is_some();
                 writeln!(out, "paneld {}", if has_started { "started" } else { "stopped" })?;
-                last.clear();
                 if has_started {
                     // If it has gone again already, the next signal says so.
                     let _ = print_states(daemon, out).await;
@@ -48,18 +46,9 @@ pub async fn run(daemon: &Daemon, out: &mut impl Write) -> Result<()> {
         };
         let Some(Ok(signal)) = signal else { break };
         let (path, lines) = describe_signal(signal)?;
-        let lines: Vec<_> = lines
-            .iter()
-            .map(|line| format!("{} {line}", name(&path)))
-            .collect();
-        // A property that a client has written is announced twice.
-        for line in lines
-            .iter()
-            .filter(|line| daemon.is_chosen(&path) && !last.contains(*line))
-        {
-            writeln!(out, "{line}")?;
+        for line in lines.iter().filter(|_| daemon.is_chosen(&path)) {
+            writeln!(out, "{} {line}", name(&path))?;
         }
-        last = lines;
     }
     bail!("the bus has gone")
 }

@@ -6,6 +6,7 @@
 //! Whatever can block borrows a thread, and the 3D sync has a real-time one.
 
 mod access;
+mod announced;
 mod backlight;
 pub mod config;
 mod functions;

@@ -4,6 +4,7 @@
 
 use crate::{
     access::{Access, Action},
+    announced::Announced,
     backlight::Backlight,
     config::Config,
     functions::Functions,
@@ -48,6 +49,7 @@ pub struct Panel {
     pub hardware: Arc<dyn Hardware>,
     pub backlight: Backlight,
     pub functions: Arc<Functions>,
+    pub announced: Announced,
     woken: Arc<Notify>,
     stopping: Notify,
 }
@@ -78,6 +80,7 @@ impl Panel {
             hardware,
             backlight,
             functions,
+            announced: Announced::default(),
             woken,
             stopping: Notify::new(),
         });

@@ -32,10 +32,14 @@ const ALLOW_INTERACTION: u32 = 1;
 
 /// D-Bus clients give up after this long.
 const PATIENCE: Duration = Duration::from_secs(25);
+/// A password must be typed.
+const PATIENCE_WITH_PROMPT: Duration = Duration::from_secs(120);
 /// How many connections are remembered.
 const MOST_CALLERS: usize = 256;
 /// A rule may go by the time of day, and polkit announces no change for that.
 const MEMORY: Duration = Duration::from_secs(300);
+/// A password lasts a connection this long, so that a calibration by eye asks once.
+const PASSWORD_MEMORY: Duration = Duration::from_secs(1800);
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Action {
@@ -84,14 +88,15 @@ impl Access {
             .receive_name_owner_changed_with_args(&[(0, POLKIT)])
             .await?;
         let ends = owners.filter(|it| it.args().is_ok_and(|it| it.old_owner.is_some()));
-        let mut changes = changes.map(drop).or(ends.map(drop));
+        let mut changes = changes.map(|_| false).or(ends.map(|_| true));
         let forgetting = guard.clone();
         tokio::spawn(async move {
-            while changes.next().await.is_some() {
+            while let Some(has_ended) = changes.next().await {
                 lock(&forgetting.dimmers).clear();
-                lock(&forgetting.callers)
-                    .values()
-                    .for_each(|caller| *lock(&caller.may_dim_until) = None);
+                for caller in lock(&forgetting.callers).values() {
+                    *lock(&caller.may_dim_until) = None;
+                    lock(&caller.may_service_until).take_if(|_| has_ended);
+                }
             }
         });
         Ok(Self::Guarded(guard))
@@ -109,21 +114,35 @@ impl Access {
             .ok_or_else(|| denied("no sender"))?;
         let caller = guard.caller(sender);
         let _turn = caller.queue.take_turn().await?;
-        if action == Action::Dim && lock(&caller.may_dim_until).is_some_and(is_ahead) {
+        let allowed_until = match action {
+            Action::Dim => &caller.may_dim_until,
+            Action::Service => &caller.may_service_until,
+        };
+        if lock(allowed_until).is_some_and(is_ahead) {
             return Ok(());
         }
+        // The first question allows no prompt, which tells a rule's yes from a password's.
         let interactive = call.primary().flags().contains(Flags::AllowInteractiveAuth);
-        let verdict = timeout(PATIENCE, guard.ask(sender, action, interactive)).await;
+        let mut verdict = timeout(PATIENCE, guard.ask(sender, action, false)).await;
+        if interactive && matches!(verdict, Ok(Ok(Verdict::AfterAuthentication))) {
+            verdict = timeout(PATIENCE_WITH_PROMPT, guard.ask(sender, action, true)).await;
+        }
         match verdict.map_err(|_| denied("polkit did not answer"))? {
-            Ok(Verdict::Until(time)) if action == Action::Dim => {
-                *lock(&caller.may_dim_until) = Some(time)
+            Ok(Verdict::Until(time)) if action == Action::Dim => *lock(allowed_until) = Some(time),
+            Ok(Verdict::ByPassword) if action == Action::Service => {
+                *lock(allowed_until) = Some(Instant::now() + PASSWORD_MEMORY)
             }
-            Ok(Verdict::Until(_) | Verdict::ThisTime) => {}
+            Ok(Verdict::Until(_) | Verdict::ByPassword) => {}
             Ok(Verdict::AfterAuthentication) if !interactive => {
                 let message = format!("{} needs an administrator's authentication", action.id());
                 return Err(fdo::Error::InteractiveAuthorizationRequired(message));
             }
-            Ok(_) => return Err(denied("polkit says no")),
+            Ok(Verdict::AfterAuthentication) => {
+                return Err(denied(
+                    "it needs an administrator's password, and nothing can ask for it",
+                ))
+            }
+            Ok(Verdict::Never) => return Err(denied("polkit says no")),
             Err(error) => return Err(denied(&format!("polkit cannot be asked: {error}"))),
         }
         Ok(())
@@ -165,7 +184,7 @@ impl Identity {
 enum Verdict {
     /// Or until polkit says that something has changed.
     Until(Instant),
-    ThisTime,
+    ByPassword,
     AfterAuthentication,
     Never,
 }
@@ -235,7 +254,7 @@ impl Guard {
             .await?;
         let (authorised, challenge, details): (bool, bool, HashMap<String, String>) =
             reply.body().deserialize()?;
-        // A yes that may have come from a password is not remembered.
+        // A password is not taken to speak for the whole session.
         let lasting = !interactive && !details.contains_key("polkit.temporary_authorization_id");
         if authorised && lasting {
             let mut dimmers = lock(&self.dimmers);
@@ -246,7 +265,7 @@ impl Guard {
         }
         Ok(match (authorised, challenge) {
             (true, _) if lasting => Verdict::Until(until),
-            (true, _) => Verdict::ThisTime,
+            (true, _) => Verdict::ByPassword,
             (false, true) => Verdict::AfterAuthentication,
             (false, false) => Verdict::Never,
         })
@@ -258,6 +277,7 @@ impl Guard {
 struct Caller {
     queue: Queue,
     may_dim_until: Mutex<Option<Instant>>,
+    may_service_until: Mutex<Option<Instant>>,
 }
 
 fn is_ahead(time: Instant) -> bool {

@@ -27,17 +27,18 @@ type Values = HashMap<&'static str, Value<'static>>;
 
 pub struct Announcer {
     emitter: SignalEmitter<'static>,
-    announced: HashMap<InterfaceName<'static>, Values>,
     last: Instant,
 }
 
 impl Announcer {
     pub async fn publish(panel: &Arc<Panel>, object: String) -> zbus::Result<Self> {
+        for (interface, values) in properties(panel, &panel.hardware.status()?) {
+            for (name, value) in values {
+                panel.announced.is_news((interface.clone(), name), &value);
+            }
+        }
         let this = Self {
             emitter: SignalEmitter::new(&panel.shared.bus, object)?,
-            announced: properties(panel, &panel.hardware.status()?)
-                .into_iter()
-                .collect(),
             last: Instant::now(),
         };
         let (server, path) = (panel.shared.bus.object_server(), this.emitter.path());
@@ -70,10 +71,8 @@ impl Announcer {
                 }
                 self.last = Instant::now();
             }
-            let announced = self.announced.entry(interface.clone()).or_default();
-            values.retain(|name, value| announced.get(name) != Some(value));
+            values.retain(|name, value| panel.announced.is_news((interface.clone(), name), value));
             if !values.is_empty() {
-                announced.extend(values.clone());
                 // This fails only if the bus has gone, which ends the daemon.
                 let _ =
                     Properties::properties_changed(&self.emitter, interface, values, [][..].into())

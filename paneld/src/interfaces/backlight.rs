@@ -11,15 +11,14 @@ use crate::{
     refusal::{hardware_error, Result},
 };
 use std::{sync::Arc, time::Duration};
-use zbus::{fdo, interface, message::Header, zvariant::Value};
+use zbus::{fdo, interface, message::Header, object_server::Interface, zvariant::Value};
 
 const LONGEST_FADE_MS: f64 = 3_600_000.0;
 
 pub struct Backlight1(pub Arc<Panel>);
 
 impl Backlight1 {
-    async fn switch(&self, call: Option<&Header<'_>>, enabled: bool) -> Result<()> {
-        self.0.shared.access.check(call, Action::Dim).await?;
+    async fn switch(&self, enabled: bool) -> Result<()> {
         if enabled && self.0.shared.idle.touch() {
             self.0.follow();
         }
@@ -29,13 +28,7 @@ impl Backlight1 {
         Ok(())
     }
 
-    async fn go_to(&self, call: Option<&Header<'_>>, brightness: f64, ms: u32) -> Result<()> {
-        require("brightness", brightness, 0.0..=100.0)?;
-        self.dim(call, Change::To(brightness), ms).await
-    }
-
-    async fn dim(&self, call: Option<&Header<'_>>, change: Change, ms: u32) -> Result<()> {
-        self.0.shared.access.check(call, Action::Dim).await?;
+    async fn dim(&self, change: Change, ms: u32) -> Result<()> {
         if self.0.hardware.dimming() == Dimming::None && self.0.backlight.target(change) < 100.0 {
             return Err(pinned_duty().into());
         }
@@ -51,7 +44,9 @@ impl Backlight1 {
 impl Backlight1 {
     async fn fade(&self, target: f64, ms: u32, #[zbus(header)] call: Header<'_>) -> Result<()> {
         require("ms", ms.into(), 0.0..=LONGEST_FADE_MS)?;
-        self.go_to(Some(&call), target, ms).await
+        require("brightness", target, 0.0..=100.0)?;
+        self.0.shared.access.check(Some(&call), Action::Dim).await?;
+        self.dim(Change::To(target), ms).await
     }
 
     async fn step(&self, delta: f64, #[zbus(header)] call: Header<'_>) -> Result<()> {
@@ -61,7 +56,8 @@ impl Backlight1 {
     async fn fade_by(&self, delta: f64, ms: u32, #[zbus(header)] call: Header<'_>) -> Result<()> {
         require("delta", delta, -100.0..=100.0)?;
         require("ms", ms.into(), 0.0..=LONGEST_FADE_MS)?;
-        self.dim(Some(&call), Change::By(delta), ms).await
+        self.0.shared.access.check(Some(&call), Action::Dim).await?;
+        self.dim(Change::By(delta), ms).await
     }
 
     async fn pause_ambient(&self, paused: bool, #[zbus(header)] call: Header<'_>) -> Result<()> {
@@ -92,9 +88,17 @@ impl Backlight1 {
         value: Value<'_>,
         #[zbus(header)] call: Option<Header<'_>>,
     ) -> zbus::Result<()> {
-        write_property(call.as_ref(), value, |brightness| {
-            self.go_to(call.as_ref(), brightness, 0)
-        })
+        let property = (Self::name(), "Brightness");
+        write_property(
+            &self.0,
+            property,
+            call.as_ref(),
+            value,
+            async |brightness| {
+                require("brightness", brightness, 0.0..=100.0)?;
+                self.dim(Change::To(brightness), 0).await
+            },
+        )
         .await
     }
 
@@ -109,8 +113,9 @@ impl Backlight1 {
         value: Value<'_>,
         #[zbus(header)] call: Option<Header<'_>>,
     ) -> zbus::Result<()> {
-        write_property(call.as_ref(), value, |enabled| {
-            self.switch(call.as_ref(), enabled)
+        let property = (Self::name(), "Enabled");
+        write_property(&self.0, property, call.as_ref(), value, |on| {
+            self.switch(on)
         })
         .await
     }

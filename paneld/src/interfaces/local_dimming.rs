@@ -4,14 +4,13 @@
 
 use super::write_property;
 use crate::{
-    access::Action,
     hardware::Hardware,
     local_dimming::LocalDimming,
     panel::Panel,
     refusal::{hardware_error, Result},
 };
 use std::sync::Arc;
-use zbus::{fdo, interface, message::Header, zvariant::Value};
+use zbus::{fdo, interface, message::Header, object_server::Interface, zvariant::Value};
 
 type Setter = fn(&LocalDimming, &dyn Hardware, bool) -> Result<()>;
 
@@ -20,15 +19,17 @@ pub struct LocalDimming1(pub Arc<Panel>, pub Arc<LocalDimming>);
 impl LocalDimming1 {
     async fn write(
         &self,
+        name: &'static str,
         call: Option<&Header<'_>>,
         value: Value<'_>,
         set: Setter,
     ) -> zbus::Result<()> {
         let local_dimming = self.1.clone();
-        write_property(call, value, |on| {
-            self.0.run_job(call, Action::Dim, move |hardware| {
-                set(&local_dimming, hardware, on)
-            })
+        write_property(&self.0, (Self::name(), name), call, value, |on| {
+            self.0
+                .functions
+                .tcon
+                .run(move |hardware| set(&local_dimming, hardware, on))
         })
         .await
     }
@@ -52,7 +53,7 @@ impl LocalDimming1 {
         value: Value<'_>,
         #[zbus(header)] call: Option<Header<'_>>,
     ) -> zbus::Result<()> {
-        self.write(call.as_ref(), value, LocalDimming::set_enabled)
+        self.write("Enabled", call.as_ref(), value, LocalDimming::set_enabled)
             .await
     }
 
@@ -67,7 +68,7 @@ impl LocalDimming1 {
         value: Value<'_>,
         #[zbus(header)] call: Option<Header<'_>>,
     ) -> zbus::Result<()> {
-        self.write(call.as_ref(), value, LocalDimming::set_demo)
+        self.write("Demo", call.as_ref(), value, LocalDimming::set_demo)
             .await
     }
 }

@@ -12,7 +12,12 @@ mod vcom;
 
 pub use announcer::Announcer;
 
-use crate::refusal::{Refusal, Result};
+use crate::{
+    access::Action,
+    announced::Property,
+    panel::Panel,
+    refusal::{Refusal, Result},
+};
 use std::{future::Future, ops::RangeInclusive};
 use zbus::{
     fdo,
@@ -21,22 +26,35 @@ use zbus::{
     DBusError,
 };
 
-/// Checks the value's type, and passes it to `write`. A failure gets a standard name.
+/// Checks the value's type and the caller, and passes it to `write`. A failure gets a standard name.
 ///
 /// A setter on `&mut self` would lock its interface while polkit thinks. One on `&self` must return
 /// a `zbus::Error`, which keeps only a standard name, and only if it looks like a reply.
-async fn write_property<'v, T: TryFrom<Value<'v>> + Type, F: Future<Output = Result<()>>>(
+async fn write_property<'v, T, F>(
+    panel: &Panel,
+    property: Property,
     call: Option<&Header<'_>>,
     value: Value<'v>,
     write: impl FnOnce(T) -> F,
-) -> zbus::Result<()> {
-    let written = match T::try_from(value).ok() {
-        Some(value) => write(value).await,
-        None => Err(Refusal::invalid(format!(
-            "the value's type must be {}",
-            T::SIGNATURE
-        ))),
+) -> zbus::Result<()>
+where
+    T: Copy + Type + TryFrom<Value<'v>> + Into<Value<'static>>,
+    F: Future<Output = Result<()>>,
+{
+    let value = T::try_from(value).ok();
+    let written = async {
+        let mistyped = || Refusal::invalid(format!("the value's type must be {}", T::SIGNATURE));
+        let value = value.ok_or_else(mistyped)?;
+        panel.shared.access.check(call, Action::Dim).await?;
+        panel.announced.start_write(property.clone());
+        let result = write(value).await;
+        panel
+            .announced
+            .end_write(property, result.is_ok().then(|| value.into()));
+        panel.wake();
+        result
     };
+    let written = written.await;
     written.or_else(|error| {
         let error = match error {
             Refusal::Standard(error) => error,

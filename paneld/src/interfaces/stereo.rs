@@ -4,33 +4,18 @@
 
 use super::write_property;
 use crate::{access::Action, panel::Panel, refusal::Result, stereo::Stereo};
-use std::sync::{
-    atomic::{AtomicBool, Ordering::Relaxed},
-    Arc,
-};
-use zbus::{interface, message::Header, zvariant::Value};
+use std::sync::{atomic::Ordering::Relaxed, Arc};
+use zbus::{interface, message::Header, object_server::Interface, zvariant::Value};
 
 pub struct Stereo1(pub Arc<Panel>, pub Arc<Stereo>);
-
-impl Stereo1 {
-    async fn change(
-        &self,
-        call: Option<&Header<'_>>,
-        flag: &AtomicBool,
-        value: bool,
-    ) -> Result<()> {
-        self.0.shared.access.check(call, Action::Dim).await?;
-        flag.store(value, Relaxed);
-        self.0.wake();
-        Ok(())
-    }
-}
 
 #[interface(name = "org.paneld.Stereo1")]
 impl Stereo1 {
     async fn set_left_frame(&self, sequence: u64, #[zbus(header)] call: Header<'_>) -> Result<()> {
-        self.change(Some(&call), &self.1.eyes.left_is_odd, sequence % 2 == 1)
-            .await
+        self.0.shared.access.check(Some(&call), Action::Dim).await?;
+        self.1.eyes.left_is_odd.store(sequence % 2 == 1, Relaxed);
+        self.0.wake();
+        Ok(())
     }
 
     #[zbus(property)]
@@ -49,9 +34,10 @@ impl Stereo1 {
         value: Value<'_>,
         #[zbus(header)] call: Option<Header<'_>>,
     ) -> zbus::Result<()> {
-        let call = call.as_ref();
-        write_property(call, value, |swap| {
-            self.change(call, &self.1.eyes.swapped, swap)
+        let property = (Self::name(), "SwapEyes");
+        write_property(&self.0, property, call.as_ref(), value, async |swap| {
+            self.1.eyes.swapped.store(swap, Relaxed);
+            Ok(())
         })
         .await
     }

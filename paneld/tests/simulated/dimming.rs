@@ -237,3 +237,25 @@ async fn a_second_daemon_is_refused_and_the_first_ends_with_its_bus() -> Result<
     rig.until_saved(12.0).await;
     Ok(())
 }
+
+#[tokio::test]
+async fn a_written_property_is_announced_once() -> Result<()> {
+    let rig = Rig::new("v580hk1-le6").await?;
+    let _paneld = rig.start_lit().await?;
+    let properties = PropertiesProxy::new(&rig.bus, SERVICE, format!("{ROOT}/panel0")).await?;
+    let mut changes = properties.receive_properties_changed().await?;
+    rig.backlight.set_brightness(30.0).await?;
+    rig.backlight.set_enabled(false).await?;
+    rig.backlight.step(40.0).await?;
+
+    let mut heard = Vec::new();
+    while heard.last().is_none_or(|it| it != "Brightness 70.") {
+        let change = changes.next().await.unwrap();
+        let changed = change.args()?.changed_properties;
+        for name in ["Enabled", "Brightness"] {
+            heard.extend(changed.get(name).map(|value| format!("{name} {value}")));
+        }
+    }
+    assert_eq!(heard, ["Brightness 30.", "Enabled false", "Brightness 70."]);
+    Ok(())
+}

@@ -99,5 +99,11 @@ async fn a_burn_that_cannot_be_recorded_is_not_made() -> Result<()> {
     assert_eq!((burns(&rig), vcom.stores_left().await?), (0, 0));
     assert!(rig.log().contains("vcom.json"), "{}", rig.log());
     vcom.set("2d", 400).await?;
+
+    rig.put(
+        LEDGER,
+        "{\"version\": 1, \"burns\": 3, \"stored\": {}, \"kept\": {}}",
+    )?;
+    assert_eq!(vcom.stores_left().await?, 13);
     Ok(())
 }

@@ -72,7 +72,11 @@ fn polkit_decides_and_root_and_video_need_none() -> Result<()> {
         });' >/etc/polkit-1/rules.d/10-test.rules; systemctl restart polkit"#)?;
     check(tv, "as viewer", false, true);
 
-    tv.sh("systemctl mask --now polkit")?;
+    // A session's remembered yes ends with polkit.
+    tv.sh("mkfifo -m 666 /run/asked /run/done
+        { read -r </run/asked; systemctl mask --now polkit; echo >/run/done; } &>/dev/null &
+        on_console 1 bash -ec 'panelctl brightness 10; echo >/run/asked; read -r </run/done
+            ! panelctl brightness 20'")?;
     check(tv, "on_console 1", false, false);
     check(tv, "as technician", true, false);
     check(tv, "", true, true);
@@ -88,5 +92,57 @@ fn the_last_of_a_flood_through_polkit_wins() -> Result<()> {
     tv.sh("on_console 1 timeout 1200 dim-client flood 10000")?;
     assert_eq!(tv.sh("panelctl brightness; cat $PANEL/duty")?, "50\n3203");
     assert_once_a_period(&duty_writes(&tv.trace()?.events));
+    Ok(())
+}
+
+/// Runs its arguments on a terminal of their own, and types a password at each prompt.
+const TYPIST: &str = r#"
+    open(my $terminal, "+<", "/dev/ptmx") or die; my ($unlock, $number) = (pack("i", 0)) x 2;
+    ioctl($terminal, 0x40045431, $unlock) and ioctl($terminal, 0x80045430, $number) or die;
+    open(my $line, "+<", "/dev/pts/" . unpack("i", $number)) or die;
+    unless (fork) {
+        open(STDIN, "<&", $line); open(STDOUT, ">&", $line); open(STDERR, ">&", $line);
+        exec("setsid", "--ctty", @ARGV);
+    }
+    close $line;
+    while (sysread($terminal, my $text, 4096)) {
+        print $text;
+        if ($text =~ /Password/) { sleep 2; syswrite($terminal, "$ENV{TYPE}\n") }
+    }"#;
+
+#[test]
+fn a_terminal_is_asked_for_one_password_in_a_whole_calibration() -> Result<()> {
+    let tv = &mut Tv::boot(Board::new(&VA00DK1_QS1))?;
+    light(tv, preferred(&VA00DK1_QS1))?;
+    tv.sh(
+        "printf '%s\n' 'auth required pam_exec.so expose_authtok quiet /usr/bin/grep -qzx right' \
+            'account required pam_permit.so' >/etc/pam.d/polkit-1
+        chmod u+s /usr/lib/polkit-1/polkit-agent-helper-1",
+    )?;
+    let calibrate = |tv: &mut Tv, password: &str, meter: &str| {
+        tv.sh(&format!(
+            "TYPE={password} perl -e '{TYPIST}' setpriv --reuid=viewer --regid=viewer --init-groups \
+                panelctl vcom calibrate --pattern-shown --settle-ms 0 --then leave --meter '{meter}'
+            ! pgrep pkttyagent"
+        ))
+    };
+    let meter = "echo $(((VCOM_CODE - 500) * (VCOM_CODE - 500) + 9))";
+    assert_contains(
+        &calibrate(tv, "wrong", meter)?,
+        "not allowed to org.paneld.service",
+    );
+    let done = calibrate(tv, "right", meter)?;
+    assert_contains(&done, "2d: 500");
+    assert_eq!(done.matches("Password").count(), 1, "{done}");
+
+    // The yes ends with polkit, here in the middle of a calibration.
+    tv.sh("mkfifo -m 666 /run/asked /run/done
+        { read -r </run/asked; systemctl mask --now polkit; echo >/run/done; } &>/dev/null &")?;
+    let cut_short = calibrate(
+        tv,
+        "right",
+        "echo >/run/asked; read -r _ </run/done; echo 1",
+    )?;
+    assert_contains(&cut_short, "polkit cannot be asked");
     Ok(())
 }

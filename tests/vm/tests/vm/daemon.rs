@@ -112,6 +112,7 @@ fn a_level_is_never_lost_or_replaced_by_a_stale_one() -> Result<()> {
     ] {
         assert_contains(&announced, &format!("panel0 {line}\n"));
     }
+    assert_contains(&announced, "paneld stopped\npaneld started\n");
     assert_unharmed(tv, &[Rule::BlonToDutyChange]);
     Ok(())
 }

@@ -19,6 +19,7 @@ mod mode_changes;
 mod packages;
 mod panels;
 mod peer;
+mod signs;
 mod soak;
 mod stereo;
 mod support;

@@ -6,6 +6,11 @@ use crate::support::*;
 
 const TRACE: &str = "/sys/kernel/tracing/instances/eyes";
 
+/// Stops the daemon for at least 60 frames, and waits until it makes edges again.
+const STOP: &str = "pkill -STOP paneld
+    eventually eval '! ps -L -C paneld -o state= | grep -qv T'; sleep 0.3; pkill -CONT paneld
+    edges=$(grep -c gpio_value trace); eventually eval '(($(grep -c gpio_value trace) > edges + 2))'";
+
 #[test]
 fn the_eye_follows_the_vblank_sequence_whatever_the_daemon_goes_through() -> Result<()> {
     let panel = &VA00DK1_QS1;
@@ -33,16 +38,23 @@ fn the_eye_follows_the_vblank_sequence_whatever_the_daemon_goes_through() -> Res
     tv.sh("bus call Stereo1 SetLeftFrame t 4294967299")?;
     assert_eq!(left_parity(tv)?, 1);
 
-    // A count of edges would come back swapped from any odd number of missed frames.
+    // A count of edges would come back swapped from any odd number of missed frames. The pin cannot
+    // show one: the eye is then the same as before the stop, so the next edge comes a frame later.
     let odd_stop = (0..50).any(|_| {
-        let frames = record(tv, "pkill -STOP paneld; sleep 0.3; pkill -CONT paneld").unwrap();
-        let gaps = frames
+        let before = counter(tv, "MissedFrames").unwrap();
+        let edges = record(tv, STOP).unwrap();
+        let missed = counter(tv, "MissedFrames").unwrap() - before;
+        let gaps = edges
             .windows(2)
-            .map(|pair| (pair[1].0 - pair[0].0).saturating_sub(1));
+            .map(|pair| pair[1].0.saturating_sub(pair[0].0));
         let longest = gaps.max().unwrap();
-        longest > 50 && longest % 2 == 1
+        assert!(
+            longest > 50 && missed > 50 && missed + 3 >= longest,
+            "{missed} of {longest}"
+        );
+        missed % 2 == 1
     });
-    assert!(odd_stop && counter(tv, "MissedFrames")? > 50);
+    assert!(odd_stop);
     assert_eq!(left_parity(tv)?, 1);
 
     tv.sh("systemctl restart paneld")?;

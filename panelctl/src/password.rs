@@ -1,0 +1,50 @@
+// SPDX-License-Identifier: MIT OR GPL-2.0
+
+//! Lets polkit ask for a password on the terminal, as `systemctl` does.
+
+use nix::{
+    sys::signal::{kill, Signal},
+    unistd::{pipe, Pid, Uid},
+};
+use std::{
+    fs::File,
+    io::{self, Read},
+    os::fd::AsRawFd,
+    process::{Child, Command, Stdio},
+};
+
+/// `pkttyagent`, until this is dropped.
+pub struct Agent(Child);
+
+impl Agent {
+    /// Without a terminal or polkit there is none, and the daemon's refusal says what is needed.
+    pub fn start() -> Option<Self> {
+        if Uid::effective().is_root() || File::open("/dev/tty").is_err() {
+            return None;
+        }
+        Self::spawn().ok()
+    }
+
+    fn spawn() -> io::Result<Self> {
+        let (registered, notifier) = pipe()?;
+        let mut command = Command::new("pkttyagent");
+        // A desktop's own agent comes first.
+        command.args([
+            "--fallback",
+            "--notify-fd",
+            &notifier.as_raw_fd().to_string(),
+        ]);
+        let agent = Self(command.stdin(Stdio::null()).stdout(Stdio::null()).spawn()?);
+        drop(notifier);
+        File::from(registered).read_to_end(&mut Vec::new())?;
+        Ok(agent)
+    }
+}
+
+impl Drop for Agent {
+    fn drop(&mut self) {
+        // SIGTERM lets it restore the terminal's echo. Both fail only if it has ended.
+        let _ = kill(Pid::from_raw(self.0.id() as i32), Signal::SIGTERM);
+        let _ = self.0.wait();
+    }
+}
