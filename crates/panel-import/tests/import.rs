@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: MIT OR GPL-2.0
 
-//! Trees that are made here. `tests/vm/tests/tools` imports those of the kernel, and compiled ones.
+//! Trees that are made here. `tests/suites/host-tools` imports those of the kernel, and compiled ones.
 
 use anyhow::Result;
 use panel_import::Tree;

@@ -106,7 +106,7 @@ async fn burn_in_ends_by_itself() -> Result<()> {
 async fn a_panel_file_is_simulated_too() -> Result<()> {
     let rig = Rig::new(concat!(
         env!("CARGO_MANIFEST_DIR"),
-        "/../panel-file/tests/acme.toml"
+        "/../crates/panel-file/tests/acme.toml"
     ))
     .await?;
     let _paneld = rig.start_lit().await?;

@@ -109,7 +109,7 @@ fn the_binding_is_valid_and_each_overlay_keeps_it() -> Result<()> {
         "/dts-v1/;\n/plugin/;\n#include \"soc.dtsi\"\n",
     )?;
     let exported = panel_file::parse(&panel_file::export(&panels::V400DJ1_KS5).to_string())?;
-    let sparse = panel_file::parse(include_str!("../../../../panel-file/tests/sparse.toml"))?;
+    let sparse = panel_file::parse(include_str!("../../../crates/panel-file/tests/sparse.toml"))?;
     let with_enable = &*format!("{CONVERTER_WIRING}\ngpios.ENABLE = 'pins:16'");
     for (panel, wiring, base, overlays) in [
         (&sparse, with_enable, virt, "soc.dtso panel.dtso"),

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: MIT OR GPL-2.0
 
-//! Captures that are made here. `tests/vm/tests/tools` has those that `sigrok-cli` writes.
+//! Captures that are made here. `tests/suites/host-tools` has those that `sigrok-cli` writes.
 
 use anyhow::Result;
 use panel_capture::{Capture, Diagram, Mapping};

@@ -5,8 +5,8 @@
 use crate::support::*;
 use virtual_tv::Modeline;
 
-const SIX_BIT: &str = include_str!("../../../../crates/panel-import/tests/six-bit.dts");
-const SPARSE: &str = include_str!("../../../../panel-file/tests/sparse.toml");
+const SIX_BIT: &str = include_str!("../../../crates/panel-import/tests/six-bit.dts");
+const SPARSE: &str = include_str!("../../../crates/panel-file/tests/sparse.toml");
 
 /// DRM's flags for the polarities.
 const PHSYNC: u32 = 1;

@@ -5,7 +5,7 @@
 use crate::support::*;
 use serde_json::Value;
 
-const ACME: &str = include_str!("../../../../panel-file/tests/acme.toml");
+const ACME: &str = include_str!("../../../crates/panel-file/tests/acme.toml");
 
 const CONVERTER: &str = "pwm-to-blon = 450
 [converter]\npwm-hz = [190, 200, 210]\nmin-duty-percent = 12\nlife-hours = 50000";
