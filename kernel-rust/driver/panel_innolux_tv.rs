@@ -31,7 +31,6 @@ mod config;
 mod controller;
 mod datasheet;
 mod display;
-mod functions;
 mod handover;
 mod hardware;
 mod light;
@@ -41,6 +40,7 @@ mod signals;
 pub mod spec;
 mod supply;
 mod system;
+mod tcon_attributes;
 mod vcom;
 
 use abstractions::{
@@ -92,7 +92,7 @@ struct Tv {
     _recovery: Connection<Controller>,
     _panel: drm::Registration,
     _backlight: Option<backlight::Registration<Controller>>,
-    _functions: KVec<Attribute<Controller>>,
+    _tcon_attributes: KVec<Attribute<Controller>>,
     _attributes: KVec<Attribute<Controller>>,
     running: Running,
     /// It goes last, as it waits for whoever has the adapter open.
@@ -124,7 +124,7 @@ impl Tv {
         controller.step();
 
         let gate = bus::Gate::new(device, &controller)?;
-        let functions = functions::create(device, &controller)?;
+        let tcon_attributes = tcon_attributes::create(device, &controller)?;
         let attributes = attributes::create(device, &controller)?;
         let converter = controller.config.board.panel.converter;
         let backlight = converter.map(|_| backlight::Registration::new(device, controller.clone()));
@@ -134,7 +134,7 @@ impl Tv {
             _panel: drm::Registration::new(controller.drm.clone(), controller)?,
             _recovery: recovery,
             _backlight: backlight,
-            _functions: functions,
+            _tcon_attributes: tcon_attributes,
             _attributes: attributes,
             running,
             _gate: gate,

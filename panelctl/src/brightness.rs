@@ -2,7 +2,7 @@
 
 //! `panelctl brightness` and `panelctl light`.
 
-use crate::{bus::Daemon, functions::on_or_off};
+use crate::{bus::Daemon, tcon_features::on_or_off};
 use anyhow::{Context, Result};
 use paneld_interfaces::Backlight1Proxy;
 use std::io::Write;

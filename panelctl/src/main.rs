@@ -7,7 +7,6 @@
 
 mod brightness;
 mod bus;
-mod functions;
 mod import;
 mod interruption;
 mod modeline;
@@ -18,6 +17,7 @@ mod panels;
 mod password;
 mod show;
 mod status;
+mod tcon_features;
 mod trace;
 mod vcom;
 mod verify;
@@ -52,13 +52,13 @@ enum Command {
     /// Shows or sets the brightness, in perceived percent
     Brightness(brightness::Options),
     /// Shows or switches local dimming and its demo
-    LocalDimming(functions::LocalDimming),
+    LocalDimming(tcon_features::LocalDimming),
     /// Shows, sets or calibrates Vcom, which decides how much the panel flickers
     Vcom(vcom::Options),
     /// Shows the 3D sync, or says which frames are the left eye's
-    Stereo(functions::Stereo),
+    Stereo(tcon_features::Stereo),
     /// Shows, starts or stops the T-con's burn-in mode
-    BurnIn(functions::BurnIn),
+    BurnIn(tcon_features::BurnIn),
     /// Prints each change to a panel as it happens
     Monitor,
     /// Lists a panel's modes

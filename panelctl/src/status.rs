@@ -4,7 +4,7 @@
 
 use crate::{
     bus::{name, Daemon},
-    functions::{describe_local_dimming, describe_stereo, on_or_off},
+    tcon_features::{describe_local_dimming, describe_stereo, on_or_off},
 };
 use anyhow::Result;
 use panel_spec::panels;

@@ -3,8 +3,8 @@
 //! Local dimming and its demo.
 
 use crate::{
+    call_error::{is_panel_off, CallError, Result},
     hardware::Hardware,
-    refusal::{is_panel_off, Refusal, Result},
     store::Settings,
 };
 use paneld_common::lock;
@@ -75,7 +75,7 @@ impl LocalDimming {
             Some((address, register)) => {
                 match hardware.transfer(address, &[register, demo.into()], &mut []) {
                     Err(error) if !is_panel_off(&error) => {
-                        return Err(Refusal::of_transfer(address, error))
+                        return Err(CallError::of_transfer(address, error))
                     }
                     // A panel that is off gets it at its next power-on.
                     _ => {}

@@ -6,15 +6,15 @@ use crate::{
     access::{Access, Action},
     announced::Announced,
     backlight::Backlight,
+    call_error,
     config::Config,
-    functions::Functions,
     hardware::{Hardware, Status},
     idle::Idle,
     interfaces::Announcer,
-    refusal,
     store::{State, Store},
     surroundings::Surroundings,
-    waiting::sleep_until,
+    tcon_features::TconFeatures,
+    timers::sleep_until,
 };
 use anyhow::Result;
 use paneld_common::lock;
@@ -48,7 +48,7 @@ pub struct Panel {
     pub shared: Arc<Shared>,
     pub hardware: Arc<dyn Hardware>,
     pub backlight: Backlight,
-    pub functions: Arc<Functions>,
+    pub features: Arc<TconFeatures>,
     pub announced: Announced,
     woken: Arc<Notify>,
     stopping: Notify,
@@ -73,13 +73,13 @@ impl Panel {
             &readings.borrow_and_update(),
             woken.clone(),
         )?;
-        let functions = Functions::start(&shared, &hardware, saved.as_ref(), woken.clone());
+        let features = TconFeatures::start(&shared, &hardware, saved.as_ref(), woken.clone());
         log::info!(panel = name, panel_model = model, panel_object = object.as_str(); "found {model} as {object}");
         let panel = Arc::new(Self {
             shared,
             hardware,
             backlight,
-            functions,
+            features,
             announced: Announced::default(),
             woken,
             stopping: Notify::new(),
@@ -94,16 +94,16 @@ impl Panel {
         &self,
         call: Option<&Header<'_>>,
         action: Action,
-        job: impl FnOnce(&dyn Hardware) -> refusal::Result<T> + Send + 'static,
-    ) -> refusal::Result<T> {
+        job: impl FnOnce(&dyn Hardware) -> call_error::Result<T> + Send + 'static,
+    ) -> call_error::Result<T> {
         self.shared.access.check(call, action).await?;
-        self.functions.tcon.run(job).await
+        self.features.tcon.run(job).await
     }
 
     /// Takes in the configuration and the surroundings as they are now.
     pub fn follow(&self) {
         let (config, surroundings) = (self.shared.config(), *self.shared.surroundings.borrow());
-        self.functions
+        self.features
             .stereo
             .iter()
             .for_each(|it| it.configure(&config.stereo));
@@ -133,9 +133,9 @@ impl Panel {
             if let Ok(status) = self.hardware.status() {
                 self.backlight.count_hours(status.duty > 0.0);
                 self.backlight.follow_mode(&self.shared.config(), &status);
-                self.functions
+                self.features
                     .follow_heat(self.backlight.is_capped(), self.hardware.dimming());
-                self.functions.follow(&status);
+                self.features.follow(&status);
                 self.log_change(&logged, &status);
                 announcer
                     .announce(&self, &status, next_write.is_some())
@@ -152,13 +152,13 @@ impl Panel {
             }
         }
         self.backlight.abandon();
-        self.functions.stop();
+        self.features.stop();
         store.finish(self.state()).await;
         announcer.withdraw().await;
     }
 
     fn state(&self) -> State {
-        self.backlight.state(self.functions.settings())
+        self.backlight.state(self.features.settings())
     }
 
     fn log_change(&self, before: &Status, now: &Status) {

@@ -2,7 +2,7 @@
 
 //! The weekly schedule, in local time.
 
-use crate::{config::Entry, idle::Idle, surroundings::Surroundings, waiting::WallClock};
+use crate::{config::Entry, idle::Idle, surroundings::Surroundings, timers::WallClock};
 use jiff::{tz::TimeZone, Timestamp, ToSpan};
 use std::{io, sync::Arc};
 use tokio::{sync::watch, task::JoinSet};

@@ -12,11 +12,11 @@ use crate::{
     idle::Idle,
     keys::Keys,
     panel::Shared,
-    panels::Panels,
+    registry::Registry,
     schedule, sensors,
     surroundings::Surroundings,
     throttle,
-    waiting::Heartbeat,
+    timers::Heartbeat,
     Options,
 };
 use anyhow::{bail, Context, Result};
@@ -75,7 +75,7 @@ pub async fn serve(options: &Options, config: Config) -> Result<()> {
         config: Mutex::new(config.into()),
     });
     let mut watchers = watch_surroundings(&shared, &shared.config()).await?;
-    let mut panels = Panels::new(shared.clone());
+    let mut panels = Registry::new(shared.clone());
     let (press, mut presses) = mpsc::channel(16);
     let mut keys = Keys::new(&shared.config(), &shared.idle, press.clone());
     let mut discovery = None;
@@ -166,7 +166,7 @@ async fn reload(options: &Options, shared: &Shared, watchers: &mut JoinSet<()>) 
 
 async fn take_existing(
     discovery: Option<&Discovery>,
-    panels: &mut Panels,
+    panels: &mut Registry,
     keys: &mut Keys,
 ) -> Result<()> {
     for event in discovery
@@ -179,7 +179,7 @@ async fn take_existing(
     Ok(())
 }
 
-async fn handle(event: Event, panels: &mut Panels, keys: &mut Keys) {
+async fn handle(event: Event, panels: &mut Registry, keys: &mut Keys) {
     match event {
         Event::PanelAdded(device, hardware) => panels.add(device, hardware).await,
         Event::PanelRemoved(device) => panels.remove(&device).await,

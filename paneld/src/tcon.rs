@@ -2,7 +2,7 @@
 
 //! Runs what waits for the T-con, one job at a time and off the daemon's thread.
 
-use crate::{hardware::Hardware, refusal::Result};
+use crate::{call_error::Result, hardware::Hardware};
 use paneld_interfaces::Error;
 use std::{sync::Arc, time::Duration};
 use tokio::{

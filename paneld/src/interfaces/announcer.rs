@@ -43,15 +43,15 @@ impl Announcer {
         };
         let (server, path) = (panel.shared.bus.object_server(), this.emitter.path());
         server.at(path, Backlight1(panel.clone())).await?;
-        if let Some(local_dimming) = panel.functions.local_dimming.clone() {
+        if let Some(local_dimming) = panel.features.local_dimming.clone() {
             server
                 .at(path, LocalDimming1(panel.clone(), local_dimming))
                 .await?;
         }
-        if let Some(vcom) = panel.functions.vcom.clone() {
+        if let Some(vcom) = panel.features.vcom.clone() {
             server.at(path, Vcom1(panel.clone(), vcom)).await?;
         }
-        if let Some(stereo) = panel.functions.stereo.clone() {
+        if let Some(stereo) = panel.features.stereo.clone() {
             server.at(path, Stereo1(panel.clone(), stereo)).await?;
         }
         if panel.hardware.description().functions.burn_in {
@@ -104,7 +104,7 @@ fn properties(panel: &Panel, status: &Status) -> Vec<(InterfaceName<'static>, Va
         (I::name(), values.into())
     }
 
-    let (backlight, functions) = (&panel.backlight, &panel.functions);
+    let (backlight, features) = (&panel.backlight, &panel.features);
     let mut all = vec![
         of::<Panel1, 4>([
             ("State", status.state.clone().into()),
@@ -121,19 +121,19 @@ fn properties(panel: &Panel, status: &Status) -> Vec<(InterfaceName<'static>, Va
             ("Limit", backlight.limit().into()),
         ]),
     ];
-    all.extend(functions.local_dimming.iter().map(|it| {
+    all.extend(features.local_dimming.iter().map(|it| {
         of::<LocalDimming1, 2>([
             ("Enabled", status.local_dimming.into()),
             ("Demo", it.is_demo().into()),
         ])
     }));
     all.extend(
-        functions
+        features
             .vcom
             .iter()
             .map(|it| of::<Vcom1, 1>([("StoresLeft", it.stores_left().into())])),
     );
-    all.extend(functions.stereo.iter().map(|it| {
+    all.extend(features.stereo.iter().map(|it| {
         of::<Stereo1, 2>([
             ("Active", it.is_active().into()),
             ("SwapEyes", it.eyes.swapped.load(Relaxed).into()),

@@ -6,9 +6,9 @@ use super::{require, write_property};
 use crate::{
     access::Action,
     backlight::Change,
+    call_error::{hardware_error, Result},
     hardware::{pinned_duty, Dimming},
     panel::Panel,
-    refusal::{hardware_error, Result},
 };
 use std::{sync::Arc, time::Duration};
 use zbus::{fdo, interface, message::Header, object_server::Interface, zvariant::Value};

@@ -5,8 +5,8 @@
 use super::require;
 use crate::{
     access::Action,
+    call_error::{hardware_error, Result},
     panel::Panel,
-    refusal::{hardware_error, Result},
 };
 use panel_spec::sequencer::Service;
 use std::{sync::Arc, time::Duration};

@@ -4,10 +4,10 @@
 
 use super::write_property;
 use crate::{
+    call_error::{hardware_error, Result},
     hardware::Hardware,
     local_dimming::LocalDimming,
     panel::Panel,
-    refusal::{hardware_error, Result},
 };
 use std::sync::Arc;
 use zbus::{fdo, interface, message::Header, object_server::Interface, zvariant::Value};
@@ -27,7 +27,7 @@ impl LocalDimming1 {
         let local_dimming = self.1.clone();
         write_property(&self.0, (Self::name(), name), call, value, |on| {
             self.0
-                .functions
+                .features
                 .tcon
                 .run(move |hardware| set(&local_dimming, hardware, on))
         })

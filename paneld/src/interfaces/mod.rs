@@ -15,8 +15,8 @@ pub use announcer::Announcer;
 use crate::{
     access::Action,
     announced::Property,
+    call_error::{CallError, Result},
     panel::Panel,
-    refusal::{Refusal, Result},
 };
 use std::{future::Future, ops::RangeInclusive};
 use zbus::{
@@ -43,7 +43,7 @@ where
 {
     let value = T::try_from(value).ok();
     let written = async {
-        let mistyped = || Refusal::invalid(format!("the value's type must be {}", T::SIGNATURE));
+        let mistyped = || CallError::invalid(format!("the value's type must be {}", T::SIGNATURE));
         let value = value.ok_or_else(mistyped)?;
         panel.shared.access.check(call, Action::Dim).await?;
         panel.announced.start_write(property.clone());
@@ -57,7 +57,7 @@ where
     let written = written.await;
     written.or_else(|error| {
         let error = match error {
-            Refusal::Standard(error) => error,
+            CallError::Standard(error) => error,
             named => fdo::Error::IOError(named.to_string()),
         };
         Err(error
@@ -70,7 +70,7 @@ fn require(name: &str, value: f64, range: RangeInclusive<f64>) -> Result<()> {
     let (min, max) = (range.start(), range.end());
     match range.contains(&value) {
         true => Ok(()),
-        false => Err(Refusal::invalid(format!(
+        false => Err(CallError::invalid(format!(
             "{name} is {value:?}, outside {min} to {max}"
         ))),
     }

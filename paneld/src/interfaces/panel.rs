@@ -2,7 +2,7 @@
 
 //! `org.paneld.Panel1`.
 
-use crate::{hardware::Status, panel::Panel, refusal::hardware_error};
+use crate::{call_error::hardware_error, hardware::Status, panel::Panel};
 use paneld_interfaces::Mode;
 use std::sync::Arc;
 use zbus::{fdo, interface};

@@ -4,9 +4,9 @@
 
 use crate::{
     access::Action,
+    call_error::Result,
     hardware::Hardware,
     panel::Panel,
-    refusal::Result,
     vcom::{Bank, Vcom},
 };
 use std::sync::Arc;

@@ -4,8 +4,8 @@
 
 use super::Bank;
 use crate::{
+    call_error::{CallError, Result},
     hardware::Hardware,
-    refusal::{Refusal, Result},
 };
 use panel_spec::sequencer::{Service, BURN_TIME};
 use paneld_interfaces::Error;
@@ -76,7 +76,7 @@ impl<'a> Chip<'a> {
 
     fn transfer(self, written: &[u8], read: &mut [u8]) -> Result<()> {
         let done = self.hardware.transfer(self.address, written, read);
-        done.map_err(|error| Refusal::of_transfer(self.address, error))
+        done.map_err(|error| CallError::of_transfer(self.address, error))
     }
 }
 

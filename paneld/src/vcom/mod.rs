@@ -6,8 +6,8 @@ mod chip;
 mod ledger;
 
 use crate::{
+    call_error::{CallError, Result},
     hardware::{Hardware, VcomChip},
-    refusal::{Refusal, Result},
 };
 use chip::Chip;
 use ledger::Ledger;
@@ -63,7 +63,7 @@ impl Vcom {
         let index = names.iter().position(|it| it.eq_ignore_ascii_case(name));
         index.map(|index| BANKS[index].0).ok_or_else(|| {
             let name: String = name.chars().take(20).collect();
-            Refusal::invalid(format!("the bank is {name:?}, not {}", names.join(" or ")))
+            CallError::invalid(format!("the bank is {name:?}, not {}", names.join(" or ")))
         })
     }
 
@@ -152,7 +152,7 @@ impl Vcom {
     fn require_legal(&self, hardware: &dyn Hardware, bank: Bank, code: u16) -> Result<()> {
         match self.limits(hardware, bank)? {
             (min, max) if (min..=max).contains(&code) => Ok(()),
-            (min, max) => Err(Refusal::invalid(format!(
+            (min, max) => Err(CallError::invalid(format!(
                 "the code is {code}, outside {min} to {max}"
             ))),
         }

@@ -4,9 +4,9 @@
 
 mod configuration;
 mod dimming;
-mod functions;
 mod introspection;
 mod rig;
 mod state;
+mod tcon_features;
 mod unattended;
 mod vcom;

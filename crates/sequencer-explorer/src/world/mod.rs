@@ -2,7 +2,7 @@
 
 //! A sequencer between a display controller and a panel that do whatever they can.
 
-mod functions;
+mod tcon_requests;
 
 use panel_judge::{Event, Measurement, Monitor, Rule, Waveform};
 use panel_spec::{
@@ -52,7 +52,7 @@ pub struct World {
     off_failures: u8,
     /// The action that failed to switch an output off, until the fault is over.
     stuck: Option<Action>,
-    bus: functions::Bus,
+    bus: tcon_requests::Bus,
     now: Duration,
 }
 

@@ -10,13 +10,13 @@
 //! block until [`Sequencer::is_ready`], and Vcc stays on through any fault while video may be on.
 
 mod bus;
-mod functions;
+mod option_pins;
 mod outcomes;
 mod rules;
 mod timers;
 mod vocabulary;
 
-pub use functions::Service;
+pub use option_pins::Service;
 pub use outcomes::BURN_TIME;
 pub use vocabulary::{
     Action, Admission, Board, Fault, Inputs, LinkStatus, Outputs, Recovery, Setup, State, Step,

@@ -3,10 +3,10 @@
 //! The T-con's functions that one panel has, and what they do as it powers up or changes mode.
 
 use crate::{
+    call_error::Result,
     hardware::{Dimming, Hardware, Status},
     local_dimming::LocalDimming,
     panel::Shared,
-    refusal::Result,
     stereo::Stereo,
     store::{Settings, State},
     tcon::Tcon,
@@ -17,7 +17,7 @@ use paneld_common::lock;
 use std::sync::{Arc, Mutex};
 use tokio::sync::Notify;
 
-pub struct Functions {
+pub struct TconFeatures {
     pub tcon: Tcon,
     pub local_dimming: Option<Arc<LocalDimming>>,
     pub vcom: Option<Arc<Vcom>>,
@@ -30,7 +30,7 @@ pub struct Functions {
     saved: Settings,
 }
 
-impl Functions {
+impl TconFeatures {
     /// `changed` is told whenever there may be something to announce or to save.
     pub fn start(
         shared: &Shared,

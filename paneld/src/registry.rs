@@ -15,14 +15,14 @@ use std::{
 };
 use tokio::task::JoinHandle;
 
-pub struct Panels {
+pub struct Registry {
     shared: Arc<Shared>,
     /// Each device that has been seen. Its place is its number, which it gets back if it returns.
     numbers: Vec<PathBuf>,
     running: HashMap<PathBuf, (Arc<Panel>, JoinHandle<()>)>,
 }
 
-impl Panels {
+impl Registry {
     pub fn new(shared: Arc<Shared>) -> Self {
         Self {
             shared,

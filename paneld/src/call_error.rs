@@ -7,16 +7,16 @@ use paneld_interfaces::Error;
 use std::{fmt, io};
 use zbus::{fdo, message::Header, names::ErrorName, DBusError, Message};
 
-pub type Result<T> = std::result::Result<T, Refusal>;
+pub type Result<T> = std::result::Result<T, CallError>;
 
 /// One of the standard errors, or one of `org.paneld.Error.*`.
 #[derive(Debug)]
-pub enum Refusal {
+pub enum CallError {
     Standard(fdo::Error),
     Named(Error),
 }
 
-impl Refusal {
+impl CallError {
     /// Why an I2C transfer to `address` failed.
     pub fn of_transfer(address: u8, error: io::Error) -> Self {
         match is_panel_off(&error) {
@@ -48,7 +48,7 @@ pub fn hardware_error(error: io::Error) -> fdo::Error {
     }
 }
 
-impl From<io::Error> for Refusal {
+impl From<io::Error> for CallError {
     fn from(error: io::Error) -> Self {
         match is_panel_off(&error) {
             true => Error::PanelOff("the panel is not on; set a mode first".into()).into(),
@@ -57,19 +57,19 @@ impl From<io::Error> for Refusal {
     }
 }
 
-impl From<fdo::Error> for Refusal {
+impl From<fdo::Error> for CallError {
     fn from(error: fdo::Error) -> Self {
         Self::Standard(error)
     }
 }
 
-impl From<Error> for Refusal {
+impl From<Error> for CallError {
     fn from(error: Error) -> Self {
         Self::Named(error)
     }
 }
 
-impl DBusError for Refusal {
+impl DBusError for CallError {
     fn create_reply(&self, call: &Header<'_>) -> zbus::Result<Message> {
         self.inner().create_reply(call)
     }
@@ -83,7 +83,7 @@ impl DBusError for Refusal {
     }
 }
 
-impl fmt::Display for Refusal {
+impl fmt::Display for CallError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(self.description().unwrap_or_default())
     }
