@@ -42,6 +42,24 @@ pub(crate) struct Config {
 impl Config {
     pub(crate) fn read(device: &Device, panel: &Panel) -> Result<KBox<Self>> {
         let node = Node::of(device)?;
+        let mut config = Self::outline(node, panel)?;
+        read_delays(node, &mut config.board.panel)?;
+        let wired = config.board.wired;
+        config.modes = config.solve(|_, row| !row.stereo || wired.has(Pin::Stereo))?;
+        config.plain_modes =
+            config.solve(|index, row| !row.stereo && !config.commands.has_own(index))?;
+        let preferred = config.modes.iter().find(|mode| mode.preferred);
+        let edid = panel.edid(&preferred.ok_or(EINVAL)?.timing);
+        config
+            .info
+            .edid
+            .extend_from_slice(edid.bytes(), GFP_KERNEL)?;
+        Ok(config)
+    }
+
+    /// All but the delays and the modes. It is large, so no other frame on the stack should hold it.
+    #[inline(never)]
+    fn outline(node: Node<'_>, panel: &Panel) -> Result<KBox<Self>> {
         let wired = read_wired_pins(node, panel)?;
         let mapping = read_mapping(node, panel)?;
         let commands = Commands::read(node, panel)?;
@@ -71,18 +89,7 @@ impl Config {
             plain_modes: KVec::new(),
             sellvds_high: mapping.is_some_and(|it| panel.sellvds_for(it)),
         };
-        let mut config = KBox::new(config, GFP_KERNEL)?;
-        read_delays(node, &mut config.board.panel)?;
-        config.modes = config.solve(|_, row| !row.stereo || wired.has(Pin::Stereo))?;
-        config.plain_modes =
-            config.solve(|index, row| !row.stereo && !config.commands.has_own(index))?;
-        let preferred = config.modes.iter().find(|mode| mode.preferred);
-        let edid = panel.edid(&preferred.ok_or(EINVAL)?.timing);
-        config
-            .info
-            .edid
-            .extend_from_slice(edid.bytes(), GFP_KERNEL)?;
-        Ok(config)
+        Ok(KBox::new(config, GFP_KERNEL)?)
     }
 
     /// What the T-con needs for `mode`, or for a mode that is not known.

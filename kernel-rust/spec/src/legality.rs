@@ -63,69 +63,59 @@ pub struct Illegal<'a> {
 impl<'a> Illegal<'a> {
     /// Each broken limit.
     pub fn violations(&self) -> impl Iterator<Item = Violation<'a>> {
-        let t = &self.timing;
-        let size = self.row.is_none().then_some(Violation::Size {
-            size: (t.hdisplay, t.vdisplay),
-            rows: &self.panel.rows,
-        });
-        let ordered = t.horizontal().is_sorted() && t.vertical().is_sorted();
-        let order = (!ordered).then_some(Violation::SyncOrder);
-        let of_row = self.row.map(|(_, row)| self.violations_of(row));
-        let of_row = of_row.into_iter().flatten();
-        let of_framing = self
-            .row
-            .map(|(index, row)| self.against_framing(self.panel.framing(index), row.lanes));
-        [size, order]
-            .into_iter()
-            .chain(of_row)
-            .flatten()
-            .chain(of_framing.into_iter().flatten())
+        // A chain of iterators over them would take kilobytes of the kernel's stack.
+        let (this, mut checks) = (*self, 0..=16);
+        core::iter::from_fn(move || checks.find_map(|check| this.violation(check)))
     }
 
-    fn against_framing(
-        &self,
-        framing: &'a Framing,
-        lanes: u8,
-    ) -> impl Iterator<Item = Violation<'a>> {
-        let (t, syncs) = (self.timing, self.syncs);
-        let line_rate = framing.line_rate_hz.and_then(|(min, max)| {
-            let (clock, htotal) = (u64::from(t.clock_khz).saturating_mul(1000), t.htotal.into());
-            let hz = Some(divide_up(clock, htotal)).filter(|hz| *hz > max.into());
-            let hz = hz.or(Some(divide(clock, htotal)).filter(|hz| *hz < min.into()))?;
-            Some(Violation::LineRate {
-                hz,
-                range: (min, max),
-            })
-        });
-        let [across, down] = Framing::PARTS;
-        let axes = [
-            (across, framing.horizontal, t.horizontal(), lanes),
-            (down, framing.vertical, t.vertical(), 1),
-        ];
-        let porches =
-            axes.into_iter()
-                .flat_map(|(names, blanking, [active, start, end, total], lanes)| {
-                    let lengths = [
-                        start.saturating_sub(active),
-                        end.saturating_sub(start),
-                        total.saturating_sub(end),
-                    ];
-                    names.into_iter().zip(lengths).zip(blanking.0).filter_map(
-                        move |((name, length), range)| {
-                            let range = range?.map(|it| it.saturating_mul(lanes.into()));
-                            (!range.contains(length)).then_some(Violation::Porch {
-                                name,
-                                length,
-                                range,
-                            })
-                        },
-                    )
-                });
-        let is_contradicted =
-            move |(name, needed): &_| syncs.iter().any(|it| it.0 == *name && it.1 != *needed);
-        let polarities = framing.syncs.iter().filter(is_contradicted);
-        let polarities = polarities.map(|(name, needed)| Violation::Polarity { name, needed });
-        line_rate.into_iter().chain(porches).chain(polarities)
+    fn violation(&self, check: usize) -> Option<Violation<'a>> {
+        let t = &self.timing;
+        let row = || self.row.map(|(_, row)| row);
+        let framing = || self.row.map(|(index, _)| self.panel.framing(index));
+        match check {
+            0 => self.row.is_none().then_some(Violation::Size {
+                size: (t.hdisplay, t.vdisplay),
+                rows: &self.panel.rows,
+            }),
+            1 => (!t.horizontal().is_sorted() || !t.vertical().is_sorted())
+                .then_some(Violation::SyncOrder),
+            2..=7 => *self.violations_of(row()?).get(check.saturating_sub(2))?,
+            8 => self.line_rate(framing()?),
+            9..=14 => self.porch(framing()?, row()?.lanes, check.saturating_sub(9)),
+            _ => {
+                let (name, needed) = framing()?.syncs.iter().nth(check.saturating_sub(15))?;
+                let mut given = self.syncs.iter();
+                let differs = given.any(|it| it.0 == name && it.1 != needed);
+                differs.then_some(Violation::Polarity { name, needed })
+            }
+        }
+    }
+
+    fn line_rate(&self, framing: &Framing) -> Option<Violation<'a>> {
+        let (t, range @ (min, max)) = (&self.timing, framing.line_rate_hz?);
+        let (clock, htotal) = (u64::from(t.clock_khz).saturating_mul(1000), t.htotal.into());
+        let hz = Some(divide_up(clock, htotal)).filter(|hz| *hz > max.into());
+        let hz = hz.or(Some(divide(clock, htotal)).filter(|hz| *hz < min.into()))?;
+        Some(Violation::LineRate { hz, range })
+    }
+
+    /// Parts 0 to 2 are the line's porches and sync, and 3 to 5 the frame's.
+    fn porch(&self, framing: &Framing, lanes: u8, part: usize) -> Option<Violation<'a>> {
+        let (t, [across, down]) = (&self.timing, Framing::PARTS);
+        let (names, blanking, edges, lanes, part) = match part.checked_sub(3) {
+            None => (across, &framing.horizontal, t.horizontal(), lanes, part),
+            Some(part) => (down, &framing.vertical, t.vertical(), 1, part),
+        };
+        let range = (*blanking.0.get(part)?)?.map(|it| it.saturating_mul(lanes.into()));
+        let length = edges
+            .get(part.saturating_add(1))?
+            .saturating_sub(*edges.get(part)?);
+        let name = names.get(part)?;
+        (!range.contains(length)).then_some(Violation::Porch {
+            name,
+            length,
+            range,
+        })
     }
 
     fn violations_of(&self, row: &Row) -> [Option<Violation<'a>>; 6] {
