@@ -7,10 +7,11 @@
 
 use super::{DisplayMode, Panel};
 use crate::abstractions::{bindings, errno::Errno};
-use core::{mem::MaybeUninit, ptr::NonNull};
+use core::{mem::MaybeUninit, ops::Deref, ptr::NonNull};
 use kernel::{
     error::{from_err_ptr, to_result},
     prelude::*,
+    types::ScopeGuard,
 };
 
 /// What to do to a pipeline.
@@ -43,11 +44,8 @@ impl Panel {
         // follows DRM's rule of backing off on `EDEADLK`. The state is read with its lock held.
         unsafe {
             let commit = || {
-                to_result(bindings::drm_modeset_lock_all_ctx(
-                    (*connector.0).dev,
-                    locks,
-                ))?;
-                let crtc = connector.crtc();
+                to_result(bindings::drm_modeset_lock_all_ctx((**connector).dev, locks))?;
+                let crtc = (*(**connector).state).crtc;
                 to_result(match (!crtc.is_null()).then(&decide).flatten() {
                     None => 0,
                     Some(Change::Restart) => bindings::drm_atomic_helper_reset_crtc(crtc, locks),
@@ -74,8 +72,8 @@ impl Panel {
         let bad = bindings::DRM_MODE_LINK_STATUS_BAD.into();
         // SAFETY: `committing` keeps the connector valid, and it has a state.
         unsafe {
-            bindings::drm_connector_set_link_status_property(connector.0, bad);
-            bindings::drm_sysfs_connector_hotplug_event(connector.0);
+            bindings::drm_connector_set_link_status_property(*connector, bad);
+            bindings::drm_sysfs_connector_hotplug_event(*connector);
         }
         Ok(())
     }
@@ -89,20 +87,23 @@ impl Panel {
         let connector = self.connector().ok()?;
         // SAFETY: The commit has installed its states, and the next waits for it to end.
         unsafe {
-            let crtc = NonNull::new(connector.crtc())?;
+            let crtc = NonNull::new((*(**connector).state).crtc)?;
             let state = (*crtc.as_ptr()).state;
             let mode = &(*state).adjusted_mode;
             (*state).active.then(|| DisplayMode::of(mode))
         }
     }
 
-    fn connector(&self) -> Result<AtomicConnector> {
+    /// A reference to the connector, if it is an atomic driver's and so has a state.
+    fn connector(&self) -> Result<impl Deref<Target = *mut bindings::drm_connector>> {
         let consumers = self.consumers.lock();
-        let id = consumers.connector_id;
+        let id = consumers.connector_id.ok_or(ENODEV)?;
         // SAFETY: The device is valid by the invariants of `Consumers`.
-        let raw = unsafe { bindings::panel_tv_connector_lookup(consumers.drm, id.ok_or(ENODEV)?) };
-        // INVARIANT: The helper takes a reference, and finds only an atomic driver's connector.
-        (!raw.is_null()).then(|| AtomicConnector(raw)).ok_or(ENODEV)
+        let raw = unsafe { bindings::panel_tv_connector_lookup(consumers.drm, id) };
+        // SAFETY: The lookup took this reference, and the guard puts it once.
+        let put = |raw| unsafe { bindings::panel_tv_connector_put(raw) };
+        let guard = (!raw.is_null()).then(|| ScopeGuard::new_with_data(raw, put));
+        guard.ok_or(ENODEV)
     }
 }
 
@@ -125,27 +126,5 @@ unsafe fn set_active(
         });
         bindings::panel_tv_commit_put(commit);
         result
-    }
-}
-
-/// # Invariants
-///
-/// This holds a reference to a connector that has a state.
-struct AtomicConnector(*mut bindings::drm_connector);
-
-impl AtomicConnector {
-    /// # Safety
-    ///
-    /// No commit may replace the connector's state meanwhile.
-    unsafe fn crtc(&self) -> *mut bindings::drm_crtc {
-        // SAFETY: By the type invariants and the safety requirements.
-        unsafe { (*(*self.0).state).crtc }
-    }
-}
-
-impl Drop for AtomicConnector {
-    fn drop(&mut self) {
-        // SAFETY: This holds the reference, by the type invariants.
-        unsafe { bindings::panel_tv_connector_put(self.0) };
     }
 }
