@@ -3,38 +3,32 @@
 //! The panel's sysfs attributes, and its uevents.
 
 use crate::{
-    abstractions::{
-        log,
-        sysfs::{self, Attribute, Show},
-    },
-    controller::{Controller, Running},
+    abstractions::sysfs::{Attribute, Show},
+    controller::Controller,
     signals,
-    spec::{
-        sequencer::{Board, LinkStatus, State},
-        Duty, Mode, Pin,
-    },
+    spec::{Duty, Mode},
 };
 use core::fmt::{self, Write};
-use kernel::{device::Device, prelude::*, str::CString, sync::Arc};
+use kernel::{device::Device, prelude::*, sync::Arc};
 
 const ATTRIBUTES: [(&CStr, Show<Controller>); 14] = [
     (c"model", |it, out| {
         writeln!(out, "{}", it.config.board.panel.model)
     }),
     (c"state", |it, out| {
-        writeln!(out, "{}", status(it).state.name())
+        writeln!(out, "{}", it.status().state.name())
     }),
     (c"fault", |it, out| {
-        writeln!(out, "{}", status(it).state.fault_name())
+        writeln!(out, "{}", it.status().state.fault_name())
     }),
     (c"link", |it, out| {
-        writeln!(out, "{}", status(it).link.name())
+        writeln!(out, "{}", it.status().link.name())
     }),
     (c"duty", |it, out| {
-        writeln!(out, "{}", status(it).duty.map_or(0, Duty::hundredths))
+        writeln!(out, "{}", it.status().duty.map_or(0, Duty::hundredths))
     }),
     (c"mode", |it, out| {
-        show_modes(status(it).mode.as_slice(), out)
+        show_modes(it.status().mode.as_slice(), out)
     }),
     (c"modes", |it, out| show_modes(&it.config.modes, out)),
     (c"limits", show_limits),
@@ -66,67 +60,6 @@ pub(crate) fn create(
         )?;
     }
     Ok(attributes)
-}
-
-/// The attributes that change.
-#[derive(Default)]
-pub(crate) struct Status {
-    state: State,
-    link: LinkStatus,
-    /// The duty on the wire, while the converter is lit.
-    duty: Option<Duty>,
-    mode: Option<Mode>,
-    pub(crate) local_dimming: bool,
-    burn_in: bool,
-}
-
-impl Status {
-    pub(crate) fn of(running: &Running, board: &Board) -> Self {
-        let outputs = running.sequencer.outputs();
-        Self {
-            state: running.sequencer.state(),
-            link: running.sequencer.link_status(board, running.inputs),
-            duty: outputs.pwm.filter(|_| outputs.light),
-            mode: running.mode,
-            local_dimming: running.controls.local_dimming || board.local_dimming_always_on,
-            burn_in: outputs.options.has(Pin::BurnIn),
-        }
-    }
-
-    /// Tells user space what has changed since `before`.
-    pub(crate) fn publish(&self, before: &Self, device: &Device) {
-        let (state, fault) = (self.state.name(), self.state.fault_name());
-        let changes = [
-            (c"state", state != before.state.name()),
-            (c"fault", fault != before.state.fault_name()),
-            (c"link", self.link != before.link),
-            (c"duty", self.duty != before.duty),
-            (c"mode", self.mode != before.mode),
-            (c"local_dimming", self.local_dimming != before.local_dimming),
-            (c"burn_in", self.burn_in != before.burn_in),
-        ];
-        for (name, _) in changes.into_iter().filter(|(_, changed)| *changed) {
-            sysfs::notify(device, name);
-        }
-        if self.state == before.state {
-            return;
-        }
-        if let State::Fault(_) = self.state {
-            log::warn_ratelimited(device, format_args!("fault: {fault}"));
-        }
-        let send = || {
-            let state = CString::try_from_fmt(fmt!("PANEL_STATE={}", state))?;
-            let fault = CString::try_from_fmt(fmt!("PANEL_FAULT={}", fault))?;
-            sysfs::send_change(device, [state, fault])
-        };
-        if let Err(error) = send() {
-            log::warn_ratelimited(device, format_args!("cannot send a uevent: {error:?}"));
-        }
-    }
-}
-
-pub(crate) fn status(controller: &Controller) -> Status {
-    Status::of(&controller.lock(), &controller.config.board)
 }
 
 fn show_modes(modes: &[Mode], out: &mut dyn Write) -> fmt::Result {

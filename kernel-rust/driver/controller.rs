@@ -15,16 +15,16 @@ use crate::{
         alarm::{self, Alarm},
         drm, i2c, log,
     },
-    attributes::Status,
     config::Config,
-    handover::Handover,
+    controls::Controls,
     hardware::Hardware,
-    light::Controls,
     properties::Node,
     spec::{
         sequencer::{Action, Board, Inputs, Sequencer, State},
-        Mode,
+        Mode, Pin,
     },
+    splash::Handover,
+    status::Status,
 };
 use core::time::Duration;
 use kernel::{
@@ -61,7 +61,7 @@ pub(crate) struct Controller {
 /// What the controller's mutex protects.
 pub(crate) struct Running {
     pub(crate) sequencer: Sequencer,
-    pub(crate) hardware: Hardware,
+    pub(crate) hardware: Hardware<Controller>,
     pub(crate) inputs: Inputs,
     pub(crate) controls: Controls,
     /// The mode, if DRM has told one.
@@ -81,6 +81,20 @@ pub(crate) struct Running {
     sensed: Duration,
     recovering: bool,
     published: Status,
+}
+
+impl Running {
+    fn status(&self, board: &Board) -> Status {
+        let outputs = self.sequencer.outputs();
+        Status {
+            state: self.sequencer.state(),
+            link: self.sequencer.link_status(board, self.inputs),
+            duty: outputs.pwm.filter(|_| outputs.light),
+            mode: self.mode,
+            local_dimming: self.controls.local_dimming || board.local_dimming_always_on,
+            burn_in: outputs.options.has(Pin::BurnIn),
+        }
+    }
 }
 
 impl Controller {
@@ -165,6 +179,10 @@ impl Controller {
 
     pub(crate) fn lock(&self) -> MutexGuard<'_, Running> {
         self.state.lock()
+    }
+
+    pub(crate) fn status(&self) -> Status {
+        self.lock().status(&self.config.board)
     }
 
     /// Reads the status pins, and does what is due.
@@ -263,7 +281,7 @@ impl Controller {
         }
         running.recovering = needs_recovery;
 
-        let status = Status::of(running, &config.board);
+        let status = running.status(&config.board);
         // A uevent sets udev to work, which must not come between Vcc and video (T2).
         let before_video =
             running.sequencer.state() == State::Starting && !running.sequencer.has_video();

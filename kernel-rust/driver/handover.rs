@@ -20,44 +20,6 @@ use kernel::time::{delay::fsleep, Delta};
 /// How long a driver may take to finish its probe, or the modeset that it has begun.
 const GRACE: Duration = Duration::from_secs(1);
 
-pub(crate) struct Handover {
-    /// The video is still the bootloader's.
-    pending: bool,
-    /// The light is held out, until DRM has stopped the video.
-    dark: bool,
-    /// The display controller's driver has stopped the bootloader's video.
-    stopped: bool,
-    /// When to give up on a modeset, once that video seems to have gone.
-    deadline: Option<Duration>,
-}
-
-impl Handover {
-    pub(crate) fn new(adopted: bool) -> Self {
-        Self {
-            pending: adopted,
-            dark: false,
-            stopped: false,
-            deadline: None,
-        }
-    }
-
-    pub(crate) fn is_dark(&self) -> bool {
-        self.dark
-    }
-
-    pub(crate) fn video_replaced(&mut self) {
-        self.pending = false;
-    }
-
-    pub(crate) fn needs_restart(&self) -> bool {
-        self.dark && !self.pending
-    }
-
-    pub(crate) fn end(&mut self) {
-        *self = Self::new(false);
-    }
-}
-
 impl Controller {
     /// The display controller cannot finish its probe until the panel is registered.
     pub(crate) fn hand_over_at_probe(&self) {

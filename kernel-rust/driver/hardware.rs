@@ -5,7 +5,6 @@
 use crate::{
     abstractions::{alarm::Alarm, backlight::Gate, gpio, pwm::Pwm, trace},
     config::{gpio_property, Config},
-    controller::Controller,
     properties::Node,
     spec::{
         sequencer::{Action, Inputs, Outputs},
@@ -19,8 +18,9 @@ use kernel::{
     sync::Arc,
 };
 
-pub(crate) struct Hardware {
-    status: KVec<(Pin, gpio::Input<Controller>)>,
+/// `T` is what hears the alarm.
+pub(crate) struct Hardware<T> {
+    status: KVec<(Pin, gpio::Input<T>)>,
     options: KVec<(Pin, gpio::Output)>,
     light: Light,
     glasses: Option<gpio::Sampled>,
@@ -36,14 +36,14 @@ enum Light {
     Board(Gate),
 }
 
-impl Hardware {
+impl<T: Send + Sync> Hardware<T> {
     /// Gets every resource, and changes none. A status pin that changes rings `alarm`.
     ///
     /// The GPIOs come last: releasing one, if the probe is deferred, may disturb a lit panel.
     pub(crate) fn get(
         device: &Device<Bound>,
         config: &Config,
-        alarm: &Arc<Alarm<Controller>>,
+        alarm: &Arc<Alarm<T>>,
     ) -> Result<Self> {
         let node = Node::of(device)?;
         let supplies = config.board.panel.supplies;

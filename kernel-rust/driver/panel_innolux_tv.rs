@@ -29,6 +29,7 @@ mod bus;
 mod commands;
 mod config;
 mod controller;
+mod controls;
 mod datasheet;
 mod display;
 mod handover;
@@ -38,6 +39,8 @@ mod properties;
 mod signals;
 #[path = "../spec/src/spec.rs"]
 pub mod spec;
+mod splash;
+mod status;
 mod supply;
 mod system;
 mod tcon_attributes;
@@ -94,19 +97,19 @@ struct Tv {
     _backlight: Option<backlight::Registration<Controller>>,
     _tcon_attributes: KVec<Attribute<Controller>>,
     _attributes: KVec<Attribute<Controller>>,
-    running: Running,
+    started: Started,
     /// It goes last, as it waits for whoever has the adapter open.
     _gate: Option<bus::Gate>,
 }
 
 /// A controller with its alarms connected. Dropping it runs the off sequence.
-struct Running {
+struct Started {
     controller: Arc<Controller>,
     _sender: Connection<Controller>,
     _steps: Connection<Controller>,
 }
 
-impl Drop for Running {
+impl Drop for Started {
     fn drop(&mut self) {
         self.controller.come_to_rest();
     }
@@ -115,7 +118,7 @@ impl Drop for Running {
 impl Tv {
     fn new(device: &Device<Bound>, panel: &Panel) -> Result<Self> {
         let controller = Controller::new(device, config::Config::read(device, panel)?)?;
-        let running = Running {
+        let started = Started {
             _sender: Connection::new(controller.sender.clone(), controller.clone()),
             _steps: Connection::new(controller.steps.clone(), controller.clone()),
             controller: controller.clone(),
@@ -136,7 +139,7 @@ impl Tv {
             _backlight: backlight,
             _tcon_attributes: tcon_attributes,
             _attributes: attributes,
-            running,
+            started,
             _gate: gate,
         })
     }
@@ -165,21 +168,21 @@ impl platform::Driver for Driver {
     }
 
     fn unbind<'bound>(_device: &'bound platform::Device<Core<'_>>, this: Pin<&Self>) {
-        this.tv.running.controller.stop_leftover_video();
+        this.tv.started.controller.stop_leftover_video();
     }
 }
 
 impl PowerDriver for Driver {
     fn shutdown(&self) {
-        self.tv.running.controller.shut_down();
+        self.tv.started.controller.shut_down();
     }
 
     fn suspend(&self) {
-        self.tv.running.controller.suspend();
+        self.tv.started.controller.suspend();
     }
 
     fn resume(&self) {
-        self.tv.running.controller.resume();
+        self.tv.started.controller.resume();
     }
 }
 

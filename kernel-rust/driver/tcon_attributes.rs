@@ -4,7 +4,6 @@
 
 use crate::{
     abstractions::{alarm, errno::Errno, sysfs::Attribute},
-    attributes::status,
     controller::{Controller, Running},
     spec::{sequencer::Service, Pin, Pins},
 };
@@ -24,7 +23,7 @@ pub(crate) fn create(device: &Device, controller: &Arc<Controller>) -> Result<Fi
     if wired.has(Pin::LocalDimming) || config.board.local_dimming_always_on {
         add(
             c"local_dimming",
-            |it, out| writeln!(out, "{}", u8::from(status(it).local_dimming)),
+            |it, out| writeln!(out, "{}", u8::from(it.status().local_dimming)),
             Some(store_local_dimming),
         )?;
         add(c"dimmer", |it, out| writeln!(out, "{}", dimmer(it)), None)?;

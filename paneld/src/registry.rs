@@ -2,24 +2,19 @@
 
 //! The panels that are there, and their numbers on the bus.
 
-use crate::{
-    hardware::Hardware,
-    keys::Press,
-    panel::{Panel, Shared},
-};
+use crate::{hardware::Hardware, keys::Press, shared::Shared, task::Task};
 use paneld_interfaces::ROOT;
 use std::{
     collections::HashMap,
     path::{Path, PathBuf},
     sync::Arc,
 };
-use tokio::task::JoinHandle;
 
 pub struct Registry {
     shared: Arc<Shared>,
     /// Each device that has been seen. Its place is its number, which it gets back if it returns.
     numbers: Vec<PathBuf>,
-    running: HashMap<PathBuf, (Arc<Panel>, JoinHandle<()>)>,
+    running: HashMap<PathBuf, Task>,
 }
 
 impl Registry {
@@ -34,7 +29,7 @@ impl Registry {
     pub async fn add(&mut self, device: PathBuf, hardware: Arc<dyn Hardware>) {
         let instance = &hardware.description().instance;
         match self.running.get(&device) {
-            Some((panel, _)) if panel.hardware.description().instance == *instance => return,
+            Some(task) if task.panel.hardware.description().instance == *instance => return,
             _ => self.remove(&device).await,
         }
         let number = self
@@ -45,7 +40,7 @@ impl Registry {
                 self.numbers.push(device.clone());
                 self.numbers.len() - 1
             });
-        match Panel::start(
+        match Task::start(
             self.shared.clone(),
             format!("{ROOT}/panel{number}"),
             hardware,
@@ -58,9 +53,8 @@ impl Registry {
     }
 
     pub async fn remove(&mut self, device: &Path) {
-        if let Some((panel, task)) = self.running.remove(device) {
-            panel.stop();
-            if let Err(error) = task.await {
+        if let Some(task) = self.running.remove(device) {
+            if let Err(error) = task.stop().await {
                 log::error!("the task of {} failed: {error}", device.display());
             }
         }
@@ -68,17 +62,17 @@ impl Registry {
 
     /// Keys act on every panel.
     pub fn press(&self, press: Press) {
-        for (panel, _) in self.running.values() {
-            press.apply(&panel.backlight, &self.shared.config().keys);
+        for task in self.running.values() {
+            press.apply(&task.panel.backlight, &self.shared.config().keys);
         }
     }
 
     pub fn follow(&self) {
-        self.running.values().for_each(|(panel, _)| panel.follow());
+        self.running.values().for_each(|task| task.panel.follow());
     }
 
     pub fn heartbeat(&self) {
-        self.running.values().for_each(|(panel, _)| panel.wake());
+        self.running.values().for_each(|task| task.panel.wake());
     }
 
     /// Saves each panel's state. The picture stays as it is.

@@ -6,7 +6,7 @@ use crate::{
     call_error::Result,
     hardware::{Dimming, Hardware, Status},
     local_dimming::LocalDimming,
-    panel::Shared,
+    shared::Shared,
     stereo::Stereo,
     store::{Settings, State},
     tcon::Tcon,

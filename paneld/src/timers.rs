@@ -1,58 +1,20 @@
 // SPDX-License-Identifier: MIT OR GPL-2.0
 
-//! Things that a task can wait for.
+//! Times that a task can wait for.
 
+use crate::readable::Source;
 use nix::sys::{
     time::TimeSpec,
     timerfd::{ClockId, Expiration, TimerFd, TimerFlags, TimerSetTimeFlags},
 };
-use std::{
-    future, io,
-    os::fd::{AsFd, AsRawFd, RawFd},
-    time::Duration,
-};
-use tokio::{
-    io::{unix::AsyncFd, Interest},
-    time::{self, Instant},
-};
+use std::{future, io, time::Duration};
+use tokio::time::{self, Instant};
 
 /// Waits until `time`, or for ever.
 pub async fn sleep_until(time: Option<Instant>) {
     match time {
         Some(time) => time::sleep_until(time).await,
         None => future::pending().await,
-    }
-}
-
-/// A file descriptor that becomes readable.
-pub struct Source<T: AsFd>(AsyncFd<Owner<T>>);
-
-impl<T: AsFd + 'static> Source<T> {
-    #[allow(
-        deprecated,
-        reason = "it is unsound only for a borrowed descriptor, and its successor is unsafe"
-    )]
-    pub fn new(source: T) -> io::Result<Self> {
-        AsyncFd::with_interest(Owner(source), Interest::READABLE).map(Self)
-    }
-
-    /// Waits until `take`, which must not block, finds something.
-    pub async fn next<R>(&self, take: impl Fn(&T) -> Option<R>) -> io::Result<R> {
-        loop {
-            let mut ready = self.0.readable().await?;
-            match take(&ready.get_inner().0) {
-                Some(taken) => return Ok(taken),
-                None => ready.clear_ready(),
-            }
-        }
-    }
-}
-
-struct Owner<T>(T);
-
-impl<T: AsFd> AsRawFd for Owner<T> {
-    fn as_raw_fd(&self) -> RawFd {
-        self.0.as_fd().as_raw_fd()
     }
 }
 
@@ -92,9 +54,7 @@ impl WallClock {
             TimerSetTimeFlags::TFD_TIMER_ABSTIME | TimerSetTimeFlags::TFD_TIMER_CANCEL_ON_SET;
         match self
             .0
-             .0
-            .get_ref()
-            .0
+            .get()
             .set(Expiration::OneShot(TimeSpec::new(time, 0)), flags)
         {
             // It has been set all the same.

@@ -18,9 +18,12 @@ impl BurnIn1 {
     async fn lease(&self, call: &Header<'_>, seconds: u32) -> Result<()> {
         let length = Duration::from_secs(seconds.into());
         self.0
-            .run_job(Some(call), Action::Service, move |hardware| {
-                Ok(hardware.lease(Service::BurnIn, length)?)
-            })
+            .shared
+            .access
+            .check(Some(call), Action::Service)
+            .await?;
+        let tcon = &self.0.features.tcon;
+        tcon.run(move |hardware| Ok(hardware.lease(Service::BurnIn, length)?))
             .await
     }
 }

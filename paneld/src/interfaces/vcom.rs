@@ -23,10 +23,12 @@ impl Vcom1 {
     ) -> Result<T> {
         let (vcom, bank) = (self.1.clone(), self.1.bank(bank)?);
         self.0
-            .run_job(Some(call), Action::Service, move |hardware| {
-                job(&vcom, hardware, bank)
-            })
-            .await
+            .shared
+            .access
+            .check(Some(call), Action::Service)
+            .await?;
+        let tcon = &self.0.features.tcon;
+        tcon.run(move |hardware| job(&vcom, hardware, bank)).await
     }
 }
 

@@ -1,0 +1,50 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! What user space has asked of the light.
+
+use crate::{
+    config::Config,
+    spec::{
+        sequencer::{Board, Sequencer},
+        Duty, Pin,
+    },
+};
+
+/// What decides whether the light is wanted, and how bright.
+#[derive(Clone, Copy)]
+pub(crate) struct Controls {
+    pub(crate) brightness: u32,
+    pub(crate) blanked: bool,
+    /// The level wanted on LD_EN.
+    pub(crate) local_dimming: bool,
+    /// The system is going down or to sleep.
+    pub(crate) inhibited: bool,
+}
+
+impl Controls {
+    /// Starts from what the bootloader left, so that the picture does not change.
+    pub(crate) fn new(config: &Config, sequencer: &Sequencer) -> Self {
+        let (board, found) = (&config.board, sequencer.outputs());
+        let left = found.pwm.filter(|_| sequencer.has_video());
+        let duty = match sequencer.is_duty_pinned(board) {
+            true if board.dims_by_i2c && left.is_none() => config.default_duty,
+            true => Duty::FULL,
+            false => left.unwrap_or(config.default_duty),
+        };
+        Self {
+            brightness: duty.hundredths().max(1),
+            blanked: false,
+            local_dimming: match sequencer.has_video() {
+                true => found.options.has(Pin::LocalDimming),
+                false => board.panel.starts_with_local_dimming(),
+            },
+            inhibited: false,
+        }
+    }
+
+    pub(crate) fn apply_to(&self, sequencer: &mut Sequencer, board: &Board, held_dark: bool) {
+        let lit = self.brightness > 0 && !self.blanked && !self.inhibited && !held_dark;
+        sequencer.set_backlight(lit, Duty::from_hundredths(self.brightness));
+        sequencer.set_local_dimming(board, self.local_dimming);
+    }
+}

@@ -1,0 +1,113 @@
+// SPDX-License-Identifier: MIT OR GPL-2.0
+
+//! One panel's task: it runs fades, follows the hardware and the sensors, announces and saves.
+
+use crate::{
+    hardware::{Hardware, Status},
+    interfaces::Announcer,
+    panel::Panel,
+    shared::Shared,
+    store::Store,
+    surroundings::Surroundings,
+    timers::sleep_until,
+};
+use anyhow::Result;
+use std::sync::Arc;
+use tokio::{
+    sync::{oneshot, watch},
+    task::JoinHandle,
+};
+
+pub struct Task {
+    pub panel: Arc<Panel>,
+    /// Dropping it ends the task.
+    running: oneshot::Sender<()>,
+    handle: JoinHandle<()>,
+}
+
+impl Task {
+    /// Restores the panel's state, and puts it on the bus as `object`.
+    pub async fn start(
+        shared: Arc<Shared>,
+        object: String,
+        hardware: Arc<dyn Hardware>,
+    ) -> Result<Self> {
+        let description = hardware.description();
+        let (name, model) = (description.name.as_str(), description.model.as_str());
+        let (store, saved) = Store::open(&shared.state_dir, name, model);
+        let mut surroundings = shared.surroundings.subscribe();
+        let now = *surroundings.borrow_and_update();
+        let panel = Arc::new(Panel::new(shared, hardware.clone(), saved.as_ref(), &now)?);
+        log::info!(panel = name, panel_model = model, panel_object = object.as_str(); "found {model} as {object}");
+        let announcer = Announcer::publish(&panel, object).await?;
+        let (running, ended) = oneshot::channel();
+        let handle = tokio::spawn(run(panel.clone(), announcer, store, surroundings, ended));
+        Ok(Self {
+            panel,
+            running,
+            handle,
+        })
+    }
+
+    /// Returns when the panel has been saved, and has left the bus.
+    pub async fn stop(self) -> Result<()> {
+        drop(self.running);
+        Ok(self.handle.await?)
+    }
+}
+
+async fn run(
+    panel: Arc<Panel>,
+    mut announcer: Announcer,
+    mut store: Store,
+    mut surroundings: watch::Receiver<Surroundings>,
+    mut ended: oneshot::Receiver<()>,
+) {
+    let Panel {
+        backlight,
+        features,
+        hardware,
+        ..
+    } = &*panel;
+    let mut logged = Status::default();
+    loop {
+        let next_write = backlight.advance();
+        // This fails only once the driver has gone, and udev is about to say so.
+        if let Ok(status) = hardware.status() {
+            backlight.count_hours(status.duty > 0.0);
+            backlight.follow_mode(&panel.shared.config(), &status);
+            features.follow_heat(backlight.is_capped(), hardware.dimming());
+            features.follow(&status);
+            log_change(&hardware.description().name, &logged, &status);
+            announcer
+                .announce(&panel, &status, next_write.is_some())
+                .await;
+            logged = status;
+        }
+        let next_save = store.consider(panel.state());
+        tokio::select! {
+            () = hardware.changed() => {}
+            () = panel.woken() => {}
+            () = sleep_until(next_write.into_iter().chain(next_save).min()) => {}
+            Ok(()) = surroundings.changed() => panel.follow(),
+            _ = &mut ended => break,
+        }
+    }
+    backlight.abandon();
+    features.stop();
+    store.finish(panel.state()).await;
+    announcer.withdraw().await;
+}
+
+fn log_change(name: &str, before: &Status, now: &Status) {
+    let (state, fault) = (now.state.as_str(), now.fault.as_str());
+    if (before.state.as_str(), before.fault.as_str()) == (state, fault) {
+        return;
+    }
+    match fault {
+        "none" => log::info!(panel = name, panel_state = state; "{name} is {state}"),
+        _ => {
+            log::warn!(panel = name, panel_state = state, panel_fault = fault; "{name} has a fault: {fault}")
+        }
+    }
+}
