@@ -2,11 +2,11 @@
 
 //! `cargo xtask demo`.
 
-use crate::product;
+use crate::{product, strip::Strip};
 use anyhow::{ensure, Context, Result};
 use panel_spec::Panel;
 use std::{fs, time::Instant};
-use virtual_tv::{repository, Board, Guest, Tv};
+use virtual_tv::{panel::Line, repository, Board, Guest, Tv};
 
 const OBJECT: &str = "org.paneld.Paneld1 /org/paneld/Paneld1/panel0";
 
@@ -32,11 +32,16 @@ pub fn run(panel: &'static Panel) -> Result<()> {
         timing.vdisplay,
         timing.rate()
     );
+    let mut strip = Strip::default();
+    strip.add(&mut tv, "Off", "no mode is set")?;
     // modetest holds the mode until its input ends.
     show(
         &mut tv,
         &format!("sleep infinity | modetest -M virtual-display -s {connector}:{mode} >/dev/null &"),
     )?;
+    tv.panel()
+        .wait_until("video runs", |it| it.level(Line::Video))?;
+    strip.add(&mut tv, "Vcc and video on", "the light waits out T5")?;
     tv.sh("eventually prints 's \"on\"' bus get-property Panel1 State")?;
     show(
         &mut tv,
@@ -52,11 +57,17 @@ pub fn run(panel: &'static Panel) -> Result<()> {
         )?;
         let duty = tv.trace()?.duties().pop().context("the PWM never ran")?;
         println!("(the PWM's duty is now {duty:.1} %)");
+        strip.add(
+            &mut tv,
+            &format!("Brightness {brightness}"),
+            &format!("duty {duty:.1} %"),
+        )?;
     }
 
     show(&mut tv, "pkill modetest")?;
     tv.sh("stop_modetest")?;
     tv.panel().wait_until_off()?;
+    strip.add(&mut tv, "Off again", "light, then video, then Vcc")?;
     println!("\n(again, at once, to show that the driver waits out the off time)");
     tv.display().set_mode(timing)?;
     tv.panel().wait_until_lit()?;
@@ -69,14 +80,12 @@ pub fn run(panel: &'static Panel) -> Result<()> {
         panel.model
     );
     let diagram = repository().join("target/demo.svg");
-    fs::write(
-        &diagram,
-        trace.draw(
-            &format!("Power sequence of {} in the virtual TV", panel.model),
-            &report,
-        ),
-    )?;
-    println!("The timing diagram is {}", diagram.display());
+    let title = format!("Power sequence of {} in the virtual TV", panel.model);
+    fs::write(&diagram, strip.above(&trace.draw(&title, &report))?)?;
+    println!(
+        "The screen and the timing diagram are in {}",
+        diagram.display()
+    );
     ensure!(
         report.passed(),
         "a rule was broken. If it is a maximum, try again on an idle machine."

@@ -4,12 +4,16 @@
 
 mod bench;
 mod check;
+mod debs;
 mod demo;
+mod install;
 mod manual;
 mod package;
+mod paths;
 mod product;
 mod setup;
 mod step;
+mod strip;
 mod vm;
 
 use anyhow::Result;

@@ -3,7 +3,7 @@
 //! Builds the checkout for arm64, and puts it in the guest's image.
 
 use crate::{
-    package,
+    debs,
     setup::{self, kernel::Kernel},
     step::Step,
 };
@@ -45,20 +45,34 @@ pub fn build(guest: Guest) -> Result<()> {
     let kernel = Kernel::of(guest)?;
     build_modules(guest, &kernel)?;
     let programs = build_programs("arm64", TARGET, &PROGRAMS)?;
-    package::build_for_board(guest, &kernel, &programs)?;
+    debs::build_for_board(guest, &kernel, &programs)?;
 
-    let mut image = Toolchain::enter().command("tests/virtual-tv/guest/build-image");
+    assemble(guest, &kernel, None)
+}
+
+/// After [`build`], writes `root.img` in `dir`: the guest's disk, with the packages in `dir` too.
+pub fn build_disk_with(guest: Guest, dir: &Path) -> Result<()> {
+    assemble(guest, &Kernel::of(guest)?, Some(dir))
+}
+
+fn assemble(guest: Guest, kernel: &Kernel, extras: Option<&Path>) -> Result<()> {
+    let mut toolchain = Toolchain::enter();
+    if let Some(dir) = extras {
+        toolchain = toolchain.bind(dir, "/tmp/extras");
+    }
+    let mut image = toolchain.command("tests/virtual-tv/guest/build-image");
     image.args([
         &guest.dir_inside(),
         &kernel.image,
         &kernel.modules,
         &kernel.release,
     ]);
-    image.arg(programs);
-    let advice = "Check that 1 GB is free.";
+    image
+        .arg(programs_dir(TARGET))
+        .args(extras.map(|_| "/tmp/extras"));
     Step {
         title: "Assembling the guest",
-        advice,
+        advice: "Check that 1 GB is free, beside the size of any packages that you add.",
     }
     .run(&mut image)
 }
@@ -183,7 +197,11 @@ fn build_programs(architecture: &str, target: &str, packages: &[&str]) -> Result
         advice: CODE_ADVICE,
     }
     .run(&mut cargo)?;
-    Ok(format!("/src/target/guest/{target}/release"))
+    Ok(programs_dir(target))
+}
+
+fn programs_dir(target: &str) -> String {
+    format!("/src/target/guest/{target}/release")
 }
 
 /// The cargo that runs this task, in the checkout.

@@ -2,11 +2,18 @@
 
 //! `cargo xtask vm`.
 
-use crate::product;
-use anyhow::Result;
+use crate::{
+    install::{self, Package},
+    paths, product,
+};
+use anyhow::{anyhow, Context, Result};
 use panel_spec::Panel;
-use std::{fs, io, path::PathBuf, process::ExitCode};
-use virtual_tv::{Board, Guest, Transmitter, Tv};
+use std::{
+    fs, io,
+    path::{Path, PathBuf},
+    process::ExitCode,
+};
+use virtual_tv::{repository, Board, Guest, Transmitter, Tv};
 
 #[derive(clap::Args)]
 pub struct Options {
@@ -23,46 +30,86 @@ pub struct Options {
     /// lvds-codec
     #[arg(long, value_name = "DRIVER")]
     transmitter: Option<Transmitter>,
+    /// Add Debian packages to the guest, by name or as .deb files
+    #[arg(long, value_name = "PACKAGE,...", value_delimiter = ',', value_parser = Package::parse)]
+    install: Vec<Package>,
+    /// Apply this device-tree overlay on top of the board
+    #[arg(long, value_name = "FILE", value_parser = paths::existing_file)]
+    overlay: Vec<PathBuf>,
+    /// Show this folder at /mnt/host, writable
+    #[arg(long, value_name = "DIR", value_parser = paths::existing_dir)]
+    share: Option<PathBuf>,
+    /// When the script ends, write a PNG of what a viewer would see
+    #[arg(long, value_name = "FILE", requires = "run", value_parser = paths::file_to_write)]
+    screenshot: Option<PathBuf>,
 }
 
 impl Options {
     /// The board and the script, or what is wrong with the options.
-    fn read(self) -> Result<(Board, Option<String>), String> {
-        let panel = Box::leak(self.panel);
+    fn read(&self) -> Result<(Board, Option<String>)> {
+        let panel = Box::leak(self.panel.clone());
         let mut board = Board::new(panel);
         if let Some(transmitter) = self.transmitter {
-            transmitter.check(panel)?;
+            transmitter.check(panel).map_err(|why| anyhow!(why))?;
             board = board.with_transmitter(transmitter);
         }
-        let script = self.run.map(|path| {
-            fs::read_to_string(&path)
-                .map_err(|error| format!("cannot read the script {}: {error}", path.display()))
+        board = self
+            .overlay
+            .iter()
+            .cloned()
+            .fold(board, Board::with_overlay);
+        board = self.share.iter().cloned().fold(board, Board::with_share);
+        let script = self.run.as_ref().map(|path| {
+            fs::read_to_string(path)
+                .with_context(|| format!("cannot read the script {}", path.display()))
         });
         Ok((board, script.transpose()?))
+    }
+
+    /// Tries the overlays and fetches the packages, into `dir`.
+    fn gather(&self, board: &Board, dir: &Path) -> Result<()> {
+        board.build_device_tree(dir)?;
+        match self.install.is_empty() {
+            true => Ok(()),
+            false => install::fetch(&self.install, dir),
+        }
     }
 }
 
 pub fn run(options: Options) -> Result<ExitCode> {
-    let (model, judge) = (options.panel.model, options.judge);
-    let (board, script) = match options.read() {
-        Ok(read) => read,
-        Err(why) => {
-            eprintln!("error: {why}");
-            return Ok(ExitCode::from(2));
-        }
+    let refuse = |why: anyhow::Error| {
+        eprintln!("error: {why:#}");
+        Ok(ExitCode::from(2))
     };
-    product::build(Guest::from_environment())?;
-    eprintln!("==> Booting the virtual TV with {model}");
+    let (mut board, script) = match options.read() {
+        Ok(read) => read,
+        Err(why) => return refuse(why),
+    };
+    let guest = Guest::from_environment();
+    product::build(guest)?;
+    let dir = tempfile::tempdir_in(repository().join("target"))?;
+    if let Err(why) = options.gather(&board, dir.path()) {
+        return refuse(why);
+    }
+    if !options.install.is_empty() {
+        product::build_disk_with(guest, dir.path())?;
+        board = board.with_disk(dir.path().join("root.img"));
+    }
+    eprintln!("==> Booting the virtual TV with {}", options.panel.model);
     match script {
-        Some(script) => run_script(Tv::boot(board)?, &script, judge),
+        Some(script) => run_script(Tv::boot(board)?, &script, &options),
         None => open_shell(Tv::boot_on_terminal(board)?),
     }
 }
 
-fn run_script(mut tv: Tv, script: &str, judge: bool) -> Result<ExitCode> {
+fn run_script(mut tv: Tv, script: &str, options: &Options) -> Result<ExitCode> {
     tv.wait_for_ever()?;
     let status = tv.relay(script, &mut io::stdout(), &mut io::stderr())?;
-    if judge {
+    if let Some(file) = &options.screenshot {
+        fs::write(file, tv.screenshot()?.to_png()?)
+            .with_context(|| format!("cannot write {}", file.display()))?;
+    }
+    if options.judge {
         let report = tv.trace()?.judge();
         println!("\n{report}");
         if report.violations().next().is_some() {

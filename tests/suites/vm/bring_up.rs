@@ -39,8 +39,8 @@ const BAD_TABLES: &[(&str, &str, &str)] = &[
         "vsync-len of row-0 has its minimum above",
     ),
     (
-        "vcc-off-ms",
-        "vcc-off-us = <1>; vcc-off-ms",
+        "vcc-off-ms = <1000>;",
+        "vcc-off-us = <1>; vcc-off-ms = <1000>;",
         "vcc-off-us is given in milliseconds too",
     ),
     (

@@ -3,23 +3,21 @@
 //! What compositors and touchscreens learn of the panel.
 
 use crate::support::*;
+use virtual_tv::{Key, Picture};
 
 #[test]
-fn weston_lights_the_panel_and_knows_what_it_is() -> Result<()> {
-    let panel = &V580HK1_LE6;
-    let tv = &mut Tv::boot(Board::new(panel))?;
+fn weston_lights_names_blanks_and_recovers_the_panel() -> Result<()> {
+    let panel = &V400DJ1_KS5;
+    let tv = &mut Tv::boot(Board::new(panel).with_remote())?;
     let edid = "od -An -v -tu1 /sys/class/drm/card0-LVDS-1/edid";
-    let info = tv.sh(
-        "export XDG_RUNTIME_DIR=/run/weston WAYLAND_DISPLAY=tv; mkdir -m 700 $XDG_RUNTIME_DIR
-         seatd >/dev/null 2>&1 &
-         eventually test -e /run/seatd.sock
-         WAYLAND_DISPLAY= weston --backend=drm --renderer=pixman --shell=kiosk --socket=tv \
-             --continue-without-input >/run/weston/log 2>&1 &
-         eventually wayland-info -i wl_output || cat /run/weston/log",
-    )?;
+    let info = tv.sh(&format!(
+        "{}\neventually wayland-info -i wl_output || cat /run/weston/log",
+        weston(0)
+    ))?;
+    let (width, height) = panel.size_mm;
     for part in [
-        "model: 'V580HK1-LE6'",
-        "physical_width: 1270 mm, physical_height: 721 mm",
+        "model: 'V400DJ1-KS5'",
+        &format!("physical_width: {width} mm, physical_height: {height} mm"),
         "subpixel_orientation: horizontal rgb",
     ] {
         assert_contains(&info, part);
@@ -32,8 +30,64 @@ fn weston_lights_the_panel_and_knows_what_it_is() -> Result<()> {
     assert_eq!(bytes, panel.edid(&preferred(panel)).bytes());
     let modes = tv.sh("wc -l </sys/class/drm/card0-LVDS-1/modes")?;
     assert_eq!(modes, panel.modes().count().to_string());
-    assert_unharmed(tv, &[Rule::VideoToLight]);
+
+    // The driver restarts the output under Weston, whose picture comes back.
+    tv.sh("panelctl brightness 100")?;
+    wait_for_desktop(tv)?;
+    tv.panel().inject(|faults| faults.no_lock = true);
+    tv.panel()
+        .wait_until("the light goes out", |it| !it.is_lit())?;
+    assert!(is_all(&tv.screenshot()?, [0; 3]));
+    tv.panel()
+        .wait_until("the power is cut", |it| it.count(Line::Vcc, false) > 0)?;
+    tv.panel().inject(|faults| faults.no_lock = false);
+    tv.panel().wait_until_lit()?;
+    wait_for_desktop(tv)?;
+
+    // At a quarter of the light, a value is 0.25 ^ (1 / 2.2) of itself.
+    tv.sh("brightnessctl -q -c backlight set 25%")?;
+    assert!(is_all(&tv.screenshot()?, [0x11, 0x44, 0x88]));
+
+    tv.sh("pkill -x weston; eventually eval '! pgrep -x weston'")?;
+    tv.panel().wait_until_off()?;
+    tv.sh(&weston(15))?;
+    tv.panel().wait_until_lit()?;
+    tv.panel().wait_until_off()?;
+    tv.sh("pgrep -x weston")?;
+    tv.remote().tap(Key::BrightnessUp)?;
+    tv.panel().wait_until_lit()?;
+    assert_unharmed(
+        tv,
+        &[Rule::VideoToLight, Rule::LightOffToVideoOff, Rule::VccOff],
+    );
     Ok(())
+}
+
+/// Starts Weston with a plain desktop. It blanks after `idle` seconds, unless that is 0.
+fn weston(idle: u32) -> String {
+    format!(
+        "export XDG_RUNTIME_DIR=/run/weston WAYLAND_DISPLAY=tv; mkdir -p -m 700 $XDG_RUNTIME_DIR
+         printf '%s\\n' [shell] background-color=0xff2080ff panel-position=none locking=false \\
+             startup-animation=none >/run/weston/weston.ini
+         pgrep seatd >/dev/null || seatd >/dev/null 2>&1 &
+         eventually test -e /run/seatd.sock
+         WAYLAND_DISPLAY= weston --backend=drm --renderer=pixman --socket=tv --idle-time={idle} \\
+             --config=/run/weston/weston.ini >/run/weston/log 2>&1 &"
+    )
+}
+
+fn wait_for_desktop(tv: &mut Tv) -> Result<()> {
+    for _ in 0..50 {
+        if is_all(&tv.screenshot()?, [0x20, 0x80, 0xff]) {
+            return Ok(());
+        }
+        tv.sh("sleep 1")?;
+    }
+    anyhow::bail!("no desktop:\n{}", tv.sh("cat /run/weston/log")?)
+}
+
+fn is_all(picture: &Picture, colour: [u8; 3]) -> bool {
+    picture.subpixels.chunks(3).all(|pixel| pixel == colour)
 }
 
 #[test]

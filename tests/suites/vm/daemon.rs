@@ -237,7 +237,7 @@ fn the_service_is_hardened_quiet_and_loses_nothing_on_a_full_disk() -> Result<()
     tv.sh("systemd-analyze security --threshold=25 paneld")?;
     light(tv, preferred(&V400DJ1_KS5))?;
     assert_contains(
-        &run_examples(tv, "daemon.md")?,
+        &run_example(tv, "daemon.md", 0)?,
         "panel0: v400dj1-ks5\n  state       on",
     );
     assert_eq!(tv.sh("panelctl brightness")?, "40");

@@ -59,7 +59,7 @@ fn v580hk1_switches_in_the_dark_and_restores_its_demo() -> Result<()> {
         Some(&(0x61, vec![0x01, 0x00]))
     );
 
-    assert_eq!(run_examples(tv, "local-dimming.md")?, "on");
+    assert_eq!(run_example(tv, "t-con.md", 0)?, "on");
     assert_unharmed(
         tv,
         &[Rule::LocalDimmingWhileLit, Rule::VideoToI2c, Rule::BlonOff],

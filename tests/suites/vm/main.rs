@@ -27,4 +27,5 @@ mod system;
 mod transmitters;
 mod unbinding;
 mod usage;
+mod users_ci;
 mod vcom;

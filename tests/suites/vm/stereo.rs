@@ -67,7 +67,7 @@ fn the_eye_follows_the_vblank_sequence_whatever_the_daemon_goes_through() -> Res
     tv.sh("bus set-property Stereo1 SwapEyes b true")?;
     assert_eq!(left_parity(tv)?, 0);
 
-    assert_contains(&run_examples(tv, "3d.md")?, "on; ");
+    assert_contains(&run_example(tv, "t-con.md", 1)?, "on; ");
     assert_eq!(counter(tv, "GlassesErrors")?, 0);
     tv.panel().inject(|faults| faults.glasses_stick = true);
     tv.sh("eventually eval '! prints \"t 0\" bus get-property Stereo1 GlassesErrors'")?;

@@ -105,15 +105,17 @@ pub fn rebind_panel(tv: &mut Tv, meanwhile: impl FnOnce(&mut Tv) -> Result<()>) 
         .map(drop)
 }
 
-/// Runs the first block of code on a page of the manual, and returns what it prints.
-pub fn run_examples(tv: &mut Tv, page: &str) -> Result<String> {
+/// A block of code in `language`, from a page of the manual. The first is number 0.
+pub fn example(page: &str, language: &str, number: usize) -> Result<String> {
     let text = std::fs::read_to_string(virtual_tv::repository().join("docs").join(page))?;
-    tv.sh(text
-        .split("```")
-        .nth(1)
-        .unwrap()
-        .strip_prefix("sh")
-        .unwrap())
+    let blocks = text.split("```").skip(1).step_by(2);
+    let mut blocks = blocks.filter_map(|it| it.strip_prefix(language)?.strip_prefix('\n'));
+    Ok(blocks.nth(number).expect("the page has that block").into())
+}
+
+/// Runs a block of shell code from the manual, and returns what it prints.
+pub fn run_example(tv: &mut Tv, page: &str, number: usize) -> Result<String> {
+    tv.sh(&example(page, "sh", number)?)
 }
 
 pub fn power_ups(tv: &Tv) -> usize {

@@ -76,7 +76,10 @@ fn va00dk1_sets_stores_and_lowers_its_service_pins() -> Result<()> {
     let memory = tv.panel().model().vcom.memory;
     assert_eq!((memory.codes, memory.burns), ([300, 512], 1));
 
-    assert_contains(&run_examples(tv, "vcom.md")?, "2d: 500, within 200 to 800");
+    assert_contains(
+        &run_example(tv, "vcom.md", 0)?,
+        "2d: 500, within 200 to 800",
+    );
 
     // A restart keeps a code that has been set since the power-up.
     tv.sh("panelctl vcom set 650 --bank 3d; systemctl restart paneld")?;
@@ -114,7 +117,17 @@ fn v500hj1_calibrates_by_sensor_and_by_keys() -> Result<()> {
     let tv = &mut Tv::boot(Board::new(panel).with_source(chip).with_source(PHOTODIODE))?;
     assert_refused(tv, "bus call Vcom1 Get s 3d", "not 2d");
 
-    // With no compositor, it lights the panel itself.
+    // With no compositor, it lights the panel itself. The meter holds the pattern there.
+    tv.sh(
+        "panelctl vcom calibrate --meter 'touch /run/reading; exec sleep 50' &>/dev/null &
+        eventually test -e /run/reading; pkill -STOP panelctl",
+    )?;
+    let frame = tv.frame()?.unwrap();
+    assert_eq!((frame.width, frame.height), (1920, 1080));
+    assert!(frame.subpixels == [128, 0].repeat(1920 * 1080 * 3 / 2));
+    tv.sh("pkill -KILL panelctl")?;
+    tv.panel().wait_until_off()?;
+
     let said = tv.sh("panelctl vcom calibrate --sensor photodiode --settle-ms 0 2>&1")?;
     assert!(
         (1..=38).contains(&said.matches("flicker").count()),

@@ -3,7 +3,7 @@
 /*
  * Stands in for a SoC's display controller in the virtual TV.
  *
- * It scans nothing out. It raises a GPIO while its transmitter would send video, so that the
+ * Its frame is in debugfs. It raises a GPIO while its transmitter would send video, so that the
  * virtual panel and the judge can see that. With video-gpios empty, it leaves that to a bridge.
  * These properties give it the habits of real ones:
  *
@@ -39,6 +39,7 @@
 #include <drm/drm_vblank.h>
 
 #include "compat.h"
+#include "frame.h"
 #include "vblank.h"
 
 static bool forgetful;
@@ -279,6 +280,7 @@ static int display_bind(struct device *dev)
 	if (ret)
 		return ret;
 
+	drm_debugfs_add_file(&display->drm, "frame", frame_show, &display->crtc.base);
 	dev_set_drvdata(dev, &display->drm);
 	if (has_habit(&display->drm, "paneld,console"))
 		drm_client_setup(&display->drm, NULL);

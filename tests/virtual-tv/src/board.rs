@@ -6,7 +6,10 @@ use crate::{panel::Line, Guest, Toolchain, Transmitter};
 use anyhow::{ensure, Result};
 use panel_file::Wiring;
 use panel_spec::{panels, Panel};
-use std::{fs, path::Path};
+use std::{
+    fs,
+    path::{Path, PathBuf},
+};
 
 /// A virtual TV to boot. A built-in panel starts with its overlay from `dts/virtual-tv`, and any
 /// other with what `panelctl overlay` writes for it.
@@ -20,6 +23,11 @@ pub struct Board {
     pub(crate) remote: bool,
     /// Device-tree source to add to the overlay.
     changes: String,
+    /// The user's own overlays, which go on top.
+    overlays: Vec<PathBuf>,
+    pub(crate) share: Option<PathBuf>,
+    pub(crate) disk: Option<PathBuf>,
+    pub(crate) counts_instructions: bool,
 }
 
 impl Board {
@@ -32,6 +40,10 @@ impl Board {
             probes: true,
             remote: false,
             changes: String::new(),
+            overlays: Vec::new(),
+            share: None,
+            disk: None,
+            counts_instructions: false,
         }
     }
 
@@ -39,6 +51,31 @@ impl Board {
     pub fn with_source(mut self, source: &str) -> Self {
         self.changes.extend([source, "\n"]);
         self
+    }
+
+    /// Applies a file of device-tree source, or a `.dtbo`, on top of the board. The path is absolute.
+    pub fn with_overlay(mut self, file: PathBuf) -> Self {
+        self.overlays.push(file);
+        self
+    }
+
+    /// Shows a folder of the host at `/mnt/host`.
+    pub fn with_share(mut self, dir: PathBuf) -> Self {
+        self.share = Some(dir);
+        self
+    }
+
+    /// Boots from this disk in place of the guest's own.
+    pub fn with_disk(mut self, image: PathBuf) -> Self {
+        self.disk = Some(image);
+        self
+    }
+
+    /// Gives the guest one CPU, whose every instruction takes a nanosecond. While that is busy, the
+    /// host's noise does not reach the guest's clock.
+    pub fn counting_instructions(mut self) -> Self {
+        self.counts_instructions = true;
+        self.with_kernel_argument("maxcpus=1")
     }
 
     pub fn with_kernel_argument(mut self, argument: &str) -> Self {
@@ -72,6 +109,10 @@ impl Board {
         self.with_source(&format!("&display {{ paneld,{habit}; }};"))
     }
 
+    pub fn with_eye_on_the_soc(self) -> Self {
+        self.with_source(include_str!("../boards/soc-eye-pins.dtsi"))
+    }
+
     pub fn with_touchscreen(self) -> Self {
         self.with_source(include_str!("../boards/touchscreen.dtsi"))
     }
@@ -96,13 +137,15 @@ impl Board {
     /// Starts with video on and the light at 70 %, as after a bootloader's splash screen.
     pub fn left_lit(mut self) -> Self {
         self.left_lit = true;
-        self.with_source(include_str!("../boards/left-lit.dtsi"))
+        // The kernel would cut both supplies if a slow boot took over 30 s to load the driver.
+        self.with_kernel_argument("regulator_ignore_unused")
+            .with_source(include_str!("../boards/left-lit.dtsi"))
     }
 
     /// Applies the overlays to QEMU's own tree, and writes `board.dtb` in `dir`.
-    pub(crate) fn build_device_tree(&self, dir: &Path) -> Result<()> {
+    pub fn build_device_tree(&self, dir: &Path) -> Result<()> {
         let (panel, changes) = (self.panels[0], &self.changes);
-        let overlays = if !panels::ALL.contains(&panel) {
+        let mut overlays = if !panels::ALL.contains(&panel) {
             let backlight = if panel.converter.is_none() {
                 "#include \"board-backlight.dtsi\"\n"
             } else {
@@ -130,8 +173,17 @@ impl Board {
             )?;
             vec!["/vm/board.dtso".into()]
         };
-        let built = Toolchain::enter()
-            .bind(dir, "/vm")
+        let mut toolchain = Toolchain::enter().bind(dir, "/vm");
+        for (index, file) in self.overlays.iter().enumerate() {
+            // It may include what is beside it.
+            let (inside, name) = (
+                format!("/tmp/overlay{index}"),
+                file.file_name().unwrap_or_default(),
+            );
+            toolchain = toolchain.bind_read_only(file.parent().unwrap_or(file), &inside);
+            overlays.push(format!("{inside}/{}", name.to_string_lossy()));
+        }
+        let built = toolchain
             .command("dts/apply")
             .args([
                 &format!("{}/base.dtb", self.guest.dir_inside()),

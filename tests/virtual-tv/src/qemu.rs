@@ -16,9 +16,14 @@ const KERNEL_ARGUMENTS: &str = "console=ttyAMA0 loglevel=5 panic=-1 log_buf_len=
 /// Boots `board`, with its sockets and its device tree in `dir`.
 pub fn command(board: &Board, dir: &Path, interactive: bool) -> Command {
     let guest = board.guest.dir_inside();
-    let mut qemu = Toolchain::enter()
+    let own_disk = board.guest.dir().join("root.img");
+    let mut toolchain = Toolchain::enter()
         .bind(dir, "/vm")
-        .command("qemu-system-aarch64");
+        .bind_read_only(board.disk.as_ref().unwrap_or(&own_disk), "/tmp/root.img");
+    if let Some(share) = &board.share {
+        toolchain = toolchain.bind(share, "/tmp/share");
+    }
+    let mut qemu = toolchain.command("qemu-system-aarch64");
     let options = MACHINE.lines().filter(|line| !line.starts_with('#'));
     qemu.args(options.flat_map(str::split_whitespace));
     let mut option = |name: &str, value: &str| {
@@ -38,8 +43,10 @@ pub fn command(board: &Board, dir: &Path, interactive: bool) -> Command {
             );
         }
     }
-    let disk = format!("if=none,id=root,format=raw,snapshot=on,file={guest}/root.img");
-    option("-drive", &disk);
+    option(
+        "-drive",
+        "if=none,id=root,format=raw,snapshot=on,file=/tmp/root.img",
+    );
     option("-device", "virtio-blk-device,drive=root");
     option("-chardev", "socket,id=agent,path=/vm/agent");
     option("-device", "virtio-serial-device");
@@ -51,6 +58,18 @@ pub fn command(board: &Board, dir: &Path, interactive: bool) -> Command {
     if board.remote {
         option("-chardev", "socket,id=remote,path=/vm/remote");
         option("-device", "vhost-user-input,chardev=remote");
+    }
+
+    if board.share.is_some() {
+        option(
+            "-fsdev",
+            "local,id=share,path=/tmp/share,security_model=none,multidevs=remap",
+        );
+        option("-device", "virtio-9p-device,fsdev=share,mount_tag=host");
+    }
+    if board.counts_instructions {
+        option("-smp", "1");
+        option("-icount", "shift=0");
     }
 
     let mut arguments = vec![KERNEL_ARGUMENTS];

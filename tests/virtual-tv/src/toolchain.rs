@@ -9,12 +9,24 @@ use std::{
     ffi::OsStr,
     path::{Path, PathBuf},
     process::Command,
+    sync::LazyLock,
 };
 
-/// The checkout.
+/// The checkout. A built one may have been copied, so this goes by where cargo runs the program.
 pub fn repository() -> &'static Path {
-    let crate_dir = Path::new(env!("CARGO_MANIFEST_DIR"));
-    crate_dir.ancestors().nth(2).unwrap_or(crate_dir)
+    static FOUND: LazyLock<PathBuf> = LazyLock::new(|| {
+        let starts = [
+            env::var_os("CARGO_MANIFEST_DIR").map(PathBuf::from),
+            env::current_dir().ok(),
+            env::current_exe().ok(),
+        ];
+        let mut dirs = starts.iter().flatten().flat_map(|start| start.ancestors());
+        let found = dirs.find(|dir| dir.join("tests/virtual-tv/guest").is_dir());
+        found
+            .expect("this runs only in a checkout of paneld")
+            .into()
+    });
+    &FOUND
 }
 
 /// Where the toolchain, the kernel and the guest's packages are kept between checkouts.

@@ -83,8 +83,12 @@ impl Tv {
         };
         tv.receive().context("the guest did not boot")?;
         tv.sh("udevadm settle --timeout=280")?;
+        if tv.board.share.is_some() {
+            tv.sh("modprobe -a 9pnet_virtio 9p; mount --mkdir -t 9p -o trans=virtio,cache=mmap host /mnt/host")?;
+        }
         if tv.board.probes {
-            tv.sh(include_str!("../guest/wait-for-board"))?;
+            tv.sh("/usr/lib/virtual-tv/wait-for-board")
+                .context("the panel did not appear")?;
         }
         Ok(tv)
     }

@@ -1,0 +1,55 @@
+// SPDX-License-Identifier: MIT OR GPL-2.0
+
+//! Builds the Debian packages.
+
+use crate::{manual, setup::kernel::Kernel, step::Step};
+use anyhow::Result;
+use std::{env, fs, path::Path};
+use virtual_tv::{repository, Guest, Toolchain};
+
+/// Where the manual pages that are made from the D-Bus XML go.
+const PAGES: &str = "target/man";
+
+/// Builds the package of the programs into `dir`. Both folders are as the toolchain sees them.
+pub fn build_programs(dir: &str, architecture: &str, programs: &str) -> Result<()> {
+    build(dir, &["programs", architecture, programs, PAGES])
+}
+
+/// Builds both arm64 packages, into the guest's folder.
+pub fn build_for_board(guest: Guest, kernel: &Kernel, programs: &str) -> Result<()> {
+    manual::write_interface_pages(&repository().join(PAGES))?;
+    let dir = guest.dir().join("packages");
+    make_empty(&dir)?;
+
+    let inside = guest.dir_inside();
+    let (dir, module) = (
+        format!("{inside}/packages"),
+        format!("{inside}/modules/driver/panel-innolux-tv.ko"),
+    );
+    build_programs(&dir, "arm64", programs)?;
+    build(&dir, &["module", &kernel.release, &module])
+}
+
+fn build(dir: &str, arguments: &[&str]) -> Result<()> {
+    let mut toolchain = Toolchain::enter();
+    for name in ["DEBFULLNAME", "DEBEMAIL", "SOURCE_DATE_EPOCH"] {
+        if let Some(value) = env::var_os(name) {
+            toolchain = toolchain.env(name, value);
+        }
+    }
+    let mut script = toolchain.command("packaging/debian/build");
+    script
+        .args([dir, env!("CARGO_PKG_VERSION")])
+        .args(arguments);
+    let title = format!("Packaging the {} for {}", arguments[0], arguments[1]);
+    Step {
+        title: &title,
+        advice: "Mend the errors above.",
+    }
+    .run(&mut script)
+}
+
+pub fn make_empty(dir: &Path) -> Result<()> {
+    fs::create_dir_all(dir)?;
+    fs::read_dir(dir)?.try_for_each(|file| Ok(fs::remove_file(file?.path())?))
+}
