@@ -2,7 +2,7 @@
 
 //! Decides when each edge comes, and for which eye.
 
-use crate::{Link, Vblank};
+use crate::{Link, Vblank, SPIN_NS};
 use panel_spec::Timing;
 use std::{
     io,
@@ -11,6 +11,9 @@ use std::{
 
 /// L/R_O is read in one frame of this many. It is odd, so that both eyes get their turn.
 const GLASSES_PERIOD: u64 = 15;
+
+/// After a late wake-up, the margin shrinks again over about this many frames.
+const MARGIN_FRAMES: i64 = 32;
 
 /// Which frames are the left eye's. Any thread may change it.
 #[derive(Default)]
@@ -80,6 +83,8 @@ pub struct Follower<'a> {
     counters: &'a Counters,
     /// The last frame that got an edge.
     last: Option<u32>,
+    /// How long before an edge to wake. It follows how late recent wake-ups were.
+    margin: i64,
 }
 
 impl<'a> Follower<'a> {
@@ -89,6 +94,7 @@ impl<'a> Follower<'a> {
             eyes,
             counters,
             last: None,
+            margin: SPIN_NS,
         }
     }
 
@@ -103,7 +109,7 @@ impl<'a> Follower<'a> {
             sequence = sequence.wrapping_add(1);
         }
 
-        link.arrive_at(frames.start_of(vblank, sequence));
+        self.wait_for(frames.start_of(vblank, sequence), link);
         if link.now() - frames.start_of(vblank, sequence) >= frames.period {
             // After a long stop the prediction has drifted, and only DRM knows the count.
             vblank = link.last_vblank()?;
@@ -128,6 +134,15 @@ impl<'a> Follower<'a> {
         }
         self.last = Some(sequence);
         Ok(error)
+    }
+
+    fn wait_for(&mut self, edge: i64, link: &mut (impl Link + ?Sized)) {
+        let alarm = (edge - self.margin).max(link.now());
+        link.sleep_until(alarm);
+        let lateness = link.now() - alarm;
+        link.arrive_at(edge);
+        let shrunk = self.margin - self.margin / MARGIN_FRAMES;
+        self.margin = shrunk.max(lateness + lateness / 2).min(SPIN_NS);
     }
 }
 

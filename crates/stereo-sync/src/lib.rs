@@ -20,7 +20,7 @@ use thread_priority::{RealtimeThreadSchedulePolicy, ThreadPriority, ThreadSchedu
 /// Below threaded interrupts, at 50, which a GPIO expander or the vblank may need.
 const PRIORITY: u8 = 40;
 
-/// How much sooner than an edge the thread wakes. This is more than a real-time wake-up takes.
+/// The longest spin before an edge. This is more than a real-time wake-up takes.
 const SPIN_NS: i64 = 200_000;
 
 /// A display controller and the panel's two pins.
@@ -52,7 +52,9 @@ pub trait Link {
 
     /// Returns as soon after `time` as can be.
     fn arrive_at(&mut self, time: i64) {
-        self.sleep_until(time - SPIN_NS);
+        if self.now() < time - SPIN_NS {
+            self.sleep_until(time - SPIN_NS);
+        }
         while self.now() < time {
             std::hint::spin_loop();
         }

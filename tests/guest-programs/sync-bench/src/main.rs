@@ -1,24 +1,21 @@
 // SPDX-License-Identifier: MIT OR GPL-2.0
 
-//! Usage: sync-bench FRAMES [PANEL]
+//! Usage: sync-bench FRAMES PANEL
 //!
-//! Measures how long after a vblank L/R_I has been written, at 240 Hz. With PANEL, a folder in
-//! sysfs, it uses DRM and the driver. Without, vblanks come from a timer and writes go nowhere.
+//! Measures how long after DRM's vblank the driver has set L/R_I, at 240 Hz. PANEL is the panel's
+//! folder in sysfs. A spinning thread keeps the CPU from ever being idle.
 
 use anyhow::{anyhow, Context, Result};
+use nix::time::ClockId;
 use panel_spec::panels::VA00DK1_QS1;
 use std::{
     env,
-    fs::File,
-    io::Write,
-    path::Path,
-    sync::atomic::{AtomicBool, Ordering::Relaxed},
+    path::{Path, PathBuf},
+    sync::atomic::Ordering::Relaxed,
     thread,
+    time::{Duration, Instant},
 };
-use stereo_sync::{become_real_time, Counters, Eyes, Follower, Frames, Link, PanelLink, TimerLink};
-
-/// The ways take turns, so that they share whatever else the machine is doing.
-const ROUNDS: usize = 10;
+use stereo_sync::{become_real_time, Counters, Eyes, Follower, Frames, Link, PanelLink};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Way {
@@ -36,70 +33,37 @@ const WAYS: [(Way, &str); 3] = [
 fn main() -> Result<()> {
     let mut arguments = env::args().skip(1);
     let count: usize = arguments.next().context("no FRAMES")?.parse()?;
-    let panel = arguments.next();
-    let panel = panel.as_deref().map(Path::new);
+    let panel = PathBuf::from(arguments.next().context("no PANEL")?);
+    thread::spawn(|| loop {
+        std::hint::black_box(());
+    });
 
     println!(
-        "{:<28}{:>9}{:>9}{:>9}{:>12}",
-        "load    way", "median", "p99", "worst", "p99/plain"
+        "{:<20}{:>9}{:>9}{:>9}{:>12}{:>9}",
+        "way", "median", "p99", "worst", "p99/plain", "CPU, %"
     );
-    for (load, spinners) in [
-        ("idle", 0),
-        ("loaded", 2 * thread::available_parallelism()?.get()),
-    ] {
-        let mut plain = None;
-        for ((_, name), mut errors) in WAYS.into_iter().zip(under_load(spinners, panel, count)?) {
-            errors.sort();
-            let at = |percent| errors[(errors.len() - 1) * percent / 100] as f64 / 1000.0;
-            let ratio = at(99) / *plain.get_or_insert(at(99));
-            println!(
-                "{load:<8}{name:<20}{:>9.1}{:>9.1}{:>9.1}{ratio:>12.3}",
-                at(50),
-                at(99),
-                at(100)
-            );
-        }
+    let mut plain = None;
+    for (way, name) in WAYS {
+        let measured = thread::scope(|scope| scope.spawn(|| measure(way, &panel, count)).join());
+        let (mut errors, load) = measured.map_err(|_| anyhow!("a thread panicked"))??;
+        errors.sort();
+        let [median, p99, worst] =
+            [50, 99, 100].map(|percent| errors[(count - 1) * percent / 100] as f64 / 1000.0);
+        let (ratio, load) = (p99 / *plain.get_or_insert(p99), load * 100.0);
+        println!("{name:<20}{median:>9.1}{p99:>9.1}{worst:>9.1}{ratio:>12.3}{load:>9.2}");
     }
     Ok(())
 }
 
-fn under_load(spinners: usize, panel: Option<&Path>, count: usize) -> Result<[Vec<i64>; 3]> {
-    let done = AtomicBool::new(false);
-    thread::scope(|scope| {
-        for _ in 0..spinners {
-            scope.spawn(|| {
-                while !done.load(Relaxed) {
-                    std::hint::black_box(());
-                }
-            });
-        }
-        let mut errors = WAYS.map(|_| Vec::new());
-        let mut turns = (0..WAYS.len()).cycle().take(WAYS.len() * ROUNDS);
-        let result = turns.try_for_each(|index| {
-            let turn = scope.spawn(move || measure(WAYS[index].0, panel, count.div_ceil(ROUNDS)));
-            errors[index].extend(turn.join().map_err(|_| anyhow!("a thread panicked"))??);
-            anyhow::Ok(())
-        });
-        done.store(true, Relaxed);
-        result.map(|()| errors)
-    })
-}
-
-fn measure(way: Way, panel: Option<&Path>, count: usize) -> Result<Vec<i64>> {
+/// Each edge's error in nanoseconds, and the share of a core that the thread took.
+fn measure(way: Way, panel: &Path, count: usize) -> Result<(Vec<i64>, f64)> {
     let mode = VA00DK1_QS1.modes().last().context("no mode")?;
-    // Both sources signal a vblank at its timestamp, so that is what each way aims at.
+    // The stand-in signals a vblank at its timestamp, so that is what each way aims at.
     let frames = Frames {
         lead: 0,
         ..Frames::of(&mode.timing)
     };
-    let mut link: Box<dyn Link> = match panel {
-        Some(panel) => Box::new(PanelLink::open(panel)?),
-        None => {
-            let mut sink = File::create("/dev/null")?;
-            let set_eye = move |left| sink.write_all(&[u8::from(left)]);
-            Box::new(TimerLink { frames, set_eye })
-        }
-    };
+    let mut link = PanelLink::open(panel)?;
     if way != Way::Plain {
         become_real_time().context("cannot become real-time; run this as root")?;
     }
@@ -107,11 +71,13 @@ fn measure(way: Way, panel: Option<&Path>, count: usize) -> Result<Vec<i64>> {
     let (eyes, counters) = (Eyes::default(), Counters::default());
     let mut follower = Follower::new(frames, &eyes, &counters);
     let mut errors = Vec::with_capacity(count);
+    let busy = || ClockId::CLOCK_THREAD_CPUTIME_ID.now().map(Duration::from);
+    let (start, busy_before) = (Instant::now(), busy()?);
     for _ in 0..count {
         errors.push(if way == Way::Predicted {
             // A frame that was slept through is part of the error, as it is in the plain loop.
             let missed = counters.missed.load(Relaxed);
-            let error = follower.step(&mut *link)?;
+            let error = follower.step(&mut link)?;
             error + (counters.missed.load(Relaxed) - missed) as i64 * frames.period
         } else {
             let vblank = link.next_vblank()?;
@@ -119,5 +85,8 @@ fn measure(way: Way, panel: Option<&Path>, count: usize) -> Result<Vec<i64>> {
             link.now() - vblank.time
         });
     }
-    Ok(errors)
+    Ok((
+        errors,
+        (busy()? - busy_before).div_duration_f64(start.elapsed()),
+    ))
 }
