@@ -67,6 +67,37 @@ fn a_panel_file_works_wherever_a_model_does() {
     check(dir, overlay, 0, "power-supply = <&a>; backlight = <&c>; lockn-gpios = <&gpio1 2 1>; htpdn-gpios = <&gpio1 3 0>;");
 }
 
+/// In the page's `console` blocks, `...` stands for any text.
+#[test]
+fn the_page_on_bring_up_shows_what_panelctl_prints() {
+    let dir = tempfile::tempdir().unwrap();
+    let capture = include_bytes!("captures/keysight-early.csv");
+    fs::write(dir.path().join("capture.csv"), capture).unwrap();
+    let page = include_str!("../../docs/bring-up.md").replace("\\\n", "");
+    let blocks = page
+        .split("```")
+        .filter_map(|it| it.strip_prefix("console"));
+    let runs: Vec<_> = blocks
+        .flat_map(|it| it.split("\n$ panelctl ").skip(1))
+        .collect();
+    assert_eq!(runs.len(), 5);
+    for run in runs {
+        let (arguments, shown) = run.split_once('\n').unwrap_or((run, ""));
+        let printed = panelctl(dir.path(), arguments).1;
+        let mut rest = printed.as_str();
+        for part in shown.split("...").map(str::trim) {
+            let Some(start) = rest.find(part) else {
+                panic!("panelctl {arguments} lacks\n{part}\nin\n{printed}")
+            };
+            rest = &rest[start + part.len()..];
+        }
+        assert!(
+            shown.trim().ends_with("...") || rest.trim().is_empty(),
+            "{rest}"
+        );
+    }
+}
+
 #[test]
 fn the_manual_page_and_the_completions_have_every_command_and_flag() {
     let manual = include_str!("../../packaging/man/panelctl.1").replace('\\', "");
