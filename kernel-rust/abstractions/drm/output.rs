@@ -7,11 +7,10 @@
 
 use super::{DisplayMode, Panel};
 use crate::abstractions::{bindings, errno::Errno};
-use core::{mem::MaybeUninit, ops::Deref, ptr::NonNull};
+use core::{mem::MaybeUninit, ptr::NonNull};
 use kernel::{
     error::{from_err_ptr, to_result},
     prelude::*,
-    types::ScopeGuard,
 };
 
 /// What to do to a pipeline.
@@ -37,15 +36,14 @@ impl Panel {
     /// The commit calls the panel's callbacks, so the caller must hold no lock that they take.
     pub(crate) fn change(&self, decide: impl Fn() -> Option<Change>) -> Result {
         let _committing = self.committing.lock();
-        let connector = self.connector()?;
         let mut locks = MaybeUninit::<bindings::drm_modeset_acquire_ctx>::uninit();
         let locks = locks.as_mut_ptr();
         // SAFETY: `committing` keeps the pipeline valid. The context stays in place throughout, and
         // follows DRM's rule of backing off on `EDEADLK`. The state is read with its lock held.
-        unsafe {
+        self.with_connector(|connector| unsafe {
             let commit = || {
-                to_result(bindings::drm_modeset_lock_all_ctx((**connector).dev, locks))?;
-                let crtc = (*(**connector).state).crtc;
+                to_result(bindings::drm_modeset_lock_all_ctx((*connector).dev, locks))?;
+                let crtc = (*(*connector).state).crtc;
                 to_result(match (!crtc.is_null()).then(&decide).flatten() {
                     None => 0,
                     Some(Change::Restart) => bindings::drm_atomic_helper_reset_crtc(crtc, locks),
@@ -61,21 +59,19 @@ impl Panel {
             bindings::drm_modeset_drop_locks(locks);
             bindings::drm_modeset_acquire_fini(locks);
             result
-        }
+        })?
     }
 
     /// Sets `link-status` to bad, and sends a hotplug event. The kernel's own console is not told,
     /// as it would set the mode again for ever.
     pub(crate) fn report_bad_link(&self) -> Result {
         let _committing = self.committing.lock();
-        let connector = self.connector()?;
         let bad = bindings::DRM_MODE_LINK_STATUS_BAD.into();
         // SAFETY: `committing` keeps the connector valid, and it has a state.
-        unsafe {
-            bindings::drm_connector_set_link_status_property(*connector, bad);
-            bindings::drm_sysfs_connector_hotplug_event(*connector);
-        }
-        Ok(())
+        self.with_connector(|connector| unsafe {
+            bindings::drm_connector_set_link_status_property(connector, bad);
+            bindings::drm_sysfs_connector_hotplug_event(connector);
+        })
     }
 
     /// The mode in which the running commit leaves the panel, if it leaves it on.
@@ -84,26 +80,28 @@ impl Panel {
     ///
     /// A commit must be changing this panel's pipeline, and waiting for the caller.
     pub(super) unsafe fn new_mode(&self) -> Option<DisplayMode> {
-        let connector = self.connector().ok()?;
         // SAFETY: The commit has installed its states, and the next waits for it to end.
-        unsafe {
-            let crtc = NonNull::new((*(**connector).state).crtc)?;
+        let mode = self.with_connector(|connector| unsafe {
+            let crtc = NonNull::new((*(*connector).state).crtc)?;
             let state = (*crtc.as_ptr()).state;
             let mode = &(*state).adjusted_mode;
             (*state).active.then(|| DisplayMode::of(mode))
-        }
+        });
+        mode.ok()?
     }
 
-    /// A reference to the connector, if it is an atomic driver's and so has a state.
-    fn connector(&self) -> Result<impl Deref<Target = *mut bindings::drm_connector>> {
+    /// Holds a reference to the connector during `work`. Only an atomic driver's is found, so it
+    /// has a state.
+    fn with_connector<T>(&self, work: impl FnOnce(*mut bindings::drm_connector) -> T) -> Result<T> {
         let consumers = self.consumers.lock();
         let id = consumers.connector_id.ok_or(ENODEV)?;
         // SAFETY: The device is valid by the invariants of `Consumers`.
         let raw = unsafe { bindings::panel_tv_connector_lookup(consumers.drm, id) };
-        // SAFETY: The lookup took this reference, and the guard puts it once.
-        let put = |raw| unsafe { bindings::panel_tv_connector_put(raw) };
-        let guard = (!raw.is_null()).then(|| ScopeGuard::new_with_data(raw, put));
-        guard.ok_or(ENODEV)
+        drop(consumers);
+        let result = work(NonNull::new(raw).ok_or(ENODEV)?.as_ptr());
+        // SAFETY: The lookup took this reference.
+        unsafe { bindings::panel_tv_connector_put(raw) };
+        Ok(result)
     }
 }
 
