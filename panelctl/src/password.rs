@@ -7,6 +7,7 @@ use nix::{
     unistd::{pipe, Pid, Uid},
 };
 use std::{
+    env,
     fs::File,
     io::{self, Read},
     os::fd::AsRawFd,
@@ -28,12 +29,10 @@ impl Agent {
     fn spawn() -> io::Result<Self> {
         let (registered, notifier) = pipe()?;
         let mut command = Command::new("pkttyagent");
-        // A desktop's own agent comes first.
-        command.args([
-            "--fallback",
-            "--notify-fd",
-            &notifier.as_raw_fd().to_string(),
-        ]);
+        command.args(["--notify-fd", &notifier.as_raw_fd().to_string()]);
+        // A desktop's own agent comes first. But outside a session, polkit never uses a fallback.
+        let on_desktop = env::var_os("WAYLAND_DISPLAY").or(env::var_os("DISPLAY"));
+        command.args(on_desktop.map(|_| "--fallback"));
         let agent = Self(command.stdin(Stdio::null()).stdout(Stdio::null()).spawn()?);
         drop(notifier);
         File::from(registered).read_to_end(&mut Vec::new())?;

@@ -127,10 +127,9 @@ fn a_terminal_is_asked_for_one_password_in_a_whole_calibration() -> Result<()> {
         ))
     };
     let meter = "echo $(((VCOM_CODE - 500) * (VCOM_CODE - 500) + 9))";
-    assert_contains(
-        &calibrate(tv, "wrong", meter)?,
-        "not allowed to org.paneld.service",
-    );
+    let refused = calibrate(tv, "wrong", meter)?;
+    assert_contains(&refused, "Password");
+    assert_contains(&refused, "not allowed to org.paneld.service");
     let done = calibrate(tv, "right", meter)?;
     assert_contains(&done, "2d: 500");
     assert_eq!(done.matches("Password").count(), 1, "{done}");
