@@ -39,7 +39,8 @@ fn the_job_in_the_manual_gives_a_verdict_and_a_picture() -> Result<()> {
     let verdict = |rule: &str| printed.lines().find(|line| line.starts_with(rule)).unwrap();
     assert!(verdict("T5 ").ends_with("pass"), "{printed}");
     // A busy machine can break T2, which is a maximum.
-    assert_eq!(status, verdict("T2 ").contains("FAIL").into(), "{printed}");
+    let expected = i32::from(verdict("T2 ").contains("FAIL"));
+    assert_eq!(status, expected, "{printed}");
     assert_eq!(fs::read_to_string(dir.join("sign/state"))?, "on\n");
 
     let file = BufReader::new(fs::File::open(dir.join("sign/screen.png"))?);
