@@ -5,6 +5,7 @@
 mod configuration;
 mod dimming;
 mod introspection;
+mod released;
 mod rig;
 mod state;
 mod tcon_features;
