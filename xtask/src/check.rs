@@ -9,7 +9,10 @@ use crate::{
     step::Step,
 };
 use anyhow::Result;
-use std::{env, process::Command};
+use std::{
+    env,
+    process::{Child, Command, Stdio},
+};
 use virtual_tv::{Guest, Linux, Toolchain};
 
 /// The debug kernel is several times slower, so it runs the tests that strain lifetimes and locking.
@@ -63,11 +66,17 @@ pub fn run(options: &Options) -> Result<()> {
     } else {
         Guest::Debian
     };
-    product::build(guest)?;
     if !options.filters.is_empty() || options.debug_kernel || options.soak.is_some() {
+        product::build(guest)?;
         return run_in_guest(guest, options);
     }
 
+    setup::prepare(guest)?;
+    let [.., oldest] = Linux::SERIES;
+    let adds_oldest =
+        Linux::chosen().is_none() && Linux::from_environment() != Linux::Series(oldest);
+    let _set_up = adds_oldest.then(|| EarlySetUp::of(oldest)).transpose()?;
+    product::build(guest)?;
     lint(guest)?;
     Step {
         title: "Running the host's tests",
@@ -77,10 +86,34 @@ pub fn run(options: &Options) -> Result<()> {
     run_with_tools()?;
     run_in_guest(guest, options)?;
 
-    let [.., oldest] = Linux::SERIES;
-    match Linux::chosen().is_none() && Linux::from_environment() != Linux::Series(oldest) {
+    match adds_oldest {
         true => run_on(oldest, &OLDEST_SERIES_TESTS.map(String::from)),
         false => Ok(()),
+    }
+}
+
+/// Fetches and builds a kernel in the time that other steps leave idle, until this is dropped. A
+/// failure shows when that kernel's turn comes, and its set-up runs again.
+struct EarlySetUp(Child);
+
+impl EarlySetUp {
+    fn of(series: &str) -> Result<Self> {
+        let mut task = Command::new("nice");
+        task.args(["-n", "19"])
+            .arg(env::current_exe()?)
+            .arg("setup");
+        task.env(Linux::VARIABLE, series).stdin(Stdio::null());
+        Ok(Self(
+            task.stdout(Stdio::null()).stderr(Stdio::null()).spawn()?,
+        ))
+    }
+}
+
+impl Drop for EarlySetUp {
+    fn drop(&mut self) {
+        // Both fail only if it has ended already.
+        let _ = self.0.kill();
+        let _ = self.0.wait();
     }
 }
 

@@ -20,6 +20,7 @@ use anyhow::Result;
 use clap::Parser;
 use panel_spec::Panel;
 use std::process::ExitCode;
+use virtual_tv::Guest;
 
 /// Builds paneld, and runs it in a virtual TV.
 #[derive(Parser)]
@@ -37,6 +38,8 @@ enum Task {
     Bench { only: Option<bench::Benchmark> },
     /// Builds the Debian packages into target/package
     Package,
+    /// Fills the cache with the toolchain, the kernel and the guest's packages, and does no more
+    Setup,
     /// Opens a root shell in the virtual TV, or runs a script there
     Vm(vm::Options),
 }
@@ -54,6 +57,7 @@ fn run(task: Task) -> Result<ExitCode> {
         Task::Test(options) => check::run(&options)?,
         Task::Bench { only } => bench::run(only)?,
         Task::Package => package::run()?,
+        Task::Setup => drop(setup::prepare(Guest::Debian)?),
         Task::Vm(options) => return vm::run(options),
     }
     Ok(ExitCode::SUCCESS)
