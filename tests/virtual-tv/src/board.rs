@@ -75,7 +75,7 @@ impl Board {
     /// host's noise does not reach the guest's clock.
     pub fn counting_instructions(mut self) -> Self {
         self.counts_instructions = true;
-        self.with_kernel_argument("maxcpus=1")
+        self.with_kernel_argument("nr_cpus=1")
     }
 
     pub fn with_kernel_argument(mut self, argument: &str) -> Self {

@@ -6,7 +6,7 @@ use anyhow::{Context, Result};
 use panel_spec::panels::VA00DK1_QS1;
 use virtual_tv::{Board, Tv};
 
-const FRAMES: u32 = 2000;
+const FRAMES: u32 = 1000;
 
 pub fn run() -> Result<()> {
     let board = Board::new(&VA00DK1_QS1).with_eye_on_the_soc();
