@@ -25,7 +25,7 @@ fn check_output(arguments: &str, file: &str) {
 fn its_panel_files_keep_their_modes() {
     check_output("modes template.toml", "template.modes");
     check_output("modes v400dj1.toml", "v400dj1.modes");
-    check(Path::new(DIR), "show v400dj1.toml", 0, "V400DJ1");
+    check(Path::new(DIR), "show v400dj1.toml", 0, "v400dj1-ks5");
 }
 
 #[test]

@@ -8,6 +8,7 @@ mod debs;
 mod demo;
 mod install;
 mod manual;
+mod mends;
 mod package;
 mod paths;
 mod product;

@@ -3,7 +3,7 @@
 //! Builds the checkout for arm64, and puts it in the guest's image.
 
 use crate::{
-    debs,
+    debs, mends,
     setup::{self, kernel::Kernel},
     step::Step,
 };
@@ -91,7 +91,7 @@ fn build_modules(guest: Guest, kernel: &Kernel) -> Result<()> {
         let path = drivers.join(format!("{driver}.c"));
         let source = fs::read_to_string(&path)
             .with_context(|| format!("the virtual TV needs the kernel's drivers/{driver}.c"))?;
-        let source = mend_sky81452(mend_i2c_virtio(source));
+        let source = mends::apply(source);
         write_if_changed(&dir.join(format!("mainline/{name}.c")), source.as_bytes())?;
         kbuild += &format!("obj-m += {name}.o\n");
     }
@@ -134,31 +134,6 @@ fn copy_sources(from: &Path, to: &Path) -> Result<()> {
         }
     }
     Ok(())
-}
-
-/// After a signal or a NACK, `i2c-virtio` frees requests that the device has yet to answer, and the
-/// guest then crashes. This makes it wait for each.
-fn mend_i2c_virtio(source: String) -> String {
-    let (check, wait) = (
-        "\t\tif (!failed) {\n",
-        "wait_for_completion_interruptible(&req->completion)",
-    );
-    match source.contains(&format!("{check}\t\t\tif ({wait})")) {
-        true => source.replace(wait, "false").replace(
-            check,
-            &format!("\t\twait_for_completion(&req->completion);\n{check}"),
-        ),
-        false => source,
-    }
-}
-
-/// `sky81452-backlight` never stores what it reads from the device tree, and so oopses at its first
-/// brightness. This makes it light every string, its default, and gives it the type that it lacks.
-fn mend_sky81452(source: String) -> String {
-    let most = "props.max_brightness = SKY81452_MAX_BRIGHTNESS;";
-    source
-        .replace("pdata->enable << CTZ(SKY81452_EN));", "SKY81452_EN);")
-        .replace(most, &format!("{most} props.type = BACKLIGHT_RAW;"))
 }
 
 /// Builds `paneld` and `panelctl` for amd64, and returns their folder as the toolchain sees it.
