@@ -129,6 +129,14 @@ impl<R: Read> Body for Vcd<R> {
             _ => self.header.identifiers.get(identifier),
         };
 
+        // A division of 128 bits is slow, and only steps under 1 ns need it.
+        let whole_step = u64::try_from(scale / 1_000_000).ok();
+        let whole_step = whole_step.filter(|_| scale % 1_000_000 == 0);
+        let nanoseconds = |steps: u64| match whole_step {
+            Some(step) => i64::try_from(steps.checked_mul(step)?).ok(),
+            None => i64::try_from(u128::from(steps).checked_mul(scale)? / 1_000_000).ok(),
+        };
+
         let (mut time, mut has_levels) = (None, false);
         let (mut expecting, mut in_dump) = (Expecting::Change, false);
         let mut take = |word: &[u8]| {
@@ -140,7 +148,8 @@ impl<R: Read> Body for Vcd<R> {
                 }
                 (Expecting::EndOfComment, _) => return Ok(false),
                 (_, [b'#', digits @ ..]) => {
-                    let next = nanoseconds(digits, scale)
+                    let next = number(digits)
+                        .and_then(nanoseconds)
                         .with_context(|| format!("{} is not a time", quote(word)))?;
                     ensure!(
                         time <= Some(next),
@@ -222,16 +231,13 @@ fn words(line: &[u8]) -> impl Iterator<Item = &[u8]> {
         .filter(|word| !word.is_empty())
 }
 
-fn nanoseconds(digits: &[u8], scale: u128) -> Option<i64> {
+fn number(digits: &[u8]) -> Option<u64> {
     let digit = |sum: u64, byte: &u8| {
         sum.checked_mul(10)?
             .checked_add(char::from(*byte).to_digit(10)?.into())
     };
-    let steps = digits
+    digits
         .iter()
         .try_fold(0, digit)
-        .filter(|_| !digits.is_empty())?;
-    (u128::from(steps).checked_mul(scale)? / 1_000_000)
-        .try_into()
-        .ok()
+        .filter(|_| !digits.is_empty())
 }
