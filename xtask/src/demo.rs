@@ -14,7 +14,7 @@ pub fn run(panel: &'static Panel) -> Result<()> {
     product::build(Guest::from_environment())?;
     eprintln!("==> Booting the virtual TV with {}", panel.model);
     let start = Instant::now();
-    let mut tv = Tv::boot(Board::new(panel))?;
+    let mut tv = Tv::boot(Board::new(panel).with_two_cpus())?;
     eprintln!("    up after {:.0} s", start.elapsed().as_secs_f64());
 
     show(

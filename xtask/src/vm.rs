@@ -48,7 +48,7 @@ impl Options {
     /// The board and the script, or what is wrong with the options.
     fn read(&self) -> Result<(Board, Option<String>)> {
         let panel = Box::leak(self.panel.clone());
-        let mut board = Board::new(panel);
+        let mut board = Board::new(panel).with_two_cpus();
         if let Some(transmitter) = self.transmitter {
             transmitter.check(panel).map_err(|why| anyhow!(why))?;
             board = board.with_transmitter(transmitter);

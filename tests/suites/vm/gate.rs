@@ -9,7 +9,11 @@ const SHUT: &str = "Cannot send after transport endpoint shutdown";
 #[test]
 fn the_gate_refuses_holds_and_spaces_transfers() -> Result<()> {
     let panel = &VA00DK1_QS1;
-    let tv = &mut Tv::boot(Board::new(panel).with_source(SETUP_COMMANDS))?;
+    let tv = &mut Tv::boot(
+        Board::new(panel)
+            .with_two_cpus()
+            .with_source(SETUP_COMMANDS),
+    )?;
     assert_contains(&tv.sh("i2cdetect -l")?, "panel T-con gate");
     assert_refused(tv, "i2ctransfer -y $(gate) w1@0x61 1", SHUT);
     assert_refused(tv, "i2cget -y $(gate) 0x75 0x12 w", "Read failed");

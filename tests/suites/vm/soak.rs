@@ -24,7 +24,11 @@ fn va00dk1() -> Result<()> {
 
 fn soak(panel: &'static Panel, seed: u64) -> Result<()> {
     let operations = env::var("PANELD_SOAK").map_or(Ok(60), |count| count.parse())?;
-    let tv = &mut Tv::boot(Board::new(panel).with_source(SETUP_COMMANDS))?;
+    let tv = &mut Tv::boot(
+        Board::new(panel)
+            .with_two_cpus()
+            .with_source(SETUP_COMMANDS),
+    )?;
     let random = &mut Rng::with_seed(seed);
     light(tv, preferred(panel))?;
     for _ in 0..operations {

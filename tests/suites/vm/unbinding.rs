@@ -10,14 +10,17 @@ const PANEL: &Panel = &V580HK1_LE6;
 fn unbind_and_rmmod_take_the_controller_from_the_bridge_first() -> Result<()> {
     // The driver makes its own device link, so it needs no help from the tree.
     let unlinked = "&panel { tcon { /delete-property/ post-init-providers; }; };";
-    remove_while_lit(Board::new(PANEL).with_source(unlinked), true)
+    remove_while_lit(
+        Board::new(PANEL).with_two_cpus().with_source(unlinked),
+        true,
+    )
 }
 
 #[test]
 fn unbind_and_rmmod_take_the_controller_from_the_bare_panel_first() -> Result<()> {
     // Where bridges are not counted, the kernel frees its own panel bridge under an open device.
     let counted = kernel_source_has("include/drm/drm_bridge.h", "__devm_drm_bridge_alloc");
-    remove_while_lit(Board::new(PANEL).with_bare_panel(), counted)
+    remove_while_lit(Board::new(PANEL).with_two_cpus().with_bare_panel(), counted)
 }
 
 fn remove_while_lit(board: Board, keep_open: bool) -> Result<()> {
@@ -64,7 +67,7 @@ fn remove_while_lit(board: Board, keep_open: bool) -> Result<()> {
 fn unbinding_a_component_waits_for_a_recovery() -> Result<()> {
     let source = r#"&{/} { part: part { compatible = "paneld,virtual-component"; }; };
         &display { paneld,component = <&part>; };"#;
-    let tv = &mut Tv::boot(Board::new(PANEL).with_source(source))?;
+    let tv = &mut Tv::boot(Board::new(PANEL).with_two_cpus().with_source(source))?;
     let stalled = "/sys/module/virtual_display/parameters/stalled";
     light(tv, preferred(PANEL))?;
     tv.sh(&format!("echo 1 >{stalled}"))?;

@@ -27,14 +27,16 @@ pub struct Board {
     overlays: Vec<PathBuf>,
     pub(crate) share: Option<PathBuf>,
     pub(crate) disk: Option<PathBuf>,
+    pub(crate) cpus: u8,
     pub(crate) counts_instructions: bool,
 }
 
 impl Board {
     pub fn new(panel: &'static Panel) -> Self {
+        let guest = Guest::from_environment();
         Self {
             panels: vec![panel],
-            guest: Guest::from_environment(),
+            guest,
             kernel_arguments: Vec::new(),
             left_lit: false,
             probes: true,
@@ -43,6 +45,8 @@ impl Board {
             overlays: Vec::new(),
             share: None,
             disk: None,
+            // Guests run side by side, and those with more CPUs than the host wait on each other.
+            cpus: if matches!(guest, Guest::Debug) { 2 } else { 1 },
             counts_instructions: false,
         }
     }
@@ -71,11 +75,18 @@ impl Board {
         self
     }
 
+    /// For races between CPUs, and for a guest that has the host to itself.
+    pub fn with_two_cpus(mut self) -> Self {
+        self.cpus = 2;
+        self
+    }
+
     /// Gives the guest one CPU, whose every instruction takes a nanosecond. While that is busy, the
     /// host's noise does not reach the guest's clock.
     pub fn counting_instructions(mut self) -> Self {
         self.counts_instructions = true;
-        self.with_kernel_argument("nr_cpus=1")
+        self.cpus = 1;
+        self
     }
 
     pub fn with_kernel_argument(mut self, argument: &str) -> Self {

@@ -11,7 +11,7 @@ const MACHINE: &str = include_str!("../guest/machine-options");
 
 const KERNEL_ARGUMENTS: &str = "console=ttyAMA0 loglevel=5 panic=-1 log_buf_len=4M \
     no_console_suspend tp_printk tp_printk_stop_on_boot mitigations=off audit=0 init_on_alloc=0 cryptomgr.notests lsm=capability \
-    systemd.show_status=error systemd.default_timeout_start_sec=300 systemd.default_device_timeout_sec=300";
+    nokaslr systemd.show_status=error systemd.default_timeout_start_sec=300 systemd.default_device_timeout_sec=300";
 
 /// Boots `board`, with its sockets and its device tree in `dir`.
 pub fn command(board: &Board, dir: &Path, interactive: bool) -> Command {
@@ -67,12 +67,14 @@ pub fn command(board: &Board, dir: &Path, interactive: bool) -> Command {
         );
         option("-device", "virtio-9p-device,fsdev=share,mount_tag=host");
     }
+    option("-smp", &board.cpus.to_string());
     if board.counts_instructions {
-        option("-smp", "1");
         option("-icount", "shift=0");
     }
 
-    let mut arguments = vec![KERNEL_ARGUMENTS];
+    // The tree always lists two.
+    let cpus = format!("nr_cpus={}", board.cpus);
+    let mut arguments = vec![KERNEL_ARGUMENTS, &cpus];
     arguments.extend(board.kernel_arguments.iter().map(String::as_str));
     if interactive {
         option("-chardev", "stdio,id=console,mux=on,signal=off");

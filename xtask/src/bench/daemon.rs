@@ -13,7 +13,7 @@ const ROUNDS: usize = 41;
 const TRACE: &str = "/sys/kernel/tracing/instances/latency";
 
 pub fn run() -> Result<()> {
-    let tv = &mut Tv::boot(Board::new(&V580HK1_LE6))?;
+    let tv = &mut Tv::boot(Board::new(&V580HK1_LE6).with_two_cpus())?;
     let mode = V580HK1_LE6
         .modes()
         .next()

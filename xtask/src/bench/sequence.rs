@@ -33,13 +33,17 @@ pub fn run() -> Result<()> {
         "broken"
     );
     for panel in panels::ALL {
-        measure(panel.model.as_str(), panel, Board::new(panel))?;
+        measure(
+            panel.model.as_str(),
+            panel,
+            Board::new(panel).with_two_cpus(),
+        )?;
     }
     let panel = &panels::V400DJ1_KS5;
     measure(
         "mainline on v400dj1",
         panel,
-        Board::new(panel).with_mainline_drivers(),
+        Board::new(panel).with_two_cpus().with_mainline_drivers(),
     )
 }
 

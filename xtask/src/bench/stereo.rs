@@ -9,7 +9,9 @@ use virtual_tv::{Board, Tv};
 const FRAMES: u32 = 1000;
 
 pub fn run() -> Result<()> {
-    let board = Board::new(&VA00DK1_QS1).with_eye_on_the_soc();
+    let board = Board::new(&VA00DK1_QS1)
+        .with_two_cpus()
+        .with_eye_on_the_soc();
     let tv = &mut Tv::boot(board.counting_instructions())?;
     tv.sh("systemctl stop paneld")?;
     tv.display()
