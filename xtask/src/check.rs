@@ -136,7 +136,7 @@ fn run_with_tools() -> Result<()> {
     tests.args(["test", "--locked", "--workspace", "--test=tools", "--"]);
     let linux = Linux::from_environment();
     if linux.dir().join("packages").exists() {
-        package::collect()?;
+        package::collect_for_tests()?;
         setup::prepare_dtschema()?;
     } else {
         eprintln!("==> Debian does not package {linux} with Rust, so the boards' overlays and the packages' dependencies are not checked");

@@ -4,37 +4,61 @@
 
 use crate::{debs, product, step::Step};
 use anyhow::{ensure, Result};
-use std::{env, fs};
+use std::{env, fs, process::Command};
 use virtual_tv::{repository, Guest, Toolchain};
+
+const RELEASE: &str = "target/package";
+const TRIAL: &str = "target/trial-package";
 
 pub fn run() -> Result<()> {
     product::build(Guest::Debian)?;
-    collect()?;
-    for package in fs::read_dir(repository().join("target/package"))? {
+    collect(RELEASE, product::build_for_amd64)?;
+    for package in fs::read_dir(repository().join(RELEASE))? {
         println!("{}", package?.path().display());
     }
     Ok(())
 }
 
-/// Adds the package for amd64 to those that the guest was made from, and has `lintian` check all.
-pub fn collect() -> Result<()> {
+/// The packages for the tests. The amd64 one holds the programs that `cargo test` has built, since
+/// a release build takes minutes, and the arm64 one has that already.
+pub fn collect_for_tests() -> Result<()> {
+    collect(TRIAL, || {
+        let programs = format!("{TRIAL}-programs");
+        let dir = repository().join(&programs);
+        debs::make_empty(&dir)?;
+        for name in ["paneld", "panelctl"] {
+            let built = env::current_exe()?.with_file_name(name);
+            let mut strip = Command::new("strip");
+            Step {
+                title: &format!("Stripping {name}"),
+                advice: "It needs binutils, and the programs that `cargo test` builds.",
+            }
+            .run(strip.arg("-o").arg(dir.join(name)).arg(built))?;
+        }
+        Ok(programs)
+    })
+}
+
+/// Puts a package of the amd64 `programs` in `out`, with those that the guest was made from, and
+/// has `lintian` check all.
+fn collect(out: &str, programs: impl FnOnce() -> Result<String>) -> Result<()> {
     ensure!(
         env::consts::ARCH == "x86_64",
         "the amd64 package needs an amd64 host"
     );
-    let programs = product::build_for_amd64()?;
-    let dir = repository().join("target/package");
+    let programs = programs()?;
+    let dir = repository().join(out);
     debs::make_empty(&dir)?;
     for package in fs::read_dir(Guest::Debian.dir().join("packages"))? {
         let package = package?;
         fs::copy(package.path(), dir.join(package.file_name()))?;
     }
-    debs::build_programs("target/package", "amd64", &programs)?;
+    debs::build_programs(out, "amd64", &programs)?;
 
     let mut lintian = Toolchain::enter().command("sh");
     lintian.args([
         "-c",
-        "lintian --allow-root --fail-on error target/package/*.deb",
+        &format!("lintian --allow-root --fail-on error {out}/*.deb"),
     ]);
     Step {
         title: "Running lintian",

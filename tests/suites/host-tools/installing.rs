@@ -14,7 +14,7 @@ fn debian_has_what_the_packages_depend_on_and_the_amd64_programs_run() -> Result
     let dir = tempfile::tempdir()?;
     let said = sh(
         dir.path(),
-        "cd /src/target/package; apt-get install --simulate ./paneld_*_amd64.deb
+        "cd /src/target/trial-package; apt-get install --simulate ./paneld_*_amd64.deb
          image=$(dpkg-deb --field paneld-modules-*.deb Depends | grep -o 'linux-image-[^ ]*' | sed 1q)
          apt-cache show $image:arm64 >/dev/null
          dpkg-deb --extract paneld_*_amd64.deb /tmp/here; cd /tmp/here/usr
