@@ -33,10 +33,9 @@ pub struct Board {
 
 impl Board {
     pub fn new(panel: &'static Panel) -> Self {
-        let guest = Guest::from_environment();
         Self {
             panels: vec![panel],
-            guest,
+            guest: Guest::from_environment(),
             kernel_arguments: Vec::new(),
             left_lit: false,
             probes: true,
@@ -46,7 +45,7 @@ impl Board {
             share: None,
             disk: None,
             // Guests run side by side, and those with more CPUs than the host wait on each other.
-            cpus: if matches!(guest, Guest::Debug) { 2 } else { 1 },
+            cpus: 1,
             counts_instructions: false,
         }
     }
