@@ -8,14 +8,12 @@ use crate::{
     backlight::{Stretch, Switch},
     versioned,
 };
+use paneld_common::lock;
 use serde::{Deserialize, Serialize};
 use std::{
-    fs, io,
+    fs, io, mem,
     path::{Path, PathBuf},
-    sync::{
-        atomic::{AtomicBool, Ordering::Relaxed},
-        Arc,
-    },
+    sync::{Arc, Mutex},
     time::Duration,
 };
 use tokio::{task::JoinHandle, time::Instant};
@@ -75,7 +73,8 @@ pub struct Store {
     written: Option<State>,
     due: Option<Instant>,
     writing: Option<JoinHandle<()>>,
-    failed: Arc<AtomicBool>,
+    /// Why the last write failed.
+    failure: Arc<Mutex<Option<io::ErrorKind>>>,
     /// A failed write is tried again no sooner than this, unless the state changes.
     retry: Instant,
 }
@@ -97,7 +96,7 @@ impl Store {
             written: saved.clone(),
             due: None,
             writing: None,
-            failed: Arc::default(),
+            failure: Arc::default(),
             retry: Instant::now(),
         };
         (store, saved)
@@ -106,7 +105,7 @@ impl Store {
     /// Starts a write if one is due, and returns when to come back.
     pub fn consider(&mut self, state: State) -> Option<Instant> {
         let now = Instant::now();
-        let retrying = self.failed.load(Relaxed) && now >= self.retry;
+        let retrying = lock(&self.failure).is_some_and(may_pass) && now >= self.retry;
         // A crash must not swap the eyes, so they wait only for the last write's delay.
         let eyes = |state: &State| (state.settings.left_is_odd, state.settings.swap_eyes);
         if self
@@ -132,7 +131,7 @@ impl Store {
 
     /// Writes at once, and waits for it.
     pub async fn finish(&mut self, state: State) {
-        if self.failed.load(Relaxed) || self.written.as_ref() != Some(&state) {
+        if lock(&self.failure).is_some() || self.written.as_ref() != Some(&state) {
             self.start_writing(state);
         }
         if let Some(writing) = self.writing.take() {
@@ -144,21 +143,30 @@ impl Store {
     fn start_writing(&mut self, state: State) {
         self.written = Some(state.clone());
         self.retry = Instant::now() + DELAY;
-        let (path, failed, earlier) = (self.path.clone(), self.failed.clone(), self.writing.take());
+        let (path, failure, earlier) =
+            (self.path.clone(), self.failure.clone(), self.writing.take());
         self.writing = Some(tokio::spawn(async move {
             if let Some(earlier) = earlier {
                 let _ = earlier.await;
             }
             // Flash can take long, and a fade must not stall.
             let _ = tokio::task::spawn_blocking(move || {
-                let result = versioned::write(&path, VERSION, &state);
-                if let (false, Err(error)) = (failed.swap(result.is_err(), Relaxed), result) {
+                let error = versioned::write(&path, VERSION, &state).err();
+                let before =
+                    mem::replace(&mut *lock(&failure), error.as_ref().map(io::Error::kind));
+                if let (None, Some(error)) = (before, error) {
                     log::error!("cannot save {}: {error}", path.display());
                 }
             })
             .await;
         }));
     }
+}
+
+/// A full disk may be cleared. A read-only root, which may lack the folder too, is not worth waking for.
+fn may_pass(failure: io::ErrorKind) -> bool {
+    use io::ErrorKind::{NotFound, ReadOnlyFilesystem};
+    !matches!(failure, ReadOnlyFilesystem | NotFound)
 }
 
 /// The level alone is no news: ambient dimming moves it all day.
@@ -186,5 +194,30 @@ fn set_aside(path: &Path, why: &io::Error) {
     match fs::rename(path, &aside) {
         Ok(()) => log::error!("cannot use {from}: {why}; it is kept as {to}"),
         Err(error) => log::error!("cannot use {from}: {why}; nor keep it aside: {error}"),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    async fn tries_again_in(dir: &Path) -> bool {
+        let text = r#"{"brightness": 50, "level": 1, "instance": "", "lit_seconds": 0}"#;
+        let state: State = serde_json::from_str(text).unwrap();
+        let (mut store, _) = Store::open(dir, "panel", "model");
+        store.finish(state.clone()).await;
+        assert!(lock(&store.failure).is_some());
+        store.retry = Instant::now();
+        store.consider(state).is_some()
+    }
+
+    #[tokio::test]
+    async fn a_failed_write_is_tried_again_only_if_its_cause_may_pass() {
+        let dir = tempfile::tempdir().unwrap();
+        assert!(!tries_again_in(&dir.path().join("missing")).await);
+
+        let draft = versioned::path(dir.path(), "panel", "model", "").with_extension("json.new");
+        fs::create_dir(draft).unwrap();
+        assert!(tries_again_in(dir.path()).await);
     }
 }
