@@ -19,6 +19,8 @@ const STOP_HAMMER: &str = "touch /run/stop; eventually test ! -e /run/stop
 #[test]
 fn a_converter_survives_blanking_and_writes_at_any_moment() -> Result<()> {
     let tv = &mut blank_and_write(&V580HK1_LE6)?;
+    // On a slow host, none of the random writes may have met the light.
+    tv.sh("echo 5000 >$(backlight)/brightness; eventually holds $PANEL/duty 5000")?;
     assert_unharmed(
         tv,
         &[
