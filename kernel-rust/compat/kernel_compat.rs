@@ -7,6 +7,8 @@
 //! one copy serves every series. For what an item does, see the newest kernel's documentation.
 
 #![allow(missing_docs, clippy::missing_safety_doc)]
+// 7.2 points from the methods of `CStr` to replacements that the older series lack.
+#![allow(clippy::disallowed_methods)]
 
 pub use kernel::*;
 
