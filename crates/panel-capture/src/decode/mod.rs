@@ -70,29 +70,21 @@ impl<'a> Decoder<'a> {
     /// Takes the levels after an edge. Times start at zero or later, and never go back.
     pub fn sample(&mut self, time: i64, sample: u32) -> Result<()> {
         let old = std::mem::replace(&mut self.last, sample);
-        let (rose, fell) = (sample & !old, old & !sample);
         if let Some(pwm) = &mut self.pwm {
-            let mut gap = time - self.last_edge.replace(time).unwrap_or(time);
-            while gap != 0 {
-                (self.grid, gap) = (gap, self.grid % gap);
-            }
+            let gap = time - self.last_edge.replace(time).unwrap_or(time);
+            self.grid = common_divisor(gap, self.grid);
             pwm.suspect_resolution(self.grid);
-            let level = ((rose | fell) & self.bits.pwm != 0).then_some(sample & self.bits.pwm != 0);
-            pwm.advance(time, level, fell & self.bits.vbl != 0);
+            let level =
+                ((old ^ sample) & self.bits.pwm != 0).then_some(sample & self.bits.pwm != 0);
+            pwm.advance(time, level, old & !sample & self.bits.vbl != 0);
         }
-        // Edges in one sample have no order, so they get the legal one.
-        for (edges, high) in [(fell, false), (rose, true)] {
-            let first = self.waiting.len();
-            let changed = self.levels.iter().filter(|(_, bit)| edges & bit != 0);
-            for event in changed.filter_map(|(channel, _)| channel.at_level(high)) {
-                self.waiting
-                    .insert(if high { self.waiting.len() } else { first }, (time, event));
-            }
+        // Nearly every edge of a long capture is the PWM's.
+        if old ^ sample != self.bits.pwm {
+            self.queue_edges(time, old, sample);
         }
-        if rose & self.bits.i2c != 0 || self.follow_bus(old, sample) {
-            self.waiting.push_back((time, Event::I2c));
+        if !self.waiting.is_empty() || self.pwm.iter().any(|pwm| !pwm.decided.is_empty()) {
+            self.flush();
         }
-        self.flush();
         ensure!(self.waiting.len() <= MOST_WAITING, "over {MOST_WAITING} edges come within a few cycles of the PWM; one of the signals is a clock");
         Ok(())
     }
@@ -115,6 +107,22 @@ impl<'a> Decoder<'a> {
         if let Some(pwm) = &mut self.pwm {
             let powered = sample & self.bits.vbl == self.bits.vbl;
             pwm.start(time, sample & self.bits.pwm != 0, powered);
+        }
+    }
+
+    /// Edges in one sample have no order, so they get the legal one.
+    fn queue_edges(&mut self, time: i64, old: u32, new: u32) {
+        let (rose, fell) = (new & !old, old & !new);
+        for (edges, high) in [(fell, false), (rose, true)] {
+            let first = self.waiting.len();
+            let changed = self.levels.iter().filter(|(_, bit)| edges & bit != 0);
+            for event in changed.filter_map(|(channel, _)| channel.at_level(high)) {
+                self.waiting
+                    .insert(if high { self.waiting.len() } else { first }, (time, event));
+            }
+        }
+        if rose & self.bits.i2c != 0 || self.follow_bus(old, new) {
+            self.waiting.push_back((time, Event::I2c));
         }
     }
 
@@ -160,6 +168,14 @@ impl<'a> Decoder<'a> {
             self.waiting.pop_front();
         }
     }
+}
+
+/// It takes one division if `small` divides `large`.
+fn common_divisor(mut large: i64, mut small: i64) -> i64 {
+    while small != 0 {
+        (large, small) = (small, large % small);
+    }
+    large
 }
 
 fn duration(time: i64) -> Duration {

@@ -207,7 +207,7 @@ impl Pwm {
 
     fn decide(&mut self, time: i64, wave: Option<(i64, i64)>) {
         let is_same = match (self.wave, wave) {
-            (Some(old), Some(new)) => {
+            (Some(old), Some(new)) if old != new => {
                 let near = (old.0 - new.0).abs().max((old.1 - new.1).abs()) <= self.tolerance();
                 near && self.is_legal(old) == self.is_legal(new)
                     && (old.0 == old.1) == (new.0 == new.1)
@@ -252,6 +252,7 @@ impl Pwm {
         // The duty stays what it was when the period moves.
         let high_ns = match legal {
             _ if high == period => period_ns,
+            _ if period_ns == period => legal,
             _ if legal == most => max_partial_duty.map_or(period_ns, |it| it.of(period_ns)),
             _ => (u128::from(legal) * u128::from(period_ns)).div_ceil(period.into()) as u64,
         };

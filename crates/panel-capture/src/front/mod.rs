@@ -132,18 +132,22 @@ impl<'a> Front<'a> {
     }
 
     /// As [`Self::set_level`]. A signal that has only ever been 0 or 1 is a logic one.
-    #[inline]
+    #[inline(always)]
     pub fn set_volts(&mut self, index: usize, volts: f32) {
+        match self.inputs[index].probe {
+            Some(probe) => self.probes[probe].volts = volts,
+            None if volts == 0.0 || volts == 1.0 => self.set_level(index, volts == 1.0),
+            None => self.add_probe(index, volts),
+        }
+    }
+
+    #[cold]
+    fn add_probe(&mut self, index: usize, volts: f32) {
         let input = &mut self.inputs[index];
-        match (input.probe, input.wire) {
-            (Some(probe), _) => self.probes[probe].volts = volts,
-            (None, Some(wire)) if volts != 0.0 && volts != 1.0 => {
-                input.probe = Some(self.probes.len());
-                let probe =
-                    Probe::late(wire, input.inverted, volts, self.spacing.count, self.panel);
-                self.probes.push(probe);
-            }
-            _ => self.set_level(index, volts == 1.0),
+        if let Some(wire) = input.wire {
+            input.probe = Some(self.probes.len());
+            let probe = Probe::late(wire, input.inverted, volts, self.spacing.count, self.panel);
+            self.probes.push(probe);
         }
     }
 

@@ -233,8 +233,8 @@ fn words(line: &[u8]) -> impl Iterator<Item = &[u8]> {
 
 fn number(digits: &[u8]) -> Option<u64> {
     let digit = |sum: u64, byte: &u8| {
-        sum.checked_mul(10)?
-            .checked_add(char::from(*byte).to_digit(10)?.into())
+        let digit = u64::from(byte.wrapping_sub(b'0'));
+        (digit < 10 && sum < u64::MAX / 10).then(|| sum * 10 + digit)
     };
     digits
         .iter()
