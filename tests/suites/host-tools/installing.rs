@@ -15,15 +15,16 @@ fn debian_has_what_the_packages_depend_on_and_the_amd64_programs_run() -> Result
     let said = sh(
         dir.path(),
         "cd /src/target/trial-package; apt-get install --simulate ./paneld_*_amd64.deb
-         image=$(dpkg-deb --field paneld-modules-*.deb Depends | grep -o 'linux-image-[^ ]*' | sed 1q)
-         apt-cache show $image:arm64 >/dev/null
+         apt-get install --simulate --no-install-recommends ./paneld-modules-*.deb
          dpkg-deb --extract paneld_*_amd64.deb /tmp/here; cd /tmp/here/usr
          bin/paneld --version; bin/panelctl show v400dj1-ks5
          PATH=$PWD/bin:$PATH; . share/bash-completion/completions/panelctl; complete -p panelctl
          man --warnings -l share/man/man5/org.paneld.Vcom1.5.gz",
     )?;
     for part in [
-        "Inst paneld",
+        "Inst paneld ",
+        "Inst paneld-modules-",
+        "Inst linux-modules-",
         "paneld 0.",
         "Vcc off to Vcc on",
         "-F _panelctl",
