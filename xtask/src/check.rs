@@ -49,6 +49,9 @@ pub struct Options {
     /// Run the tests, or those named, on each series of Linux in turn
     #[arg(long, conflicts_with_all = ["debug_kernel", "soak"])]
     all_series: bool,
+    /// Leave out the checks that are the same on each kernel
+    #[arg(long, hide = true)]
+    kernel_only: bool,
     /// Run the soak tests alone, with this many operations each
     #[arg(long, value_name = "N")]
     soak: Option<u32>,
@@ -58,8 +61,10 @@ pub struct Options {
 
 pub fn run(options: &Options) -> Result<()> {
     if options.all_series {
-        let mut series = Linux::SERIES.into_iter();
-        return series.try_for_each(|series| run_on(series, &options.filters));
+        let [newest, older @ ..] = Linux::SERIES;
+        run_on(newest, &options.filters)?;
+        let arguments = [&["--kernel-only".into()], &options.filters[..]].concat();
+        return older.iter().try_for_each(|it| run_on(it, &arguments));
     }
     let guest = if options.debug_kernel {
         Guest::Debug
@@ -78,12 +83,10 @@ pub fn run(options: &Options) -> Result<()> {
     let _set_up = adds_oldest.then(|| EarlySetUp::of(oldest)).transpose()?;
     product::build(guest)?;
     lint(guest)?;
-    Step {
-        title: "Running the host's tests",
-        advice: "`cargo test` runs them alone.",
+    if !options.kernel_only {
+        run_on_host()?;
     }
-    .run_visibly(host_cargo().args(["test", "--locked"]))?;
-    run_with_tools()?;
+    run_with_tools(options)?;
     run_in_guest(guest, options)?;
 
     match adds_oldest {
@@ -118,9 +121,11 @@ impl Drop for EarlySetUp {
 }
 
 /// Runs this task again, on another series.
-fn run_on(series: &str, filters: &[String]) -> Result<()> {
+fn run_on(series: &str, arguments: &[String]) -> Result<()> {
     let mut task = Command::new(env::current_exe()?);
-    task.env(Linux::VARIABLE, series).arg("test").args(filters);
+    task.env(Linux::VARIABLE, series)
+        .arg("test")
+        .args(arguments);
     Step {
         title: &format!("Testing on Linux {series}"),
         advice: &format!(
@@ -131,9 +136,10 @@ fn run_on(series: &str, filters: &[String]) -> Result<()> {
     .run_visibly(&mut task)
 }
 
-fn run_with_tools() -> Result<()> {
+fn run_with_tools(options: &Options) -> Result<()> {
     let mut tests = host_cargo();
     tests.args(["test", "--locked", "--workspace", "--test=tools", "--"]);
+    tests.args(options.kernel_only.then_some("--skip=cargo_installs"));
     let linux = Linux::from_environment();
     if linux.dir().join("packages").exists() {
         package::collect_for_tests()?;
@@ -182,8 +188,10 @@ fn lint(guest: Guest) -> Result<()> {
     .run(lint.arg(format!(
         "{}/modules/driver/panel-innolux-tv.ko",
         guest.dir_inside()
-    )))?;
+    )))
+}
 
+fn run_on_host() -> Result<()> {
     let mut clippy = host_cargo();
     clippy.args([
         "clippy",
@@ -197,5 +205,10 @@ fn lint(guest: Guest) -> Result<()> {
         title: "Running clippy",
         advice: "Mend the warnings above. If clippy is missing, run `rustup component add clippy`.",
     }
-    .run(&mut clippy)
+    .run(&mut clippy)?;
+    Step {
+        title: "Running the host's tests",
+        advice: "`cargo test` runs them alone.",
+    }
+    .run_visibly(host_cargo().args(["test", "--locked"]))
 }
