@@ -12,7 +12,7 @@ pub use world::Flaw;
 
 use panel_spec::{sequencer::Board, Delay, Limit, Panel};
 use rustc_hash::FxHashSet;
-use std::{collections::VecDeque, time::Duration};
+use std::collections::VecDeque;
 use world::{Rules, World};
 
 /// Returns how many states a sequencer that follows `believed` has, on a panel that is `actual`.
@@ -40,12 +40,11 @@ pub fn explore_functions(panel: &Panel) -> Result<usize, Box<Flaw>> {
 }
 
 fn search(believed: &Panel, actual: &Panel, functions: bool) -> Result<usize, Box<Flaw>> {
-    // These two long timers would only repeat the same states at each step of the grid.
     let mut board = Board {
-        stable_after: Duration::from_millis(100),
         dims_by_i2c: functions,
         ..Board::new(believed)
     };
+    // This long timer would only repeat the same states at each step of the grid.
     let video_timeout = [(Delay::VideoTimeout, Limit::assumed(300))];
     board.panel.delays = board.panel.delays.with(&video_timeout);
     // The judge's maximum times are not invariants here, as the display controller may dawdle.

@@ -6,7 +6,7 @@ mod tcon_requests;
 
 use panel_judge::{Event, Measurement, Monitor, Rule, Waveform};
 use panel_spec::{
-    sequencer::{Action, Board, Inputs, Outputs, Sequencer, Setup, State, Step, RETRIES},
+    sequencer::{Action, Board, Fault, Inputs, Outputs, Sequencer, Setup, State, Step, RETRIES},
     Duty, Panel, Pin, Pins,
 };
 use std::time::Duration;
@@ -154,6 +154,16 @@ impl World {
                     Ok(())
                 })?;
             }
+        }
+        if controller == Controller::Off {
+            // An illegal mode, or a modeset during a wait: Vcc must come on, and nothing else.
+            after(&|next| {
+                next.sequencer.power_on(board, Setup::default());
+                next.sequencer.refuse_video(Fault::ModeRate);
+                next.controller = Controller::InPowerOn;
+                next.vcc_failures = 0;
+                Ok(())
+            })?;
         }
         if controller == Controller::Powered {
             after(&|next| next.start_video(rules))?;

@@ -9,6 +9,7 @@
 //! The display controller owns the video signal. So the calls that come before a change of video
 //! block until [`Sequencer::is_ready`], and Vcc stays on through any fault while video may be on.
 
+mod budget;
 mod bus;
 mod option_pins;
 mod outcomes;
@@ -26,7 +27,7 @@ use super::{Delay, Duty, Illegal, ModeChange, Panel, Pin, Pins, Violation};
 use core::time::Duration;
 use timers::{Clock, Timer, Timers};
 
-/// Power-ups after the first, before a fault is final.
+/// Power-ups after a modeset's first, before video is stopped.
 pub const RETRIES: u8 = 2;
 
 /// The state of one panel's power sequence.
@@ -56,6 +57,7 @@ pub struct Sequencer {
     dropping_vcc: bool,
     retries: u8,
     retrying: bool,
+    budget: budget::Budget,
     /// How often in a row Vcc has failed to come on.
     vcc_failures: u8,
     stuck: outcomes::Stuck,
@@ -119,6 +121,7 @@ impl Sequencer {
             dropping_vcc: false,
             retries: 0,
             retrying: false,
+            budget: budget::Budget::default(),
             vcc_failures: 0,
             stuck: outcomes::Stuck::default(),
         };
@@ -134,7 +137,8 @@ impl Sequencer {
     /// The display controller is about to start video that needs `setup`. Block until ready.
     ///
     /// After [`Self::video_ending`], this changes mode with Vcc held. During video, which means
-    /// that the panel was adopted, it does nothing.
+    /// that the panel was adopted, it does nothing. During a long [wait](Self::wait_end), Vcc comes
+    /// on for the video's sake, and the panel stays dark.
     pub fn power_on(&mut self, board: &Board, setup: Setup) {
         let timed_out = self.dropping_vcc && !self.phase.has_video();
         match if timed_out { Phase::Off } else { self.phase } {
@@ -146,6 +150,7 @@ impl Sequencer {
                 };
                 self.vcc_failures = 0;
                 self.begin_attempt();
+                self.admit_power_up();
                 self.enter(Phase::PoweringUp);
             }
             Phase::EndingVideo | Phase::AwaitingVideo => self.enter(Phase::AwaitingVideo),
@@ -168,7 +173,7 @@ impl Sequencer {
             return;
         }
         if matches!(self.phase, Phase::Off | Phase::PoweringUp) {
-            self.raise(Fault::EarlyVideo, now);
+            self.raise(Fault::EarlyVideo);
         }
         // If Vcc has not gone off yet, it now has to outlast this video.
         self.dropping_vcc &= !self.outputs.vcc;
@@ -208,7 +213,8 @@ impl Sequencer {
         self.duty_wanted = duty;
     }
 
-    /// Marks the power-ups that come from a [`Recovery::Restart`]. Any other renews the retries.
+    /// Marks the power-ups that come from a [`Recovery::Restart`]. Any other gets retries of its
+    /// own, as far as earlier failures have left any.
     pub fn set_retrying(&mut self, retrying: bool) {
         self.retrying = retrying;
     }
@@ -314,15 +320,18 @@ impl Sequencer {
             ..RETRIES => Recovery::Restart,
             _ => Recovery::Stop,
         };
-        (self.fault.is_some() && self.phase.has_video()).then_some(recovery)
+        let needed = self.fault.is_some() && self.phase.has_video() && !self.may_sit_out_wait();
+        needed.then_some(recovery)
     }
 
     /// For model checking: forgets what cannot change the next action, so that like states are
     /// equal.
     ///
-    /// Time then counts from `now`, and every fault has the same cause.
+    /// Time then counts from `now`, every fault has the same cause, and the failures of earlier
+    /// modesets are forgotten.
     pub fn canonicalise(&mut self, now: Duration) {
         self.timers.rebase(now);
+        self.budget.forget();
         self.fault = self.fault.and(Some(Fault::Gpio));
         if self.phase == Phase::Off {
             self.setup = Setup::default();
@@ -336,9 +345,8 @@ impl Sequencer {
             self.dim_failures = 0;
             self.left_eye = false;
             self.end_leases();
-            for timer in [Timer::LinkTimeout, Timer::Picture, Timer::Stable] {
-                self.timers.cancel(timer);
-            }
+            self.timers.cancel(Timer::LinkTimeout);
+            self.timers.cancel(Timer::Picture);
         }
         self.timers.cancel(Timer::VideoTimeout);
         self.phase = phase;
@@ -347,17 +355,14 @@ impl Sequencer {
 
     fn begin_attempt(&mut self) {
         self.fault = None;
+        self.budget.begin_attempt();
         self.started_in_stereo = None;
         self.stuck = outcomes::Stuck::default();
         // What an earlier attempt left on is in doubt, so each one starts from Vcc off.
         self.dropping_vcc = self.outputs.vcc;
     }
 
-    fn raise(&mut self, fault: Fault, now: Duration) {
-        if self.fault.is_none() && self.phase == Phase::On && self.timers.end(Timer::Stable) <= now
-        {
-            self.retries = 0;
-        }
+    fn raise(&mut self, fault: Fault) {
         self.fault.get_or_insert(fault);
     }
 

@@ -48,7 +48,7 @@ impl Sequencer {
             Action::Pwm(_) => Fault::Pwm,
             Action::Light(_) => Fault::Light,
         };
-        self.raise(fault, now);
+        self.raise(fault);
         match action {
             // The supply may have risen part of the way, so this counts as a power-off.
             Action::Vcc(true) => {

@@ -23,6 +23,7 @@ impl Sequencer {
         clock: &mut Clock,
     ) -> Option<Action> {
         self.watch(board, inputs, clock);
+        self.update_budget(board, clock.now);
         self.darken(board, clock)
             .or_else(|| self.power_down(board, clock))
             .or_else(|| self.drive_live_pins(board, clock))
@@ -66,7 +67,7 @@ impl Sequencer {
             _ => None,
         };
         if let Some(fault) = fault {
-            self.raise(fault, clock.now);
+            self.raise(fault);
         }
     }
 
@@ -203,11 +204,8 @@ impl Sequencer {
                 let lit_as_wanted = self.outputs.light == self.light_wanted;
                 let done = !faulted && lit_as_wanted && self.commands_done();
                 if done && self.due(Timer::Picture, clock) && self.due(Timer::DutyChange, clock) {
-                    if self.retries > 0 {
-                        self.timers
-                            .start(Timer::Stable, clock.now, board.stable_after);
-                    }
                     self.phase = Phase::On;
+                    self.update_budget(board, clock.now);
                 }
             }
             Phase::Training | Phase::On => {}

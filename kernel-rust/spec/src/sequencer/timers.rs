@@ -40,11 +40,9 @@ pub(super) enum Timer {
     VblOff,
     /// Another try at switching something off.
     Retry,
-    /// Forgetting earlier faults.
-    Stable,
 }
 
-const COUNT: usize = Timer::Stable as usize + 1;
+const COUNT: usize = Timer::Retry as usize + 1;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub(super) struct Timers([Duration; COUNT]);

@@ -16,7 +16,7 @@ pub struct Board {
     pub local_dimming_always_on: bool,
     /// Whether the board has a command that dims through the T-con, for when the PWM cannot.
     pub dims_by_i2c: bool,
-    /// A panel that has been on for this long gets all its retries back.
+    /// A panel that has been on for this long has its earlier failures forgotten.
     pub stable_after: Duration,
 }
 
@@ -221,17 +221,17 @@ pub enum Fault {
     EarlyVideo,
     /// The mode that was set has a frame rate that the panel does not take.
     ModeRate,
-    /// It has such a lane clock.
+    /// The mode's lane clock is outside the panel's limits.
     ModeClock,
-    /// It has such a line length.
+    /// The mode's line length is outside the panel's limits.
     ModeHtotal,
-    /// It has such a number of lines.
+    /// The mode's number of lines is outside the panel's limits.
     ModeVtotal,
-    /// It has such a line rate.
+    /// The mode's line rate is outside the panel's limits.
     ModeLineRate,
-    /// It has such a porch, or such a sync pulse or polarity.
+    /// The mode has a porch, a sync pulse or a polarity that the panel does not take.
     ModeSync,
-    /// It has such a size or scan, or needs lanes or a pin that the board does not wire.
+    /// The mode has the wrong size or scan, or needs lanes or a pin that the board does not wire.
     ModeFormat,
 }
 
@@ -260,6 +260,25 @@ impl Fault {
             Self::ModeFormat => "mode-format",
         }
     }
+
+    /// Whether the mode is illegal, so that the same one cannot work later.
+    pub(super) const fn is_of_mode(self) -> bool {
+        matches!(
+            self,
+            Self::ModeRate
+                | Self::ModeClock
+                | Self::ModeHtotal
+                | Self::ModeVtotal
+                | Self::ModeLineRate
+                | Self::ModeSync
+                | Self::ModeFormat
+        )
+    }
+
+    /// Whether only lighting the panel can show that the fault is over.
+    pub(super) const fn is_of_light(self) -> bool {
+        matches!(self, Self::Converter | Self::Vbl | Self::Pwm | Self::Light)
+    }
 }
 
 /// The fault that names a mode's first broken limit.
@@ -282,6 +301,7 @@ impl From<Illegal<'_>> for Fault {
 pub enum Recovery {
     /// Turn the output off and on again, inside [`super::Sequencer::set_retrying`].
     Restart,
-    /// Turn the output off: the retries are spent.
+    /// Turn the output off: the retries are spent. Turn it on again after any
+    /// [wait](super::Sequencer::wait_end).
     Stop,
 }
