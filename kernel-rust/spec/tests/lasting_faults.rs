@@ -19,6 +19,8 @@ struct Bench {
     now: Duration,
     broken: Option<Fault>,
     answers_hotplug: bool,
+    /// An administrator ends each wait at once, in the middle of a modeset too.
+    ends_waits: bool,
     video: bool,
     owes_video: bool,
     /// When Vcc came on, and when VBL did.
@@ -37,6 +39,7 @@ impl Bench {
             now,
             broken: Some(broken),
             answers_hotplug: false,
+            ends_waits: false,
             video: false,
             owes_video: false,
             power_ups: Vec::new(),
@@ -70,6 +73,9 @@ impl Bench {
 
     fn block(&mut self) {
         while let Some(wake) = self.step().filter(|_| !self.sequencer.is_ready()) {
+            if self.ends_waits {
+                self.sequencer.end_wait();
+            }
             self.now = wake;
         }
         assert!(self.sequencer.is_ready());
@@ -294,4 +300,15 @@ fn video_sits_out_a_wait_only_where_it_can_do_no_harm() {
             panel.model
         );
     }
+}
+
+#[test]
+fn ending_a_wait_during_a_power_up_does_not_light_an_illegal_mode() {
+    let mut bench = Bench::new(&V580HK1_LE6, Fault::ModeRate);
+    bench.ends_waits = true;
+    for _ in 0..12 {
+        bench.modeset();
+        bench.pass(5 * SECOND);
+    }
+    assert_eq!((bench.power_ups.len(), bench.vbl_rises.len()), (12, 0));
 }

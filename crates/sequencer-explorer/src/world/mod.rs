@@ -165,6 +165,13 @@ impl World {
                 Ok(())
             })?;
         }
+        if sequencer.wait_end().is_some() {
+            after(&|next| {
+                next.sequencer.end_wait();
+                next.vcc_failures = 0;
+                Ok(())
+            })?;
+        }
         if controller == Controller::Powered {
             after(&|next| next.start_video(rules))?;
         }

@@ -35,6 +35,7 @@ impl Budget {
     pub(super) fn forget(&mut self) {
         *self = Self {
             counted: self.counted,
+            wait_end: self.wait_end.and(Some(Duration::MAX)),
             ..Self::default()
         };
     }
@@ -64,9 +65,11 @@ impl Sequencer {
 
     /// Ends that wait now. If the next power-up fails too, the next wait is still longer.
     pub fn end_wait(&mut self) {
-        if self.budget.wait_end.take().is_some() {
-            self.budget.held = false;
-            self.retries = 0;
+        let waited = self.budget.wait_end.take().is_some();
+        self.budget.held = false;
+        // A retry within a power-up forgets the fault, and so would light an illegal mode.
+        if waited && !self.fault.is_some_and(Fault::is_of_mode) {
+            (self.retries, self.vcc_failures) = (0, 0);
         }
     }
 
