@@ -98,6 +98,12 @@ void panel_tv_module_put(void)
 	module_put(THIS_MODULE);
 }
 
+/* A resume is left out: refusing its duplicated state would keep the device's other outputs off. */
+bool panel_tv_starts_video(const struct drm_crtc_state *state)
+{
+	return state->active && drm_atomic_crtc_needs_modeset(state) && !state->state->duplicated;
+}
+
 void panel_tv_pwm_get_state(const struct pwm_device *pwm, struct pwm_state *state)
 {
 	pwm_get_state(pwm, state);

@@ -19,7 +19,7 @@ const ATTRIBUTES: [(&CStr, Show<Controller>); 14] = [
         writeln!(out, "{}", it.status().state.name())
     }),
     (c"fault", |it, out| {
-        writeln!(out, "{}", it.status().state.fault_name())
+        writeln!(out, "{}", it.status().fault_name())
     }),
     (c"link", |it, out| {
         writeln!(out, "{}", it.status().link.name())
@@ -59,7 +59,23 @@ pub(crate) fn create(
             GFP_KERNEL,
         )?;
     }
+    let retry = Attribute::new(
+        device,
+        c"retry",
+        controller.clone(),
+        show_retry,
+        Some(store_retry),
+    )?;
+    attributes.push(retry, GFP_KERNEL)?;
     Ok(attributes)
+}
+
+fn show_retry(controller: &Controller, out: &mut dyn Write) -> fmt::Result {
+    writeln!(out, "{}", controller.lock().seconds_to_wait())
+}
+
+fn store_retry(controller: &Controller, text: &str) -> Result {
+    (text == "1").then(|| controller.retry()).ok_or(EINVAL)
 }
 
 fn show_modes(modes: &[Mode], out: &mut dyn Write) -> fmt::Result {

@@ -47,7 +47,8 @@ pub(crate) struct Controller {
     pub(crate) drm: Arc<drm::Panel>,
     /// Rings when a delay ends or a status pin changes.
     pub(crate) steps: Arc<Alarm<Self>>,
-    /// Rings when a fault needs the display controller. Its handler waits for `steps`.
+    /// Rings when a fault, or the end of its wait, needs the display controller. Its handler waits
+    /// for `steps`.
     pub(crate) recovery: Arc<Alarm<Self>>,
     /// Rings when a command is due on `bus`.
     pub(crate) sender: Arc<Alarm<Self>>,
@@ -71,6 +72,8 @@ pub(crate) struct Running {
     pub(crate) handover: Handover,
     /// We turned the pipeline off for a suspend, and owe it a resume.
     pub(crate) paused_output: bool,
+    /// We turned the pipeline off after a fault, or kept it off, and owe it a try after the wait.
+    pub(crate) owes_output: bool,
     /// What became of the last command that we sent.
     pub(crate) last_command: Result,
     /// How often Vcc has come on. The T-con forgets what it was told each time.
@@ -88,6 +91,7 @@ impl Running {
         let outputs = self.sequencer.outputs();
         Status {
             state: self.sequencer.state(),
+            fault: self.sequencer.fault(),
             link: self.sequencer.link_status(board, self.inputs),
             duty: outputs.pwm.filter(|_| outputs.light),
             mode: self.mode,
@@ -139,6 +143,7 @@ impl Controller {
             video: adopted,
             handover: Handover::new(adopted),
             paused_output: false,
+            owes_output: false,
             last_command: Ok(()),
             power_ups: 0,
             idle: false,
@@ -240,7 +245,7 @@ impl Controller {
         let mut result = Ok(());
         let (controls, held_dark) = (running.controls, running.handover.is_dark());
         controls.apply_to(&mut running.sequencer, &config.board, held_dark);
-        let mut wake = running
+        let wake = running
             .sequencer
             .run(&config.board, running.inputs, alarm::now, |action| {
                 if action.is_on_bus() {
@@ -251,7 +256,7 @@ impl Controller {
                     return None;
                 }
                 let done = running.hardware.perform(&self.device, action);
-                if action == Action::Vcc(true) {
+                if action == Action::Vcc(true) && done.is_ok() {
                     running.power_ups = running.power_ups.wrapping_add(1);
                 }
                 if let Err(error) = done {
@@ -268,14 +273,13 @@ impl Controller {
                 Some(done.is_ok())
             });
         running.idle = wake.is_none() && running.sequencer.on_bus().is_none();
-        if running.sequencer.outputs().vcc && running.hardware.needs_polling() {
-            let poll = running.sensed.saturating_add(POLL_PERIOD);
-            wake = Some(wake.map_or(poll, |wake| wake.min(poll)));
-        }
-        self.steps.set(wake);
+        let polls = running.sequencer.outputs().vcc && running.hardware.needs_polling();
+        let poll = polls.then(|| running.sensed.saturating_add(POLL_PERIOD));
+        let wakes = [wake, poll, running.sequencer.wait_end()];
+        self.steps.set(wakes.into_iter().flatten().min());
         self.stepped.notify_all();
 
-        let needs_recovery = running.sequencer.recovery().is_some();
+        let needs_recovery = running.needs_recovery();
         if needs_recovery && !running.recovering {
             self.recovery.ring();
         }

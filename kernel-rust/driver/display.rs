@@ -14,6 +14,7 @@ use crate::{
     },
 };
 use core::fmt;
+use kernel::error::Result;
 
 impl drm::Operations for Controller {
     fn attached(&self) {
@@ -21,6 +22,7 @@ impl drm::Operations for Controller {
     }
 
     fn detached(&self) {
+        self.lock().owes_output = false;
         self.go_dark();
     }
 
@@ -52,6 +54,10 @@ impl drm::Operations for Controller {
         self.check(mode).is_ok()
     }
 
+    fn check_modeset(&self) -> Result {
+        self.admit_modeset()
+    }
+
     fn mode_set(&self, mode: DisplayMode) {
         self.hand_over_at_modeset(self.check(mode).ok());
     }
@@ -64,6 +70,7 @@ impl drm::Operations for Controller {
         let mut running = self.lock();
         running.handover.video_replaced();
         running.mode = mode;
+        running.owes_output = false;
         self.request(&mut running, |sequencer, board, _| {
             sequencer.power_on(board, self.config.setup(mode.as_ref()));
             if let Some(Err(fault)) = checked {

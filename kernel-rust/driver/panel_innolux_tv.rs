@@ -7,7 +7,8 @@
 //!
 //! Limitations:
 //! - A display controller that attaches to the panel, not to the `tcon` bridge, never asks it about
-//!   a mode. An illegal one then reaches the panel, which stays dark and has it stopped.
+//!   a mode. An illegal one then reaches the panel, which stays dark and has it stopped. Nor can
+//!   such a panel refuse a modeset during the wait after a fault: it gets Vcc, and stays dark.
 //! - DRM starts video even if Vcc could not be switched on. The driver stops it again at once.
 //! - The transmitter must send video only between the panel's prepare and unprepare.
 //!   DRM runs the CRTC for longer than the panel is powered.
@@ -36,6 +37,7 @@ mod handover;
 mod hardware;
 mod light;
 mod properties;
+mod recovery;
 mod signals;
 #[path = "../spec/src/spec.rs"]
 pub mod spec;
@@ -168,7 +170,7 @@ impl platform::Driver for Driver {
     }
 
     fn unbind<'bound>(_device: &'bound platform::Device<Core<'_>>, this: Pin<&Self>) {
-        this.tv.started.controller.stop_leftover_video();
+        this.tv.started.controller.stop_video_for_good();
     }
 }
 

@@ -5,7 +5,7 @@
 use crate::{
     abstractions::{log, sysfs},
     spec::{
-        sequencer::{LinkStatus, State},
+        sequencer::{Fault, LinkStatus, State},
         Duty, Mode,
     },
 };
@@ -15,6 +15,8 @@ use kernel::{device::Device, prelude::*, str::CString};
 #[derive(Default)]
 pub(crate) struct Status {
     pub(crate) state: State,
+    /// It outlasts [`State::Fault`], until a retry has worked.
+    pub(crate) fault: Option<Fault>,
     pub(crate) link: LinkStatus,
     /// The duty on the wire, while the converter is lit.
     pub(crate) duty: Option<Duty>,
@@ -24,12 +26,16 @@ pub(crate) struct Status {
 }
 
 impl Status {
+    pub(crate) fn fault_name(&self) -> &'static str {
+        self.fault.map_or("none", Fault::name)
+    }
+
     /// Tells user space what has changed since `before`.
     pub(crate) fn publish(&self, before: &Self, device: &Device) {
-        let (state, fault) = (self.state.name(), self.state.fault_name());
+        let (state, fault) = (self.state.name(), self.fault_name());
         let changes = [
             (c"state", state != before.state.name()),
-            (c"fault", fault != before.state.fault_name()),
+            (c"fault", self.fault != before.fault),
             (c"link", self.link != before.link),
             (c"duty", self.duty != before.duty),
             (c"mode", self.mode != before.mode),
@@ -39,7 +45,7 @@ impl Status {
         for (name, _) in changes.into_iter().filter(|(_, changed)| *changed) {
             sysfs::notify(device, name);
         }
-        if self.state == before.state {
+        if (self.state, self.fault) == (before.state, before.fault) {
             return;
         }
         if let State::Fault(_) = self.state {

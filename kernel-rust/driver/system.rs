@@ -1,45 +1,16 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Power changes that the display controller did not ask for: faults, sleep, unbind and shutdown.
+//! Power changes that the display controller did not ask for: sleep, unbind and shutdown.
 //!
 //! Vcc must outlast video. A device link makes the controller stop it first. If video cannot be
 //! stopped, the panel goes dark and keeps its supply.
 
-use crate::{
-    abstractions::drm::Change,
-    controller::Controller,
-    spec::sequencer::{Outputs, Recovery},
-};
-use core::cell::Cell;
+use crate::{abstractions::drm::Change, controller::Controller, spec::sequencer::Outputs};
 use kernel::prelude::*;
 
 impl Controller {
-    /// Retries after a fault with a full power cycle, or ends it once the retries are spent.
-    pub(crate) fn recover(&self) {
-        if self.end_lost_handover() {
-            return;
-        }
-        let gave_up = Cell::new(false);
-        let changed = self.drm.change(|| {
-            let mut running = self.lock();
-            let recovery = running.sequencer.recovery();
-            let retrying = recovery == Some(Recovery::Restart);
-            running.sequencer.set_retrying(retrying);
-            gave_up.set(recovery == Some(Recovery::Stop));
-            match gave_up.get() {
-                true => Some(Change::SetActive(false)),
-                false => (retrying || running.handover.needs_restart()).then_some(Change::Restart),
-            }
-        });
-        self.lock().sequencer.set_retrying(false);
-        self.report("recover", changed);
-        if gave_up.get() {
-            self.report("report the fault", self.drm.report_bad_link());
-        }
-    }
-
     /// Stops video that the controller's driver has left on, and returns whether there was any.
-    pub(crate) fn stop_leftover_video(&self) -> bool {
+    fn stop_leftover_video(&self) -> bool {
         let has_video = || self.lock().sequencer.may_have_video();
         if !has_video() {
             return false;
@@ -49,8 +20,16 @@ impl Controller {
         !has_video()
     }
 
-    pub(crate) fn shut_down(&self) {
+    /// As [`Self::stop_leftover_video`], and the end of a wait does not start it again.
+    pub(crate) fn stop_video_for_good(&self) {
+        self.lock().controls.inhibited = true;
+        // This only waits for a commit of ours that is under way.
+        let _ = self.drm.change(|| None);
         self.stop_leftover_video();
+    }
+
+    pub(crate) fn shut_down(&self) {
+        self.stop_video_for_good();
         self.come_to_rest();
     }
 
@@ -89,13 +68,15 @@ impl Controller {
         let mut running = self.lock();
         running.controls.inhibited = true;
         running.sequencer.end_leases();
+        // Its alarm must not ring while devices sleep.
+        running.sequencer.end_wait();
         self.advance_until(&mut running, |running| running.idle);
         if running.sequencer.outputs().vcc {
             dev_warn!(self.device, "Vcc stays on: it cannot go off in order\n");
         }
     }
 
-    fn report(&self, purpose: &str, result: Result) {
+    pub(crate) fn report(&self, purpose: &str, result: Result) {
         if let Err(error) = result {
             if self.lock().sequencer.may_have_video() {
                 dev_warn!(self.device, "cannot {} through DRM: {:?}\n", purpose, error);

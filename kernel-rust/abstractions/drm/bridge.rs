@@ -114,15 +114,18 @@ unsafe extern "C" fn atomic_check(
     connector: *mut bindings::drm_connector_state,
 ) -> c_int {
     // SAFETY: By the safety requirements, the states belong to the check that is running.
-    let legal = unsafe {
-        Panel::of(bridge).note_connector((*connector).connector);
-        !(*crtc).active || panel_tv_rust_accepts(bridge, &raw const (*crtc).mode)
+    let (panel, legal, starts_video) = unsafe {
+        let panel = Panel::of(bridge);
+        panel.note_connector((*connector).connector);
+        let legal = !(*crtc).active || panel_tv_rust_accepts(bridge, &raw const (*crtc).mode);
+        (panel, legal, bindings::panel_tv_starts_video(crtc))
     };
-    if legal {
-        0
-    } else {
-        EINVAL.to_errno()
-    }
+    let checked = match (legal, starts_video) {
+        (false, _) => Some(Err(EINVAL)),
+        (true, true) => panel.driver.call(|driver| driver.check_modeset()),
+        (true, false) => None,
+    };
+    checked.and_then(Result::err).map_or(0, Error::to_errno)
 }
 
 /// # Safety

@@ -18,7 +18,7 @@ use kernel::{
 pub(crate) enum Change {
     /// Turn it off and on again in one commit.
     Restart,
-    /// Turn it off or on, as DPMS does.
+    /// Turn it off or on, as DPMS does. On makes `link-status` good, as a client's modeset would.
     SetActive(bool),
 }
 
@@ -47,7 +47,7 @@ impl Panel {
                 to_result(match (!crtc.is_null()).then(&decide).flatten() {
                     None => 0,
                     Some(Change::Restart) => bindings::drm_atomic_helper_reset_crtc(crtc, locks),
-                    Some(Change::SetActive(on)) => return set_active(crtc, on, locks),
+                    Some(Change::SetActive(on)) => return set_active(connector, crtc, on, locks),
                 })
             };
             bindings::drm_modeset_acquire_init(locks, 0);
@@ -62,15 +62,28 @@ impl Panel {
         })?
     }
 
-    /// Sets `link-status` to bad, and sends a hotplug event. The kernel's own console is not told,
-    /// as it would set the mode again for ever.
+    /// Sets `link-status` to bad, and sends a hotplug event to user space.
     pub(crate) fn report_bad_link(&self) -> Result {
+        self.send_hotplug(false)
+    }
+
+    /// As [`Self::report_bad_link`], and the kernel's own console sets its mode before this
+    /// returns. So the caller must hold no lock that the panel's callbacks take.
+    pub(crate) fn ask_for_mode(&self) -> Result {
+        self.send_hotplug(true)
+    }
+
+    fn send_hotplug(&self, to_console: bool) -> Result {
         let _committing = self.committing.lock();
         let bad = bindings::DRM_MODE_LINK_STATUS_BAD.into();
-        // SAFETY: `committing` keeps the connector valid, and it has a state.
+        // SAFETY: `committing` keeps the connector valid, and it has a state. No modeset lock is
+        // held.
         self.with_connector(|connector| unsafe {
             bindings::drm_connector_set_link_status_property(connector, bad);
-            bindings::drm_sysfs_connector_hotplug_event(connector);
+            match to_console {
+                true => bindings::drm_kms_helper_connector_hotplug_event(connector),
+                false => bindings::drm_sysfs_connector_hotplug_event(connector),
+            }
         })
     }
 
@@ -107,8 +120,9 @@ impl Panel {
 
 /// # Safety
 ///
-/// `crtc` must be valid, and `locks` an initialised context.
+/// `connector` and `crtc` must be valid, and `locks` an initialised context.
 unsafe fn set_active(
+    connector: *mut bindings::drm_connector,
     crtc: *mut bindings::drm_crtc,
     active: bool,
     locks: *mut bindings::drm_modeset_acquire_ctx,
@@ -120,6 +134,11 @@ unsafe fn set_active(
         let state = from_err_ptr(bindings::drm_atomic_get_crtc_state(commit, crtc));
         let result = state.and_then(|state| {
             (*state).active = active;
+            if active {
+                let state = bindings::drm_atomic_get_connector_state(commit, connector);
+                (*from_err_ptr(state)?).link_status =
+                    bindings::drm_link_status_DRM_LINK_STATUS_GOOD;
+            }
             to_result(bindings::drm_atomic_commit(commit))
         });
         bindings::panel_tv_commit_put(commit);

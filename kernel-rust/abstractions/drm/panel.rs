@@ -27,6 +27,8 @@ pub(crate) trait Operations: Send + Sync {
     fn get_modes(&self, connector: &mut Connector);
     /// Through the bridge, a mode that this refuses is not listed, and fails with `EINVAL`.
     fn accepts(&self, mode: DisplayMode) -> bool;
+    /// Through the bridge, a commit that would start video fails with this error.
+    fn check_modeset(&self) -> Result;
     /// Through the bridge, a CRTC starts in `mode` when this returns.
     fn mode_set(&self, mode: DisplayMode);
     /// Video starts when this returns.

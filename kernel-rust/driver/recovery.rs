@@ -1,0 +1,104 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Stops and restarts the display controller's output after a fault, as the sequencer asks.
+
+use crate::{
+    abstractions::{alarm, drm::Change, log},
+    controller::{Controller, Running},
+    spec::sequencer::Recovery,
+};
+use core::{cell::Cell, time::Duration};
+use kernel::prelude::*;
+
+impl Running {
+    pub(crate) fn needs_recovery(&self) -> bool {
+        self.sequencer.recovery().is_some() || self.is_output_due()
+    }
+
+    fn is_output_due(&self) -> bool {
+        self.owes_output && self.sequencer.wait_end().is_none() && !self.controls.inhibited
+    }
+
+    /// The seconds until the wait after a fault ends, rounded up. It is 0 if there is no wait.
+    pub(crate) fn seconds_to_wait(&self) -> u64 {
+        let end = self.sequencer.wait_end().unwrap_or_default();
+        let left = end.saturating_sub(alarm::now());
+        left.saturating_add(Duration::from_nanos(999_999_999))
+            .as_secs()
+    }
+}
+
+impl Controller {
+    pub(crate) fn recover(&self) {
+        if !self.end_lost_handover() {
+            self.restart_or_stop_output();
+            self.restore_output();
+        }
+    }
+
+    /// Ends the wait after a fault, if there is one.
+    pub(crate) fn retry(&self) {
+        let mut running = self.lock();
+        running.sequencer.end_wait();
+        self.sense_and_advance(&mut running);
+    }
+
+    /// Fails a modeset that would cost a faulty panel another power-up. The output is turned on,
+    /// or its client asked for a mode, when the wait ends.
+    pub(crate) fn admit_modeset(&self) -> Result {
+        let mut running = self.lock();
+        if !running.sequencer.refuses_power_up() {
+            return Ok(());
+        }
+        running.owes_output = true;
+        let seconds = running.seconds_to_wait();
+        log::warn_ratelimited(
+            &self.device,
+            format_args!("refused a modeset: the wait after a fault has {seconds} s left"),
+        );
+        Err(EBUSY)
+    }
+
+    fn restart_or_stop_output(&self) {
+        let gave_up = Cell::new(false);
+        let changed = self.drm.change(|| {
+            let mut running = self.lock();
+            let recovery = running.sequencer.recovery();
+            let retrying = recovery == Some(Recovery::Restart);
+            running.sequencer.set_retrying(retrying);
+            if recovery != Some(Recovery::Stop) {
+                return (retrying || running.handover.needs_restart()).then_some(Change::Restart);
+            }
+            // An illegal mode is not worth restoring.
+            running.owes_output = running.mode.is_some();
+            // A power-up that was kept dark is no news, and news would provoke the next.
+            gave_up.set(!running.sequencer.refuses_power_up());
+            Some(Change::SetActive(false))
+        });
+        self.lock().sequencer.set_retrying(false);
+        self.report("recover", changed);
+        if gave_up.get() {
+            self.report("report the fault", self.drm.report_bad_link());
+        }
+    }
+
+    /// After a wait, turns on the output that we stopped or refused.
+    fn restore_output(&self) {
+        let is_due = || self.lock().is_output_due();
+        if !is_due() {
+            return;
+        }
+        let restored = self
+            .drm
+            .change(|| is_due().then_some(Change::SetActive(true)));
+        self.report("restore the output", restored);
+
+        // No power-up followed, so the client has given its mode up. An event makes it set one.
+        let mut running = self.lock();
+        if running.is_output_due() {
+            running.owes_output = false;
+            drop(running);
+            self.report("ask for a mode", self.drm.ask_for_mode());
+        }
+    }
+}
