@@ -10,6 +10,9 @@ use zbus::{fdo::Result, proxy};
     default_path = "/org/paneld/Paneld1/panel0"
 )]
 pub trait Panel1 {
+    /// Ends the wait after a fault, so that the driver tries again now.
+    fn retry(&self) -> Result<()>;
+
     #[zbus(property(emits_changed_signal = "const"))]
     fn model(&self) -> Result<String>;
 
@@ -24,9 +27,13 @@ pub trait Panel1 {
     #[zbus(property)]
     fn state(&self) -> Result<String>;
 
-    /// `none`, or the cause of the fault.
+    /// `none`, or the cause of the last fault, until a retry has worked.
     #[zbus(property)]
     fn fault(&self) -> Result<String>;
+
+    /// How long the wait after a fault still lasts, or 0 if there is none.
+    #[zbus(property(emits_changed_signal = "false"))]
+    fn retry_seconds(&self) -> Result<u32>;
 
     /// `down`, `absent`, `unlocked`, `locked` or `unknown`.
     #[zbus(property)]

@@ -5,6 +5,12 @@
 <node>
   <!-- A panel, as its driver sees it. Anyone may read it. -->
   <interface name="org.paneld.Panel1">
+    <!--
+      Ends the wait after a fault, so that the driver tries again now. With no wait, it does nothing.
+      It needs org.paneld.service.
+    -->
+    <method name="Retry"/>
+
     <!-- The model, in lower case. -->
     <property name="Model" type="s" access="read">
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="const"/>
@@ -30,8 +36,16 @@
     <!-- "off", "starting", "on", "stopping" or "fault". -->
     <property name="State" type="s" access="read"/>
 
-    <!-- "none", or the cause of the fault, as in the driver's "fault" attribute. -->
+    <!--
+      "none", or the cause of the last fault, as in the driver's "fault" attribute. The cause stays
+      until a retry has worked.
+    -->
     <property name="Fault" type="s" access="read"/>
+
+    <!-- How long the wait after a fault still lasts, or 0 if there is none. -->
+    <property name="RetrySeconds" type="u" access="read">
+      <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="false"/>
+    </property>
 
     <!-- "down", "absent", "unlocked", "locked", or "unknown" where LOCKN is not wired. -->
     <property name="Link" type="s" access="read"/>

@@ -15,6 +15,7 @@ mod monitor;
 mod overlay;
 mod panels;
 mod password;
+mod retry;
 mod show;
 mod status;
 mod tcon_features;
@@ -59,6 +60,8 @@ enum Command {
     Stereo(tcon_features::Stereo),
     /// Shows, starts or stops the T-con's burn-in mode
     BurnIn(tcon_features::BurnIn),
+    /// Ends the wait after a fault, so that the driver tries again now
+    Retry,
     /// Prints each change to a panel as it happens
     Monitor,
     /// Lists a panel's modes
@@ -112,6 +115,7 @@ fn run(Options { command, bus }: Options) -> Result<ExitCode> {
         Command::BurnIn(options) => {
             bus.run_as_administrator(async |daemon| options.run(daemon, out).await)
         }
+        Command::Retry => bus.run_as_administrator(async |daemon| retry::run(daemon, out).await),
         Command::Monitor => bus.run(async |daemon| monitor::run(daemon, out).await),
         Command::Modes(list) => list.run(out),
         Command::CheckMode(check) => check.run(out),

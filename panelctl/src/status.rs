@@ -27,6 +27,7 @@ pub async fn show_json(daemon: &Daemon, out: &mut impl Write) -> Result<()> {
             "model": model,
             "state": panel.state().await?,
             "fault": panel.fault().await?,
+            "retry_seconds": panel.retry_seconds().await?,
             "link": panel.link().await?,
             "mode": (mode.clock_khz > 0).then_some(mode),
             "brightness": backlight.brightness().await?,
@@ -54,10 +55,13 @@ pub async fn show(daemon: &Daemon, out: &mut impl Write) -> Result<()> {
     for path in daemon.panels().await? {
         let panel: Panel1Proxy<'_> = daemon.proxy(&path).await?;
         let backlight: Backlight1Proxy<'_> = daemon.proxy(&path).await?;
-        let state = match (panel.state().await?, panel.fault().await?) {
+        let mut state = match (panel.state().await?, panel.fault().await?) {
             (state, fault) if fault == "none" => state,
             (state, fault) => format!("{state}: {fault}"),
         };
+        if let seconds @ 1.. = panel.retry_seconds().await? {
+            state += &format!("; next try in {seconds} s");
+        }
         let mut brightness = format!("{:.1}", backlight.brightness().await?);
         match backlight.limit().await? {
             100.0 => {}

@@ -106,6 +106,9 @@ fn log_change(name: &str, before: &Status, now: &Status) {
     }
     match fault {
         "none" => log::info!(panel = name, panel_state = state; "{name} is {state}"),
+        _ if state != "fault" => {
+            log::info!(panel = name, panel_state = state, panel_fault = fault; "{name} is {state} after a fault: {fault}")
+        }
         _ => {
             log::warn!(panel = name, panel_state = state, panel_fault = fault; "{name} has a fault: {fault}")
         }

@@ -15,6 +15,10 @@ use stereo_sync::{Frames, Link};
 pub trait Hardware: Send + Sync {
     fn description(&self) -> &Description;
     fn status(&self) -> io::Result<Status>;
+    /// The seconds until the driver tries again after a fault, or 0 if it is not waiting.
+    fn retry_seconds(&self) -> io::Result<u32>;
+    /// Ends that wait.
+    fn retry(&self) -> io::Result<()>;
     /// The backlight's level, as it was last set by anyone.
     fn level(&self) -> io::Result<u32>;
     /// The level is kept while the panel is off, and applies when the light comes on.

@@ -2,10 +2,15 @@
 
 //! `org.paneld.Panel1`.
 
-use crate::{call_error::hardware_error, hardware::Status, panel::Panel};
+use crate::{
+    access::Action,
+    call_error::{hardware_error, Result},
+    hardware::Status,
+    panel::Panel,
+};
 use paneld_interfaces::Mode;
 use std::sync::Arc;
-use zbus::{fdo, interface};
+use zbus::{fdo, interface, message::Header};
 
 pub struct Panel1(pub Arc<Panel>);
 
@@ -17,6 +22,12 @@ impl Panel1 {
 
 #[interface(name = "org.paneld.Panel1")]
 impl Panel1 {
+    async fn retry(&self, #[zbus(header)] call: Header<'_>) -> Result<()> {
+        let access = &self.0.shared.access;
+        access.check(Some(&call), Action::Service).await?;
+        Ok(self.0.hardware.retry()?)
+    }
+
     #[zbus(property(emits_changed_signal = "const"))]
     fn model(&self) -> &str {
         &self.0.hardware.description().model
@@ -40,6 +51,11 @@ impl Panel1 {
     #[zbus(property)]
     fn fault(&self) -> fdo::Result<String> {
         Ok(self.status()?.fault)
+    }
+
+    #[zbus(property(emits_changed_signal = "false"))]
+    fn retry_seconds(&self) -> fdo::Result<u32> {
+        self.0.hardware.retry_seconds().map_err(hardware_error)
     }
 
     #[zbus(property)]

@@ -195,6 +195,15 @@ impl Hardware for SimulatedPanel {
         })
     }
 
+    /// It is always healthy, so it never waits.
+    fn retry_seconds(&self) -> io::Result<u32> {
+        Ok(0)
+    }
+
+    fn retry(&self) -> io::Result<()> {
+        Ok(())
+    }
+
     fn level(&self) -> io::Result<u32> {
         Ok(self.advance().level)
     }

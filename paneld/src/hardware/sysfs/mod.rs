@@ -37,6 +37,8 @@ pub struct SysfsPanel {
     brightness: Attribute,
     power: Attribute,
     power_ups: Attribute,
+    /// An older driver lacks it, and never waits.
+    retry: Option<Attribute>,
     local_dimming: Option<Attribute>,
     /// Only where local dimming can take the PWM away.
     dimmer: Option<Attribute>,
@@ -116,6 +118,7 @@ impl SysfsPanel {
             brightness: Attribute::open(&backlight, "brightness", true)?,
             power: Attribute::open(&backlight, "bl_power", true)?,
             power_ups: of_panel("power_ups")?,
+            retry: Attribute::optional(panel, "retry", true)?,
             local_dimming: Attribute::optional(panel, "local_dimming", true)?,
             dimmer: Attribute::optional(panel, "dimmer", false)?.filter(|_| {
                 scale
@@ -155,6 +158,14 @@ impl Hardware for SysfsPanel {
             burn_in: is_set(self.burn_in.as_ref())?,
             power_ups: self.power_ups.read()?,
         })
+    }
+
+    fn retry_seconds(&self) -> io::Result<u32> {
+        self.retry.as_ref().map_or(Ok(0), Attribute::read)
+    }
+
+    fn retry(&self) -> io::Result<()> {
+        self.retry.as_ref().map_or(Ok(()), |it| it.write(1))
     }
 
     fn level(&self) -> io::Result<u32> {

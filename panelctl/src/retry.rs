@@ -1,0 +1,21 @@
+// SPDX-License-Identifier: MIT OR GPL-2.0
+
+//! `panelctl retry`.
+
+use crate::bus::{name, Daemon};
+use anyhow::Result;
+use paneld_interfaces::Panel1Proxy;
+use std::io::Write;
+
+pub async fn run(daemon: &Daemon, out: &mut impl Write) -> Result<()> {
+    for path in daemon.panels().await? {
+        let panel: Panel1Proxy<'_> = daemon.proxy(&path).await?;
+        let seconds = panel.retry_seconds().await?;
+        panel.retry().await?;
+        match seconds {
+            0 => writeln!(out, "{} was not waiting", name(&path))?,
+            _ => writeln!(out, "{} tries again now, {seconds} s early", name(&path))?,
+        }
+    }
+    Ok(())
+}
