@@ -4,44 +4,30 @@
 
 use crate::{
     package,
-    product::{self, host_cargo},
+    product::{self, host_cargo, Profile},
     setup,
     step::Step,
+    time_report, vm_tests,
 };
 use anyhow::Result;
 use std::{
     env,
+    ffi::OsStr,
+    panic,
     process::{Child, Command, Stdio},
+    thread,
+    time::Instant,
 };
 use virtual_tv::{Guest, Linux, Toolchain};
-
-/// The debug kernel is several times slower, so it runs the tests that strain lifetimes and locking.
-const DEBUG_KERNEL_TESTS: [&str; 8] = [
-    "a_converter_resumes",
-    "gate::",
-    "v400dj1_dims_by",
-    "link_faults",
-    "reboot_runs",
-    "soak::v400dj1",
-    "two_panels",
-    "unbinding::",
-];
-
-/// What also runs on the oldest series: each panel, faults, suspend and unbind.
-const OLDEST_SERIES_TESTS: [&str; 6] = [
-    "panels::",
-    "link_faults",
-    "a_failure_at_each_step",
-    "a_converter_resumes",
-    "unbind_and_rmmod",
-    "a_console_lights",
-];
 
 /// These need a kernel package of Debian's: its device trees, and its name.
 const PACKAGED_KERNEL_TESTS: [&str; 2] = ["the_binding_is_valid", "debian_has_what_the_packages"];
 
 #[derive(clap::Args)]
 pub struct Options {
+    /// Run the lints, the host's tests, and a dozen boots that cover each panel and attachment
+    #[arg(long, conflicts_with_all = ["debug_kernel", "all_series", "soak", "filters"])]
+    quick: bool,
     /// Run the tests of lifetimes and locking, or those named, on a kernel with lockdep, KASAN, CFI
     /// and checks for sleeping in atomic context
     #[arg(long)]
@@ -52,6 +38,9 @@ pub struct Options {
     /// Leave out the checks that are the same on each kernel
     #[arg(long, hide = true)]
     kernel_only: bool,
+    /// Build the guest's programs as they ship, which a whole run always does
+    #[arg(long)]
+    release: bool,
     /// Run the soak tests alone, with this many operations each
     #[arg(long, value_name = "N")]
     soak: Option<u32>,
@@ -60,6 +49,13 @@ pub struct Options {
 }
 
 pub fn run(options: &Options) -> Result<()> {
+    let start = Instant::now();
+    run_chosen(options)?;
+    time_report::print_steps(start.elapsed());
+    Ok(())
+}
+
+fn run_chosen(options: &Options) -> Result<()> {
     if options.all_series {
         let [newest, older @ ..] = Linux::SERIES;
         run_on(newest, &options.filters)?;
@@ -71,9 +67,23 @@ pub fn run(options: &Options) -> Result<()> {
     } else {
         Guest::Debian
     };
+    let profile = match options.release {
+        true => Profile::Release,
+        false => Profile::Quick,
+    };
     if !options.filters.is_empty() || options.debug_kernel || options.soak.is_some() {
-        product::build(guest)?;
-        return run_in_guest(guest, options);
+        product::build_as(guest, profile)?;
+        return match (&options.filters[..], options.soak) {
+            ([], Some(_)) => vm_tests::run(guest, &["soak::"], options.soak),
+            ([], None) => vm_tests::run(guest, vm_tests::ON_DEBUG_KERNEL, None),
+            (filters, _) => vm_tests::run(guest, filters, options.soak),
+        };
+    }
+    if options.quick {
+        product::build_as(guest, profile)?;
+        lint(guest)?;
+        check_on_host()?;
+        return beside_host_tests(|| vm_tests::run(guest, vm_tests::QUICK, None));
     }
 
     setup::prepare(guest)?;
@@ -84,13 +94,17 @@ pub fn run(options: &Options) -> Result<()> {
     product::build(guest)?;
     lint(guest)?;
     if !options.kernel_only {
-        run_on_host()?;
+        check_on_host()?;
     }
     run_with_tools(options)?;
-    run_in_guest(guest, options)?;
+    let run_in_guests = || vm_tests::run(guest, &options.filters, None);
+    match options.kernel_only {
+        true => run_in_guests()?,
+        false => beside_host_tests(run_in_guests)?,
+    }
 
     match adds_oldest {
-        true => run_on(oldest, &OLDEST_SERIES_TESTS.map(String::from)),
+        true => run_on(oldest, vm_tests::ON_OLDEST_SERIES),
         false => Ok(()),
     }
 }
@@ -121,10 +135,10 @@ impl Drop for EarlySetUp {
 }
 
 /// Runs this task again, on another series.
-fn run_on(series: &str, arguments: &[String]) -> Result<()> {
+fn run_on(series: &str, arguments: &[impl AsRef<OsStr>]) -> Result<()> {
     let mut task = Command::new(env::current_exe()?);
     task.env(Linux::VARIABLE, series)
-        .arg("test")
+        .args(["test", "--release"])
         .args(arguments);
     Step {
         title: &format!("Testing on Linux {series}"),
@@ -155,30 +169,6 @@ fn run_with_tools(options: &Options) -> Result<()> {
     .run_visibly(&mut tests)
 }
 
-fn run_in_guest(guest: Guest, options: &Options) -> Result<()> {
-    let mut tests = host_cargo();
-    tests
-        .args(["test", "--locked", "--workspace", "--test=vm", "--"])
-        .args(&options.filters);
-    if options.debug_kernel && options.filters.is_empty() && options.soak.is_none() {
-        tests.args(DEBUG_KERNEL_TESTS);
-    }
-    if options.debug_kernel {
-        // Lockdep's one lock makes guests that share a core spin.
-        tests.env("RUST_TEST_THREADS", "1");
-    }
-    if let Some(operations) = options.soak {
-        tests
-            .args(["soak", "--nocapture"])
-            .env("PANELD_SOAK", operations.to_string());
-    }
-    Step {
-        title: "Running the virtual TV's tests",
-        advice: "`cargo xtask test NAME` runs one of them.",
-    }
-    .run_visibly(tests.env(Guest::VARIABLE, guest.name()))
-}
-
 fn lint(guest: Guest) -> Result<()> {
     let mut lint = Toolchain::enter().command("xtask/scripts/lint");
     Step {
@@ -191,7 +181,8 @@ fn lint(guest: Guest) -> Result<()> {
     )))
 }
 
-fn run_on_host() -> Result<()> {
+/// Runs clippy, and builds the host's tests.
+fn check_on_host() -> Result<()> {
     let mut clippy = host_cargo();
     clippy.args([
         "clippy",
@@ -207,8 +198,24 @@ fn run_on_host() -> Result<()> {
     }
     .run(&mut clippy)?;
     Step {
-        title: "Running the host's tests",
-        advice: "`cargo test` runs them alone.",
+        title: "Building the host's tests",
+        advice: "Mend the errors above.",
     }
-    .run_visibly(host_cargo().args(["test", "--locked"]))
+    .run(host_cargo().args(["test", "--locked", "--no-run"]))
+}
+
+/// The host's tests keep less than one core busy, so they run while `work` does.
+fn beside_host_tests(work: impl FnOnce() -> Result<()> + Send) -> Result<()> {
+    thread::scope(|scope| {
+        let work = scope.spawn(work);
+        let tested = Step {
+            title: "Running the host's tests, beside the guests",
+            advice: "`cargo test` runs them alone.",
+        }
+        .run(host_cargo().args(["test", "--locked"]));
+        tested.and(
+            work.join()
+                .unwrap_or_else(|cause| panic::resume_unwind(cause)),
+        )
+    })
 }

@@ -15,7 +15,10 @@ mod product;
 mod setup;
 mod step;
 mod strip;
+mod time_report;
+mod verdict;
 mod vm;
+mod vm_tests;
 
 use anyhow::Result;
 use clap::Parser;

@@ -2,41 +2,81 @@
 
 //! Mends the faults by which mainline's drivers for the virtual board would crash the guest.
 
-/// `source` is one driver's C. It stays as it is, if it has none of the faults.
-pub fn apply(source: String) -> String {
-    sky81452(i2c_virtio(gpio_virtio(source)))
+/// One fault of one driver.
+struct Mend {
+    driver: &'static str,
+    fault: &'static str,
+    /// The text to find, and what replaces it.
+    old: &'static str,
+    new: &'static str,
+    /// A text that the driver holds once upstream has mended it.
+    upstream: Option<&'static str>,
 }
 
-/// In 6.12, all `gpio-virtio` chips share one `irq_chip`, and the second oopses at its first
-/// interrupt. This gives each a copy.
-fn gpio_virtio(source: String) -> String {
-    source.replace(
-        "= &vgpio_irq_chip;",
-        "= devm_kmemdup(dev, &vgpio_irq_chip, sizeof(vgpio_irq_chip), GFP_KERNEL);",
-    )
-}
+const MENDS: [Mend; 4] = [
+    Mend {
+        driver: "gpio-virtio",
+        fault: "all chips share one irq_chip, so the second oopses at its first interrupt",
+        old: "= &vgpio_irq_chip;",
+        new: "= devm_kmemdup(dev, &vgpio_irq_chip, sizeof(vgpio_irq_chip), GFP_KERNEL);",
+        upstream: Some("gpio_irq_chip = devm_kzalloc("),
+    },
+    Mend {
+        driver: "i2c-virtio",
+        fault: "after a signal or a NACK, it frees requests that the device has yet to answer",
+        old: "\t\tif (!failed) {\n\t\t\tif (wait_for_completion_interruptible(&req->completion))",
+        new: "\t\twait_for_completion(&req->completion);\n\t\tif (!failed) {\n\t\t\tif (false)",
+        upstream: Some("\n\t\twait_for_completion(&req->completion);"),
+    },
+    Mend {
+        driver: "sky81452-backlight",
+        fault: "it never stores its device tree's strings, and oopses at its first brightness",
+        old: "pdata->enable << CTZ(SKY81452_EN));",
+        new: "SKY81452_EN);",
+        upstream: None,
+    },
+    Mend {
+        driver: "sky81452-backlight",
+        fault: "its backlight has no type",
+        old: "props.max_brightness = SKY81452_MAX_BRIGHTNESS;",
+        new: "props.max_brightness = SKY81452_MAX_BRIGHTNESS; props.type = BACKLIGHT_RAW;",
+        upstream: Some("props.type = "),
+    },
+];
 
-/// After a signal or a NACK, `i2c-virtio` frees requests that the device has yet to answer, and the
-/// guest then crashes. This makes it wait for each.
-fn i2c_virtio(source: String) -> String {
-    let (check, wait) = (
-        "\t\tif (!failed) {\n",
-        "wait_for_completion_interruptible(&req->completion)",
-    );
-    match source.contains(&format!("{check}\t\t\tif ({wait})")) {
-        true => source.replace(wait, "false").replace(
-            check,
-            &format!("\t\twait_for_completion(&req->completion);\n{check}"),
-        ),
-        false => source,
+/// Mends the C `source` of `driver`. It returns a warning for each mend that does not fit.
+pub fn apply(driver: &str, source: &mut String) -> Vec<String> {
+    let mut warnings = Vec::new();
+    for mend in MENDS.iter().filter(|mend| mend.driver == driver) {
+        if mend.upstream.is_some_and(|text| source.contains(text)) {
+            continue;
+        }
+        match source.contains(mend.old) {
+            true => *source = source.replace(mend.old, mend.new),
+            false => warnings.push(format!(
+                "this kernel's {driver} is not as xtask/src/mends.rs expects, so it may still have \
+                 this fault: {}",
+                mend.fault
+            )),
+        }
     }
+    warnings
 }
 
-/// `sky81452-backlight` never stores what it reads from the device tree, and so oopses at its first
-/// brightness. This makes it light every string, its default, and gives it the type that it lacks.
-fn sky81452(source: String) -> String {
-    let most = "props.max_brightness = SKY81452_MAX_BRIGHTNESS;";
-    source
-        .replace("pdata->enable << CTZ(SKY81452_EN));", "SKY81452_EN);")
-        .replace(most, &format!("{most} props.type = BACKLIGHT_RAW;"))
+#[cfg(test)]
+mod tests {
+    use super::apply;
+
+    #[test]
+    fn only_a_driver_that_is_neither_mendable_nor_mended_gets_a_warning() {
+        for (text, changes, warnings) in [
+            ("chip = &vgpio_irq_chip;", true, 0),
+            ("gpio_irq_chip = devm_kzalloc(dev", false, 0),
+            ("chip = &renamed_irq_chip;", false, 1),
+        ] {
+            let mut source = text.to_owned();
+            assert_eq!(apply("gpio-virtio", &mut source).len(), warnings, "{text}");
+            assert_eq!(source != text, changes, "{text}");
+        }
+    }
 }

@@ -39,23 +39,46 @@ const MAINLINE_DRIVERS: [&str; 7] = [
     "video/backlight/sky81452-backlight",
 ];
 
-/// Makes `guest` ready to boot.
+/// How the programs are compiled.
+#[derive(Clone, Copy)]
+pub enum Profile {
+    /// As they ship.
+    Release,
+    /// In a fraction of the time.
+    Quick,
+}
+
+impl Profile {
+    fn name(self) -> &'static str {
+        match self {
+            Self::Release => "release",
+            Self::Quick => "quick",
+        }
+    }
+}
+
+/// Makes `guest` ready to boot, with the programs as they ship.
 pub fn build(guest: Guest) -> Result<()> {
+    build_as(guest, Profile::Release)
+}
+
+pub fn build_as(guest: Guest, profile: Profile) -> Result<()> {
     let _cache = setup::prepare(guest)?;
     let kernel = Kernel::of(guest)?;
     build_modules(guest, &kernel)?;
-    let programs = build_programs("arm64", TARGET, &PROGRAMS)?;
+    let programs = build_programs("arm64", TARGET, profile, &PROGRAMS)?;
     debs::build_for_board(guest, &kernel, &programs)?;
 
-    assemble(guest, &kernel, None)
+    assemble(guest, &kernel, &programs, None)
 }
 
 /// After [`build`], writes `root.img` in `dir`: the guest's disk, with the packages in `dir` too.
 pub fn build_disk_with(guest: Guest, dir: &Path) -> Result<()> {
-    assemble(guest, &Kernel::of(guest)?, Some(dir))
+    let programs = programs_dir(TARGET, Profile::Release);
+    assemble(guest, &Kernel::of(guest)?, &programs, Some(dir))
 }
 
-fn assemble(guest: Guest, kernel: &Kernel, extras: Option<&Path>) -> Result<()> {
+fn assemble(guest: Guest, kernel: &Kernel, programs: &str, extras: Option<&Path>) -> Result<()> {
     let mut toolchain = Toolchain::enter();
     if let Some(dir) = extras {
         toolchain = toolchain.bind(dir, "/tmp/extras");
@@ -67,9 +90,7 @@ fn assemble(guest: Guest, kernel: &Kernel, extras: Option<&Path>) -> Result<()> 
         &kernel.modules,
         &kernel.release,
     ]);
-    image
-        .arg(programs_dir(TARGET))
-        .args(extras.map(|_| "/tmp/extras"));
+    image.arg(programs).args(extras.map(|_| "/tmp/extras"));
     Step {
         title: "Assembling the guest",
         advice: "Check that 1 GB is free, beside the size of any packages that you add.",
@@ -89,9 +110,11 @@ fn build_modules(guest: Guest, kernel: &Kernel) -> Result<()> {
     for driver in MAINLINE_DRIVERS {
         let name = driver.rsplit('/').next().unwrap_or(driver);
         let path = drivers.join(format!("{driver}.c"));
-        let source = fs::read_to_string(&path)
+        let mut source = fs::read_to_string(&path)
             .with_context(|| format!("the virtual TV needs the kernel's drivers/{driver}.c"))?;
-        let source = mends::apply(source);
+        for warning in mends::apply(name, &mut source) {
+            eprintln!("warning: {warning}");
+        }
         write_if_changed(&dir.join(format!("mainline/{name}.c")), source.as_bytes())?;
         kbuild += &format!("obj-m += {name}.o\n");
     }
@@ -138,10 +161,20 @@ fn copy_sources(from: &Path, to: &Path) -> Result<()> {
 
 /// Builds `paneld` and `panelctl` for amd64, and returns their folder as the toolchain sees it.
 pub fn build_for_amd64() -> Result<String> {
-    build_programs("amd64", "x86_64-unknown-linux-gnu", &PROGRAMS[..2])
+    build_programs(
+        "amd64",
+        "x86_64-unknown-linux-gnu",
+        Profile::Release,
+        &PROGRAMS[..2],
+    )
 }
 
-fn build_programs(architecture: &str, target: &str, packages: &[&str]) -> Result<String> {
+fn build_programs(
+    architecture: &str,
+    target: &str,
+    profile: Profile,
+    packages: &[&str],
+) -> Result<String> {
     // The host's cargo downloads, because it has the host's certificates and proxy.
     Step {
         title: "Fetching crates",
@@ -165,18 +198,25 @@ fn build_programs(architecture: &str, target: &str, packages: &[&str]) -> Result
             "/usr/lib/aarch64-linux-gnu/pkgconfig",
         )
         .command("cargo");
-    cargo.args(["build", "--frozen", "--release", "--target", target]);
+    cargo.args([
+        "build",
+        "--frozen",
+        "--profile",
+        profile.name(),
+        "--target",
+        target,
+    ]);
     cargo.args(packages.iter().map(|name| format!("--package={name}")));
     Step {
         title: &format!("Building the programs for {architecture} (about 3 min at first)"),
         advice: CODE_ADVICE,
     }
     .run(&mut cargo)?;
-    Ok(programs_dir(target))
+    Ok(programs_dir(target, profile))
 }
 
-fn programs_dir(target: &str) -> String {
-    format!("/src/target/guest/{target}/release")
+fn programs_dir(target: &str, profile: Profile) -> String {
+    format!("/src/target/guest/{target}/{}", profile.name())
 }
 
 /// The cargo that runs this task, in the checkout.

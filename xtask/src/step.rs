@@ -2,6 +2,7 @@
 
 //! Runs one step of a task: it shows progress, keeps a log, and says what to do if it fails.
 
+use crate::time_report;
 use anyhow::{bail, Context, Result};
 use std::{
     fs::{self, File},
@@ -53,6 +54,7 @@ impl Step<'_> {
             }
             thread::sleep(Duration::from_millis(20));
         };
+        time_report::record_step(self.name(), start.elapsed());
         if !status.success() {
             eprintln!("{}", tail(&path, LINES_SHOWN));
             bail!(
@@ -68,8 +70,10 @@ impl Step<'_> {
     /// Runs `command` on this process's terminal.
     pub fn run_visibly(&self, command: &mut Command) -> Result<()> {
         eprintln!("==> {}", self.title);
-        if !command
-            .status()
+        let start = Instant::now();
+        let status = command.status();
+        time_report::record_step(self.name(), start.elapsed());
+        if !status
             .with_context(|| self.cannot_start(command))?
             .success()
         {
@@ -82,13 +86,13 @@ impl Step<'_> {
         format!("cannot start {:?}. {}", command.get_program(), self.advice)
     }
 
+    /// The title, without its estimate of the time.
+    fn name(&self) -> &str {
+        self.title.split(" (").next().unwrap_or_default()
+    }
+
     fn log_path(&self) -> PathBuf {
-        let name = self
-            .title
-            .split(" (")
-            .next()
-            .unwrap_or_default()
-            .to_lowercase();
+        let name = self.name().to_lowercase();
         let name = name.replace(|c: char| !c.is_alphanumeric(), "-");
         repository().join(format!("target/logs/{name}.log"))
     }

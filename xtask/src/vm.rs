@@ -4,9 +4,10 @@
 
 use crate::{
     install::{self, Package},
-    paths, product,
+    paths, product, verdict,
 };
 use anyhow::{anyhow, Context, Result};
+use panel_judge::Rule;
 use panel_spec::Panel;
 use std::{
     fs, io,
@@ -26,6 +27,9 @@ pub struct Options {
     /// After the script, print the verdict on each rule, and exit 1 if one is broken
     #[arg(long, requires = "run")]
     judge: bool,
+    /// As --judge, and exit 1 too if one of these rules is not checked, such as T5,T6
+    #[arg(long, value_name = "RULE,...", requires = "run", value_delimiter = ',', value_parser = verdict::rule)]
+    require: Vec<Rule>,
     /// Put mainline's driver for this between the SoC and the panel: fsl-ldb, sn65dsi83 or
     /// lvds-codec
     #[arg(long, value_name = "DRIVER")]
@@ -48,6 +52,7 @@ impl Options {
     /// The board and the script, or what is wrong with the options.
     fn read(&self) -> Result<(Board, Option<String>)> {
         let panel = Box::leak(self.panel.clone());
+        verdict::check_required(&self.require, panel)?;
         let mut board = Board::new(panel).with_two_cpus();
         if let Some(transmitter) = self.transmitter {
             transmitter.check(panel).map_err(|why| anyhow!(why))?;
@@ -109,12 +114,9 @@ fn run_script(mut tv: Tv, script: &str, options: &Options) -> Result<ExitCode> {
         fs::write(file, tv.screenshot()?.to_png()?)
             .with_context(|| format!("cannot write {}", file.display()))?;
     }
-    if options.judge {
-        let report = tv.trace()?.judge();
-        println!("\n{report}");
-        if report.violations().next().is_some() {
-            return Ok(ExitCode::FAILURE);
-        }
+    let judges = options.judge || !options.require.is_empty();
+    if judges && !verdict::print(&mut tv, &options.require)? {
+        return Ok(ExitCode::FAILURE);
     }
     Ok(ExitCode::from(status as u8))
 }

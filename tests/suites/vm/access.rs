@@ -62,7 +62,7 @@ fn polkit_decides_and_root_and_video_need_none() -> Result<()> {
     let switch = "busctl call org.freedesktop.login1 /org/freedesktop/login1/seat/seat0 org.freedesktop.login1.Seat SwitchTo u";
     tv.sh(&format!(
         "on_console 1 bash -ec '. /usr/lib/virtual-tv/functions.sh
-            panelctl brightness 10; {switch} 3; eventually eval \"! panelctl brightness 20\"'
+            panelctl brightness 10; {switch} 3; eventually fails panelctl brightness 20'
         {switch} 1"
     ))?;
 
@@ -75,8 +75,9 @@ fn polkit_decides_and_root_and_video_need_none() -> Result<()> {
     // A session's remembered yes ends with polkit.
     tv.sh("mkfifo -m 666 /run/asked /run/done
         { read -r </run/asked; systemctl mask --now polkit; echo >/run/done; } &>/dev/null &
-        on_console 1 bash -ec 'panelctl brightness 10; echo >/run/asked; read -r </run/done
-            ! panelctl brightness 20'")?;
+        on_console 1 bash -ec '. /usr/lib/virtual-tv/functions.sh
+            panelctl brightness 10; echo >/run/asked; read -r </run/done
+            fails panelctl brightness 20'")?;
     check(tv, "on_console 1", false, false);
     check(tv, "as technician", true, false);
     check(tv, "", true, true);
@@ -123,7 +124,7 @@ fn a_terminal_is_asked_for_one_password_in_a_whole_calibration() -> Result<()> {
         tv.sh(&format!(
             "TYPE={password} perl -e '{TYPIST}' setpriv --reuid=viewer --regid=viewer --init-groups \
                 panelctl vcom calibrate --pattern-shown --settle-ms 0 --then leave --meter '{meter}'
-            ! pgrep pkttyagent"
+            fails pgrep pkttyagent"
         ))
     };
     let meter = "echo $(((VCOM_CODE - 500) * (VCOM_CODE - 500) + 9))";

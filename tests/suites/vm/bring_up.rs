@@ -187,7 +187,7 @@ fn a_converter_from_a_file_is_driven_traced_and_verified() -> Result<()> {
 
 #[test]
 fn an_exported_panel_gives_the_same_modes_in_the_kernel() -> Result<()> {
-    let tv = &mut Tv::boot(Board::new(leak(
+    let tv = &mut Tv::boot(Board::driver_only(leak(
         &panel_file::export(&VA00DK1_QS1).to_string(),
     )?))?;
     assert_has_tables_of(tv, &VA00DK1_QS1)
@@ -201,7 +201,7 @@ fn trace_and_verify(tv: &mut Tv, panel: &Panel, options: &str) -> Result<Vec<Val
     light(tv, preferred(panel))?;
     power_cycle(tv)?;
     turn_off(tv)?;
-    tv.sh("sleep 0.5; pkill -TERM panelctl; eventually eval '! pgrep panelctl >/dev/null'")?;
+    tv.sh("sleep 0.5; pkill -TERM panelctl; eventually fails pgrep panelctl >/dev/null")?;
     assert_eq!(tv.sh("ls /sys/kernel/tracing/instances")?, "judge");
 
     // A busy host can break a maximum, which is exit status 1.
@@ -213,7 +213,7 @@ fn trace_and_verify(tv: &mut Tv, panel: &Panel, options: &str) -> Result<Vec<Val
 
 /// Both go by tracepoints, but by different instances, clocks and paths.
 fn assert_agrees_with_the_judge(tv: &mut Tv, rules: &[Value], exercised: &[Rule]) -> Result<()> {
-    let report = tv.trace()?.judge();
+    let report = tv.trace()?.judge_on_busy_host();
     for rule in Rule::ALL
         .into_iter()
         .filter(|rule| !rule.is_upper_time_bound())

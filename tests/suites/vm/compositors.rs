@@ -5,6 +5,10 @@
 use crate::support::*;
 use virtual_tv::{Key, Picture};
 
+/// Starts what gives a compositor its devices, unless that runs already.
+pub const SEATD: &str = "pgrep seatd >/dev/null || seatd >/dev/null 2>&1 &
+    eventually test -e /run/seatd.sock";
+
 #[test]
 fn weston_lights_names_blanks_and_recovers_the_panel() -> Result<()> {
     let panel = &V400DJ1_KS5;
@@ -48,7 +52,7 @@ fn weston_lights_names_blanks_and_recovers_the_panel() -> Result<()> {
     tv.sh("brightnessctl -q -c backlight set 25%")?;
     assert!(is_all(&tv.screenshot()?, [0x11, 0x44, 0x88]));
 
-    tv.sh("pkill -x weston; eventually eval '! pgrep -x weston'")?;
+    tv.sh("pkill -x weston; eventually fails pgrep -x weston")?;
     tv.panel().wait_until_off()?;
     tv.sh(&weston(15))?;
     tv.panel().wait_until_lit()?;
@@ -69,8 +73,7 @@ fn weston(idle: u32) -> String {
         "export XDG_RUNTIME_DIR=/run/weston WAYLAND_DISPLAY=tv; mkdir -p -m 700 $XDG_RUNTIME_DIR
          printf '%s\\n' [shell] background-color=0xff2080ff panel-position=none locking=false \\
              startup-animation=none >/run/weston/weston.ini
-         pgrep seatd >/dev/null || seatd >/dev/null 2>&1 &
-         eventually test -e /run/seatd.sock
+         {SEATD}
          WAYLAND_DISPLAY= weston --backend=drm --renderer=pixman --socket=tv --idle-time={idle} \\
              --config=/run/weston/weston.ini >/run/weston/log 2>&1 &"
     )
@@ -92,12 +95,12 @@ fn is_all(picture: &Picture, colour: [u8; 3]) -> bool {
 
 #[test]
 fn a_touchscreen_follows_the_bridge() -> Result<()> {
-    follow(Board::new(&V500HJ1_PE8)).map(drop)
+    follow(Board::driver_only(&V500HJ1_PE8)).map(drop)
 }
 
 #[test]
 fn a_touchscreen_follows_the_bare_panel_which_reports_its_rotation() -> Result<()> {
-    let board = Board::new(&V500HJ1_PE8).with_bare_panel();
+    let board = Board::driver_only(&V500HJ1_PE8).with_bare_panel();
     let tv = &mut follow(board.with_source("&panel { rotation = <90>; };"))?;
     let right_side_up = "3";
     assert_eq!(
@@ -111,7 +114,7 @@ fn follow(board: Board) -> Result<Tv> {
     let mut tv = Tv::boot(board.with_touchscreen())?;
     let found = "compgen -G '/sys/bus/hid/devices/0018:*'";
     tv.sh(&format!(
-        "eventually compgen -G '/sys/bus/i2c/drivers/i2c_hid_of/*-005d'; ! {found}"
+        "eventually compgen -G '/sys/bus/i2c/drivers/i2c_hid_of/*-005d'; fails {found}"
     ))?;
     light(&mut tv, preferred(&V500HJ1_PE8))?;
     tv.sh(&format!("eventually {found}"))?;

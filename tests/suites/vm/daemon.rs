@@ -27,9 +27,8 @@ fn wait_until_saved(tv: &mut Tv, text: &str) -> Result<String> {
 /// The panel appears anew and its backlight starts from the default, as at a boot.
 fn probe_again(tv: &mut Tv) -> Result<()> {
     turn_off(tv)?;
-    tv.sh("echo panel >$DRIVERS/panel_innolux_tv/unbind; eventually eval '! bus get-property Panel1 Model'
-        echo panel >$DRIVERS/panel_innolux_tv/bind; eventually bus get-property Panel1 Model
-        eventually test -e /dev/dri/by-path/platform-display-card; udevadm settle")?;
+    rebind_panel(tv, |_| Ok(()))?;
+    tv.sh("udevadm settle")?;
     Ok(())
 }
 
@@ -247,7 +246,7 @@ fn the_service_is_hardened_quiet_and_loses_nothing_on_a_full_disk() -> Result<()
     tv.sh("systemctl stop paneld; mount -t tmpfs -o size=16k tmpfs /var/lib/paneld")?;
     set(tv, 70)?;
     wait_until_saved(tv, "brightness.: 70")?;
-    tv.sh("! cat /dev/zero >/var/lib/paneld/filler")?;
+    assert_refused(tv, "cat /dev/zero >/var/lib/paneld/filler", "No space");
     set(tv, 20)?;
     tv.sh("eventually eval 'journalctl -u paneld | grep \"No space left\"'")?;
     assert_eq!(
@@ -272,7 +271,7 @@ fn the_service_is_hardened_quiet_and_loses_nothing_on_a_full_disk() -> Result<()
         systemctl daemon-reload; configure ''; pkill -STOP -x paneld
         eventually prints 1 systemctl show -P NRestarts paneld; eventually bus get-property Panel1 Model")?;
 
-    tv.sh("! configure 'keys.step-percent = 0'; eventually prints failed systemctl show -P ActiveState paneld")?;
+    tv.sh("fails configure 'keys.step-percent = 0'; eventually prints failed systemctl show -P ActiveState paneld")?;
     tv.sh("eventually eval 'journalctl -u paneld | grep \"/etc/paneld.toml: line 1: keys.step-percent\"'")?;
     Ok(())
 }

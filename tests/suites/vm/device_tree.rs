@@ -141,7 +141,8 @@ const BAD_NODES: &[(&str, &str, &str)] = &[
 
 #[test]
 fn a_bad_property_fails_the_probe_by_name() -> Result<()> {
-    let mut board = Board::new(&V400DJ1_KS5).with_source("&panel { pwms = <&pwm 0 50000 0>; };");
+    let mut board =
+        Board::driver_only(&V400DJ1_KS5).with_source("&panel { pwms = <&pwm 0 50000 0>; };");
     for (index, (model, properties, _)) in BAD_NODES.iter().enumerate() {
         board = board.with_source(&format!(
             r#"&{{/}} {{ bad{index}: bad{index} {{ compatible = "innolux,{model}"; power-supply = <&vcc>; }}; }};
@@ -150,7 +151,11 @@ fn a_bad_property_fails_the_probe_by_name() -> Result<()> {
     }
     let tv = &mut Tv::boot(board.that_does_not_probe())?;
 
-    let log = tv.sh("eventually eval 'dmesg | grep \"pwms has\"'; dmesg")?;
+    let failed = "dmesg | grep -o '[^ ]*: probe with driver panel_innolux_tv failed' | sort -u";
+    let log = tv.sh(&format!(
+        "count() {{ {failed} | wc -l; }}; eventually prints {} count; dmesg",
+        BAD_NODES.len() + 1
+    ))?;
     // A kernel can be built without the names of errors.
     let log = log.replace("error -22", "error -EINVAL");
     for (index, (_, _, message)) in BAD_NODES.iter().enumerate() {
@@ -177,7 +182,7 @@ fn a_missing_resource_defers_the_probe_until_it_comes() -> Result<()> {
         "pwms is not available",
     );
 
-    tv.sh("modprobe virtual_pwm; eventually test -e /dev/dri/by-path/platform-display-card")?;
+    tv.sh("modprobe virtual_pwm; eventually has_card")?;
     tv.sh("eventually bus get-property Panel1 Model")?;
     light(tv, preferred(&V580HK1_LE6))?;
     assert_unharmed(tv, &[Rule::VideoToLight]);
@@ -232,21 +237,20 @@ fn a_board_can_wire_less_and_wait_longer() -> Result<()> {
     light(tv, mode(panel, "3840x2160@30"))?;
 
     // With LD_EN open, local dimming is on, and that needs the PWM at 100 %.
-    assert_contains(
-        &tv.sh("! echo 2000 2>&1 >$(backlight)/brightness")?,
-        "not supported",
-    );
+    assert_refused(tv, "echo 2000 >$(backlight)/brightness", "not supported");
     assert_eq!(
         tv.sh("cat $(backlight)/{,actual_}brightness")?,
         "10000\n10000"
     );
     assert_eq!(tv.sh("bus get-property LocalDimming1 Enabled")?, "b true");
-    assert_contains(
-        &tv.sh("! panelctl local-dimming off 2>&1")?,
+    assert_refused(
+        tv,
+        "panelctl local-dimming off",
         "NotSupported: the board leaves LD_EN open",
     );
-    assert_contains(
-        &tv.sh("! panelctl brightness 40 2>&1")?,
+    assert_refused(
+        tv,
+        "panelctl brightness 40",
         "NotSupported: local dimming holds the PWM",
     );
     let trace = tv.trace()?;

@@ -67,6 +67,13 @@ fn assert_recovers(tv: &mut Tv, panel: &Panel) -> Result<()> {
     Ok(())
 }
 
+/// The driver counts failures until it has been lit for a minute, and waits after the ninth.
+fn forget_failures(tv: &mut Tv) -> Result<()> {
+    turn_off(tv)?;
+    rebind_panel(tv, |_| Ok(()))?;
+    tv.sh(": >/run/uevents").map(drop)
+}
+
 /// A fault that is there from the start uses up the tries, and the next modeset recovers.
 fn check_lasting(
     tv: &mut Tv,
@@ -117,8 +124,10 @@ fn a_failure_at_each_step_of_power_up_ends_dark_after_bounded_retries() -> Resul
     let tv = &mut boot(panel)?;
     check_lasting(tv, panel, "vbl", fail_writes(Line::Vbl, true, ALWAYS))?;
     check_lasting(tv, panel, "gpio", fail_writes(SELLVDS, true, ALWAYS))?;
+    forget_failures(tv)?;
     check_lasting(tv, panel, "pwm", fail_writes(Line::PwmRun, true, ALWAYS))?;
     check_lasting(tv, panel, "i2c", |faults| faults.nacks = ALWAYS)?;
+    forget_failures(tv)?;
     check_lasting(tv, panel, "light", fail_writes(Line::Blon, true, ALWAYS))?;
     check_lasting(tv, panel, "converter", |faults| {
         faults.converter_error = true
@@ -126,6 +135,9 @@ fn a_failure_at_each_step_of_power_up_ends_dark_after_bounded_retries() -> Resul
 
     // A failure that passes is retried with no help from user space.
     for line in [Line::Vcc, Line::Vbl, SELLVDS, Line::PwmRun, Line::Blon] {
+        if line == Line::Vbl {
+            forget_failures(tv)?;
+        }
         tv.panel().inject(fail_writes(line, true, 2));
         light(tv, preferred(panel))?;
         assert_eq!(tv.panel().model().faults.failing_writes[&(line, true)], 0);
@@ -138,10 +150,26 @@ fn a_failure_at_each_step_of_power_up_ends_dark_after_bounded_retries() -> Resul
     Ok(())
 }
 
+/// These need the same board and change nothing but the panel, so they share a boot.
 #[test]
-fn faults_while_lit_or_powering_down_keep_the_order() -> Result<()> {
+fn other_faults_in_one_guest() -> Result<()> {
+    let tv = &mut boot(&V580HK1_LE6)?;
+    for test in [
+        faults_while_lit_or_powering_down_keep_the_order,
+        an_output_that_sticks_on_still_ends_dark_and_never_overstresses_the_tcon,
+        video_is_stopped_if_vcc_never_comes_on,
+        a_panel_is_not_left_powered_when_video_never_comes,
+    ] {
+        test(tv)?;
+        tv.sh("stop_modetest")?;
+        forget_failures(tv)?;
+        tv.forget_the_past()?;
+    }
+    Ok(())
+}
+
+fn faults_while_lit_or_powering_down_keep_the_order(tv: &mut Tv) -> Result<()> {
     let panel = &V580HK1_LE6;
-    let tv = &mut boot(panel)?;
     light(tv, preferred(panel))?;
     tv.panel().inject(|faults| faults.converter_error = true);
     assert_ends_in_fault(tv, 0, TRIES, "converter")?;
@@ -149,10 +177,12 @@ fn faults_while_lit_or_powering_down_keep_the_order() -> Result<()> {
 
     // The writer hears of a duty that could not be set, and the old one stays.
     tv.panel().inject(fail_writes(Line::PwmRun, true, 1));
-    tv.sh("! echo 2000 >$(backlight)/brightness; holds $(backlight)/brightness 5000")?;
+    tv.sh("fails put 2000 $(backlight)/brightness; holds $(backlight)/brightness 5000")?;
     wait_for_state(tv, "on")?;
     assert_eq!(tv.trace()?.duties().pop(), Some(50.0));
 
+    forget_failures(tv)?;
+    light(tv, preferred(panel))?;
     let steps = [
         (Line::Blon, "light"),
         (Line::PwmRun, "pwm"),
@@ -177,10 +207,10 @@ fn faults_while_lit_or_powering_down_keep_the_order() -> Result<()> {
     Ok(())
 }
 
-#[test]
-fn an_output_that_sticks_on_still_ends_dark_and_never_overstresses_the_tcon() -> Result<()> {
+fn an_output_that_sticks_on_still_ends_dark_and_never_overstresses_the_tcon(
+    tv: &mut Tv,
+) -> Result<()> {
     let panel = &V580HK1_LE6;
-    let tv = &mut boot(panel)?;
     let lines = [Line::Blon, Line::PwmRun, Line::Vbl, SELLVDS, Line::Vcc];
     for (stuck, cause, left_on) in [
         (Line::Vbl, "vbl", &[Line::Vbl][..]),
@@ -206,7 +236,7 @@ fn an_output_that_sticks_on_still_ends_dark_and_never_overstresses_the_tcon() ->
     assert_recovers(tv, panel)?;
 
     // With BLON or the PWM stuck, the only way to get dark is to cut VBL out of turn.
-    let report = tv.trace()?.judge();
+    let report = tv.trace()?.judge_on_busy_host();
     let out_of_turn = [
         Rule::BlonOffToPwmOff,
         Rule::BlonOffToVblOff,
@@ -218,10 +248,8 @@ fn an_output_that_sticks_on_still_ends_dark_and_never_overstresses_the_tcon() ->
     Ok(())
 }
 
-#[test]
-fn video_is_stopped_if_vcc_never_comes_on() -> Result<()> {
+fn video_is_stopped_if_vcc_never_comes_on(tv: &mut Tv) -> Result<()> {
     let panel = &V580HK1_LE6;
-    let tv = &mut boot(panel)?;
     tv.panel().inject(fail_writes(Line::Vcc, true, ALWAYS));
     tv.display().set_mode(preferred(panel))?;
     tv.panel().wait_until_off()?;
@@ -236,10 +264,7 @@ fn video_is_stopped_if_vcc_never_comes_on() -> Result<()> {
     assert_recovers(tv, panel)
 }
 
-#[test]
-fn a_panel_is_not_left_powered_when_video_never_comes() -> Result<()> {
-    let panel = &V580HK1_LE6;
-    let tv = &mut boot(panel)?;
+fn a_panel_is_not_left_powered_when_video_never_comes(tv: &mut Tv) -> Result<()> {
     let stalled = "/sys/module/virtual_display/parameters/stalled";
     tv.sh(&format!(
         "echo 1 >{stalled}
@@ -260,12 +285,12 @@ fn a_panel_is_not_left_powered_when_video_never_comes() -> Result<()> {
 
 #[test]
 fn a_mode_that_a_fix_up_makes_illegal_stays_dark_on_the_bridge() -> Result<()> {
-    move_the_clock(Board::new(&V500HJ1_PE8))
+    move_the_clock(Board::driver_only(&V500HJ1_PE8))
 }
 
 #[test]
 fn a_mode_that_a_fix_up_makes_illegal_stays_dark_on_the_bare_panel() -> Result<()> {
-    move_the_clock(Board::new(&V500HJ1_PE8).with_bare_panel())
+    move_the_clock(Board::driver_only(&V500HJ1_PE8).with_bare_panel())
 }
 
 fn move_the_clock(board: Board) -> Result<()> {

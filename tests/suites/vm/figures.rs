@@ -19,7 +19,9 @@ fn an_imported_six_bit_panel_runs_at_its_one_timing() -> Result<()> {
     let panel = leak(&file)?;
     // The same node, as a running board shows it.
     let node = &SIX_BIT[SIX_BIT.find("panel-timing").unwrap()..];
-    let tv = &mut Tv::boot(Board::new(panel).with_source(&format!("&{{/}} {{ spare {{ {node}")))?;
+    let tv = &mut Tv::boot(
+        Board::driver_only(panel).with_source(&format!("&{{/}} {{ spare {{ {node}")),
+    )?;
     assert_contains(
         &tv.sh("panelctl import /proc/device-tree")?,
         "hback-porch = 30",
@@ -68,7 +70,7 @@ fn an_imported_six_bit_panel_runs_at_its_one_timing() -> Result<()> {
 #[test]
 fn each_further_key_reaches_the_driver() -> Result<()> {
     let panel = leak(SPARSE)?;
-    let tv = &mut Tv::boot(Board::new(panel))?;
+    let tv = &mut Tv::boot(Board::driver_only(panel))?;
     assert_has_tables_of(tv, panel)?;
     light(tv, preferred(panel))?;
     assert!(

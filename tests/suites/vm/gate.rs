@@ -10,7 +10,7 @@ const SHUT: &str = "Cannot send after transport endpoint shutdown";
 fn the_gate_refuses_holds_and_spaces_transfers() -> Result<()> {
     let panel = &VA00DK1_QS1;
     let tv = &mut Tv::boot(
-        Board::new(panel)
+        Board::driver_only(panel)
             .with_two_cpus()
             .with_source(SETUP_COMMANDS),
     )?;

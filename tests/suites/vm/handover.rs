@@ -27,7 +27,7 @@ fn a_lit_open_cell_is_adopted() -> Result<()> {
 }
 
 fn adopt(panel: &'static Panel) -> Result<Tv> {
-    let mut tv = Tv::boot(Board::new(panel).left_lit())?;
+    let mut tv = Tv::boot(Board::driver_only(panel).left_lit())?;
     assert_eq!(tv.sh("cat $PANEL/state")?, "on");
     light(&mut tv, preferred(panel))?;
     // `pwm-backlight` sets a duty of 0 for a moment as it probes, before there is a panel.
@@ -47,7 +47,7 @@ fn adopt(panel: &'static Panel) -> Result<Tv> {
 
 #[test]
 fn a_reset_at_probe_finds_the_panel_dark_and_does_not_leave_it_powered() -> Result<()> {
-    let board = Board::new(&V580HK1_LE6).left_lit();
+    let board = Board::driver_only(&V580HK1_LE6).left_lit();
     let board = board.with_source("&panel { innolux,handover-stops-video; };");
     let tv = &mut Tv::boot(board.with_habit("reset-at-probe"))?;
     tv.panel().wait_until_off()?;
@@ -58,18 +58,24 @@ fn a_reset_at_probe_finds_the_panel_dark_and_does_not_leave_it_powered() -> Resu
 
 #[test]
 fn another_mode_is_dark_before_the_crtc_starts() -> Result<()> {
-    restart_in_the_dark(Board::new(&V500HJ1_PE8), "1920x1080@50")
+    restart_in_the_dark(Board::driver_only(&V500HJ1_PE8), "1920x1080@50")
 }
 
 #[test]
 fn a_bare_panel_is_dark_before_the_crtc_starts() -> Result<()> {
-    restart_in_the_dark(Board::new(&V500HJ1_PE8).with_bare_panel(), "1920x1080@60")
+    restart_in_the_dark(
+        Board::driver_only(&V500HJ1_PE8).with_bare_panel(),
+        "1920x1080@60",
+    )
 }
 
 #[test]
 fn a_board_can_ask_for_dark_in_the_same_mode() -> Result<()> {
     let source = "&panel { innolux,handover-restarts-video; };";
-    restart_in_the_dark(Board::new(&V500HJ1_PE8).with_source(source), "1920x1080@60")
+    restart_in_the_dark(
+        Board::driver_only(&V500HJ1_PE8).with_source(source),
+        "1920x1080@60",
+    )
 }
 
 /// This panel may not change mode with Vcc held, so it must get a power cycle too.
@@ -89,7 +95,7 @@ fn restart_in_the_dark(board: Board, name: &str) -> Result<()> {
 
 #[test]
 fn a_splash_screen_stays_dark_after_a_suspend_until_a_modeset() -> Result<()> {
-    let tv = &mut Tv::boot(Board::new(&V500HJ1_PE8).left_lit())?;
+    let tv = &mut Tv::boot(Board::driver_only(&V500HJ1_PE8).left_lit())?;
     tv.sh("suspend_briefly")?;
     assert!(!tv.panel().model().is_lit());
     tv.display().set_mode(preferred(&V500HJ1_PE8))?;
@@ -101,7 +107,7 @@ fn a_splash_screen_stays_dark_after_a_suspend_until_a_modeset() -> Result<()> {
 
 #[test]
 fn a_splash_screen_that_loses_lock_with_no_modeset_goes_off() -> Result<()> {
-    let tv = &mut Tv::boot(Board::new(&V400DJ1_KS5).left_lit())?;
+    let tv = &mut Tv::boot(Board::driver_only(&V400DJ1_KS5).left_lit())?;
     tv.panel().inject(|faults| faults.no_lock = true);
     tv.panel()
         .wait_until("Vcc is off", |it| !it.level(Line::Vcc))?;

@@ -6,7 +6,7 @@ use crate::support::*;
 
 #[test]
 fn a_console_lights_the_panel_and_another_framebuffer_cannot_darken_it() -> Result<()> {
-    let board = Board::new(&V580HK1_LE6).with_second_panel();
+    let board = Board::driver_only(&V580HK1_LE6).with_second_panel();
     let tv = &mut Tv::boot(board.with_source("&display2 { paneld,console; };"))?;
     tv.panel_at(1).wait_until_lit()?;
     light(tv, preferred(&V580HK1_LE6))?;
@@ -20,7 +20,7 @@ fn a_console_lights_the_panel_and_another_framebuffer_cannot_darken_it() -> Resu
     tv.sh(&format!("echo 0 >{blank}"))?;
     tv.panel_at(1).wait_until_lit()?;
     assert_kept(
-        &tv.trace_of(1)?.judge(),
+        &tv.trace_of(1)?.judge_on_busy_host(),
         &[Rule::VccOff, Rule::VideoToLight],
     );
     assert_unharmed(tv, &[Rule::VideoToLight]);
@@ -29,7 +29,7 @@ fn a_console_lights_the_panel_and_another_framebuffer_cannot_darken_it() -> Resu
 
 #[test]
 fn a_backlight_driver_that_ignores_blanking_is_gated_too() -> Result<()> {
-    let tv = &mut Tv::boot(Board::new(&V500HJ1_PE8).with_sky81452())?;
+    let tv = &mut Tv::boot(Board::driver_only(&V500HJ1_PE8).with_sky81452())?;
     tv.sh("echo 100 >$(backlight)/brightness; echo 0 >$(backlight)/bl_power; suspend_briefly")?;
     assert_eq!(tv.panel().model().history, [], "an unpowered panel was lit");
 
@@ -45,7 +45,7 @@ fn a_backlight_driver_that_ignores_blanking_is_gated_too() -> Result<()> {
 #[test]
 fn an_inverted_pwm_rests_at_its_inactive_level() -> Result<()> {
     let inverted = "&panel { pwms = <&pwm 0 PERIOD_160_HZ 1>; };";
-    let tv = &mut Tv::boot(Board::new(&V580HK1_LE6).with_source(inverted))?;
+    let tv = &mut Tv::boot(Board::driver_only(&V580HK1_LE6).with_source(inverted))?;
     light(tv, preferred(&V580HK1_LE6))?;
     tv.display().close()?;
     wait_for_state(tv, "off")?;

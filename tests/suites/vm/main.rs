@@ -13,6 +13,7 @@ mod faults;
 mod figures;
 mod gate;
 mod handover;
+mod lasting_faults;
 mod lights;
 mod local_dimming;
 mod mode_changes;

@@ -13,7 +13,7 @@ const FULL_HD_COMMAND: &str =
 #[test]
 fn the_bridge_refuses_illegal_modes_and_takes_any_legal_one() -> Result<()> {
     let panel = &V500HJ1_PE8;
-    let board = Board::new(panel).with_kernel_argument("video=LVDS-1:1920x1080M@75");
+    let board = Board::driver_only(panel).with_kernel_argument("video=LVDS-1:1920x1080M@75");
     let tv = &mut Tv::boot(board)?;
     assert_eq!(tv.display().probe()?.modes.len(), panel.modes().count());
     assert_contains(&tv.sh("dmesg")?, "is outside 57 to 63 Hz");
@@ -103,7 +103,7 @@ fn the_bridge_refuses_illegal_modes_and_takes_any_legal_one() -> Result<()> {
 fn v400dj1_changes_mode_with_vcc_held_and_sends_the_row_commands() -> Result<()> {
     let panel = &V400DJ1_KS5;
     let tv = &mut Tv::boot(
-        Board::new(panel)
+        Board::driver_only(panel)
             .with_source(SETUP_COMMANDS)
             .with_source(FULL_HD_COMMAND),
     )?;
@@ -133,7 +133,7 @@ fn v400dj1_changes_mode_with_vcc_held_and_sends_the_row_commands() -> Result<()>
 #[test]
 fn va00dk1_holds_vcc_only_between_2d_and_3d() -> Result<()> {
     let panel = &VA00DK1_QS1;
-    let tv = &mut Tv::boot(Board::new(panel).with_source(SETUP_COMMANDS))?;
+    let tv = &mut Tv::boot(Board::driver_only(panel).with_source(SETUP_COMMANDS))?;
     for (name, stereo, expected_power_ups) in [
         ("3840x2160@120", false, 1),
         ("3840x1080@240", true, 1),
@@ -161,7 +161,7 @@ fn va00dk1_holds_vcc_only_between_2d_and_3d() -> Result<()> {
 fn the_bare_panel_lists_only_modes_that_need_no_action() -> Result<()> {
     let panel = &VA00DK1_QS1;
     let own_command = FULL_HD_COMMAND.replace("1920 1080 120", "3840 2160 100");
-    let board = Board::new(panel)
+    let board = Board::driver_only(panel)
         .with_bare_panel()
         .with_source(SETUP_COMMANDS);
     let tv = &mut Tv::boot(board.with_source(&own_command))?;

@@ -13,7 +13,7 @@ fn install_upgrade_and_removal_keep_the_state_and_the_picture() -> Result<()> {
     let tv = &mut Tv::boot(Board::new(panel))?;
     tv.sh("systemctl disable --now paneld; rm -r /var/lib/paneld; mkdir -p /var/lib/dpkg; cd /var/cache/virtual-tv
            for package in *.deb; do dpkg-deb --fsys-tarfile $package | tar -t | grep -v '/$' | (cd /; xargs rm); done
-           depmod; systemctl daemon-reload; ! modinfo panel-innolux-tv")?;
+           depmod; systemctl daemon-reload; fails modinfo panel-innolux-tv")?;
 
     tv.sh(&format!("{DPKG} --install /var/cache/virtual-tv/*.deb"))?;
     assert_eq!(

@@ -155,10 +155,8 @@ fn dims_under_busctl(tv: &mut Tv, panel: &Panel) -> Result<()> {
     assert_eq!(duties, expected);
 
     for bad in ["-1", "100.5", "nan"] {
-        let refusal = tv.sh(&format!(
-            "! bus set-property Backlight1 Brightness d {bad} 2>&1"
-        ))?;
-        assert_contains(&refusal, "0 to 100");
+        let set = format!("bus set-property Backlight1 Brightness d {bad}");
+        assert_refused(tv, &set, "0 to 100");
     }
     assert_eq!(tv.sh("bus get-property Backlight1 Brightness")?, "d 100");
     Ok(())

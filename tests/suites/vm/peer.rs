@@ -6,7 +6,7 @@ use crate::support::*;
 
 #[test]
 fn panel_lvds_with_pwm_backlight_breaks_the_rules() -> Result<()> {
-    let tv = &mut Tv::boot(Board::new(&V400DJ1_KS5).with_mainline_drivers())?;
+    let tv = &mut Tv::boot(Board::driver_only(&V400DJ1_KS5).with_mainline_drivers())?;
     for _ in 0..3 {
         tv.display().set_mode(preferred(&V400DJ1_KS5))?;
         tv.panel().wait_until_lit()?;
@@ -14,7 +14,7 @@ fn panel_lvds_with_pwm_backlight_breaks_the_rules() -> Result<()> {
         tv.display().set_active(false)?;
     }
 
-    let report = tv.trace()?.judge();
+    let report = tv.trace()?.judge_on_busy_host();
     println!("{report}");
     let broken = broken_rules(&report);
     use Rule::*;

@@ -4,6 +4,7 @@
 
 use crate::support::*;
 use fastrand::Rng;
+use nix::errno::Errno;
 use std::{env, thread::sleep, time::Duration};
 use virtual_tv::panel::Faults;
 
@@ -25,7 +26,7 @@ fn va00dk1() -> Result<()> {
 fn soak(panel: &'static Panel, seed: u64) -> Result<()> {
     let operations = env::var("PANELD_SOAK").map_or(Ok(60), |count| count.parse())?;
     let tv = &mut Tv::boot(
-        Board::new(panel)
+        Board::driver_only(panel)
             .with_two_cpus()
             .with_source(SETUP_COMMANDS),
     )?;
@@ -35,8 +36,10 @@ fn soak(panel: &'static Panel, seed: u64) -> Result<()> {
         operate(tv, panel, random)?;
     }
 
-    tv.panel().inject(|faults| *faults = Faults::default());
+    repair(tv)?;
     turn_off(tv)?;
+    // Cutting that retry short may have begun another wait.
+    repair(tv)?;
     tv.sh("cd $(backlight); cat max_brightness >brightness; echo 0 >bl_power")?;
     light(tv, preferred(panel))?;
     let model = tv.panel().model();
@@ -57,7 +60,7 @@ fn operate(tv: &mut Tv, panel: &Panel, random: &mut Rng) -> Result<()> {
     let modes: Vec<_> = panel.modes().map(|mode| mode.timing).collect();
     let timing = modes[random.usize(..modes.len())];
     match random.u32(..100) {
-        ..18 => drop(tv.display().set_mode(timing)?),
+        ..18 => unless_waiting(tv.display().set_mode(timing))?,
         18..21 => assert!(tv
             .display()
             .set_mode(Timing {
@@ -65,7 +68,7 @@ fn operate(tv: &mut Tv, panel: &Panel, random: &mut Rng) -> Result<()> {
                 ..timing
             })
             .is_err()),
-        21..33 => drop(tv.display().set_active(random.u8(..3) > 0)?),
+        21..33 => unless_waiting(tv.display().set_active(random.u8(..3) > 0))?,
         33..35 => drop(tv.display().close()?),
         // An injected failure may refuse these two.
         35..55 => {
@@ -78,7 +81,7 @@ fn operate(tv: &mut Tv, panel: &Panel, random: &mut Rng) -> Result<()> {
         }
         63..65 => drop(tv.sh("suspend_briefly")?),
         65..70 => tv.panel().inject(|faults| inject(faults, panel, random)),
-        70..80 => tv.panel().inject(|faults| *faults = Faults::default()),
+        70..80 => repair(tv)?,
         // The panel may lack these, or refuse them.
         80..88 => {
             let scripts = [
@@ -95,6 +98,19 @@ fn operate(tv: &mut Tv, panel: &Panel, random: &mut Rng) -> Result<()> {
         )),
     }
     Ok(())
+}
+
+/// During the wait after many faults, a modeset may be refused.
+fn unless_waiting(modeset: Result<Duration>) -> Result<()> {
+    match modeset {
+        Err(error) if error.downcast_ref() != Some(&Errno::EBUSY) => Err(error),
+        _ => Ok(()),
+    }
+}
+
+fn repair(tv: &mut Tv) -> Result<()> {
+    tv.panel().inject(|faults| *faults = Faults::default());
+    tv.sh("echo 1 >$PANEL/retry").map(drop)
 }
 
 /// Outputs fail once at most: one that sticks is beyond any driver.

@@ -8,7 +8,7 @@ const TRACE: &str = "/sys/kernel/tracing/instances/eyes";
 
 /// Stops the daemon for at least 60 frames, and waits until it makes edges again.
 const STOP: &str = "pkill -STOP paneld
-    eventually eval '! ps -L -C paneld -o state= | grep -qv T'; sleep 0.3; pkill -CONT paneld
+    eventually prints T eval 'ps -L -C paneld -o state= | sort -u'; sleep 0.3; pkill -CONT paneld
     edges=$(grep -c gpio_value trace); eventually eval '(($(grep -c gpio_value trace) > edges + 2))'";
 
 #[test]
@@ -70,7 +70,7 @@ fn the_eye_follows_the_vblank_sequence_whatever_the_daemon_goes_through() -> Res
     assert_contains(&run_example(tv, "t-con.md", 1)?, "on; ");
     assert_eq!(counter(tv, "GlassesErrors")?, 0);
     tv.panel().inject(|faults| faults.glasses_stick = true);
-    tv.sh("eventually eval '! prints \"t 0\" bus get-property Stereo1 GlassesErrors'")?;
+    tv.sh("eventually fails prints 't 0' bus get-property Stereo1 GlassesErrors")?;
 
     // The daemon opens the card while it has no master, and a compositor must still get it.
     tv.display().drop_master()?;

@@ -83,7 +83,11 @@ pub fn is_high(tv: &Tv, pin: Pin) -> bool {
 /// Asserts that `script` fails, and prints `why`.
 #[track_caller]
 pub fn assert_refused(tv: &mut Tv, script: &str, why: &str) {
-    assert_contains(&tv.sh(&format!("! {{ {script}; }} 2>&1")).unwrap(), why);
+    assert_contains(
+        &tv.sh(&format!("refused() {{ {script}; }}; fails refused 2>&1"))
+            .unwrap(),
+        why,
+    );
 }
 
 /// Blanks and unblanks, which is a power cycle.
@@ -97,12 +101,15 @@ pub fn power_cycle(tv: &mut Tv) -> Result<()> {
 pub fn rebind_panel(tv: &mut Tv, meanwhile: impl FnOnce(&mut Tv) -> Result<()>) -> Result<()> {
     tv.sh("echo panel >$DRIVERS/panel_innolux_tv/unbind")?;
     assert_eq!(tv.sh("find /sys/class/drm -name 'card*'")?, "");
-    tv.sh("eventually eval '! bus get-property Panel1 Model'")?;
+    tv.sh(
+        "if has_systemd; then eventually fails bus get-property Panel1 Model; udevadm settle; fi",
+    )?;
     meanwhile(tv)?;
-    tv.sh("udevadm settle; echo panel >$DRIVERS/panel_innolux_tv/bind
-        eventually test -e /dev/dri/by-path/platform-display-card
-        eventually bus get-property Panel1 Model")
-        .map(drop)
+    tv.sh(
+        "echo panel >$DRIVERS/panel_innolux_tv/bind; eventually has_card
+        if has_systemd; then eventually bus get-property Panel1 Model; fi",
+    )
+    .map(drop)
 }
 
 /// A block of code in `language`, from a page of the manual. The first is number 0.
@@ -122,10 +129,12 @@ pub fn power_ups(tv: &Tv) -> usize {
     tv.panel().model().count(Line::Vcc, true)
 }
 
-/// The rules that were broken. Maximum times are left out: a busy machine can break those.
+/// The rules that were broken, but for the longest time without video: a busy host can break that.
 pub fn broken_rules(report: &Report) -> Vec<Rule> {
     let rules = report.violations().map(|finding| finding.rule);
-    rules.filter(|rule| !rule.is_upper_time_bound()).collect()
+    rules
+        .filter(|rule| *rule != Rule::PoweredWithoutVideo)
+        .collect()
 }
 
 /// Asserts that no rule was broken, and that each of `exercised` was put to the test.
@@ -141,7 +150,7 @@ pub fn assert_kept(report: &Report, exercised: &[Rule]) {
 /// Asserts that the judge, the virtual panel and the kernel have nothing to complain about.
 #[track_caller]
 pub fn assert_unharmed(tv: &mut Tv, exercised: &[Rule]) {
-    assert_kept(&tv.trace().unwrap().judge(), exercised);
+    assert_kept(&tv.trace().unwrap().judge_on_busy_host(), exercised);
     assert_eq!(tv.panel().model().overstressed, [].into());
     assert_no_kernel_warning(&tv.sh("dmesg").unwrap());
 }

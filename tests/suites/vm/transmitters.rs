@@ -24,7 +24,7 @@ fn lvds_codec() -> Result<()> {
 }
 
 fn run_through(transmitter: Transmitter) -> Result<()> {
-    let tv = &mut Tv::boot(Board::new(PANEL).with_transmitter(transmitter))?;
+    let tv = &mut Tv::boot(Board::driver_only(PANEL).with_transmitter(transmitter))?;
     // Nothing has probed the connector yet, and the whole chain still goes with the panel.
     rebind_panel(tv, |_| Ok(()))?;
 
@@ -57,7 +57,10 @@ fn run_through(transmitter: Transmitter) -> Result<()> {
         Rule::LightOffToVideoOff,
         Rule::OptionDuringVideo,
     ];
-    assert_kept(&tv.trace_through("poweroff -ff")?.judge(), &rules);
+    assert_kept(
+        &tv.trace_through("poweroff -ff")?.judge_on_busy_host(),
+        &rules,
+    );
     let model = tv.panel().model();
     assert!(model.is_off() && model.overstressed.is_empty(), "{model:?}");
     assert_eq!(model.count(Line::Video, false), 6);
@@ -67,9 +70,9 @@ fn run_through(transmitter: Transmitter) -> Result<()> {
 
 #[test]
 fn a_controller_that_sends_video_before_prepare_is_caught_by_the_judge() -> Result<()> {
-    let tv = &mut Tv::boot(Board::new(PANEL).with_habit("early-video"))?;
+    let tv = &mut Tv::boot(Board::driver_only(PANEL).with_habit("early-video"))?;
     light(tv, preferred(PANEL))?;
-    let broken = broken_rules(&tv.trace()?.judge());
+    let broken = broken_rules(&tv.trace()?.judge_on_busy_host());
     assert!(broken.contains(&Rule::InputWithoutVcc), "{broken:?}");
     assert_eq!(tv.panel().model().overstressed, [Line::Video].into());
     Ok(())
@@ -77,7 +80,7 @@ fn a_controller_that_sends_video_before_prepare_is_caught_by_the_judge() -> Resu
 
 #[test]
 fn a_controller_that_wants_a_connector_from_the_bridge_is_told_to_take_the_panel() -> Result<()> {
-    let board = Board::new(PANEL).with_habit("no-bridge-connector");
+    let board = Board::driver_only(PANEL).with_habit("no-bridge-connector");
     let tv = &mut Tv::boot(board.clone().that_does_not_probe())?;
     tv.sh(
         "eventually eval 'dmesg | grep \"tcon makes no connector: move its port to the panel\"'",

@@ -55,7 +55,7 @@ fn remove_while_lit(board: Board, keep_open: bool) -> Result<()> {
     tv.display().close()?;
     tv.sh(
         "eventually rmmod panel_innolux_tv; cat /sys/kernel/debug/dri/bridges || true
-         modprobe panel_innolux_tv; eventually test -e /dev/dri/by-path/platform-display-card
+         modprobe panel_innolux_tv; eventually has_card
          eventually bus get-property Panel1 Model",
     )?;
     light(tv, timing)?;
@@ -67,7 +67,11 @@ fn remove_while_lit(board: Board, keep_open: bool) -> Result<()> {
 fn unbinding_a_component_waits_for_a_recovery() -> Result<()> {
     let source = r#"&{/} { part: part { compatible = "paneld,virtual-component"; }; };
         &display { paneld,component = <&part>; };"#;
-    let tv = &mut Tv::boot(Board::new(PANEL).with_two_cpus().with_source(source))?;
+    let tv = &mut Tv::boot(
+        Board::driver_only(PANEL)
+            .with_two_cpus()
+            .with_source(source),
+    )?;
     let stalled = "/sys/module/virtual_display/parameters/stalled";
     light(tv, preferred(PANEL))?;
     tv.sh(&format!("echo 1 >{stalled}"))?;
@@ -83,7 +87,7 @@ fn unbinding_a_component_waits_for_a_recovery() -> Result<()> {
     assert_contains(&waits_in, "drm_dev_unregister");
 
     tv.sh(&format!(
-        "echo 0 >{stalled}; eventually test ! -e /sys/devices/platform/part/driver"
+        "echo 0 >{stalled}; eventually fails test -e /sys/devices/platform/part/driver"
     ))?;
     turn_off(tv)?;
     assert_unharmed(tv, &[Rule::VccOff]);

@@ -13,7 +13,7 @@ const HAMMER: &str = "cd $(backlight); max=$(<max_brightness)
         sleep 0.0$((RANDOM % 5))
     done; rm /run/stop) &";
 
-const STOP_HAMMER: &str = "touch /run/stop; eventually test ! -e /run/stop
+const STOP_HAMMER: &str = "touch /run/stop; eventually fails test -e /run/stop
     cd $(backlight); cat max_brightness >brightness; echo 0 >bl_power";
 
 #[test]
@@ -56,7 +56,7 @@ fn a_board_backlight_stays_dark_without_valid_video() -> Result<()> {
 }
 
 fn blank_and_write(panel: &'static Panel) -> Result<Tv> {
-    let mut tv = Tv::boot(Board::new(panel))?;
+    let mut tv = Tv::boot(Board::driver_only(panel))?;
     light(&mut tv, preferred(panel))?;
     tv.sh(HAMMER)?;
     // The pauses only choose where in the power-up each blank lands.
@@ -76,7 +76,7 @@ fn blank_and_write(panel: &'static Panel) -> Result<Tv> {
 
 #[test]
 fn each_brightness_gives_the_nearest_legal_duty() -> Result<()> {
-    let tv = &mut Tv::boot(Board::new(&V400DJ1_KS5))?;
+    let tv = &mut Tv::boot(Board::driver_only(&V400DJ1_KS5))?;
     tv.sh("brightnessctl -q -c backlight set 30%")?;
     assert!(tv.panel().model().history.is_empty());
     light(tv, preferred(&V400DJ1_KS5))?;
@@ -98,7 +98,7 @@ fn each_brightness_gives_the_nearest_legal_duty() -> Result<()> {
     }
     for bad in ["10001", "-1", "bright"] {
         tv.sh(&format!(
-            "! echo {bad} >$(backlight)/brightness; holds $(backlight)/brightness 501"
+            "fails put {bad} $(backlight)/brightness; holds $(backlight)/brightness 501"
         ))?;
     }
     for (control, dark, lit) in [("brightness", 0, 501), ("bl_power", 4, 0)] {
@@ -113,7 +113,7 @@ fn each_brightness_gives_the_nearest_legal_duty() -> Result<()> {
 
 #[test]
 fn no_timer_fires_while_the_panel_is_steady() -> Result<()> {
-    let tv = &mut Tv::boot(Board::new(&V400DJ1_KS5))?;
+    let tv = &mut Tv::boot(Board::driver_only(&V400DJ1_KS5))?;
     tv.sh("watch_timers")?;
     light(tv, preferred(&V400DJ1_KS5))?;
     assert_ne!(tv.sh("count_driver_timers")?, "0");
@@ -164,9 +164,20 @@ fn two_panels_are_independent() -> Result<()> {
     tv.display_named("display2").close()?;
     second.wait_until_off()?;
     assert_kept(
-        &tv.trace_of(1)?.judge(),
+        &tv.trace_of(1)?.judge_on_busy_host(),
         &[Rule::VideoToLight, Rule::LightOffToVideoOff],
     );
     assert_unharmed(tv, &[Rule::VideoToLight]);
+    Ok(())
+}
+
+#[test]
+fn video_comes_within_the_maximum_of_t2_by_the_instruction_clock() -> Result<()> {
+    let tv = &mut Tv::boot(Board::driver_only(&V500HJ1_PE8).counting_instructions())?;
+    // An idle guest would follow the host's clock, and its noise.
+    tv.sh("chrt --idle 0 bash -c 'while :; do :; done' &")?;
+    light(tv, preferred(&V500HJ1_PE8))?;
+    let rules = [Rule::VccToVideo, Rule::PoweredWithoutVideo];
+    assert_kept(&tv.trace()?.judge(), &rules);
     Ok(())
 }

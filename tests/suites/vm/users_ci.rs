@@ -61,9 +61,29 @@ fn the_job_in_the_manual_gives_a_verdict_and_a_picture() -> Result<()> {
         ),
         ("--install jq-", "neither a Debian package's name"),
         ("--share nowhere", "No such file"),
+        ("--run sign/test.sh --require T99", "choose from T1, T2"),
+        ("--run sign/test.sh --require Ton", "does not have"),
     ] {
         let (status, printed) = xtask_vm(dir, &format!("--panel v500hj1-pe8 {flags}"))?;
         assert!(status == 2 && printed.contains(cause), "{flags}: {printed}");
     }
+    Ok(())
+}
+
+#[test]
+fn a_job_that_requires_a_rule_fails_if_the_panel_never_lit() -> Result<()> {
+    let dir = tempfile::tempdir()?;
+    let script = "echo 1060 >/sys/module/virtual_display/parameters/clock_permille
+        sleep infinity | modetest -M virtual-display -s $(cat /sys/class/drm/card0-*/connector_id):#0 >/dev/null &
+        until grep -qx fault /sys/devices/platform/panel/state; do sleep 0.1; done";
+    fs::write(dir.path().join("test.sh"), script)?;
+    let job = "--panel v500hj1-pe8 --run test.sh --require T1,T5";
+    let (status, printed) = xtask_vm(dir.path(), job)?;
+    assert_contains(
+        &printed,
+        "; required but not checked: T5; the light never came on; \
+         the panel ended in a fault: mode-rate\n",
+    );
+    assert_eq!(status, 1, "{printed}");
     Ok(())
 }

@@ -21,6 +21,7 @@ pub struct Board {
     pub(crate) left_lit: bool,
     pub(crate) probes: bool,
     pub(crate) remote: bool,
+    pub(crate) systemd: bool,
     /// Device-tree source to add to the overlay.
     changes: String,
     /// The user's own overlays, which go on top.
@@ -40,6 +41,7 @@ impl Board {
             left_lit: false,
             probes: true,
             remote: false,
+            systemd: true,
             changes: String::new(),
             overlays: Vec::new(),
             share: None,
@@ -48,6 +50,15 @@ impl Board {
             cpus: 1,
             counts_instructions: false,
         }
+    }
+
+    /// As [`Self::new`], with no systemd, udev or `paneld`. It boots several times as fast.
+    pub fn driver_only(panel: &'static Panel) -> Self {
+        let board = Self {
+            systemd: false,
+            ..Self::new(panel)
+        };
+        board.with_kernel_argument("systemd=no")
     }
 
     /// Appends device-tree source to the overlay. It can use the overlay's labels and macros.

@@ -8,10 +8,12 @@
 mod board;
 mod guest;
 mod linux;
+mod negation;
 pub mod panel;
 mod picture;
 mod qemu;
 mod remote;
+pub mod times;
 mod toolchain;
 mod trace;
 mod transmitter;

@@ -74,6 +74,14 @@ impl Trace {
         self.judge_as(self.panel)
     }
 
+    /// Leaves out T2's maximum, which a busy host can break. Its minimum still counts.
+    pub fn judge_on_busy_host(&self) -> Report {
+        self.judge_as(&Panel {
+            vcc_to_video_max: None,
+            ..*self.panel
+        })
+    }
+
     /// Judges by other limits than the built-in ones.
     pub fn judge_as(&self, panel: &Panel) -> Report {
         let mut judge = Judge::new(panel);

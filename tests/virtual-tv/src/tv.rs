@@ -2,7 +2,9 @@
 
 //! A running virtual TV.
 
-use crate::{panel::VirtualPanel, qemu, Board, Connector, Modeline, Remote};
+use crate::{
+    negation, panel::VirtualPanel, qemu, times::Times, Board, Connector, Modeline, Remote,
+};
 use anyhow::{anyhow, bail, ensure, Context, Result};
 use nix::errno::Errno;
 use std::{
@@ -26,6 +28,7 @@ pub struct Tv {
     remote: Option<Remote>,
     port: BufReader<UnixStream>,
     qemu: Qemu,
+    times: Times,
 }
 
 /// What a script printed, and how it ended.
@@ -37,7 +40,7 @@ pub struct Output {
 }
 
 impl Tv {
-    /// Boots until the drivers have probed and `paneld` serves their panels. No mode is set.
+    /// Boots until the drivers have probed and any `paneld` serves their panels. No mode is set.
     pub fn boot(board: Board) -> Result<Self> {
         Self::start(board, false)
     }
@@ -48,6 +51,7 @@ impl Tv {
     }
 
     fn start(board: Board, interactive: bool) -> Result<Self> {
+        let times = Times::start(board.systemd);
         let built = board.guest.dir().join("root.img").exists();
         ensure!(
             built,
@@ -80,9 +84,12 @@ impl Tv {
             remote,
             port: BufReader::new(port),
             qemu,
+            times,
         };
         tv.receive().context("the guest did not boot")?;
-        tv.sh("udevadm settle --timeout=280")?;
+        if tv.board.systemd {
+            tv.sh("udevadm settle --timeout=280")?;
+        }
         if tv.board.share.is_some() {
             tv.sh("modprobe -a 9pnet_virtio 9p; mount --mkdir -t 9p -o trans=virtio,cache=mmap host /mnt/host")?;
         }
@@ -90,6 +97,7 @@ impl Tv {
             tv.sh("/usr/lib/virtual-tv/wait-for-board")
                 .context("the panel did not appear")?;
         }
+        tv.times.note_booted();
         Ok(tv)
     }
 
@@ -145,8 +153,9 @@ impl Tv {
     /// Runs `script` with the functions of `guest/functions.sh`, and returns its trimmed output.
     /// Any command in it that fails is an error.
     pub fn sh(&mut self, script: &str) -> Result<String> {
+        negation::refuse(script)?;
         let output = self.run(&format!(
-            "set -eu -o pipefail; . /usr/lib/virtual-tv/functions.sh\n{script}"
+            "set -eu -o pipefail; shopt -s inherit_errexit; . /usr/lib/virtual-tv/functions.sh\n{script}"
         ))?;
         let Output {
             status,
@@ -158,6 +167,14 @@ impl Tv {
             "exit {status} from: {script}\n{stdout}{stderr}"
         );
         Ok(stdout.trim().into())
+    }
+
+    /// Lets another test use this guest: empties the judge's trace, and the first panel's history
+    /// and faults. The panel must be off, as it is at a boot.
+    pub fn forget_the_past(&mut self) -> Result<()> {
+        ensure!(self.panel().model().is_off(), "the panel is still on");
+        self.panel().forget_the_past();
+        self.sh(": >$JUDGE/trace").map(drop)
     }
 
     /// The first display controller, under the agent's compositor.

@@ -9,7 +9,9 @@ use virtual_tv::{Board, Tv};
 const FRAMES: u32 = 1000;
 
 pub fn run() -> Result<()> {
+    // Boards run Debian's memory monitor, which competes with the sync's thread.
     let board = Board::new(&VA00DK1_QS1)
+        .with_kernel_argument("damon_stat.enabled=1")
         .with_two_cpus()
         .with_eye_on_the_soc();
     let tv = &mut Tv::boot(board.counting_instructions())?;

@@ -12,7 +12,8 @@ use nix::errno::Errno;
 use paneld_common::card::Card;
 use std::{
     collections::{hash_map::Entry, HashMap},
-    io,
+    fs, io,
+    path::Path,
     time::Instant,
 };
 use virtual_tv_agent::{Connector, Kms, Modeline, Reply};
@@ -64,8 +65,11 @@ struct Compositor {
 
 impl Compositor {
     fn open(display: &str) -> io::Result<Self> {
-        let path = format!("/dev/dri/by-path/platform-{display}-card");
-        let card = Card::open(path)?;
+        // There may be no udev to link the card by its path.
+        let nodes = fs::read_dir(format!("/sys/devices/platform/{display}/drm"))?;
+        let mut names = nodes.flatten().map(|node| node.file_name());
+        let name = names.find(|name| name.as_encoded_bytes().starts_with(b"card"));
+        let card = Card::open(Path::new("/dev/dri").join(name.ok_or(Errno::ENODEV)?))?;
         let resources = card.resource_handles()?;
         let connector = *resources.connectors().first().ok_or(Errno::ENODEV)?;
         let crtc = *resources.crtcs().first().ok_or(Errno::ENODEV)?;

@@ -63,6 +63,15 @@ impl VirtualPanel {
         self.update(|state| change(&mut state.model.faults));
     }
 
+    pub(crate) fn forget_the_past(&self) {
+        self.update(|State { model, .. }| {
+            model.faults = Faults::default();
+            model.history.clear();
+            model.i2c_writes.clear();
+            model.overstressed.clear();
+        });
+    }
+
     /// Waits until `condition` holds. `what` names it in the error if that takes too long.
     pub fn wait_until(&self, what: &str, condition: impl Fn(&Model) -> bool) -> Result<()> {
         let waited = self

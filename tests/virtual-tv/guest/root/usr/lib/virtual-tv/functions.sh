@@ -13,11 +13,38 @@ eventually() {
 		if ((SECONDS > deadline)); then
 			echo "gave up waiting for: $*" >&2
 			"$@" && return
-			journalctl --no-pager --lines=30 >&2
+			if has_systemd; then journalctl --no-pager --lines=30; else dmesg | tail -30; fi >&2
 			return 1
 		fi
 		sleep 0.05
 	done
+}
+
+has_systemd() {
+	[ -e /run/systemd/system ]
+}
+
+# has_card [DISPLAY]: whether that display controller has probed, and a client can open it.
+has_card() {
+	local card=("/sys/devices/platform/${1:-display}"/drm/card*)
+	[ -e "/dev/dri/${card[0]##*/}" ]
+}
+
+# Succeeds if the command runs and fails. `! COMMAND` is no check, as `set -e` ignores its result.
+fails() {
+	local status=0
+	"$@" || status=$?
+	case $status in
+	0 | 126 | 127)
+		echo "should have run and failed: $*" >&2
+		return 1
+		;;
+	esac
+}
+
+# put TEXT FILE: a write as one command, for `fails`.
+put() {
+	echo "$1" >"$2"
 }
 
 # holds FILE TEXT
@@ -95,7 +122,7 @@ count_driver_timers() {
 # Ends modetest, and waits until it has given up the display.
 stop_modetest() {
 	pkill modetest || true
-	eventually eval '! pgrep modetest >/dev/null'
+	eventually fails pgrep modetest >/dev/null
 }
 
 # as USER COMMAND...: with no session. `viewer` is in no group, and `technician` is in `video`.
