@@ -77,7 +77,7 @@ fn guests_at_once(guest: Guest) -> usize {
         // Lockdep's one lock makes guests that share a core spin.
         Guest::Debug => 1,
         // A guest spends much of its time asleep in the panel's delays.
-        Guest::Debian => cores * 2,
+        Guest::Debian => cores + 2,
     }
 }
 

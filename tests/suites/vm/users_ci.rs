@@ -3,11 +3,14 @@
 //! `cargo xtask vm`, as a user's own CI job runs it.
 
 use crate::support::*;
-use std::{fs, io::BufReader, path::Path, process::Command};
+use std::{fs, io::BufReader, path::Path, process::Command, sync::Mutex};
 use virtual_tv::cache_dir;
 
 /// The exit status, and all that was printed.
 fn xtask_vm(dir: &Path, arguments: &str) -> Result<(i32, String)> {
+    // Each job makes the guest's packages anew, which another may be reading.
+    static ONE_JOB: Mutex<()> = Mutex::new(());
+    let _turn = ONE_JOB.lock();
     // The tests are in `deps`, beside the `xtask` that has built them.
     let xtask = std::env::current_exe()?.with_file_name("../xtask");
     let output = Command::new(xtask)
