@@ -6,6 +6,7 @@
 
 mod access;
 mod bring_up;
+mod ci_jobs;
 mod compositors;
 mod daemon;
 mod device_tree;
@@ -28,5 +29,4 @@ mod system;
 mod transmitters;
 mod unbinding;
 mod usage;
-mod users_ci;
 mod vcom;
