@@ -63,10 +63,10 @@ fn sway_gets_ten_power_ups_and_a_picture_when_the_wait_ends() -> Result<()> {
     set_converter_dead(tv, true);
     tv.sh(&format!("{SEATD}\n{SWAY}"))?;
     wait_until_held(tv)?;
+    set_converter_dead(tv, false);
     assert_contains(&tv.sh("panelctl status")?, "fault: converter; next try in");
     assert_refused(tv, "as technician panelctl retry", "org.paneld.service");
 
-    set_converter_dead(tv, false);
     tv.panel().wait_until_lit()?;
     assert!(gap_after(tv, 9)? >= LONG_WAIT);
     assert_eq!(power_ups(tv), 11);
