@@ -204,7 +204,7 @@ fn check_on_host() -> Result<()> {
     .run(host_cargo().args(["test", "--locked", "--no-run"]))
 }
 
-/// The host's tests keep less than one core busy, so they run while `work` does.
+/// The host's tests and the guests both leave cores idle at times, so they run side by side.
 fn beside_host_tests(work: impl FnOnce() -> Result<()> + Send) -> Result<()> {
     thread::scope(|scope| {
         let work = scope.spawn(work);

@@ -6,14 +6,19 @@
 //! action that follows. Those happen on a 100 ms grid, to which timers are late. From each state it
 //! also lets the sequence run to its end with exact timers, and checks where it comes to rest.
 
+mod key;
 mod world;
 
 pub use world::Flaw;
 
+use key::Key;
 use panel_spec::{sequencer::Board, Delay, Limit, Panel};
 use rustc_hash::FxHashSet;
-use std::collections::VecDeque;
+use std::{collections::VecDeque, panic, thread};
 use world::{Rules, World};
+
+/// The states that a thread takes at a time.
+const BATCH: usize = 256;
 
 /// Returns how many states a sequencer that follows `believed` has, on a panel that is `actual`.
 pub fn explore(believed: &Panel, actual: &Panel) -> Result<usize, Box<Flaw>> {
@@ -61,20 +66,54 @@ fn search(believed: &Panel, actual: &Panel, functions: bool) -> Result<usize, Bo
         actual,
         functions,
     };
-    let mut seen = FxHashSet::default();
+    visit_all(&rules)
+}
+
+/// Goes breadth first, a batch on each core. The order, and so the first flaw, is that of one core.
+fn visit_all(rules: &Rules<'_>) -> Result<usize, Box<Flaw>> {
+    let cores = thread::available_parallelism().map_or(1, usize::from);
+    let (mut seen, mut key) = (FxHashSet::default(), Key::default());
     let mut queue = VecDeque::new();
-    let mut found = World::at_probe(&rules)?;
+    let mut found = vec![Ok(World::at_probe(rules)?)];
     loop {
-        for world in found.drain(..) {
-            if !seen.contains(&world) {
-                seen.insert(world.clone());
-                queue.push_back(world);
-            }
+        for worlds in found {
+            let is_new = |world: &World| seen.insert(key.of(world).into());
+            queue.extend(worlds?.into_iter().filter(is_new));
         }
-        let Some(world) = queue.pop_front() else {
+        if queue.is_empty() {
             return Ok(seen.len());
-        };
-        world.check_end(&rules)?;
-        world.successors(&rules, &mut found)?;
+        }
+        let next: Vec<_> = queue.drain(..queue.len().min(cores * BATCH)).collect();
+        found = thread::scope(|scope| {
+            let seen = &seen;
+            let start = |batch| scope.spawn(move || visit(rules, batch, seen));
+            let threads: Vec<_> = next.chunks(BATCH).map(start).collect();
+            let ended = threads.into_iter().map(|thread| thread.join());
+            ended
+                .map(|result| result.unwrap_or_else(|cause| panic::resume_unwind(cause)))
+                .collect()
+        });
     }
+}
+
+/// Checks each of `worlds`, and returns those of their successors that have not been `seen`.
+fn visit(
+    rules: &Rules<'_>,
+    worlds: &[World],
+    seen: &FxHashSet<Box<[u8]>>,
+) -> Result<Vec<World>, Box<Flaw>> {
+    let (mut successors, mut unseen) = (Vec::new(), Vec::new());
+    let mut key = Key::default();
+    for world in worlds {
+        world.check_end(rules)?;
+        world.successors(rules, &mut successors)?;
+        // Most settings of the controls and the pins lead to the same state as the last.
+        successors.dedup();
+        unseen.extend(
+            successors
+                .drain(..)
+                .filter(|next| !seen.contains(key.of(next))),
+        );
+    }
+    Ok(unseen)
 }
