@@ -52,7 +52,11 @@ fn a_level_is_never_lost_or_replaced_by_a_stale_one() -> Result<()> {
     wait_until_saved(tv, "brightness.: 100")?;
     tv.sh("panelctl brightness -50")?;
     assert_eq!(tv.sh("panelctl brightness; cat $PANEL/duty")?, "50\n3203");
-    tv.sh("panelctl brightness 0 --fade 600000; brightnessctl -q -c backlight set 20%")?;
+    // It ends a fade too. sysfs cannot compare and write at once, so a write that lands between a
+    // step's look and its own write is lost. That is rare, and gets one more try.
+    tv.sh("panelctl brightness 0 --fade 600000
+        stands() { brightnessctl -q -c backlight set 20%; sleep 2; holds $(backlight)/brightness 2000; }
+        stands || stands")?;
     let earlier = tv.trace()?.duties().len();
 
     // No flash and no stale level after a resume, a restart, a crash or a boot.
