@@ -74,9 +74,8 @@ fn run_chosen(options: &Options) -> Result<()> {
     if !options.filters.is_empty() || options.debug_kernel || options.soak.is_some() {
         product::build_as(guest, profile)?;
         return match (&options.filters[..], options.soak) {
-            ([], Some(_)) => vm_tests::run(guest, &["soak::"], options.soak),
             ([], None) => vm_tests::run(guest, vm_tests::ON_DEBUG_KERNEL, None),
-            (filters, _) => vm_tests::run(guest, filters, options.soak),
+            (filters, soak) => vm_tests::run(guest, filters, soak),
         };
     }
     if options.quick {

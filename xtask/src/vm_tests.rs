@@ -45,7 +45,8 @@ pub const ON_OLDEST_SERIES: &[&str] = &[
     "a_console_lights",
 ];
 
-/// Runs the tests whose names hold one of `filters`, or all if there is none.
+/// Runs the tests whose names hold one of `filters`, and with `soak` the soak tests. With neither,
+/// it runs all.
 pub fn run(guest: Guest, filters: &[impl AsRef<str>], soak: Option<u32>) -> Result<()> {
     let filters: Vec<_> = filters.iter().map(AsRef::as_ref).collect();
     check_filters(&filters)?;
@@ -56,7 +57,7 @@ pub fn run(guest: Guest, filters: &[impl AsRef<str>], soak: Option<u32>) -> Resu
         tests.arg(format!("--test-threads={}", guests_at_once(guest)));
     }
     if let Some(operations) = soak {
-        tests.arg("--nocapture");
+        tests.args(["soak::", "--nocapture"]);
         tests.env("PANELD_SOAK", operations.to_string());
     }
     let kernel = Linux::from_environment().name();
