@@ -1,11 +1,11 @@
 # SPDX-License-Identifier: GPL-2.0
-# make KDIR=/path/to/build [ARCH=... CROSS_COMPILE=... LLVM=1 MO=/path/to/output] [modules_install]
+# make KDIR=/path/to/headers [ARCH=arm64 CROSS_COMPILE=... LLVM=1] [modules_install]
 
 KDIR ?= /lib/modules/$(shell uname -r)/build
 
 modules modules_install clean:
-	@test -e $(KDIR)/rust/libkernel.rmeta || { \
-		echo "$(KDIR) has no Rust metadata. Set KDIR to a kernel that was built with CONFIG_RUST." >&2; \
+	@test -e $(KDIR)/include/config/auto.conf || { \
+		echo "$(KDIR) has no headers of a configured kernel. Install them, or set KDIR." >&2; \
 		exit 1; }
 	$(MAKE) -C $(KDIR) M=$(CURDIR) $@
 

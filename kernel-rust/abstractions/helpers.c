@@ -39,8 +39,9 @@ void panel_tv_backlight_lock(struct backlight_device *bd)
 /* The caller holds ops_lock. A driver's own updates take only update_lock. */
 void panel_tv_backlight_set_ops(struct backlight_device *bd, const struct backlight_ops *ops)
 {
-	guard(mutex)(&bd->update_lock);
+	mutex_lock(&bd->update_lock);
 	bd->ops = ops;
+	mutex_unlock(&bd->update_lock);
 }
 
 void panel_tv_backlight_unlock(struct backlight_device *bd)
@@ -83,6 +84,13 @@ int panel_tv_devm_add_action(struct device *dev, void (*action)(void *), void *d
 	return devm_add_action_or_reset(dev, action, data);
 }
 
+void panel_tv_i2c_algorithm_init(struct i2c_algorithm *algo,
+				 int (*transfer)(struct i2c_adapter *, struct i2c_msg *, int),
+				 u32 (*functionality)(struct i2c_adapter *))
+{
+	*algo = (struct i2c_algorithm){ .xfer = transfer, .functionality = functionality };
+}
+
 u32 panel_tv_i2c_get_functionality(struct i2c_adapter *adapter)
 {
 	return i2c_get_functionality(adapter);
@@ -102,6 +110,11 @@ void panel_tv_module_put(void)
 bool panel_tv_starts_video(const struct drm_crtc_state *state)
 {
 	return state->active && drm_atomic_crtc_needs_modeset(state) && !state->state->duplicated;
+}
+
+u32 panel_tv_pwm_chip_id(const struct pwm_device *pwm)
+{
+	return pwm->chip->id;
 }
 
 void panel_tv_pwm_get_state(const struct pwm_device *pwm, struct pwm_state *state)

@@ -54,9 +54,13 @@ struct drm_connector *panel_tv_connector_lookup(struct drm_device *drm, u32 id);
 void panel_tv_connector_put(struct drm_connector *connector);
 bool panel_tv_device_link(struct device *consumer, struct device *supplier);
 int panel_tv_devm_add_action(struct device *dev, void (*action)(void *), void *data);
+void panel_tv_i2c_algorithm_init(struct i2c_algorithm *algo,
+				 int (*transfer)(struct i2c_adapter *, struct i2c_msg *, int),
+				 u32 (*functionality)(struct i2c_adapter *));
 u32 panel_tv_i2c_get_functionality(struct i2c_adapter *adapter);
 void panel_tv_module_get(void);
 void panel_tv_module_put(void);
+u32 panel_tv_pwm_chip_id(const struct pwm_device *pwm);
 void panel_tv_pwm_get_state(const struct pwm_device *pwm, struct pwm_state *state);
 void panel_tv_pwm_init_state(const struct pwm_device *pwm, struct pwm_state *state);
 bool panel_tv_ratelimit(void);

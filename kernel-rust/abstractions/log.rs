@@ -3,17 +3,16 @@
 //! Logging that the `dev_*!` macros do not offer.
 
 use super::{bindings, raw_device};
-use core::{fmt::Arguments, ptr};
-use kernel::{device::Device, prelude::*};
+use core::fmt::Arguments;
+use kernel::{device::Device, prelude::*, str::CString};
 
 /// Logs why a probe fails, and returns `error`. A deferral goes to `devices_deferred` in debugfs.
 pub(crate) fn probe_error(device: &Device, error: Error, message: Arguments<'_>) -> Error {
-    let message = ptr::from_ref(&message).cast::<c_void>();
-    // SAFETY: `device` is valid, and `%pA` takes a pointer to `Arguments`, which outlives the call.
-    unsafe {
-        let format = c"%pA\n".as_char_ptr();
-        bindings::dev_err_probe(raw_device(device), error.to_errno(), format, message)
-    };
+    if let Ok(message) = CString::try_from_fmt(message) {
+        let (format, message) = (c"%s\n".as_char_ptr(), message.as_char_ptr());
+        // SAFETY: `device` is valid, and `%s` takes a string, which outlives the call.
+        unsafe { bindings::dev_err_probe(raw_device(device), error.to_errno(), format, message) };
+    }
     error
 }
 

@@ -39,7 +39,13 @@ impl Pwm {
         let inverted =
             self.reference_state().polarity != bindings::pwm_polarity_PWM_POLARITY_NORMAL;
         // SAFETY: A requested channel holds its chip, and neither number ever changes.
-        unsafe { ((*(*self.0).chip).id, (*self.0).hwpwm, inverted) }
+        unsafe {
+            (
+                bindings::panel_tv_pwm_chip_id(self.0),
+                (*self.0).hwpwm,
+                inverted,
+            )
+        }
     }
 
     /// The high time and the period, if the channel is running.

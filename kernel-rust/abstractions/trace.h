@@ -21,8 +21,8 @@ TRACE_EVENT(panel_tv_signal,
 		__field(u64, high)
 	),
 	TP_fast_assign(
-		__assign_str(device);
-		__assign_str(name);
+		strscpy(__get_str(device), dev_name(dev), __get_dynamic_array_len(device));
+		strscpy(__get_str(name), name, __get_dynamic_array_len(name));
 		__entry->level = level;
 		__entry->period = period;
 		__entry->high = high;

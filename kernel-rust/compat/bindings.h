@@ -6,10 +6,11 @@
 
 #include <linux/delay.h>
 #include <linux/interrupt.h>
-#include <linux/kstrtox.h>
+#include <linux/kernel.h>
 #include <linux/of_device.h>
 #include <linux/platform_device.h>
 #include <linux/property.h>
 #include <linux/regulator/consumer.h>
+#include <linux/slab.h>
 
 #include "../abstractions/bindings.h"

@@ -4,7 +4,27 @@
 #include <linux/kmemleak.h>
 #include <linux/module.h>
 #include <linux/property.h>
+#include <linux/sched/signal.h>
 #include <linux/slab.h>
+
+int panel_tv_rust_init(void);
+void panel_tv_rust_exit(void);
+
+static int __init panel_tv_init(void)
+{
+	return panel_tv_rust_init();
+}
+module_init(panel_tv_init);
+
+static void __exit panel_tv_exit(void)
+{
+	panel_tv_rust_exit();
+}
+module_exit(panel_tv_exit);
+
+MODULE_AUTHOR("The paneld authors");
+MODULE_DESCRIPTION("Innolux TV panels");
+MODULE_LICENSE("GPL v2");
 
 /*
  * These kernels do not count a reference for whoever finds a panel or a bridge, so nothing tells
@@ -46,18 +66,45 @@ void *panel_tv_compat_bridge_alloc(struct device *dev, size_t size, size_t offse
 	return container;
 }
 
+/* Sleeps without the mutex until the queue is woken, and returns whether a signal is pending. */
+bool panel_tv_compat_wait(struct wait_queue_head *queue, struct mutex *held, bool interruptible)
+{
+	DEFINE_WAIT(entry);
+
+	prepare_to_wait(queue, &entry, interruptible ? TASK_INTERRUPTIBLE : TASK_UNINTERRUPTIBLE);
+	mutex_unlock(held);
+	schedule();
+	finish_wait(queue, &entry);
+	mutex_lock(held);
+	return signal_pending(current);
+}
+
 /* Macros and inline functions, in one series or another. */
+
+void panel_tv_compat_bug(void)
+{
+	BUG();
+}
+
+struct fwnode_handle *panel_tv_compat_dev_fwnode(struct device *dev)
+{
+	return dev_fwnode(dev);
+}
 
 const char *panel_tv_compat_dev_name(const struct device *dev)
 {
 	return dev_name(dev);
 }
 
-int panel_tv_compat_driver_register(struct platform_driver *driver,
-				    void (*remove)(struct platform_device *))
+int panel_tv_compat_driver_register(struct platform_driver *driver, panel_tv_compat_remove remove)
 {
 	driver->remove = remove;
 	return platform_driver_register(driver);
+}
+
+void panel_tv_compat_errname(char *name, size_t size, int error)
+{
+	snprintf(name, size, "%pe", ERR_PTR(error));
 }
 
 void panel_tv_compat_fsleep(unsigned long microseconds)
@@ -68,4 +115,34 @@ void panel_tv_compat_fsleep(unsigned long microseconds)
 void panel_tv_compat_fwnode_put(struct fwnode_handle *fwnode)
 {
 	fwnode_handle_put(fwnode);
+}
+
+void panel_tv_compat_mutex_init(struct mutex *mutex, const char *name, struct lock_class_key *key)
+{
+	__mutex_init(mutex, name, key);
+}
+
+void panel_tv_compat_mutex_lock(struct mutex *mutex)
+{
+	mutex_lock(mutex);
+}
+
+void panel_tv_compat_mutex_unlock(struct mutex *mutex)
+{
+	mutex_unlock(mutex);
+}
+
+void panel_tv_compat_print(const char *level, const struct device *dev, const char *line)
+{
+	dev_printk(level, dev, "%s", line);
+}
+
+void *panel_tv_compat_realloc(void *old, size_t size)
+{
+	return krealloc(old, size, GFP_KERNEL);
+}
+
+void panel_tv_compat_wake_all(struct wait_queue_head *queue)
+{
+	wake_up_all(queue);
 }

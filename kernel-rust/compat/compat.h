@@ -9,8 +9,23 @@
 #define atomic_reset atomic_create_state
 #endif
 
+#ifdef LACKS_CONTROLS_DEVICE
+#define check_fb controls_device
+#endif
+
+/* There, sysfs names a chip by the number of its first channel. */
+#ifdef LACKS_PWM_CHIP_ID
+#include <linux/device.h>
+#include <linux/of.h>
+#define base id
+#include <linux/pwm.h>
+#undef base
+#endif
+
 #include <linux/hrtimer.h>
+#include <linux/i2c.h>
 #include <linux/platform_device.h>
+#include <linux/wait.h>
 
 #include <drm/drm_atomic.h>
 #include <drm/drm_bridge.h>
@@ -39,15 +54,37 @@
 	} while (0)
 #endif
 
+#ifdef LACKS_I2C_XFER
+#define xfer master_xfer
+#endif
+
+#ifdef LACKS_VOID_REMOVE
+typedef int (*panel_tv_compat_remove)(struct platform_device *);
+#else
+typedef void (*panel_tv_compat_remove)(struct platform_device *);
+#endif
+
+enum { PANEL_TV_PAGE_SIZE = PAGE_SIZE };
+
 void *panel_tv_compat_panel_alloc(struct device *dev, size_t size, size_t offset,
 				  const struct drm_panel_funcs *funcs, int connector_type);
 void *panel_tv_compat_bridge_alloc(struct device *dev, size_t size, size_t offset,
 				   const struct drm_bridge_funcs *funcs);
 
+bool panel_tv_compat_wait(struct wait_queue_head *queue, struct mutex *held, bool interruptible);
+
+void panel_tv_compat_bug(void);
+struct fwnode_handle *panel_tv_compat_dev_fwnode(struct device *dev);
 const char *panel_tv_compat_dev_name(const struct device *dev);
-int panel_tv_compat_driver_register(struct platform_driver *driver,
-				    void (*remove)(struct platform_device *));
+int panel_tv_compat_driver_register(struct platform_driver *driver, panel_tv_compat_remove remove);
+void panel_tv_compat_errname(char *name, size_t size, int error);
 void panel_tv_compat_fsleep(unsigned long microseconds);
 void panel_tv_compat_fwnode_put(struct fwnode_handle *fwnode);
+void panel_tv_compat_mutex_init(struct mutex *mutex, const char *name, struct lock_class_key *key);
+void panel_tv_compat_mutex_lock(struct mutex *mutex);
+void panel_tv_compat_mutex_unlock(struct mutex *mutex);
+void panel_tv_compat_print(const char *level, const struct device *dev, const char *line);
+void *panel_tv_compat_realloc(void *old, size_t size);
+void panel_tv_compat_wake_all(struct wait_queue_head *queue);
 
 #endif

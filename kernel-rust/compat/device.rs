@@ -6,15 +6,16 @@ pub mod property;
 use crate::{
     bindings,
     prelude::*,
+    str::Formatter,
     sync::aref::{ARef, AlwaysRefCounted},
+    types::Opaque,
 };
 use core::{
-    fmt::Arguments,
+    fmt::{self, Arguments},
     marker::PhantomData,
     ops::Deref,
-    ptr::{self, NonNull},
+    ptr::NonNull,
 };
-use kernel::types::Opaque;
 use property::FwNode;
 
 /// What is known of a device while a reference to it lives.
@@ -69,7 +70,7 @@ impl Device {
     pub fn fwnode(&self) -> Option<&FwNode> {
         // SAFETY: The device is valid, and holds its node. `FwNode` is transparent.
         unsafe {
-            bindings::__dev_fwnode(self.as_raw())
+            bindings::panel_tv_compat_dev_fwnode(self.as_raw())
                 .cast::<FwNode>()
                 .as_ref()
         }
@@ -83,14 +84,14 @@ impl Device {
         self.print(c"\x014", message);
     }
 
-    #[cfg_attr(not(CONFIG_PRINTK), allow(unused_variables))]
+    /// Only a kernel with Rust can format `Arguments` itself. What does not fit is left out.
     fn print(&self, level: &CStr, message: Arguments<'_>) {
-        #[cfg(CONFIG_PRINTK)]
-        // SAFETY: The device is valid, and `%pA` takes a pointer to `Arguments`.
+        let mut line = [0; 256];
+        let _ = fmt::write(&mut Formatter::new(&mut line[..255]), message);
+        // SAFETY: The device is valid, and both strings end in a zero.
         unsafe {
-            let (format, message) = (c"%pA".as_char_ptr(), ptr::from_ref(&message));
-            bindings::_dev_printk(level.as_char_ptr(), self.as_raw(), format, message);
-        }
+            bindings::panel_tv_compat_print(level.as_char_ptr(), self.as_raw(), line.as_ptr())
+        };
     }
 }
 

@@ -1,10 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0
 
-use crate::prelude::*;
-use kernel::types::Opaque;
+use crate::{prelude::*, types::Opaque};
+
+/// `compat.c` names the module itself.
+pub struct ThisModule;
 
 pub unsafe trait DriverLayout {
-    type DriverType: Default;
+    type DriverType;
     type DriverData<'bound>;
     const DEVICE_DRIVER_OFFSET: usize;
 }
@@ -20,64 +22,52 @@ pub unsafe trait RegistrationOps: DriverLayout {
     unsafe fn unregister(driver: &Opaque<Self::DriverType>);
 }
 
-/// # Invariants
-///
-/// The driver is registered.
-pub struct Registration<T: RegistrationOps>(Pin<KBox<Opaque<T::DriverType>>>);
+/// The place of a module's one driver.
+pub struct Registration<T: RegistrationOps>(Opaque<T::DriverType>);
 
-// SAFETY: A driver may be unregistered from any thread.
-unsafe impl<T: RegistrationOps> Send for Registration<T> {}
-// SAFETY: It has no method that takes `&self`.
+// SAFETY: Only the module's init and exit touch it, and the driver core between them.
 unsafe impl<T: RegistrationOps> Sync for Registration<T> {}
 
 impl<T: RegistrationOps> Registration<T> {
-    /// `name` must end in a zero.
-    pub fn new(name: &'static str, module: &'static ThisModule) -> Result<Self> {
-        let name = CStr::from_bytes_with_nul(name.as_bytes()).map_err(|_| EINVAL)?;
-        let driver = KBox::pin(Opaque::new(T::DriverType::default()), GFP_KERNEL)?;
-        // SAFETY: The driver is new, and stays in place until `drop` has unregistered it.
-        unsafe { T::register(&driver, name, module) }?;
-        // INVARIANT: It was registered above.
-        Ok(Self(driver))
+    #[allow(clippy::new_without_default)]
+    pub const fn new() -> Self {
+        Self(Opaque::zeroed())
     }
-}
 
-impl<T: RegistrationOps> Drop for Registration<T> {
-    fn drop(&mut self) {
-        // SAFETY: By the type invariants.
+    /// Only the module's init may call this. `name` must end in a zero.
+    pub unsafe fn register(&'static self, name: &'static str) -> c_int {
+        let name = CStr::from_bytes_with_nul(name.as_bytes()).map_err(|_| EINVAL);
+        // SAFETY: The driver is all zeroes, as a new one is, and stays in place.
+        let registered = name.and_then(|name| unsafe { T::register(&self.0, name, &ThisModule) });
+        registered.map_or_else(Error::to_errno, |()| 0)
+    }
+
+    /// Only the module's exit may call this.
+    pub unsafe fn unregister(&'static self) {
+        // SAFETY: An exit follows only an init that worked.
         unsafe { T::unregister(&self.0) };
     }
 }
 
-/// Series spell `authors` differently, so it is left out. `<linux/pwm.h>` imports its namespace.
+/// Defines what `compat.c` calls. That file has the module's description and licence too.
 #[macro_export]
 macro_rules! module_driver {
-    (<$generic:ident>, $operations:ty, {
-        type: $driver:ty,
-        name: $name:tt,
-        authors: $authors:tt,
-        description: $description:tt,
-        license: $license:tt,
-        imports_ns: $namespaces:tt,
-    }) => {
+    (<$generic:ident>, $operations:ty, { type: $driver:ty, name: $name:tt, $($rest:tt)* }) => {
         type Operations<$generic> = $operations;
 
-        struct DriverModule {
-            _driver: $crate::driver::Registration<Operations<$driver>>,
+        static REGISTRATION: $crate::driver::Registration<Operations<$driver>> =
+            $crate::driver::Registration::new();
+
+        #[no_mangle]
+        extern "C" fn panel_tv_rust_init() -> $crate::ffi::c_int {
+            // SAFETY: This is the module's init.
+            unsafe { REGISTRATION.register(concat!($name, "\0")) }
         }
 
-        impl $crate::Module for DriverModule {
-            fn init(module: &'static $crate::ThisModule) -> $crate::error::Result<Self> {
-                let _driver = $crate::driver::Registration::new(concat!($name, "\0"), module)?;
-                Ok(Self { _driver })
-            }
-        }
-
-        $crate::prelude::module! {
-            type: DriverModule,
-            name: $name,
-            description: $description,
-            license: $license,
+        #[no_mangle]
+        extern "C" fn panel_tv_rust_exit() {
+            // SAFETY: This is the module's exit.
+            unsafe { REGISTRATION.unregister() }
         }
     };
 }

@@ -4,11 +4,12 @@ use crate::{
     bindings,
     device::{self, Core, DeviceContext},
     driver::{DriverLayout, RegistrationOps},
+    error::to_result,
     of,
     prelude::*,
+    types::Opaque,
 };
 use core::{marker::PhantomData, mem::offset_of, ptr};
-use kernel::{error::to_result, types::Opaque};
 
 /// # Invariants
 ///
@@ -84,12 +85,14 @@ impl<T: Driver> Adapter<T> {
         }
     }
 
-    unsafe extern "C" fn remove(raw: *mut bindings::platform_device) {
+    /// Before 6.11 it returns a zero, and since then nothing.
+    unsafe extern "C" fn remove<Done: Default>(raw: *mut bindings::platform_device) -> Done {
         // SAFETY: The bus lends a device whose probe has worked, once.
         let (device, data) = unsafe {
             let data = KBox::<T::Data<'_>>::from_raw((*raw).dev.driver_data.cast());
             (&*raw.cast::<Device<Core<'_>>>(), Pin::new_unchecked(data))
         };
         T::unbind(device, data.as_ref());
+        Done::default()
     }
 }

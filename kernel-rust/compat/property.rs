@@ -2,12 +2,13 @@
 
 use crate::{
     bindings,
+    error::to_result,
     prelude::*,
     str::CString,
     sync::aref::{ARef, AlwaysRefCounted},
+    types::Opaque,
 };
 use core::ptr::{self, NonNull};
-use kernel::{error::to_result, types::Opaque};
 
 /// # Invariants
 ///
@@ -41,7 +42,7 @@ impl FwNode {
         name: &CStr,
         length: usize,
     ) -> Result<PropertyGuard<KVec<T>>> {
-        let mut values = KVec::from_elem(T::default(), length, GFP_KERNEL)?;
+        let mut values = KVec::collect(core::iter::repeat_n(T::default(), length))?;
         let read = self.read_into(name, &mut values);
         Ok(PropertyGuard(read.map(|()| values)))
     }
@@ -137,8 +138,6 @@ impl Property for CString {
             ))?;
             CStr::from_ptr(text.cast())
         };
-        let mut bytes = KVec::new();
-        bytes.extend_from_slice(text.to_bytes(), GFP_KERNEL)?;
-        Self::terminate(bytes)
+        Self::terminate(KVec::collect(text.to_bytes().iter().copied())?)
     }
 }

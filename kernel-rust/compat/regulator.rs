@@ -1,8 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0
 
-use crate::{bindings, device::Device, prelude::*};
+use crate::{
+    bindings,
+    device::Device,
+    error::{from_err_ptr, to_result},
+    prelude::*,
+};
 use core::{marker::PhantomData, mem::ManuallyDrop};
-use kernel::error::{from_err_ptr, to_result};
 
 pub trait RegulatorState {
     const ENABLED: bool;

@@ -1,20 +1,17 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Strings on `core`'s `CStr`, where older kernels have one of their own.
-
 use crate::{
     bindings,
+    error::to_result,
     prelude::{c_char, KVec, Result, EINVAL, ENOMEM, GFP_KERNEL},
 };
-use core::{ffi::CStr as CoreCStr, fmt, ops::Deref};
-use kernel::error::to_result;
-pub use kernel::str::*;
+use core::{ffi::CStr, fmt, ops::Deref};
 
 pub trait CStrExt {
     fn as_char_ptr(&self) -> *const c_char;
 }
 
-impl CStrExt for CoreCStr {
+impl CStrExt for CStr {
     fn as_char_ptr(&self) -> *const c_char {
         self.as_ptr().cast()
     }
@@ -43,11 +40,11 @@ impl CString {
 }
 
 impl Deref for CString {
-    type Target = CoreCStr;
+    type Target = CStr;
 
-    fn deref(&self) -> &CoreCStr {
+    fn deref(&self) -> &CStr {
         // SAFETY: By the type invariants.
-        unsafe { CoreCStr::from_bytes_with_nul_unchecked(&self.0) }
+        unsafe { CStr::from_bytes_with_nul_unchecked(&self.0) }
     }
 }
 

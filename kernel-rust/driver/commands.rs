@@ -145,7 +145,7 @@ impl Dimming {
 
 fn read_list(node: Node<'_>, name: &CStr, most: usize) -> Result<KVec<u8>> {
     let list = node.array(name, MAX_BYTES)?;
-    let mut rest = list.as_slice();
+    let mut rest = &*list;
     for number in 1..=most {
         if rest.is_empty() {
             break;

@@ -49,8 +49,9 @@ impl<T: Operations> Registration<T> {
             max_brightness: T::MAX_BRIGHTNESS.into(),
             power: bindings::BACKLIGHT_POWER_ON as c_int,
             type_: bindings::backlight_type_BACKLIGHT_RAW,
-            state: 0,
             scale: bindings::backlight_scale_BACKLIGHT_SCALE_LINEAR,
+            // SAFETY: The other fields are flags, of which none is set.
+            ..unsafe { core::mem::zeroed() }
         };
         let data = ptr::from_ref(&*driver).cast_mut().cast();
         // SAFETY: The name and the properties are copied, the operations are static, and `driver`
@@ -81,11 +82,11 @@ impl<T> Drop for Registration<T> {
 }
 
 /// A panel's light follows its power sequence, and not the blanking of whichever framebuffer.
-extern "C" fn controls_no_framebuffer(
+extern "C" fn controls_no_framebuffer<Display, Answer: From<bool>>(
     _: *mut bindings::backlight_device,
-    _: *mut bindings::device,
-) -> bool {
-    false
+    _: *mut Display,
+) -> Answer {
+    false.into()
 }
 
 struct Callbacks<T>(PhantomData<T>);

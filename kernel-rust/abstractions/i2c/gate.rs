@@ -7,7 +7,6 @@
 
 use super::Bus;
 use crate::abstractions::bindings;
-use core::ptr;
 use kernel::{container_of, error::to_result, prelude::*, sync::Arc, types::Opaque};
 
 /// Decides when a transfer may pass. The calls for one gate never overlap.
@@ -20,7 +19,7 @@ pub(crate) trait Keeper: Send + Sync {
 ///
 /// # Invariants
 ///
-/// The adapter has been added, with [`Adapter::ALGORITHM`].
+/// The adapter has been added, with its `algorithm`.
 pub(crate) struct Gate<T>(Pin<KBox<Adapter<T>>>);
 
 // SAFETY: An adapter may be deleted from any thread, and `T` is used from any thread.
@@ -33,6 +32,11 @@ impl<T: Keeper> Gate<T> {
             raw <- Opaque::ffi_init(|raw: *mut bindings::i2c_adapter| {
                 // SAFETY: `raw` is valid for writes, and all zeroes is how an adapter starts.
                 unsafe { raw.write_bytes(0, 1) }
+            }),
+            algorithm <- Opaque::ffi_init(|raw| {
+                let (transfer, functionality) = (Adapter::<T>::transfer, Adapter::<T>::functionality);
+                // SAFETY: `raw` is valid for writes.
+                unsafe { bindings::panel_tv_i2c_algorithm_init(raw, Some(transfer), Some(functionality)) }
             }),
             parent,
             keeper,
@@ -47,7 +51,7 @@ impl<T: Keeper> Gate<T> {
                 *place = *byte;
             }
             (*raw).owner = bindings::panel_tv_this_module();
-            (*raw).algo = ptr::from_ref(Adapter::<T>::ALGORITHM);
+            (*raw).algo = adapter.algorithm.get();
             // Below its parent, it gets the right lock class, and the parent's clients are busy.
             (*raw).dev.parent = &raw mut (*adapter.parent.raw()).dev;
             bindings::i2c_add_adapter(raw)
@@ -75,19 +79,13 @@ impl<T> Drop for Gate<T> {
 struct Adapter<T> {
     #[pin]
     raw: Opaque<bindings::i2c_adapter>,
+    #[pin]
+    algorithm: Opaque<bindings::i2c_algorithm>,
     parent: Arc<Bus>,
     keeper: Arc<T>,
 }
 
 impl<T: Keeper> Adapter<T> {
-    const ALGORITHM: &'static bindings::i2c_algorithm = &{
-        // SAFETY: It holds only optional function pointers.
-        let mut algorithm: bindings::i2c_algorithm = unsafe { core::mem::zeroed() };
-        algorithm.__bindgen_anon_1.xfer = Some(Self::transfer);
-        algorithm.functionality = Some(Self::functionality);
-        algorithm
-    };
-
     /// # Safety
     ///
     /// `raw` must be the field of an `Adapter<T>` that outlives `'a`.
@@ -98,7 +96,7 @@ impl<T: Keeper> Adapter<T> {
 
     /// # Safety
     ///
-    /// Only the I2C core may call this, through [`Self::ALGORITHM`].
+    /// Only the I2C core may call this, through `algorithm`.
     unsafe extern "C" fn transfer(
         raw: *mut bindings::i2c_adapter,
         messages: *mut bindings::i2c_msg,
@@ -113,7 +111,7 @@ impl<T: Keeper> Adapter<T> {
 
     /// # Safety
     ///
-    /// Only the I2C core may call this, through [`Self::ALGORITHM`].
+    /// Only the I2C core may call this, through `algorithm`.
     unsafe extern "C" fn functionality(raw: *mut bindings::i2c_adapter) -> u32 {
         // SAFETY: The caller holds a reference to the adapter, which holds one to its parent.
         let of_parent =
