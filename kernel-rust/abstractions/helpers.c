@@ -8,6 +8,7 @@
 #include <linux/ratelimit.h>
 
 #include <drm/drm_drv.h>
+#include <drm/drm_file.h>
 
 #include "helpers.h"
 
@@ -61,7 +62,9 @@ void panel_tv_commit_put(struct drm_atomic_commit *commit)
 
 struct drm_connector *panel_tv_connector_lookup(struct drm_device *drm, u32 id)
 {
-	return drm_drv_uses_atomic_modeset(drm) ? drm_connector_lookup(drm, NULL, id) : NULL;
+	if (!drm_drv_uses_atomic_modeset(drm) || panel_tv_drm_has_gone(drm))
+		return NULL;
+	return drm_connector_lookup(drm, NULL, id);
 }
 
 void panel_tv_connector_put(struct drm_connector *connector)
@@ -77,6 +80,12 @@ bool panel_tv_device_link(struct device *consumer, struct device *supplier)
 	if (link)
 		set_mask_bits(&link->flags, 0, DL_FLAG_AUTOPROBE_CONSUMER);
 	return link;
+}
+
+/* Some controllers set the console's mode before they register. Their node has no `p` yet. */
+bool panel_tv_drm_has_gone(const struct drm_device *drm)
+{
+	return !READ_ONCE(drm->registered) && (!drm->primary || READ_ONCE(drm->primary->kdev->p));
 }
 
 int panel_tv_devm_add_action(struct device *dev, void (*action)(void *), void *data)

@@ -53,6 +53,7 @@ void panel_tv_commit_put(struct drm_atomic_commit *commit);
 struct drm_connector *panel_tv_connector_lookup(struct drm_device *drm, u32 id);
 void panel_tv_connector_put(struct drm_connector *connector);
 bool panel_tv_device_link(struct device *consumer, struct device *supplier);
+bool panel_tv_drm_has_gone(const struct drm_device *drm);
 int panel_tv_devm_add_action(struct device *dev, void (*action)(void *), void *data);
 void panel_tv_i2c_algorithm_init(struct i2c_algorithm *algo,
 				 int (*transfer)(struct i2c_adapter *, struct i2c_msg *, int),

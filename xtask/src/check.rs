@@ -20,8 +20,11 @@ use std::{
 };
 use virtual_tv::{Guest, Linux, Toolchain};
 
-/// These need a kernel package of Debian's: its device trees, and its name.
+/// These need one of Debian's newest kernel packages: its device trees, and its name.
 const PACKAGED_KERNEL_TESTS: [&str; 2] = ["the_binding_is_valid", "debian_has_what_the_packages"];
+
+/// 5.10 may leave Debian's archive, so only `--all-series` needs it.
+const OLDEST_IN_CI: &str = "6.1";
 
 #[derive(clap::Args)]
 pub struct Options {
@@ -86,7 +89,7 @@ fn run_chosen(options: &Options) -> Result<()> {
     }
 
     setup::prepare(guest)?;
-    let [.., oldest] = Linux::SERIES;
+    let oldest = OLDEST_IN_CI;
     let adds_oldest =
         Linux::chosen().is_none() && Linux::from_environment() != Linux::Series(oldest);
     let _set_up = adds_oldest.then(|| EarlySetUp::of(oldest)).transpose()?;
@@ -108,7 +111,7 @@ fn run_chosen(options: &Options) -> Result<()> {
     }
 }
 
-/// Fetches and builds a kernel in the time that other steps leave idle, until this is dropped. A
+/// Fetches a kernel in the time that other steps leave idle, until this is dropped. A
 /// failure shows when that kernel's turn comes, and its set-up runs again.
 struct EarlySetUp(Child);
 
@@ -154,11 +157,11 @@ fn run_with_tools(options: &Options) -> Result<()> {
     tests.args(["test", "--locked", "--workspace", "--test=tools", "--"]);
     tests.args(options.kernel_only.then_some("--skip=cargo_installs"));
     let linux = Linux::from_environment();
-    if linux.dir().join("packages").exists() {
+    if linux.is_packaged() && linux.suite() == Linux::BACKPORTS {
         package::collect_for_tests()?;
         setup::prepare_dtschema()?;
     } else {
-        eprintln!("==> Debian does not package {linux} with Rust, so the boards' overlays and the packages' dependencies are not checked");
+        eprintln!("==> The boards' overlays and the packages' dependencies are checked only with a kernel from backports, which {linux} is not");
         tests.args(PACKAGED_KERNEL_TESTS.map(|name| format!("--skip={name}")));
     }
     Step {

@@ -30,6 +30,23 @@ pub fn build_for_board(guest: Guest, kernel: &Kernel, programs: &str) -> Result<
     build(&dir, &["module", &kernel.release, &module])
 }
 
+/// Builds `paneld-dkms` into the guest's folder, and puts its source where the driver is built. So
+/// each test runs a module that was made from that package's contents.
+pub fn unpack_driver_source(guest: Guest) -> Result<()> {
+    make_empty(&guest.dir().join("dkms"))?;
+    let inside = guest.dir_inside();
+    build(&format!("{inside}/dkms"), &["dkms"])?;
+    // Files that have not changed keep their times, so that make has nothing to do.
+    let script = "mkdir -p $0/modules; dpkg-deb --extract $0/dkms/*.deb /tmp/dkms
+        rsync --recursive --checksum /tmp/dkms/usr/src/paneld-*/ $0/modules/driver";
+    let mut shell = Toolchain::enter().command("sh");
+    Step {
+        title: "Unpacking the driver's source",
+        advice: "Mend the errors above.",
+    }
+    .run(shell.args(["-ec", script, &inside]))
+}
+
 fn build(dir: &str, arguments: &[&str]) -> Result<()> {
     let mut toolchain = Toolchain::enter();
     for name in ["DEBFULLNAME", "DEBEMAIL", "SOURCE_DATE_EPOCH"] {
@@ -41,7 +58,10 @@ fn build(dir: &str, arguments: &[&str]) -> Result<()> {
     script
         .args([dir, env!("CARGO_PKG_VERSION")])
         .args(arguments);
-    let title = format!("Packaging the {} for {}", arguments[0], arguments[1]);
+    let title = match arguments {
+        [kind, target, ..] => format!("Packaging the {kind} for {target}"),
+        _ => "Packaging the driver's source".into(),
+    };
     Step {
         title: &title,
         advice: "Mend the errors above.",

@@ -38,8 +38,8 @@ const MENDS: [Mend; 4] = [
     Mend {
         driver: "sky81452-backlight",
         fault: "its backlight has no type",
-        old: "props.max_brightness = SKY81452_MAX_BRIGHTNESS;",
-        new: "props.max_brightness = SKY81452_MAX_BRIGHTNESS; props.type = BACKLIGHT_RAW;",
+        old: "props.max_brightness =",
+        new: "props.type = BACKLIGHT_RAW; props.max_brightness =",
         upstream: Some("props.type = "),
     },
 ];

@@ -49,7 +49,8 @@ fn collect(out: &str, programs: impl FnOnce() -> Result<String>) -> Result<()> {
     let programs = programs()?;
     let dir = repository().join(out);
     debs::make_empty(&dir)?;
-    for package in fs::read_dir(Guest::Debian.dir().join("packages"))? {
+    let built = |folder| fs::read_dir(Guest::Debian.dir().join(folder));
+    for package in built("packages")?.chain(built("dkms")?) {
         let package = package?;
         fs::copy(package.path(), dir.join(package.file_name()))?;
     }

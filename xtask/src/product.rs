@@ -25,10 +25,15 @@ const PROGRAMS: [&str; 5] = [
     "sync-bench",
     "virtual-tv-agent",
 ];
+const STAND_INS: &str = "tests/virtual-tv/soc";
 const CODE_ADVICE: &str = "Mend the errors above.";
 
+/// `std` uses these two if it finds them, and does without otherwise. Linked to, they would make the
+/// programs need glibc 2.39, so the linker looks for them under names that nothing has.
+const FOR_DEBIAN_12: &str = "-Clink-arg=-Wl,--wrap=pidfd_spawnp,--wrap=pidfd_getpid";
+
 /// Mainline's drivers for what is on the virtual board. Debian leaves most of them out, so they are
-/// built from the kernel's source.
+/// built from the kernel's source, or from a later one's if they are newer than it.
 const MAINLINE_DRIVERS: [&str; 7] = [
     "gpio/gpio-virtio",
     "gpu/drm/bridge/fsl-ldb",
@@ -105,22 +110,9 @@ fn build_modules(guest: Guest, kernel: &Kernel) -> Result<()> {
         guest.dir().join("modules"),
         format!("{}/modules", guest.dir_inside()),
     );
-    let drivers = Linux::from_environment().dir().join("source/drivers");
-    let mut kbuild = String::new();
-    for driver in MAINLINE_DRIVERS {
-        let name = driver.rsplit('/').next().unwrap_or(driver);
-        let path = drivers.join(format!("{driver}.c"));
-        let mut source = fs::read_to_string(&path)
-            .with_context(|| format!("the virtual TV needs the kernel's drivers/{driver}.c"))?;
-        for warning in mends::apply(name, &mut source) {
-            eprintln!("warning: {warning}");
-        }
-        write_if_changed(&dir.join(format!("mainline/{name}.c")), source.as_bytes())?;
-        kbuild += &format!("obj-m += {name}.o\n");
-    }
-    write_if_changed(&dir.join("mainline/Kbuild"), kbuild.as_bytes())?;
-    copy_sources(&repository().join("kernel-rust"), &dir.join("driver"))?;
-    copy_sources(&repository().join("tests/virtual-tv/soc"), &dir.join("soc"))?;
+    debs::unpack_driver_source(guest)?;
+    copy_stand_ins(&dir.join("soc"))?;
+    copy_mainline_drivers(&dir.join("mainline"))?;
 
     // A vendor's headers may have warnings of their own.
     let strict: &[_] = match Linux::from_environment() {
@@ -142,21 +134,43 @@ fn build_modules(guest: Guest, kernel: &Kernel) -> Result<()> {
     Ok(())
 }
 
-/// Copies a folder of modules' sources, without what `make` may have left in it.
-fn copy_sources(from: &Path, to: &Path) -> Result<()> {
-    for entry in fs::read_dir(from)? {
-        let (from, name) = entry.map(|entry| (entry.path(), entry.file_name()))?;
-        let text = name.to_string_lossy();
-        let products = [
-            ".cmd", ".o", ".ko", ".mod", ".mod.c", ".rmeta", ".symvers", ".order",
-        ];
-        if from.is_dir() {
-            copy_sources(&from, &to.join(&name))?;
-        } else if text != "generated.rs" && !products.iter().any(|end| text.ends_with(end)) {
-            write_if_changed(&to.join(&name), &fs::read(from)?)?;
-        }
+fn copy_stand_ins(to: &Path) -> Result<()> {
+    for entry in fs::read_dir(repository().join(STAND_INS))? {
+        let entry = entry?;
+        write_if_changed(&to.join(entry.file_name()), &fs::read(entry.path())?)?;
     }
     Ok(())
+}
+
+fn copy_mainline_drivers(to: &Path) -> Result<()> {
+    let own = Linux::from_environment().dir().join("source");
+    let read = |file: &str| {
+        let text = match own.join(file).exists() {
+            true => fs::read_to_string(own.join(file)),
+            false => fs::read_to_string(setup::backports()?.join(file)),
+        };
+        text.with_context(|| format!("the virtual TV needs the kernel's {file}"))
+    };
+    let mut kbuild = String::from("include $(KBUILD_EXTMOD)/Kbuild.features\n");
+    for driver in MAINLINE_DRIVERS {
+        let name = driver.rsplit('/').next().unwrap_or(driver);
+        let mut source = read(&format!("drivers/{driver}.c"))?;
+        for warning in mends::apply(name, &mut source) {
+            eprintln!("warning: {warning}");
+        }
+        write_if_changed(&to.join(format!("{name}.c")), source.as_bytes())?;
+        kbuild += &format!("obj-m += {name}.o\n");
+    }
+    for header in ["uapi/linux/virtio_gpio.h", "uapi/linux/virtio_i2c.h"] {
+        let text = read(&format!("include/{header}"))?;
+        write_if_changed(&to.join(header), text.as_bytes())?;
+    }
+    kbuild += "ccflags-y += -I$(KBUILD_EXTMOD) -I$(KBUILD_EXTMOD)/uapi\n";
+    for name in ["Kbuild.features", "backports.h"] {
+        let text = fs::read(repository().join(STAND_INS).join(name))?;
+        write_if_changed(&to.join(name), &text)?;
+    }
+    write_if_changed(&to.join("Kbuild"), kbuild.as_bytes())
 }
 
 /// Builds `paneld` and `panelctl` for amd64, and returns their folder as the toolchain sees it.
@@ -192,6 +206,7 @@ fn build_programs(
             "CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_LINKER",
             "aarch64-linux-gnu-gcc",
         )
+        .env("RUSTFLAGS", FOR_DEBIAN_12)
         .env("PKG_CONFIG_ALLOW_CROSS", "1")
         .env(
             "PKG_CONFIG_LIBDIR_aarch64_unknown_linux_gnu",

@@ -61,8 +61,7 @@ impl Panel {
         // SAFETY: By the safety requirements, and a connector's device outlives it.
         unsafe {
             let drm = (*connector).dev;
-            let registered = (&raw const (*drm).registered).read_volatile();
-            if registered && self.note_controller(drm).is_ok() {
+            if !bindings::panel_tv_drm_has_gone(drm) && self.note_controller(drm).is_ok() {
                 self.consumers.lock().connector_id = Some((*connector).base.id);
             }
         }
@@ -164,6 +163,7 @@ unsafe fn release(hold: *mut c_void) {
 }
 
 /// A controller unregisters before it frees its pipeline, whether or not it is made of components.
+/// An older kernel calls this only once the device is closed, so a connector's lookup checks too.
 ///
 /// # Safety
 ///

@@ -1,30 +1,46 @@
 // SPDX-License-Identifier: MIT OR GPL-2.0
 
-//! The ways to get the programs and the driver that need no board.
+//! The ways to get the programs that need no board.
 
 use crate::{run, sh};
 use anyhow::Result;
 use std::{env, fs, process::Command};
-use virtual_tv::{cache_dir, repository, Linux, Toolchain};
+use virtual_tv::repository;
 
-const MAKE: &str = "make --silent ARCH=arm64 CROSS_COMPILE=aarch64-linux-gnu- KERNELRELEASE=$(cat /linux/build/include/config/kernel.release)";
+/// `simulate ARCHITECTURE SUITES PACKAGE...` says what apt would install on an empty system.
+const SIMULATE: &str = r#"simulate() {
+    local dir=$(mktemp -d) suite
+    mkdir $dir/partial; touch $dir/status; read -r _ mirror _ </etc/apt/sources.list
+    for suite in $2; do echo deb $mirror $suite main; done >$dir/sources.list
+    local apt="apt-get -o APT::Sandbox::User=root -o APT::Architecture=$1 -o APT::Architectures=$1
+        -o Dir::Etc::SourceList=$dir/sources.list -o Dir::Etc::SourceParts=$dir/partial
+        -o Dir::State=$dir/state -o Dir::State::status=$dir/status -o Dir::Cache=$dir/cache"
+    mkdir -p $dir/state/lists/partial $dir/cache; $apt update --error-on=any >/dev/null
+    $apt install --simulate --no-install-recommends "${@:3}" | sed "s/^/${2%% *} $1: /"
+}"#;
 
 #[test]
 fn debian_has_what_the_packages_depend_on_and_the_amd64_programs_run() -> Result<()> {
     let dir = tempfile::tempdir()?;
     let said = sh(
         dir.path(),
-        "cd /src/target/trial-package; apt-get install --simulate ./paneld_*_amd64.deb
-         apt-get install --simulate --no-install-recommends ./paneld-modules-*.deb
+        &format!(
+            "{SIMULATE}; cd /src/target/trial-package; simulate amd64 trixie ./paneld_*_amd64.deb
+         simulate arm64 'trixie trixie-backports' ./*_arm64.deb ./paneld-dkms_*.deb
+         simulate arm64 bookworm ./paneld_*_arm64.deb ./paneld-dkms_*.deb
          dpkg-deb --extract paneld_*_amd64.deb /tmp/here; cd /tmp/here/usr
          bin/paneld --version; bin/panelctl show v400dj1-ks5
          PATH=$PWD/bin:$PATH; . share/bash-completion/completions/panelctl; complete -p panelctl
-         man --warnings -l share/man/man5/org.paneld.Vcom1.5.gz",
+         man --warnings -l share/man/man5/org.paneld.Vcom1.5.gz"
+        ),
     )?;
     for part in [
-        "Inst paneld ",
-        "Inst paneld-modules-",
-        "Inst linux-modules-",
+        "trixie amd64: Inst paneld ",
+        "trixie arm64: Inst paneld-modules-",
+        "trixie arm64: Inst linux-modules-",
+        "trixie arm64: Inst rust-src ",
+        "bookworm arm64: Inst paneld ",
+        "bookworm arm64: Inst rust-web-src ",
         "paneld 0.",
         "Vcc off to Vcc on",
         "-F _panelctl",
@@ -75,47 +91,5 @@ fn cargo_installs_both_programs_from_a_clone() -> Result<()> {
                 .all(|flag| manual.replace('\\', "").contains(flag)),
         "{usage}"
     );
-    Ok(())
-}
-
-#[test]
-fn make_builds_the_module_outside_a_kernel() -> Result<()> {
-    let dir = tempfile::tempdir()?;
-    let built = format!("cp -r /src/kernel-rust .; {MAKE} -C kernel-rust KDIR=/linux/build; modinfo kernel-rust/*.ko");
-    assert!(sh(dir.path(), &built)?.contains("of:N*T*Cpanel-tv"));
-    let error = sh(dir.path(), "make -C kernel-rust KDIR=/tmp").unwrap_err();
-    assert!(error.to_string().contains("has no Rust metadata"));
-    Ok(())
-}
-
-/// The driver is configured and compiled in the tree. Linking it would take the whole kernel.
-#[test]
-fn the_driver_builds_inside_a_kernel_tree() -> Result<()> {
-    // The copy takes the original's place, so that what is built already stays valid.
-    let dir = tempfile::tempdir_in(cache_dir())?;
-    let copy = format!(
-        "/cache/{}",
-        dir.path().file_name().unwrap().to_string_lossy()
-    );
-    sh(
-        dir.path(),
-        &format!(
-            "cd /cache/linux/{}; cp -al source {copy}; cp -a build {copy}",
-            Linux::from_environment().name()
-        ),
-    )?;
-    let script = format!(
-        "kernel-rust/add-to-kernel /linux/source; kernel-rust/add-to-kernel /linux/source
-         cd /linux/build; source/scripts/config --module DRM_PANEL_INNOLUX_TV
-         {MAKE} olddefconfig; {MAKE} -j2 drivers/gpu/drm/panel/innolux-tv/
-         grep -c innolux-tv source/drivers/gpu/drm/panel/{{Kconfig,Makefile}}; ls drivers/gpu/drm/panel/innolux-tv"
-    );
-    let said = run(Toolchain::enter()
-        .bind(dir.path(), "/linux")
-        .command("bash")
-        .args(["-euc", &script]))?;
-    for part in ["Kconfig:1", "Makefile:1", "panel-innolux-tv.o"] {
-        assert!(said.contains(part), "no {part:?} in:\n{said}");
-    }
     Ok(())
 }

@@ -6,6 +6,7 @@ mod device_trees;
 mod edid;
 mod importing;
 mod installing;
+mod module;
 mod sigrok;
 
 use anyhow::{ensure, Result};

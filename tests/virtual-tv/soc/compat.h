@@ -1,9 +1,15 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 
-/* What the stand-in display controller needs on older kernels. It comes after DRM's headers. */
+/* The shapes that the stand-ins' callbacks have on older kernels. It comes after their headers. */
 
 #ifndef VIRTUAL_COMPAT_H
 #define VIRTUAL_COMPAT_H
+
+/*
+ * A callback that has changed its type in a way that it need not notice. Such kernels have no CFI
+ * that our Rust can work with, and on the others this changes nothing.
+ */
+#define ANY_SHAPE(callback) ((void *)callback)
 
 #ifdef LACKS_ATOMIC_COMMIT
 #define drm_atomic_commit drm_atomic_state
@@ -17,19 +23,29 @@
 	} while (0)
 #endif
 
-#if __has_include(<drm/clients/drm_client_setup.h>)
-#include <drm/clients/drm_client_setup.h>
-#elif __has_include(<drm/drm_client_setup.h>) && defined(DRM_FBDEV_SHMEM_DRIVER_OPS)
-#include <drm/drm_client_setup.h>
-#else
-#define DRM_FBDEV_SHMEM_DRIVER_OPS
-#define drm_client_setup(drm, format) drm_fbdev_shmem_setup(drm, 0)
+#ifdef LACKS_I2C_XFER
+#define xfer master_xfer
 #endif
 
-/* A newer bridge connector has done this itself. */
-static inline int attach_encoder(struct drm_connector *connector, struct drm_encoder *encoder)
-{
-	return connector->possible_encoders ? 0 : drm_connector_attach_encoder(connector, encoder);
-}
+#ifdef LACKS_TRIPLESS_ZONE
+#define thermal_tripless_zone_device_register(type, data, ops, parameters) \
+	thermal_zone_device_register(type, 0, 0, data, (void *)(ops), parameters, 0, 0)
+#endif
+
+/* REMOVE(function) defines function_callback, for a platform driver. */
+#ifdef LACKS_VOID_REMOVE
+#define REMOVE(function)						\
+	static int function##_callback(struct platform_device *pdev)	\
+	{								\
+		function(pdev);						\
+		return 0;						\
+	}
+#else
+#define REMOVE(function)						\
+	static void function##_callback(struct platform_device *pdev)	\
+	{								\
+		function(pdev);						\
+	}
+#endif
 
 #endif

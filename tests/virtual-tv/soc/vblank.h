@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 
-/* A CRTC whose vertical blanks come from a timer. Linux 6.12 and 6.18 have no helper for that. */
+/* A CRTC whose vertical blanks come from a timer. Older kernels have no helper for that. */
 
 #ifndef VIRTUAL_VBLANK_H
 #define VIRTUAL_VBLANK_H
@@ -30,7 +30,7 @@ static enum hrtimer_restart timed_crtc_tick(struct hrtimer *timer)
 static int timed_crtc_enable_vblank(struct drm_crtc *base)
 {
 	struct timed_crtc *crtc = to_timed_crtc(base);
-	const struct drm_display_mode *mode = &drm_crtc_vblank_crtc(base)->hwmode;
+	const struct drm_display_mode *mode = &base->dev->vblank[base->index].hwmode;
 
 	if (!mode->crtc_clock)
 		return -EINVAL;
@@ -62,13 +62,14 @@ static void timed_crtc_flush(struct drm_crtc *crtc, struct drm_atomic_commit *co
 {
 	struct drm_pending_vblank_event *event;
 
-	guard(spinlock_irq)(&crtc->dev->event_lock);
+	spin_lock_irq(&crtc->dev->event_lock);
 	event = crtc->state->event;
 	crtc->state->event = NULL;
 	if (event && !drm_crtc_vblank_get(crtc))
 		drm_crtc_arm_vblank_event(crtc, event);
 	else if (event)
 		drm_crtc_send_vblank_event(crtc, event);
+	spin_unlock_irq(&crtc->dev->event_lock);
 }
 
 static void timed_crtc_release(struct drm_device *drm, void *timer)

@@ -16,6 +16,8 @@
 #include <linux/of.h>
 #include <linux/platform_device.h>
 
+#include "compat.h"
+
 #define SKY_ADDRESS		0x2c
 #define SKY_STRINGS		0x01
 #define SKY_STRINGS_MASK	GENMASK(5, 0)
@@ -158,7 +160,7 @@ static int chips_probe(struct platform_device *pdev)
 		.set = _Generic(chips->pins.set, typeof(&enable_dsi84): enable_dsi84,
 				default: enable_dsi84_blindly),
 	};
-	strscpy(chips->adapter.name, "virtual-chips");
+	strscpy(chips->adapter.name, "virtual-chips", sizeof(chips->adapter.name));
 	chips->adapter.owner = THIS_MODULE;
 	chips->adapter.algo = &algorithm;
 	chips->adapter.dev.parent = dev;

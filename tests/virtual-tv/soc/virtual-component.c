@@ -7,6 +7,8 @@
 #include <linux/of.h>
 #include <linux/platform_device.h>
 
+#include "compat.h"
+
 static const struct component_ops no_ops;
 
 static int component_probe(struct platform_device *pdev)
@@ -18,6 +20,7 @@ static void component_remove(struct platform_device *pdev)
 {
 	component_del(&pdev->dev, &no_ops);
 }
+REMOVE(component_remove)
 
 static const struct of_device_id component_ids[] = {
 	{ .compatible = "paneld,virtual-component" },
@@ -27,7 +30,7 @@ MODULE_DEVICE_TABLE(of, component_ids);
 
 static struct platform_driver component_driver = {
 	.probe = component_probe,
-	.remove = component_remove,
+	.remove = component_remove_callback,
 	.driver = {
 		.name = "virtual-component",
 		.of_match_table = component_ids,

@@ -28,7 +28,7 @@
 #include <drm/drm_bridge.h>
 #include <drm/drm_bridge_connector.h>
 #include <drm/drm_drv.h>
-#include <drm/drm_fbdev_shmem.h>
+#include <drm/drm_file.h>
 #include <drm/drm_fourcc.h>
 #include <drm/drm_gem_framebuffer_helper.h>
 #include <drm/drm_gem_shmem_helper.h>
@@ -39,6 +39,7 @@
 #include <drm/drm_vblank.h>
 
 #include "compat.h"
+#include "console.h"
 #include "frame.h"
 #include "vblank.h"
 
@@ -103,7 +104,7 @@ static void plane_update(struct drm_plane *plane, struct drm_atomic_commit *comm
 }
 
 static const struct drm_plane_helper_funcs plane_helper_funcs = {
-	.atomic_update = plane_update,
+	.atomic_update = ANY_SHAPE(plane_update),
 };
 
 static const struct drm_plane_funcs plane_funcs = {
@@ -114,14 +115,6 @@ static const struct drm_plane_funcs plane_funcs = {
 	.atomic_duplicate_state = drm_atomic_helper_plane_duplicate_state,
 	.atomic_destroy_state = drm_atomic_helper_plane_destroy_state,
 };
-
-/* With no plane there is no video, so the output goes off when its last client ends. */
-static int crtc_check(struct drm_crtc *crtc, struct drm_atomic_commit *commit)
-{
-	struct drm_crtc_state *state = drm_atomic_get_new_crtc_state(commit, crtc);
-
-	return state->enable ? drm_atomic_helper_check_crtc_primary_plane(state) : 0;
-}
 
 static bool crtc_fixup(struct drm_crtc *crtc, const struct drm_display_mode *mode,
 		       struct drm_display_mode *adjusted)
@@ -146,10 +139,9 @@ static void crtc_disable(struct drm_crtc *crtc, struct drm_atomic_commit *commit
 
 static const struct drm_crtc_helper_funcs crtc_helper_funcs = {
 	.mode_fixup = crtc_fixup,
-	.atomic_check = crtc_check,
-	.atomic_flush = timed_crtc_flush,
-	.atomic_enable = crtc_enable,
-	.atomic_disable = crtc_disable,
+	.atomic_flush = ANY_SHAPE(timed_crtc_flush),
+	.atomic_enable = ANY_SHAPE(crtc_enable),
+	.atomic_disable = ANY_SHAPE(crtc_disable),
 };
 
 static const struct drm_crtc_funcs crtc_funcs = {
@@ -164,19 +156,33 @@ static const struct drm_crtc_funcs crtc_funcs = {
 	.get_vblank_timestamp = timed_crtc_get_vblank_timestamp,
 };
 
+/* With no plane there is no video, so the output goes off when its last client ends. */
+static int check_commit(struct drm_device *drm, struct drm_atomic_commit *commit)
+{
+	struct drm_crtc *crtc = &container_of(drm, struct virtual_display, drm)->crtc.base;
+	struct drm_crtc_state *state = drm_atomic_get_new_crtc_state(commit, crtc);
+
+	if (state && state->enable && !state->plane_mask)
+		return -EINVAL;
+	return drm_atomic_helper_check(drm, commit);
+}
+
 static const struct drm_mode_config_funcs mode_config_funcs = {
 	.fb_create = drm_gem_fb_create,
-	.atomic_check = drm_atomic_helper_check,
+	.atomic_check = check_commit,
 	.atomic_commit = drm_atomic_helper_commit,
 };
 
 DEFINE_DRM_GEM_FOPS(fops);
 
-static const struct drm_driver driver = {
+static struct drm_driver driver = {
 	.driver_features = DRIVER_MODESET | DRIVER_ATOMIC | DRIVER_GEM,
 	.name = "virtual-display",
 	.desc = "The virtual TV's display controller",
 	.major = 1,
+#ifdef NEEDS_DATE
+	.date = "0",
+#endif
 	.fops = &fops,
 	DRM_GEM_SHMEM_DRIVER_OPS,
 	DRM_FBDEV_SHMEM_DRIVER_OPS
@@ -227,7 +233,10 @@ static int create_pipeline(struct virtual_display *display, struct drm_bridge *b
 	display->connector = drm_bridge_connector_init(drm, &display->encoder);
 	if (IS_ERR(display->connector))
 		return PTR_ERR(display->connector);
-	return attach_encoder(display->connector, &display->encoder);
+	/* A newer bridge connector has done this itself. */
+	if (display->connector->possible_encoders)
+		return 0;
+	return drm_connector_attach_encoder(display->connector, &display->encoder);
 }
 
 /*
@@ -280,7 +289,8 @@ static int display_bind(struct device *dev)
 	if (ret)
 		return ret;
 
-	drm_debugfs_add_file(&display->drm, "frame", frame_show, &display->crtc.base);
+	debugfs_create_file("frame", 0444, display->drm.primary->debugfs_root, &display->crtc.base,
+			    &frame_fops);
 	dev_set_drvdata(dev, &display->drm);
 	if (has_habit(&display->drm, "paneld,console"))
 		drm_client_setup(&display->drm, NULL);
@@ -301,6 +311,11 @@ static const struct component_master_ops master_ops = {
 	.unbind = display_unbind,
 };
 
+static int has_node(struct device *dev, void *node)
+{
+	return dev->of_node == node;
+}
+
 static int display_probe(struct platform_device *pdev)
 {
 	struct device *dev = &pdev->dev;
@@ -309,8 +324,7 @@ static int display_probe(struct platform_device *pdev)
 
 	if (!component)
 		return display_bind(dev);
-	component_match_add_release(dev, &match, component_release_of, component_compare_of,
-				    component);
+	component_match_add(dev, &match, has_node, component);
 	return component_master_add_with_match(dev, &master_ops, match);
 }
 
@@ -321,6 +335,7 @@ static void display_remove(struct platform_device *pdev)
 	else
 		display_unbind(&pdev->dev);
 }
+REMOVE(display_remove)
 
 static void display_shutdown(struct platform_device *pdev)
 {
@@ -338,20 +353,23 @@ static int display_resume(struct device *dev)
 	return forgetful ? 0 : drm_mode_config_helper_resume(dev_get_drvdata(dev));
 }
 
-static DEFINE_SIMPLE_DEV_PM_OPS(display_pm, display_suspend, display_resume);
+static SIMPLE_DEV_PM_OPS(display_pm, display_suspend, display_resume);
 
 /* What the panel told the transmitter when it was last probed. No ioctl shows that. */
 static ssize_t sink_show(struct device *dev, struct device_attribute *attr, char *buf)
 {
 	struct virtual_display *display = dev_get_drvdata(dev);
 	struct drm_display_info *info;
+	ssize_t length;
 
 	if (!display || !display->connector)
 		return -ENODEV;
-	guard(mutex)(&display->drm.mode_config.mutex);
+	mutex_lock(&display->drm.mode_config.mutex);
 	info = &display->connector->display_info;
-	return sysfs_emit(buf, "bpc %u, bus format %#x\n", info->bpc,
-			  info->num_bus_formats ? info->bus_formats[0] : 0);
+	length = sysfs_emit(buf, "bpc %u, bus format %#x\n", info->bpc,
+			    info->num_bus_formats ? info->bus_formats[0] : 0);
+	mutex_unlock(&display->drm.mode_config.mutex);
+	return length;
 }
 static DEVICE_ATTR_RO(sink);
 
@@ -369,13 +387,13 @@ MODULE_DEVICE_TABLE(of, display_ids);
 
 static struct platform_driver display_driver = {
 	.probe = display_probe,
-	.remove = display_remove,
+	.remove = display_remove_callback,
 	.shutdown = display_shutdown,
 	.driver = {
 		.name = "virtual-display",
 		.of_match_table = display_ids,
 		.dev_groups = display_groups,
-		.pm = pm_sleep_ptr(&display_pm),
+		.pm = &display_pm,
 	},
 };
 module_platform_driver(display_driver);

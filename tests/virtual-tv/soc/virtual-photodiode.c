@@ -5,6 +5,8 @@
 #include <linux/iio/iio.h>
 #include <linux/module.h>
 
+#include "compat.h"
+
 static int photodiode_read(struct iio_dev *light, const struct iio_chan_spec *channel, int *value,
 			   int *value2, long what)
 {
@@ -47,7 +49,7 @@ static const struct of_device_id photodiode_ids[] = {
 MODULE_DEVICE_TABLE(of, photodiode_ids);
 
 static struct i2c_driver photodiode_driver = {
-	.probe = photodiode_probe,
+	.probe = ANY_SHAPE(photodiode_probe),
 	.driver = {
 		.name = "virtual-photodiode",
 		.of_match_table = photodiode_ids,

@@ -14,10 +14,40 @@
 #include <linux/property.h>
 #include <linux/pwm.h>
 
+#include "compat.h"
+
 struct virtual_pwm {
+	struct pwm_chip *chip;
 	struct gpio_desc *running;
 	struct pwm_state state;
 };
+
+#ifdef LACKS_PWMCHIP_ALLOC
+#define pwmchip_get_drvdata(chip) ((void *)((chip) + 1))
+#define devm_pwmchip_add(dev, chip) \
+	(pwmchip_add(chip) ?: devm_add_action_or_reset(dev, remove_chip, chip))
+
+static struct pwm_chip *devm_pwmchip_alloc(struct device *dev, unsigned int channels, size_t size)
+{
+	struct pwm_chip *chip = devm_kzalloc(dev, sizeof(*chip) + size, GFP_KERNEL);
+
+	if (!chip)
+		return ERR_PTR(-ENOMEM);
+	*chip = (struct pwm_chip){
+		.dev = dev,
+		.base = -1,
+		.npwm = channels,
+		.of_xlate = of_pwm_xlate_with_flags,
+		.of_pwm_n_cells = 3,
+	};
+	return chip;
+}
+
+static void remove_chip(void *chip)
+{
+	pwmchip_remove(chip);
+}
+#endif
 
 static int virtual_pwm_apply(struct pwm_chip *chip, struct pwm_device *pwm,
 			     const struct pwm_state *state)
@@ -42,7 +72,7 @@ static int virtual_pwm_get_state(struct pwm_chip *chip, struct pwm_device *pwm,
 
 static const struct pwm_ops virtual_pwm_ops = {
 	.apply = virtual_pwm_apply,
-	.get_state = virtual_pwm_get_state,
+	.get_state = ANY_SHAPE(virtual_pwm_get_state),
 };
 
 /* Tracepoints know a GPIO by a global number, which user space cannot find otherwise. */
@@ -54,7 +84,17 @@ static ssize_t running_gpio_show(struct device *dev, struct device_attribute *at
 }
 static DEVICE_ATTR_RO(running_gpio);
 
+/* An older kernel's pwm_apply tracepoint knows the channel only by this hash of its address. */
+static ssize_t address_show(struct device *dev, struct device_attribute *attr, char *buf)
+{
+	struct virtual_pwm *virtual = dev_get_drvdata(dev);
+
+	return sysfs_emit(buf, "%p\n", virtual->chip->pwms);
+}
+static DEVICE_ATTR_RO(address);
+
 static struct attribute *virtual_pwm_attrs[] = {
+	&dev_attr_address.attr,
 	&dev_attr_running_gpio.attr,
 	NULL
 };
@@ -72,6 +112,7 @@ static int virtual_pwm_probe(struct platform_device *pdev)
 		return PTR_ERR(chip);
 	chip->ops = &virtual_pwm_ops;
 	virtual = pwmchip_get_drvdata(chip);
+	virtual->chip = chip;
 	platform_set_drvdata(pdev, virtual);
 
 	virtual->running = devm_gpiod_get(dev, "running", GPIOD_ASIS);

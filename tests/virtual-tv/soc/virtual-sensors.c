@@ -11,6 +11,8 @@
 #include <linux/platform_device.h>
 #include <linux/thermal.h>
 
+#include "compat.h"
+
 static int millicelsius = 25000;
 module_param(millicelsius, int, 0644);
 
@@ -42,7 +44,7 @@ static umode_t hwmon_visible(const void *data, enum hwmon_sensor_types type, u32
 
 static const struct hwmon_ops hwmon_ops = { .is_visible = hwmon_visible, .read = hwmon_read };
 
-static const struct hwmon_channel_info *const hwmon_channels[] = {
+static const struct hwmon_channel_info *hwmon_channels[] = {
 	HWMON_CHANNEL_INFO(temp, HWMON_T_INPUT),
 	NULL
 };

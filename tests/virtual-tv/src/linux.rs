@@ -17,8 +17,10 @@ pub enum Linux {
 impl Linux {
     pub const VARIABLE: &str = "PANELD_LINUX";
 
+    pub const BACKPORTS: &str = "trixie-backports";
+
     /// The series that set-up can fetch, newest first.
-    pub const SERIES: [&str; 4] = ["7.3", "7.2", "6.18", "6.12"];
+    pub const SERIES: [&str; 6] = ["7.3", "7.2", "6.18", "6.12", "6.1", "5.10"];
 
     /// What the user has asked for, if anything.
     pub fn chosen() -> Option<Self> {
@@ -56,6 +58,27 @@ impl Linux {
     /// Its folder in the cache, which the toolchain sees at `/linux`.
     pub fn dir(&self) -> PathBuf {
         cache_dir().join("linux").join(self.name())
+    }
+
+    /// The part of Debian's archive that holds a series.
+    pub fn suite(&self) -> &'static str {
+        match self.name() {
+            "5.10" => "bullseye",
+            "6.1" => "bookworm",
+            "6.12" => "trixie",
+            _ => Self::BACKPORTS,
+        }
+    }
+
+    /// Whether Debian's own kernel boots, and not one that set-up has built.
+    pub fn is_packaged(&self) -> bool {
+        self.dir().join("packages").exists()
+    }
+
+    /// Whether its source has the `kernel` crate that the driver is written for.
+    pub fn has_newest_rust(&self) -> bool {
+        let devices = fs::read_to_string(self.dir().join("source/rust/kernel/device.rs"));
+        devices.is_ok_and(|text| text.contains("BoundInternal"))
     }
 }
 

@@ -11,7 +11,7 @@ const MACHINE: &str = include_str!("../guest/machine-options");
 
 /// Debian's memory monitor, `damon_stat`, would take an eighth of an emulated CPU.
 const KERNEL_ARGUMENTS: &str = "console=ttyAMA0 loglevel=5 panic=-1 log_buf_len=4M \
-    no_console_suspend tp_printk tp_printk_stop_on_boot mitigations=off audit=0 init_on_alloc=0 cryptomgr.notests lsm=capability \
+    no_console_suspend tp_printk mitigations=off audit=0 init_on_alloc=0 cryptomgr.notests lsm=capability \
     damon_stat.enabled=0 nokaslr systemd.show_status=error systemd.default_timeout_start_sec=300 systemd.default_device_timeout_sec=300";
 
 /// Boots `board`, with its sockets and its device tree in `dir`.

@@ -17,6 +17,8 @@ pub struct Trace {
     pub events: Vec<(Duration, Event)>,
     panel: &'static Panel,
     wiring: ftrace::Wiring,
+    /// What an older kernel's `pwm_apply` lines start with.
+    old_pwm: String,
     left_lit: bool,
 }
 
@@ -33,6 +35,7 @@ impl Tv {
             (index + 1).to_string()
         };
         let numbers = self.sh(&format!("trace_numbers {index}"))?;
+        let (numbers, pwm_address) = numbers.rsplit_once(' ').context("no wiring")?;
         let numbers = numbers
             .split(' ')
             .map(str::parse)
@@ -51,6 +54,7 @@ impl Tv {
                 i2c_strangers: vec![SENSOR_ADDRESS.into()],
                 ..Default::default()
             },
+            old_pwm: format!("pwm_apply: {pwm_address}:"),
             left_lit: self.board.left_lit,
         };
         trace.extend(&self.sh("cat $JUDGE/trace")?)?;
@@ -149,7 +153,16 @@ impl Trace {
     }
 
     fn extend(&mut self, text: &str) -> Result<()> {
-        self.events.extend(ftrace::parse(text, &self.wiring)?);
+        // An older kernel names no chip, and traces only what has worked.
+        let (chip, channel) = self.wiring.pwm.unwrap_or_default();
+        let renew = |line: &str| match line.split_once(&self.old_pwm) {
+            Some((time, state)) => {
+                format!("{time}pwm_apply: pwmchip{chip}.{channel}:{state} err=0\n")
+            }
+            None => format!("{line}\n"),
+        };
+        let text: String = text.lines().map(renew).collect();
+        self.events.extend(ftrace::parse(&text, &self.wiring)?);
         Ok(())
     }
 }

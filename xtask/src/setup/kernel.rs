@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: MIT OR GPL-2.0
 
-//! The guest's kernel, and what a Rust module needs to build against it.
+//! The guest's kernel, and what a module needs to build against it.
 
 use super::Stage;
 use crate::step::Step;
-use anyhow::Result;
+use anyhow::{Context, Result};
 use std::{fs, process::Command, thread};
 use virtual_tv::{repository, Guest, Linux, Toolchain};
 
@@ -17,31 +17,35 @@ pub struct Kernel {
     pub image: String,
     /// The folder that holds `lib/modules/<release>`.
     pub modules: String,
+    /// What modules are built against.
+    headers: String,
     guest: Guest,
 }
 
 impl Kernel {
     pub fn of(guest: Guest) -> Result<Self> {
         let (linux, build) = (Linux::from_environment(), build_dir(guest));
-        let file = linux
-            .dir()
-            .join(build)
-            .join("include/config/kernel.release");
-        let release = fs::read_to_string(file)?.trim().to_owned();
-        let (image, modules) = match is_packaged(&linux, guest) {
-            true => (
-                format!("/linux/packages/usr/lib/modules/{release}/vmlinuz.unsigned"),
-                "/linux/packages/usr".into(),
-            ),
-            false => (
-                format!("/linux/{build}/arch/arm64/boot/Image"),
-                format!("/linux/{build}/installed"),
-            ),
+        if !is_packaged(&linux, guest) {
+            let file = format!("{build}/include/config/kernel.release");
+            return Ok(Self {
+                release: fs::read_to_string(linux.dir().join(file))?.trim().into(),
+                image: format!("/linux/{build}/arch/arm64/boot/Image"),
+                modules: format!("/linux/{build}/installed"),
+                headers: format!("/linux/{build}"),
+                guest,
+            });
+        }
+        let mut releases = fs::read_dir(linux.dir().join("packages/usr/lib/modules"))?;
+        let release = releases.next().context("the kernel has no modules")??;
+        let headers = match linux.has_newest_rust() {
+            true => build,
+            false => "headers",
         };
         Ok(Self {
-            release,
-            image,
-            modules,
+            release: release.file_name().to_string_lossy().into(),
+            image: "/linux/Image".into(),
+            modules: "/linux/packages/usr".into(),
+            headers: format!("/linux/{headers}"),
             guest,
         })
     }
@@ -51,7 +55,7 @@ impl Kernel {
         let mut make = environment(self.guest).command("make");
         make.args(["--silent", "-C"]);
         make.args([
-            format!("/linux/{}", build_dir(self.guest)),
+            self.headers.clone(),
             format!("M={folder}"),
             format!("KERNELRELEASE={}", self.release),
         ]);
@@ -63,6 +67,9 @@ impl Kernel {
 pub(super) fn prepare(linux: &Linux, guest: Guest) -> Result<()> {
     let script = |name: &str| environment(guest).command(&format!("xtask/scripts/{name}"));
     if is_packaged(linux, guest) {
+        if !linux.has_newest_rust() {
+            return Ok(());
+        }
         let step = Step {
             title: &format!("Building the Rust metadata of {linux} (about 3 min, once)"),
             advice: "Set PANELD_LINUX to an older series.",
@@ -101,7 +108,7 @@ pub(super) fn prepare(linux: &Linux, guest: Guest) -> Result<()> {
 }
 
 fn is_packaged(linux: &Linux, guest: Guest) -> bool {
-    guest == Guest::Debian && linux.dir().join("packages").exists()
+    guest == Guest::Debian && linux.is_packaged()
 }
 
 fn build_dir(guest: Guest) -> &'static str {
@@ -114,13 +121,13 @@ fn build_dir(guest: Guest) -> &'static str {
 fn environment(guest: Guest) -> Toolchain {
     let jobs = thread::available_parallelism().map_or(1, usize::from);
     // The kernel allows KASAN and CFI with Rust only if clang builds the C.
-    let compiler = if guest == Guest::Debug {
-        " CC=clang"
-    } else {
-        ""
+    let compiler = match guest {
+        Guest::Debug => "clang",
+        // An older Debian's headers ask for the gcc of their own release.
+        Guest::Debian => "aarch64-linux-gnu-gcc",
     };
     Toolchain::enter()
         .env("ARCH", "arm64")
         .env("CROSS_COMPILE", "aarch64-linux-gnu-")
-        .env("MAKEFLAGS", format!("-j{jobs}{compiler}"))
+        .env("MAKEFLAGS", format!("-j{jobs} CC={compiler}"))
 }

@@ -8,15 +8,16 @@ pub mod kernel;
 mod source;
 
 use crate::step::Step;
-use anyhow::{Context, Result};
+use anyhow::{ensure, Context, Result};
 use nix::fcntl::{Flock, FlockArg};
 pub use source::BadChoice;
 use std::{
     fs::{self, File},
     io,
+    path::PathBuf,
     process::Command,
 };
-use virtual_tv::{cache_dir, Guest};
+use virtual_tv::{cache_dir, Guest, Linux};
 
 const DTSCHEMA: &str = "dtschema==2026.9";
 
@@ -42,6 +43,17 @@ pub fn prepare(guest: Guest) -> Result<Cache> {
     source::mirror(&linux)?;
     kernel::prepare(&linux, guest)?;
     Ok(cache)
+}
+
+/// The source from which a kernel that lacks a driver of the virtual board gets it.
+pub fn backports() -> Result<PathBuf> {
+    const SERIES: &str = "6.1";
+    let _cache = lock("lock")?;
+    ensure!(
+        source::fetch_series(SERIES)?,
+        "this kernel needs drivers from Linux {SERIES}, which Debian no longer holds"
+    );
+    Ok(Linux::Series(SERIES).dir().join("source"))
 }
 
 /// Installs `dtschema`, which Debian lacks. The host does it, as it has the certificates and proxy.

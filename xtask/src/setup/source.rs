@@ -8,11 +8,11 @@ use anyhow::{bail, Result};
 use std::{fmt, fs, path::Path};
 use virtual_tv::{cache_dir, Linux, Toolchain};
 
-/// The series of which Debian packages an arm64 kernel with Rust. Set-up builds the others.
-const PACKAGED: [&str; 2] = ["7.3", "7.2"];
+/// Debian has no headers of this series, so set-up builds it from source.
+const UNPACKAGED: &str = "6.18";
 
 /// The oldest Linux that `kernel-rust/compat` covers.
-const OLDEST: (u32, u32) = (6, 12);
+const OLDEST: (u32, u32) = (5, 10);
 
 /// `PANELD_LINUX` names nothing that can work.
 #[derive(Debug)]
@@ -59,7 +59,6 @@ fn check_tree(tree: &Path) -> Result<(), String> {
     for (file, what) in [
         ("drivers/gpu/drm/drm_panel.c", "DRM's source"),
         ("arch/arm64/Kconfig", "arm64, which the virtual TV is"),
-        ("rust/kernel/lib.rs", "Rust support"),
     ] {
         if !tree.join(file).is_file() {
             return Err(format!("lacks {what}: it has no {file}"));
@@ -106,7 +105,7 @@ fn first_that_is_there<'a>(
 }
 
 /// Returns whether the archive holds `series`.
-fn fetch_series(series: &'static str) -> Result<bool> {
+pub(super) fn fetch_series(series: &'static str) -> Result<bool> {
     let step = Step {
         title: &format!("Fetching Linux {series} (about 1 min, once)"),
         advice: NETWORK_ADVICE,
@@ -117,13 +116,13 @@ fn fetch_series(series: &'static str) -> Result<bool> {
     };
     let dir = Linux::Series(series).dir();
     stage.make(&step, || {
-        let what = match PACKAGED.contains(&series) {
-            true => "packages",
-            false => "source",
+        let what = match series {
+            UNPACKAGED => "source",
+            _ => "packages",
         };
         let toolchain = Toolchain::enter().bind(&dir, "/linux");
         let mut command = toolchain.command("xtask/scripts/fetch-kernel");
-        command.args([series, what]);
+        command.args([series, Linux::Series(series).suite(), what]);
         Ok(command)
     })?;
     let found = dir.join("source").exists();
@@ -195,16 +194,12 @@ mod tests {
             fs::write(path, text).unwrap();
         };
         let series = check_tree(Path::new("6.6")).unwrap_err();
-        assert!(series.ends_with("one of 7.3, 7.2, 6.18, 6.12"));
+        assert!(series.ends_with("one of 7.3, 7.2, 6.18, 6.12, 6.1, 5.10"));
         assert!(why().starts_with("is not the top"));
-        add("Makefile", "VERSION = 6\nPATCHLEVEL = 6\n");
-        assert_eq!(why(), "is Linux 6.6, and the driver needs 6.12 or later");
-        add("Makefile", "VERSION = 6\nPATCHLEVEL = 18\n");
-        for file in [
-            "drivers/gpu/drm/drm_panel.c",
-            "arch/arm64/Kconfig",
-            "rust/kernel/lib.rs",
-        ] {
+        add("Makefile", "VERSION = 5\nPATCHLEVEL = 4\n");
+        assert_eq!(why(), "is Linux 5.4, and the driver needs 5.10 or later");
+        add("Makefile", "VERSION = 5\nPATCHLEVEL = 15\n");
+        for file in ["drivers/gpu/drm/drm_panel.c", "arch/arm64/Kconfig"] {
             assert!(why().ends_with(file));
             add(file, "");
         }

@@ -95,6 +95,10 @@ fn regulator(text: &str, on: bool, wiring: &Wiring) -> Option<Payload> {
 
 /// `pwmchip0.1: period=6250000 duty_cycle=3125000 polarity=0 enabled=1 err=0`
 fn pwm_apply(words: &[&str], wiring: &Wiring) -> Option<Payload> {
+    // Before Linux 6.11 it has an address in place of the chip, so only the driver's event tells.
+    if matches!(words, [address, _, _, _, _] if !address.starts_with("pwmchip")) {
+        return Some(Payload::Other(None));
+    }
     let [device, period, duty, polarity, enabled, error] = *words else {
         return None;
     };

@@ -73,16 +73,18 @@ gate() {
 }
 
 # The numbers by which tracepoints know a panel's first GPIO, its PWM chip and its I2C adapter.
+# Then the name that an older kernel has for its PWM.
 trace_numbers() {
-	local platform=/sys/devices/platform line_pwm_run=4 gpio i2c pwm
+	local platform=/sys/devices/platform line_pwm_run=4 gpio i2c pwm address
 	case $1 in
 	0) i2c=a003c00 pwm=pwm ;;
 	1) i2c=a003800 pwm=pwm2 ;;
 	esac
 	gpio=$(($(<"$platform/$pwm/running_gpio") - line_pwm_run))
+	address=$(<"$platform/$pwm/address")
 	pwm=$(echo "$platform/$pwm"/pwm/pwmchip*)
 	i2c=$(echo "$platform/$i2c".virtio_mmio/virtio*/i2c-*)
-	echo "$gpio ${pwm##*pwmchip} ${i2c##*i2c-}"
+	echo "$gpio ${pwm##*pwmchip} ${i2c##*i2c-} $address"
 }
 
 # Prints tracepoints on the console from now on.
@@ -92,7 +94,9 @@ trace_to_console() {
 }
 
 connector_id() {
-	cat /sys/devices/platform/display/drm/card*/card*-LVDS-*/connector_id
+	# Older kernels do not have it in sysfs.
+	cat /sys/devices/platform/display/drm/card*/card*-LVDS-*/connector_id 2>/dev/null ||
+		sed -n 's/^connector\[\([0-9]*\)\].*/\1/p' /sys/kernel/debug/dri/0/state
 }
 
 # The value of one of the connector's DRM properties.

@@ -1,0 +1,139 @@
+// SPDX-License-Identifier: MIT OR GPL-2.0
+
+//! The ways to build the driver for a kernel.
+
+use crate::{run, sh};
+use anyhow::Result;
+use virtual_tv::{cache_dir, Guest, Linux, Toolchain};
+
+const ACROSS: &str = "ARCH=arm64 CROSS_COMPILE=aarch64-linux-gnu- CC=aarch64-linux-gnu-gcc";
+
+/// Debian's headers package, which has no Rust metadata, or else the kernel that set-up has built.
+fn headers() -> &'static str {
+    match Linux::from_environment().is_packaged() {
+        true => "/linux/headers",
+        false => "/linux/build",
+    }
+}
+
+#[test]
+fn dkms_builds_the_package_against_headers_alone() -> Result<()> {
+    let dir = tempfile::tempdir()?;
+    let (guest, headers) = (Guest::Debian.dir_inside(), headers());
+    let said = sh(
+        dir.path(),
+        &format!(
+            "dpkg-deb --extract {guest}/dkms/*.deb .; mkdir tree bin; ln -s $(which aarch64-linux-gnu-strip) bin/strip
+             PATH=$PWD/bin:$PATH MAKEFLAGS='{ACROSS} PANEL_COMPAT=1' dkms build paneld/{version} --dkmstree $PWD/tree \\
+                 --sourcetree $PWD/usr/src --kernelsourcedir {headers} -k any -a aarch64 >&2 ||
+                 {{ find tree -name make.log | xargs cat >&2; exit 1; }}
+             xz -dfc $(find tree -name '*.ko*') >built.ko; modinfo built.ko
+             aarch64-linux-gnu-nm --extern-only built.ko; aarch64-linux-gnu-objdump -d built.ko",
+            version = env!("CARGO_PKG_VERSION"),
+        ),
+    )?;
+    assert!(said.contains("of:N*T*Cpanel-tv"));
+    assert!(said.contains(" T panel_tv_rust_init"));
+    let first_with = |parts: [&str; 2]| {
+        said.lines()
+            .find(|line| parts.iter().any(|it| line.contains(it)))
+    };
+    // A Rust symbol that is global or undefined could meet the kernel's own.
+    assert_eq!(first_with([" T _R", " U _R"]), None);
+    // The shadow call stack's register, where Rust's code could take it for a temporary one.
+    assert_eq!(first_with(["\tw18,", "\tx18,"]), None);
+    Ok(())
+}
+
+#[test]
+fn what_is_missing_is_named_before_anything_is_built() -> Result<()> {
+    let dir = tempfile::tempdir()?;
+    sh(
+        dir.path(),
+        "cp -r /src/kernel-rust .; printf '#!/bin/sh\\necho rustc 1.63.0' >old; chmod +x old",
+    )?;
+    for (setting, cause) in [
+        ("KDIR=/tmp", "has no headers of a configured kernel"),
+        ("CONFIG_PWM= CONFIG_I2C=", "needs CONFIG_I2C CONFIG_PWM,"),
+        ("RUSTC=missing", "1.85 or later, and 'missing' does not run"),
+        ("RUSTC=$PWD/old", "old' is 1.63.0"),
+        ("RUST_LIB_SRC=/tmp", "needs rust-src, which is not in /tmp"),
+        ("BINDGEN=missing", "0.60 or later, and 'missing' does not"),
+        ("LIBCLANG_PATH=/nowhere", "finds no libclang"),
+    ] {
+        let make = format!(
+            "make -C kernel-rust KDIR={} {ACROSS} PANEL_COMPAT=1 {setting}",
+            headers()
+        );
+        let error = sh(dir.path(), &make).unwrap_err().to_string();
+        assert!(error.contains(cause), "{setting}: {error}");
+    }
+    assert_eq!(
+        sh(dir.path(), "find kernel-rust -name '*.o' -newer old")?,
+        ""
+    );
+    Ok(())
+}
+
+#[test]
+fn a_configuration_that_cannot_work_is_named() -> Result<()> {
+    let dir = tempfile::tempdir()?;
+    for (series, options, cause) in [
+        ("5.4", "ARM64", "This is Linux 5.4."),
+        ("6.1", "X86_64", "not for arm64"),
+        ("6.1", "ARM64 CPU_BIG_ENDIAN", "CONFIG_CPU_BIG_ENDIAN"),
+        ("5.10", "ARM64 GCC_PLUGIN_RANDSTRUCT", "CONFIG_RANDSTRUCT"),
+        ("5.15", "ARM64 CFI_CLANG", "unset CONFIG_CFI_CLANG"),
+        ("6.18", "ARM64 CFI", "Set CONFIG_CFI_ICALL_NORMALIZE_"),
+        ("6.18", "ARM64 CFI CFI_ICALL_NORMALIZE_INTEGERS", ""),
+        ("5.10", "ARM64 RANDSTRUCT_NONE MODVERSIONS", ""),
+    ] {
+        let said = sh(
+            dir.path(),
+            &format!(
+                "printf 'CONFIG_%s=y\\n' {options} >config
+                 /src/kernel-rust/compat/check config {series} rustc bindgen $(rustc --print sysroot)/lib/rustlib/src/rust/library"
+            ),
+        )?;
+        assert!(said.contains(cause), "{options}: {said}");
+        assert_eq!(said.is_empty(), cause.is_empty(), "{options}: {said}");
+    }
+    Ok(())
+}
+
+/// The driver is configured and compiled in the tree. Linking it would take the whole kernel.
+#[test]
+fn the_driver_builds_inside_a_kernel_tree() -> Result<()> {
+    // The copy takes the original's place, so that what is built already stays valid.
+    let dir = tempfile::tempdir_in(cache_dir())?;
+    let copy = format!(
+        "/cache/{}",
+        dir.path().file_name().unwrap().to_string_lossy()
+    );
+    sh(
+        dir.path(),
+        &format!(
+            "cd /cache/linux/{}; cp -al source {copy}
+             if [ -d build ]; then cp -a build {copy}; else install -D -t {copy}/build headers/.config; fi",
+            Linux::from_environment().name()
+        ),
+    )?;
+    let make = format!("make --silent -j2 -C /linux/source O=/linux/build {ACROSS}");
+    let script = format!(
+        "kernel-rust/add-to-kernel /linux/source; kernel-rust/add-to-kernel /linux/source
+         cd /linux/build; ../source/scripts/config --module DRM_PANEL_INNOLUX_TV
+         release=$(cat include/config/kernel.release || echo any)
+         {make} KERNELRELEASE=$release olddefconfig; {make} KERNELRELEASE=$release drivers/gpu/drm/panel/innolux-tv/
+         grep -c innolux-tv source/drivers/gpu/drm/panel/{{Kconfig,Makefile}}; ls drivers/gpu/drm/panel/innolux-tv
+         source/scripts/config --disable RUST --enable MODVERSIONS --disable OF --disable PWM
+         {make} olddefconfig; grep INNOLUX_TV .config"
+    );
+    let said = run(Toolchain::enter()
+        .bind(dir.path(), "/linux")
+        .command("bash")
+        .args(["-euc", &script]))?;
+    for part in ["Kconfig:1", "Makefile:1", "panel-innolux-tv.o", "_TV=m"] {
+        assert!(said.contains(part), "no {part:?} in:\n{said}");
+    }
+    Ok(())
+}
