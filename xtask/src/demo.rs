@@ -25,7 +25,7 @@ pub fn run(panel: &'static Panel) -> Result<()> {
         .modes()
         .find(|mode| mode.preferred)
         .context("no mode is preferred")?;
-    let (timing, connector) = (preferred.timing, tv.sh("connector_id")?);
+    let timing = preferred.timing;
     let mode = format!(
         "{}x{}-{:.2}",
         timing.hdisplay,
@@ -37,7 +37,7 @@ pub fn run(panel: &'static Panel) -> Result<()> {
     // modetest holds the mode until its input ends.
     show(
         &mut tv,
-        &format!("sleep infinity | modetest -M virtual-display -s {connector}:{mode} >/dev/null &"),
+        &format!("sleep infinity | modetest -M virtual-display -s LVDS-1:{mode} >/dev/null &"),
     )?;
     tv.panel()
         .wait_until("video runs", |it| it.level(Line::Video))?;

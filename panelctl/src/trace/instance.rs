@@ -61,7 +61,11 @@ impl Instance {
             ("bin", "0"),
             ("fields", "0"),
         ] {
-            set(&format!("options/{option}"), value)?;
+            // An older kernel lacks `fields`.
+            let file = format!("options/{option}");
+            if folder.0.join(&file).exists() {
+                set(&file, value)?;
+            }
         }
         let pipe = File::options()
             .read(true)

@@ -77,7 +77,7 @@ fn the_job_in_the_manual_gives_a_verdict_and_a_picture() -> Result<()> {
 fn a_job_that_requires_a_rule_fails_if_the_panel_never_lit() -> Result<()> {
     let dir = tempfile::tempdir()?;
     let script = "echo 1060 >/sys/module/virtual_display/parameters/clock_permille
-        sleep infinity | modetest -M virtual-display -s $(cat /sys/class/drm/card0-*/connector_id):#0 >/dev/null &
+        sleep infinity | modetest -M virtual-display -s LVDS-1:#0 >/dev/null &
         until grep -qx fault /sys/devices/platform/panel/state; do sleep 0.1; done";
     fs::write(dir.path().join("test.sh"), script)?;
     let job = "--panel v500hj1-pe8 --run test.sh --require T1,T5";

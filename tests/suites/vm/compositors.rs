@@ -3,7 +3,10 @@
 //! What compositors and touchscreens learn of the panel.
 
 use crate::support::*;
+use std::io::{self, Write};
 use virtual_tv::{Key, Picture};
+
+const PANEL_HEADER: &str = "include/drm/drm_panel.h";
 
 /// Starts what gives a compositor its devices, unless that runs already.
 pub const SEATD: &str = "pgrep seatd >/dev/null || seatd >/dev/null 2>&1 &
@@ -102,7 +105,10 @@ fn a_touchscreen_follows_the_bridge() -> Result<()> {
 fn a_touchscreen_follows_the_bare_panel_which_reports_its_rotation() -> Result<()> {
     let board = Board::driver_only(&V500HJ1_PE8).with_bare_panel();
     let tv = &mut follow(board.with_source("&panel { rotation = <90>; };"))?;
-    let right_side_up = "3";
+    let right_side_up = match kernel_source_has(PANEL_HEADER, "get_orientation") {
+        true => "3",
+        false => "",
+    };
     assert_eq!(
         tv.sh("connector_property 'panel orientation'")?,
         right_side_up
@@ -111,13 +117,26 @@ fn a_touchscreen_follows_the_bare_panel_which_reports_its_rotation() -> Result<(
 }
 
 fn follow(board: Board) -> Result<Tv> {
-    let mut tv = Tv::boot(board.with_touchscreen())?;
-    let found = "compgen -G '/sys/bus/hid/devices/0018:*'";
-    tv.sh(&format!(
-        "eventually compgen -G '/sys/bus/i2c/drivers/i2c_hid_of/*-005d'; fails {found}"
-    ))?;
-    light(&mut tv, preferred(&V500HJ1_PE8))?;
-    tv.sh(&format!("eventually {found}"))?;
+    let has_followers = kernel_source_has(PANEL_HEADER, "drm_panel_add_follower");
+    let mut tv = Tv::boot(match has_followers {
+        true => board.with_touchscreen(),
+        false => board,
+    })?;
+    if has_followers {
+        let found = "compgen -G '/sys/bus/hid/devices/0018:*'";
+        tv.sh(&format!(
+            "eventually compgen -G '/sys/bus/i2c/drivers/i2c_hid_of/*-005d'; fails {found}"
+        ))?;
+        light(&mut tv, preferred(&V500HJ1_PE8))?;
+        tv.sh(&format!("eventually {found}"))?;
+    } else {
+        // Past the harness, which shows what a test prints only if it fails.
+        writeln!(
+            io::stderr(),
+            "note: no touchscreen is tried, as this kernel has no panel followers"
+        )?;
+        light(&mut tv, preferred(&V500HJ1_PE8))?;
+    }
     power_cycle(&mut tv)?;
     assert_unharmed(&mut tv, &[Rule::VccOff, Rule::VideoToLight]);
     Ok(tv)

@@ -151,7 +151,8 @@ fn a_bad_property_fails_the_probe_by_name() -> Result<()> {
     }
     let tv = &mut Tv::boot(board.that_does_not_probe())?;
 
-    let failed = "dmesg | grep -o '[^ ]*: probe with driver panel_innolux_tv failed' | sort -u";
+    let failed =
+        "dmesg | grep -oE '[^ ]*: probe (with driver panel_innolux_tv|of [^ ]*) failed' | sort -u";
     let log = tv.sh(&format!(
         "count() {{ {failed} | wc -l; }}; eventually prints {} count; dmesg",
         BAD_NODES.len() + 1

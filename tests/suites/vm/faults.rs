@@ -268,7 +268,7 @@ fn a_panel_is_not_left_powered_when_video_never_comes(tv: &mut Tv) -> Result<()>
     let stalled = "/sys/module/virtual_display/parameters/stalled";
     tv.sh(&format!(
         "echo 1 >{stalled}
-        sleep infinity | modetest -M virtual-display -s $(connector_id):#0 >/dev/null &"
+        sleep infinity | modetest -M virtual-display -s LVDS-1:#0 >/dev/null &"
     ))?;
     tv.panel().wait_until("Vcc has come and gone", |it| {
         it.count(Line::Vcc, true) == 1 && it.is_off()

@@ -49,7 +49,17 @@ fn adopt(panel: &'static Panel) -> Result<Tv> {
 fn a_reset_at_probe_finds_the_panel_dark_and_does_not_leave_it_powered() -> Result<()> {
     let board = Board::driver_only(&V580HK1_LE6).left_lit();
     let board = board.with_source("&panel { innolux,handover-stops-video; };");
-    let tv = &mut Tv::boot(board.with_habit("reset-at-probe"))?;
+    let board = board.with_habit("reset-at-probe");
+    let tv = &mut match kernel_source_has("drivers/of/property.c", "post-init-providers") {
+        true => Tv::boot(board)?,
+        // Nothing makes the controller wait for the panel there, so this does as the manual says.
+        false => {
+            let board = board.with_kernel_argument("modprobe.blacklist=virtual_display");
+            let mut tv = Tv::boot(board.that_does_not_probe())?;
+            tv.sh("eventually test -e $PANEL/power_ups; modprobe virtual_display; eventually has_card")?;
+            tv
+        }
+    };
     tv.panel().wait_until_off()?;
     light(tv, preferred(&V580HK1_LE6))?;
     assert_unharmed(tv, &[Rule::LightOffToVideoOff, Rule::VccOff]);

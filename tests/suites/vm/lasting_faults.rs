@@ -105,7 +105,7 @@ fn sway_gets_ten_power_ups_and_a_picture_when_the_wait_ends() -> Result<()> {
 #[test]
 fn a_client_that_ignores_hotplug_gets_its_picture_back() -> Result<()> {
     let tv = &mut Tv::boot(Board::driver_only(PANEL))?;
-    tv.sh("sleep infinity | modetest -M virtual-display -s $(connector_id):#0 >/dev/null &")?;
+    tv.sh("sleep infinity | modetest -M virtual-display -s LVDS-1:#0 >/dev/null &")?;
     wait_for_state(tv, "on")?;
     let picture = tv.frame()?.unwrap();
     set_converter_dead(tv, true);

@@ -86,8 +86,7 @@ fn the_bridge_refuses_illegal_modes_and_takes_any_legal_one() -> Result<()> {
     assert_eq!(power_ups(tv), 2);
     turn_off(tv)?;
 
-    let custom =
-        "modetest -M virtual-display -s $(connector_id):1920,2008,2052,2200,1080,1084,1089,1125";
+    let custom = "modetest -M virtual-display -s LVDS-1:1920,2008,2052,2200,1080,1084,1089,1125";
     assert_contains(
         &tv.sh(&format!("{custom}-55 2>&1 || true"))?,
         "failed to set mode",

@@ -109,7 +109,7 @@ fn lists_the_modes_of_panelctl(tv: &mut Tv, panel: &Panel, size_mm: (u32, u32)) 
 }
 
 fn lights_under_modetest(tv: &mut Tv, panel: &Panel) -> Result<()> {
-    tv.sh("sleep infinity | modetest -M virtual-display -s $(connector_id):#0 >/dev/null &")?;
+    tv.sh("sleep infinity | modetest -M virtual-display -s LVDS-1:#0 >/dev/null &")?;
     tv.sh("eventually prints 's \"on\"' bus get-property Panel1 State")?;
     let model = tv.panel().model();
     assert!(model.is_lit());

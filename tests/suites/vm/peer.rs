@@ -18,15 +18,12 @@ fn panel_lvds_with_pwm_backlight_breaks_the_rules() -> Result<()> {
     println!("{report}");
     let broken = broken_rules(&report);
     use Rule::*;
-    for rule in [
-        VccOff,
-        VideoToLight,
-        VblToPwm,
-        PwmOffBeforeVblOff,
-        ForbiddenDuty,
-        MinDuty,
-    ] {
+    for rule in [VccOff, VideoToLight, VblToPwm, ForbiddenDuty, MinDuty] {
         assert!(broken.contains(&rule), "{rule:?} was not caught\n{report}");
     }
+    // An older pwm-backlight keeps this one.
+    let stops_first = "pwm_apply_state(pb->pwm, &state);\n\n\tregulator_disable";
+    let keeps_it = kernel_source_has("drivers/video/backlight/pwm_bl.c", stops_first);
+    assert_eq!(broken.contains(&PwmOffBeforeVblOff), !keeps_it, "{report}");
     Ok(())
 }

@@ -76,7 +76,7 @@ fn the_eye_follows_the_vblank_sequence_whatever_the_daemon_goes_through() -> Res
     tv.display().drop_master()?;
     tv.sh("systemctl restart paneld; eventually prints 'b true' bus get-property Stereo1 Active")?;
     assert_eq!(tv.sh("awk '$1 == \"paneld\" || $1 == \"stereo-sync\" { print $4 }' /sys/kernel/debug/dri/0/clients")?, "n");
-    tv.sh("sleep infinity | modetest -M virtual-display -s $(connector_id):#0 >/dev/null &")?;
+    tv.sh("sleep infinity | modetest -M virtual-display -s LVDS-1:#0 >/dev/null &")?;
     tv.sh("eventually prints 'b false' bus get-property Stereo1 Active; eventually holds $PANEL/state on")?;
 
     assert!(!is_high(tv, Pin::Stereo) && !is_high(tv, Pin::EyeIn));

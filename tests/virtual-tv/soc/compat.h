@@ -29,7 +29,7 @@
 
 #ifdef LACKS_TRIPLESS_ZONE
 #define thermal_tripless_zone_device_register(type, data, ops, parameters) \
-	thermal_zone_device_register(type, 0, 0, data, (void *)(ops), parameters, 0, 0)
+	thermal_zone_device_register(type, 0, 0, data, ops, parameters, 0, 0)
 #endif
 
 /* REMOVE(function) defines function_callback, for a platform driver. */

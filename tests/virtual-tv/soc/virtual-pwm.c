@@ -84,12 +84,12 @@ static ssize_t running_gpio_show(struct device *dev, struct device_attribute *at
 }
 static DEVICE_ATTR_RO(running_gpio);
 
-/* An older kernel's pwm_apply tracepoint knows the channel only by this hash of its address. */
+/* An older kernel's pwm_apply tracepoint knows the channel only by its address, or a hash of it. */
 static ssize_t address_show(struct device *dev, struct device_attribute *attr, char *buf)
 {
 	struct virtual_pwm *virtual = dev_get_drvdata(dev);
 
-	return sysfs_emit(buf, "%p\n", virtual->chip->pwms);
+	return sysfs_emit(buf, "%px,%p\n", virtual->chip->pwms, virtual->chip->pwms);
 }
 static DEVICE_ATTR_RO(address);
 

@@ -28,7 +28,8 @@ static int zone_get_temp(struct thermal_zone_device *zone, int *temp)
 	return 0;
 }
 
-static const struct thermal_zone_device_ops zone_ops = { .get_temp = zone_get_temp };
+/* An older kernel writes to it. */
+static struct thermal_zone_device_ops zone_ops = { .get_temp = zone_get_temp };
 
 static int hwmon_read(struct device *dev, enum hwmon_sensor_types type, u32 attr, int channel,
 		      long *value)

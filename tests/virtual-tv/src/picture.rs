@@ -8,7 +8,7 @@ use panel_judge::Event;
 use std::io;
 
 const FRAME: &str = "mountpoint -q /sys/kernel/debug || mount -t debugfs debugfs /sys/kernel/debug
-    cat /sys/kernel/debug/dri/display/frame";
+    card=$(echo /sys/devices/platform/display/drm/card*); cat /sys/kernel/debug/dri/${card##*card}/frame";
 
 /// The power that turns a pixel's value into light. It is assumed.
 const GAMMA: f64 = 2.2;

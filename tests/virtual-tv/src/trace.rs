@@ -17,8 +17,8 @@ pub struct Trace {
     pub events: Vec<(Duration, Event)>,
     panel: &'static Panel,
     wiring: ftrace::Wiring,
-    /// What an older kernel's `pwm_apply` lines start with.
-    old_pwm: String,
+    /// What an older kernel's `pwm_apply` lines may start with.
+    old_pwm: Vec<String>,
     left_lit: bool,
 }
 
@@ -35,7 +35,7 @@ impl Tv {
             (index + 1).to_string()
         };
         let numbers = self.sh(&format!("trace_numbers {index}"))?;
-        let (numbers, pwm_address) = numbers.rsplit_once(' ').context("no wiring")?;
+        let (numbers, pwm_names) = numbers.rsplit_once(' ').context("no wiring")?;
         let numbers = numbers
             .split(' ')
             .map(str::parse)
@@ -54,7 +54,10 @@ impl Tv {
                 i2c_strangers: vec![SENSOR_ADDRESS.into()],
                 ..Default::default()
             },
-            old_pwm: format!("pwm_apply: {pwm_address}:"),
+            old_pwm: pwm_names
+                .split(',')
+                .map(|name| format!("pwm_apply: {name}:"))
+                .collect(),
             left_lit: self.board.left_lit,
         };
         trace.extend(&self.sh("cat $JUDGE/trace")?)?;
@@ -155,7 +158,7 @@ impl Trace {
     fn extend(&mut self, text: &str) -> Result<()> {
         // An older kernel names no chip, and traces only what has worked.
         let (chip, channel) = self.wiring.pwm.unwrap_or_default();
-        let renew = |line: &str| match line.split_once(&self.old_pwm) {
+        let renew = |line: &str| match self.old_pwm.iter().find_map(|it| line.split_once(it)) {
             Some((time, state)) => {
                 format!("{time}pwm_apply: pwmchip{chip}.{channel}:{state} err=0\n")
             }

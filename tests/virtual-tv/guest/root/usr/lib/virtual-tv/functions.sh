@@ -73,7 +73,7 @@ gate() {
 }
 
 # The numbers by which tracepoints know a panel's first GPIO, its PWM chip and its I2C adapter.
-# Then the name that an older kernel has for its PWM.
+# Then the names that an older kernel may have for its PWM.
 trace_numbers() {
 	local platform=/sys/devices/platform line_pwm_run=4 gpio i2c pwm address
 	case $1 in
@@ -91,12 +91,6 @@ trace_numbers() {
 trace_to_console() {
 	echo 8 >/proc/sys/kernel/printk
 	echo 1 >/proc/sys/kernel/tracepoint_printk
-}
-
-connector_id() {
-	# Older kernels do not have it in sysfs.
-	cat /sys/devices/platform/display/drm/card*/card*-LVDS-*/connector_id 2>/dev/null ||
-		sed -n 's/^connector\[\([0-9]*\)\].*/\1/p' /sys/kernel/debug/dri/0/state
 }
 
 # The value of one of the connector's DRM properties.
