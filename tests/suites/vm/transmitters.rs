@@ -26,6 +26,10 @@ fn lvds_codec() -> Result<()> {
 fn run_through(transmitter: Transmitter) -> Result<()> {
     let tv = &mut Tv::boot(Board::driver_only(PANEL).with_transmitter(transmitter))?;
     // Nothing has probed the connector yet, and the whole chain still goes with the panel.
+    // That takes a kernel which calls a bare panel as the controller is set up.
+    if !kernel_source_has("include/drm/drm_panel.h", "get_orientation") {
+        tv.sh("modetest -M virtual-display -c >/dev/null")?;
+    }
     rebind_panel(tv, |_| Ok(()))?;
 
     light(tv, preferred(PANEL))?;

@@ -84,7 +84,13 @@ fn unbinding_a_component_waits_for_a_recovery() -> Result<()> {
     let waits_in = tv.sh("(echo part >$DRIVERS/virtual-component/unbind) >/dev/null &
          eventually grep -qE 'panel_innolux_tv|drm_atomic_helper_shutdown' /proc/$!/stack
          cat /proc/$!/stack")?;
-    assert_contains(&waits_in, "drm_dev_unregister");
+    // An older kernel tells the panel too late, and there the controller's shutdown has to wait.
+    let tells = kernel_source_has("drivers/base/core.c", "like we do in driver_detach");
+    let first_step = match tells {
+        true => "drm_dev_unregister",
+        false => "drm_atomic_helper_shutdown",
+    };
+    assert_contains(&waits_in, first_step);
 
     tv.sh(&format!(
         "echo 0 >{stalled}; eventually fails test -e /sys/devices/platform/part/driver"

@@ -35,10 +35,24 @@ static inline void delete_adapter(void *adapter)
 	(i2c_add_adapter(adapter) ?: devm_add_action_or_reset(dev, delete_adapter, adapter))
 #endif
 
-/* The virtual DSI host is never unbound, so these leave nothing to undo. */
 #ifdef LACKS_DSI_DEVM
+static inline void unregister_dsi(void *dsi)
+{
+	if (!IS_ERR(dsi))
+		mipi_dsi_device_unregister(dsi);
+}
+
+static inline struct mipi_dsi_device *
+devm_mipi_dsi_device_register_full(struct device *dev, struct mipi_dsi_host *host,
+				   const struct mipi_dsi_device_info *info)
+{
+	struct mipi_dsi_device *dsi = mipi_dsi_device_register_full(host, info);
+
+	return devm_add_action_or_reset(dev, unregister_dsi, dsi) ? ERR_PTR(-ENOMEM) : dsi;
+}
+
+/* The virtual host keeps nothing that a detach would undo. */
 #define devm_mipi_dsi_attach(dev, dsi) mipi_dsi_attach(dsi)
-#define devm_mipi_dsi_device_register_full(dev, host, info) mipi_dsi_device_register_full(host, info)
 /* ti-sn65dsi83's remove() returns nothing, where such a kernel only logs the result. */
 #pragma GCC diagnostic ignored "-Wincompatible-pointer-types"
 /* The host has no order to keep, and ignores the flags. */

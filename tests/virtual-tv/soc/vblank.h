@@ -81,6 +81,9 @@ static int timed_crtc_init(struct timed_crtc *crtc)
 {
 	struct drm_device *drm = crtc->base.dev;
 
+#ifdef NEEDS_IRQ_ENABLED
+	drm->irq_enabled = true;
+#endif
 	hrtimer_setup(&crtc->timer, timed_crtc_tick, CLOCK_MONOTONIC, HRTIMER_MODE_ABS);
 	return drm_vblank_init(drm, 1) ?:
 	       drmm_add_action_or_reset(drm, timed_crtc_release, &crtc->timer);

@@ -8,7 +8,7 @@ use std::{env, path::PathBuf};
 /// A build of [`Linux::from_environment`], with its initramfs and root disk.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Guest {
-    /// Debian's own kernel, or a small one where Debian has none with Rust.
+    /// Debian's own kernel, or a small one where Debian has none.
     Debian,
     /// A kernel with lockdep, KASAN, CFI and checks for sleeping in atomic context.
     Debug,

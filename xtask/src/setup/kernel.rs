@@ -5,7 +5,7 @@
 use super::Stage;
 use crate::step::Step;
 use anyhow::{Context, Result};
-use std::{fs, process::Command, thread};
+use std::{env, fs, process::Command, thread};
 use virtual_tv::{repository, Guest, Linux, Toolchain};
 
 const CONFIG: &str = "tests/virtual-tv/guest/kernel.config";
@@ -59,6 +59,7 @@ impl Kernel {
             format!("M={folder}"),
             format!("KERNELRELEASE={}", self.release),
         ]);
+        make.args(env::var("PANEL_COMPAT").map(|it| format!("PANEL_COMPAT={it}")));
         make.arg("modules");
         make
     }
