@@ -45,6 +45,20 @@ pub use pwm_apply_state as pwm_apply_might_sleep;
 #[cfg(LACKS_GET_ORIENTATION)]
 pub use without_orientation::{__devm_drm_panel_alloc, drm_panel_funcs};
 
+// bindgen 0.60 derives `Default` where rustc 1.85 cannot, so only those in use get it.
+macro_rules! default_is_zero {
+    ($($name:ty),*) => {
+        $(impl Default for $name {
+            fn default() -> Self {
+                // SAFETY: It holds only numbers, flags and pointers that may be null.
+                unsafe { core::mem::zeroed() }
+            }
+        })*
+    };
+}
+
+default_is_zero!(device_attribute, generated::drm_panel_funcs, pwm_state);
+
 // These are part of the kernel's ABI, so they are the same wherever they are known.
 pub const BACKLIGHT_POWER_ON: u32 = 0;
 pub const MEDIA_BUS_FMT_RGB101010_1X7X5_SPWG: u32 = 0x1026;
