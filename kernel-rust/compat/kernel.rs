@@ -8,6 +8,8 @@
 #![no_std]
 #![feature(coerce_unsized, unsize)]
 #![allow(clippy::missing_safety_doc)]
+// A newer kernel points from the methods of `CStr` to its own, which this has to make first.
+#![allow(clippy::disallowed_methods)]
 
 pub mod alloc;
 pub mod bindings;
