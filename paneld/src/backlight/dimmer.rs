@@ -89,8 +89,7 @@ pub struct Dimmer {
     ramp: Ramp,
     /// The ramp is that of a step, so that the next step adds to it.
     stepping: bool,
-    /// The last target that was dealt with. The hardware may have rounded it, and gets no second
-    /// try.
+    /// The last target that was dealt with. If the hardware holds another, it gets no second try.
     handled: u32,
     /// The level that the hardware holds.
     level: u32,
@@ -260,9 +259,8 @@ impl Dimmer {
         }
     }
 
-    /// `target` was written, and the hardware now holds `level`.
-    pub fn wrote(&mut self, target: u32, level: u32, now: Instant) {
-        (self.handled, self.level) = (target, level);
+    pub fn wrote(&mut self, level: u32, now: Instant) {
+        (self.handled, self.level) = (level, level);
         self.earliest_write = now + WRITE_PERIOD;
     }
 

@@ -333,6 +333,7 @@ impl Backlight {
     fn write_if_due(&self, inner: &mut Inner) -> Option<Instant> {
         if let Some(result) = inner.slow_write.as_mut().map(SlowWrite::result) {
             self.finish_slow_write(inner, result?);
+            self.take_outside_write(inner);
         }
         loop {
             let (now, old) = (Instant::now(), inner.dimmer.level());
@@ -362,7 +363,7 @@ impl Backlight {
         }
     }
 
-    fn finish_slow_write(&self, inner: &mut Inner, written: io::Result<u32>) {
+    fn finish_slow_write(&self, inner: &mut Inner, written: io::Result<()>) {
         let Some(mut write) = inner.slow_write.take() else {
             return;
         };
@@ -378,9 +379,9 @@ impl Backlight {
         inner.waiting_since = Instant::now();
     }
 
-    fn record(&self, inner: &mut Inner, target: u32, written: io::Result<u32>) -> io::Result<()> {
+    fn record(&self, inner: &mut Inner, target: u32, written: io::Result<()>) -> io::Result<()> {
         match &written {
-            Ok(level) => inner.dimmer.wrote(target, *level, Instant::now()),
+            Ok(()) => inner.dimmer.wrote(target, Instant::now()),
             Err(error) => {
                 inner.dimmer.failed(Instant::now());
                 if !inner.failing {
@@ -389,12 +390,17 @@ impl Backlight {
             }
         }
         inner.failing = written.is_err();
-        written.map(drop)
+        written
     }
 
     /// Locks, and takes in any level that another program has written.
     fn lock_and_follow(&self) -> MutexGuard<'_, Inner> {
         let mut inner = self.lock();
+        self.take_outside_write(&mut inner);
+        inner
+    }
+
+    fn take_outside_write(&self, inner: &mut Inner) {
         if let Some(level) = self
             .hardware
             .level()
@@ -408,7 +414,6 @@ impl Backlight {
             }
             self.wake();
         }
-        inner
     }
 
     fn lock(&self) -> MutexGuard<'_, Inner> {

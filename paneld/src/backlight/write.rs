@@ -10,9 +10,12 @@ use tokio::{
     task,
 };
 
-/// Sets `target` in place of `old`, and returns the level that the hardware then holds.
-pub fn write(hardware: &dyn Hardware, target: u32, old: u32) -> io::Result<u32> {
-    let written = hardware.set_level(target).and_then(|()| hardware.level());
+/// Sets `target` in place of `old`.
+///
+/// The level is not read back: a program that waited for this write makes its own right after it,
+/// and that must not pass for the result of ours.
+pub fn write(hardware: &dyn Hardware, target: u32, old: u32) -> io::Result<()> {
+    let written = hardware.set_level(target);
     // The backlight class can keep a level that its driver has refused.
     if written.is_err() && hardware.level().is_ok_and(|level| level != old) {
         let _ = hardware.set_level(old);
@@ -27,7 +30,7 @@ pub struct SlowWrite {
     pub callers: Vec<Caller>,
     /// What `bl_power` is to be afterwards. The class is locked meanwhile.
     pub then_powered: Option<bool>,
-    result: oneshot::Receiver<io::Result<u32>>,
+    result: oneshot::Receiver<io::Result<()>>,
 }
 
 impl SlowWrite {
@@ -47,7 +50,7 @@ impl SlowWrite {
         }
     }
 
-    pub fn result(&mut self) -> Option<io::Result<u32>> {
+    pub fn result(&mut self) -> Option<io::Result<()>> {
         self.result.try_recv().ok()
     }
 }

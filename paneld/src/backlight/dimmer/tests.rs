@@ -40,8 +40,10 @@ impl Rig {
             match self.dimmer.next(self.now) {
                 Next::Write(level) => {
                     writes.push(((self.now - self.start).as_millis(), level));
-                    self.dimmer
-                        .wrote(level, level - level % self.coarseness, self.now);
+                    self.dimmer.wrote(level, self.now);
+                    if level % self.coarseness != 0 {
+                        self.dimmer.adopt(level - level % self.coarseness, self.now);
+                    }
                 }
                 Next::WaitUntil(time) => self.now = end.min(time + Duration::from_millis(late)),
                 Next::Done => self.now = end,
@@ -114,7 +116,7 @@ fn a_target_that_the_hardware_cannot_reach_is_written_once() {
     rig.coarseness = 100;
     rig.request(55.0, 0);
     assert_eq!(rig.run(60_000), [551]);
-    assert_eq!((rig.dimmer.requested(), rig.dimmer.level()), (55.0, 500));
+    assert_eq!(rig.dimmer.level(), 500);
 }
 
 #[test]
