@@ -9,7 +9,7 @@ use crate::{
     step::Step,
     time_report, vm_tests,
 };
-use anyhow::Result;
+use anyhow::{ensure, Result};
 use std::{
     env,
     ffi::OsStr,
@@ -60,10 +60,7 @@ pub fn run(options: &Options) -> Result<()> {
 
 fn run_chosen(options: &Options) -> Result<()> {
     if options.all_series {
-        let [newest, older @ ..] = Linux::SERIES;
-        run_on(newest, &options.filters)?;
-        let arguments = [&["--kernel-only".into()], &options.filters[..]].concat();
-        return older.iter().try_for_each(|it| run_on(it, &arguments));
+        return run_on_each_series(&options.filters);
     }
     let guest = if options.debug_kernel {
         Guest::Debug
@@ -134,6 +131,25 @@ impl Drop for EarlySetUp {
         let _ = self.0.kill();
         let _ = self.0.wait();
     }
+}
+
+/// It takes hours, so a series that fails does not keep the rest from running.
+fn run_on_each_series(filters: &[String]) -> Result<()> {
+    let mut failed = Vec::new();
+    for (index, series) in Linux::SERIES.into_iter().enumerate() {
+        let mut arguments = filters.to_vec();
+        arguments.extend((index > 0).then(|| "--kernel-only".into()));
+        if let Err(error) = run_on(series, &arguments) {
+            eprintln!("error: {error:#}");
+            failed.push(series);
+        }
+    }
+    ensure!(
+        failed.is_empty(),
+        "the tests failed on Linux {}",
+        failed.join(" and ")
+    );
+    Ok(())
 }
 
 /// Runs this task again, on another series.

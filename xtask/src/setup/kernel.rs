@@ -104,7 +104,16 @@ pub(super) fn prepare(linux: &Linux, guest: Guest) -> Result<()> {
         title: &title,
         advice: &format!("The virtual TV needs the options of {CONFIG}."),
     };
-    step.run(script("build-kernel").arg(build_dir(guest)).args(configs))?;
+    // The driver has no use for an older kernel's Rust.
+    let rust = match linux.has_newest_rust() {
+        true => "rust",
+        false => "no-rust",
+    };
+    step.run(
+        script("build-kernel")
+            .args([build_dir(guest), rust])
+            .args(configs),
+    )?;
     Ok(fs::write(stamp, recipe)?)
 }
 
