@@ -6,33 +6,18 @@
 //! Whatever can block borrows a thread, and the 3D sync has a real-time one.
 
 mod access;
-mod announced;
 mod backlight;
+mod bus;
 mod call_error;
 pub mod config;
 mod hardware;
-mod idle;
-mod interfaces;
-mod keys;
-mod local_dimming;
+mod limits;
 pub mod logging;
 mod panel;
-mod readable;
-mod registry;
-mod schedule;
-mod sensors;
 mod service;
-mod shared;
-mod stereo;
 mod store;
-mod surroundings;
-mod task;
 mod tcon;
-mod tcon_features;
-mod throttle;
-mod timers;
-mod vcom;
-mod versioned;
+mod wait;
 
 use anyhow::Result;
 use config::Config;

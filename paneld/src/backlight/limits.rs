@@ -5,8 +5,7 @@
 use super::dimmer::Limits;
 use crate::{
     config::{Ambient, Config, Thermal},
-    idle::Presence,
-    surroundings::Surroundings,
+    limits::{idle::Presence, surroundings::Surroundings},
 };
 
 /// A smaller change in the ambient share is noise, and is ignored.

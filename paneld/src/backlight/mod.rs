@@ -5,6 +5,7 @@
 mod curve;
 mod dimmer;
 mod hours;
+pub mod keys;
 mod limits;
 mod restore;
 mod switch;
@@ -16,8 +17,8 @@ pub use switch::Switch;
 use crate::{
     config::Config,
     hardware::{Dimming, Hardware, Status},
+    limits::surroundings::Surroundings,
     store::{Settings, State},
-    surroundings::Surroundings,
 };
 use dimmer::{Dimmer, Next};
 use hours::Hours;

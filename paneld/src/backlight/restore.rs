@@ -6,8 +6,8 @@ use super::dimmer::{Dimmer, Limits, GENTLE};
 use crate::{
     config::Config,
     hardware::{Description, Scale},
+    limits::surroundings::Surroundings,
     store::State,
-    surroundings::Surroundings,
 };
 use std::{fs, time::Duration};
 use tokio::time::Instant;

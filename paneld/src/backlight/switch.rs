@@ -2,7 +2,7 @@
 
 //! Decides when the schedule and idleness switch the light. Between their edges, it is left alone.
 
-use crate::{idle::Presence, surroundings::Surroundings};
+use crate::limits::{idle::Presence, surroundings::Surroundings};
 use serde::{Deserialize, Serialize};
 
 /// It is saved, so that a restart of the daemon undoes no manual change and strands no dark sign.
@@ -58,7 +58,7 @@ impl Switch {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::schedule::Period;
+    use crate::limits::schedule::Period;
 
     #[test]
     fn a_manual_change_holds_until_the_next_edge_and_input_ends_only_idleness() {

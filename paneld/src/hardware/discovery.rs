@@ -3,7 +3,7 @@
 //! Finds panels and input devices through udev, now and as they come.
 
 use super::{sysfs::SysfsPanel, Hardware};
-use crate::readable::Source;
+use crate::wait::readable::Source;
 use std::{io, path::PathBuf, sync::Arc};
 use udev::{Device, Enumerator, EventType, MonitorBuilder, MonitorSocket};
 

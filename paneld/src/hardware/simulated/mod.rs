@@ -5,7 +5,7 @@
 mod vcom;
 
 use super::{pinned_duty, Description, Dimming, Hardware, Scale, Status, Supported, VcomChip};
-use crate::{timers::sleep_until, versioned};
+use crate::{store::versioned, wait::timers::sleep_until};
 use anyhow::{Context, Result};
 use nix::errno::Errno;
 use panel_spec::{

@@ -3,7 +3,7 @@
 //! The simulated Vcom chip. Its memory is a file, so that it outlasts the daemon as a real one
 //! does.
 
-use crate::versioned;
+use crate::store::versioned;
 use std::{io, path::PathBuf, time::Duration};
 use vcom_model::Chip;
 

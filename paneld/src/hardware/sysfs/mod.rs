@@ -6,7 +6,7 @@ mod attribute;
 mod i2c;
 
 use super::{pinned_duty, Description, Dimming, Hardware, Scale, Status, Supported, VcomChip};
-use crate::readable::Source;
+use crate::wait::readable::Source;
 use attribute::Attribute;
 use nix::sys::epoll::{Epoll, EpollCreateFlags, EpollEvent, EpollFlags};
 use panel_spec::{panels, sequencer::Service, Panel};

@@ -8,15 +8,15 @@ mod burn_in;
 mod local_dimming;
 mod panel;
 mod stereo;
+pub mod throttle;
 mod vcom;
 
 pub use announcer::Announcer;
 
 use crate::{
     access::Action,
-    announced::Property,
     call_error::{CallError, Result},
-    panel::Panel,
+    panel::{announced::Property, Panel},
 };
 use std::{future::Future, ops::RangeInclusive};
 use zbus::{

@@ -31,7 +31,7 @@ pub enum Bank {
 
 const BANKS: [(Bank, &str); 2] = [(Bank::Flat, "2d"), (Bank::Stereo, "3d")];
 
-/// The methods that take the hardware block, and run as jobs of [`crate::tcon::Tcon`].
+/// The methods that take the hardware block, and run as jobs of [`crate::tcon::jobs::Tcon`].
 pub struct Vcom {
     chip: VcomChip,
     ledger: Ledger,

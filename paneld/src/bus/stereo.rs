@@ -3,7 +3,7 @@
 //! `org.paneld.Stereo1`.
 
 use super::write_property;
-use crate::{access::Action, call_error::Result, panel::Panel, stereo::Stereo};
+use crate::{access::Action, call_error::Result, panel::Panel, tcon::stereo::Stereo};
 use std::sync::{atomic::Ordering::Relaxed, Arc};
 use zbus::{interface, message::Header, object_server::Interface, zvariant::Value};
 

@@ -4,7 +4,7 @@
 
 use crate::{
     config::{Ambient, Config, Thermal},
-    surroundings::Surroundings,
+    limits::surroundings::Surroundings,
 };
 use anyhow::{anyhow, Result};
 use paneld_common::sensor::{self, find};

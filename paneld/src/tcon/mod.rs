@@ -2,16 +2,17 @@
 
 //! The T-con's functions that one panel has, and what they do as it powers up or changes mode.
 
+pub mod jobs;
+pub mod local_dimming;
+pub mod stereo;
+pub mod vcom;
+
 use crate::{
     call_error::Result,
     hardware::{Dimming, Hardware, Status},
-    local_dimming::LocalDimming,
-    shared::Shared,
-    stereo::Stereo,
-    store::{Settings, State},
-    tcon::Tcon,
-    vcom::Vcom,
-    versioned,
+    panel::shared::Shared,
+    store::{versioned, Settings, State},
+    tcon::{jobs::Tcon, local_dimming::LocalDimming, stereo::Stereo, vcom::Vcom},
 };
 use paneld_common::lock;
 use std::sync::{Arc, Mutex};

@@ -2,21 +2,22 @@
 
 //! The daemon's life: start-up, the watchdog, devices that come and go, and the exit.
 
+mod registry;
+mod task;
+
 use crate::{
     access::Access,
+    backlight::keys::Keys,
+    bus::throttle,
     config::Config,
     hardware::{
         discovery::{Discovery, Event},
         simulated::SimulatedPanel,
     },
-    idle::Idle,
-    keys::Keys,
-    registry::Registry,
-    schedule, sensors,
-    shared::Shared,
-    surroundings::Surroundings,
-    throttle,
-    timers::Heartbeat,
+    limits::{idle::Idle, schedule, sensors, surroundings::Surroundings},
+    panel::shared::Shared,
+    service::registry::Registry,
+    wait::timers::Heartbeat,
     Options,
 };
 use anyhow::{bail, Context, Result};

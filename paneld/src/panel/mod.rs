@@ -2,9 +2,16 @@
 
 //! One panel, as the D-Bus interfaces and its task share it.
 
+pub mod announced;
+pub mod shared;
+
 use crate::{
-    announced::Announced, backlight::Backlight, hardware::Hardware, shared::Shared, store::State,
-    surroundings::Surroundings, tcon_features::TconFeatures,
+    backlight::Backlight,
+    hardware::Hardware,
+    limits::surroundings::Surroundings,
+    panel::{announced::Announced, shared::Shared},
+    store::State,
+    tcon::TconFeatures,
 };
 use anyhow::Result;
 use std::sync::Arc;

@@ -2,7 +2,11 @@
 
 //! The weekly schedule, in local time.
 
-use crate::{config::Entry, idle::Idle, surroundings::Surroundings, timers::WallClock};
+use crate::{
+    config::Entry,
+    limits::{idle::Idle, surroundings::Surroundings},
+    wait::timers::WallClock,
+};
 use jiff::{tz::TimeZone, Timestamp, ToSpan};
 use std::{io, sync::Arc};
 use tokio::{sync::watch, task::JoinSet};

@@ -3,7 +3,7 @@
 //! The record of a chip's burns, and of the calibrations that are kept on disk.
 
 use super::Bank;
-use crate::{call_error::Result, versioned};
+use crate::{call_error::Result, store::versioned};
 use paneld_interfaces::Error;
 use serde::{Deserialize, Serialize};
 use std::{collections::BTreeMap, io, path::PathBuf};

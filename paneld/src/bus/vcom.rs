@@ -7,7 +7,7 @@ use crate::{
     call_error::Result,
     hardware::Hardware,
     panel::Panel,
-    vcom::{Bank, Vcom},
+    tcon::vcom::{Bank, Vcom},
 };
 use std::sync::Arc;
 use zbus::{interface, message::Header};

@@ -5,7 +5,7 @@
 use crate::{
     backlight::{Backlight, Change},
     config::{self, Config},
-    idle::Idle,
+    limits::idle::Idle,
 };
 use evdev::{Device, EventStream, EventSummary, EventType, KeyCode, PropType};
 use std::{collections::HashMap, io, path::PathBuf, sync::Arc, time::Duration};

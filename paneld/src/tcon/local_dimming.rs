@@ -14,7 +14,7 @@ use std::sync::{
 };
 use zbus::fdo;
 
-/// The methods that take the hardware block, and run as jobs of [`crate::tcon::Tcon`].
+/// The methods that take the hardware block, and run as jobs of [`crate::tcon::jobs::Tcon`].
 pub struct LocalDimming {
     /// What was last asked for. Until then the driver's default holds.
     chosen: Mutex<Option<bool>>,

@@ -3,13 +3,12 @@
 //! One panel's task: it runs fades, follows the hardware and the sensors, announces and saves.
 
 use crate::{
+    bus::Announcer,
     hardware::{Hardware, Status},
-    interfaces::Announcer,
-    panel::Panel,
-    shared::Shared,
+    limits::surroundings::Surroundings,
+    panel::{shared::Shared, Panel},
     store::Store,
-    surroundings::Surroundings,
-    timers::sleep_until,
+    wait::timers::sleep_until,
 };
 use anyhow::Result;
 use std::sync::Arc;

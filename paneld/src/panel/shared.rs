@@ -2,7 +2,11 @@
 
 //! What all panels have in common.
 
-use crate::{access::Access, config::Config, idle::Idle, surroundings::Surroundings};
+use crate::{
+    access::Access,
+    config::Config,
+    limits::{idle::Idle, surroundings::Surroundings},
+};
 use paneld_common::lock;
 use std::{
     path::PathBuf,

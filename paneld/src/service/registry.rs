@@ -2,7 +2,9 @@
 
 //! The panels that are there, and their numbers on the bus.
 
-use crate::{hardware::Hardware, keys::Press, shared::Shared, task::Task};
+use crate::{
+    backlight::keys::Press, hardware::Hardware, panel::shared::Shared, service::task::Task,
+};
 use paneld_interfaces::ROOT;
 use std::{
     collections::HashMap,

@@ -2,7 +2,7 @@
 
 //! Times that a task can wait for.
 
-use crate::readable::Source;
+use crate::wait::readable::Source;
 use nix::sys::{
     time::TimeSpec,
     timerfd::{ClockId, Expiration, TimerFd, TimerFlags, TimerSetTimeFlags},

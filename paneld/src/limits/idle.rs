@@ -2,7 +2,7 @@
 
 //! Tells how long ago anyone last touched the sign.
 
-use crate::{config, surroundings::Surroundings, timers::sleep_until};
+use crate::{config, limits::surroundings::Surroundings, wait::timers::sleep_until};
 use paneld_common::lock;
 use std::{
     sync::{Arc, Mutex},

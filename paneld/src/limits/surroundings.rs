@@ -2,7 +2,7 @@
 
 //! All that bears on the light, beside what was asked for.
 
-use crate::{idle::Presence, schedule::Period};
+use crate::limits::{idle::Presence, schedule::Period};
 use tokio::sync::watch;
 
 #[derive(Clone, Copy, Default, PartialEq)]

@@ -6,8 +6,8 @@ use super::write_property;
 use crate::{
     call_error::{hardware_error, Result},
     hardware::Hardware,
-    local_dimming::LocalDimming,
     panel::Panel,
+    tcon::local_dimming::LocalDimming,
 };
 use std::sync::Arc;
 use zbus::{fdo, interface, message::Header, object_server::Interface, zvariant::Value};

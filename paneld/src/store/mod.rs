@@ -4,10 +4,9 @@
 //!
 //! A change is written once, a few seconds later, together with all that follows it in that time.
 
-use crate::{
-    backlight::{Stretch, Switch},
-    versioned,
-};
+pub mod versioned;
+
+use crate::backlight::{Stretch, Switch};
 use paneld_common::lock;
 use serde::{Deserialize, Serialize};
 use std::{

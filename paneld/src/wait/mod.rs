@@ -1,0 +1,6 @@
+// SPDX-License-Identifier: MIT OR GPL-2.0
+
+//! What a task can wait for.
+
+pub mod readable;
+pub mod timers;
