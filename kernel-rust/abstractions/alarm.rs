@@ -17,6 +17,12 @@ pub(crate) fn now() -> Duration {
     Duration::from_nanos(unsafe { bindings::ktime_get() }.unsigned_abs())
 }
 
+/// The time of day, in seconds since 1970.
+pub(crate) fn wall_clock() -> i64 {
+    // SAFETY: It has no preconditions.
+    unsafe { bindings::ktime_get_real_seconds() }
+}
+
 /// Calls a handler on a workqueue, while a [`Connection`] gives it a receiver.
 ///
 /// # Invariants

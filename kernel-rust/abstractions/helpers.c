@@ -27,6 +27,14 @@ void panel_tv_attribute_init(struct device_attribute *attr, const char *name, um
 	attr->store = store;
 }
 
+/* The caller holds ops_lock, and has seen operations, so their module has not gone. */
+struct module *panel_tv_backlight_get_module(struct backlight_device *bd)
+{
+	struct device_driver *driver = bd->dev.parent ? READ_ONCE(bd->dev.parent->driver) : NULL;
+
+	return driver && try_module_get(driver->owner) ? driver->owner : NULL;
+}
+
 bool panel_tv_backlight_is_blank(const struct backlight_device *bd)
 {
 	return backlight_is_blank(bd);
@@ -35,6 +43,11 @@ bool panel_tv_backlight_is_blank(const struct backlight_device *bd)
 void panel_tv_backlight_lock(struct backlight_device *bd)
 {
 	mutex_lock(&bd->ops_lock);
+}
+
+void panel_tv_backlight_put_module(struct module *module)
+{
+	module_put(module);
 }
 
 /* The caller holds ops_lock. A driver's own updates take only update_lock. */
@@ -58,6 +71,17 @@ int panel_tv_backlight_update_status(struct backlight_device *bd)
 void panel_tv_commit_put(struct drm_atomic_commit *commit)
 {
 	drm_atomic_commit_put(commit);
+}
+
+/* As a write of "off" or "detect" to the connector's status file does. */
+void panel_tv_connector_force(struct drm_connector *connector, bool off)
+{
+	struct drm_mode_config *config = &connector->dev->mode_config;
+
+	mutex_lock(&config->mutex);
+	connector->force = off ? DRM_FORCE_OFF : DRM_FORCE_UNSPECIFIED;
+	connector->funcs->fill_modes(connector, config->max_width, config->max_height);
+	mutex_unlock(&config->mutex);
 }
 
 struct drm_connector *panel_tv_connector_lookup(struct drm_device *drm, u32 id)

@@ -44,12 +44,15 @@ void panel_tv_attribute_init(struct device_attribute *attr, const char *name, um
 			     ssize_t (*show)(struct device *, struct device_attribute *, char *),
 			     ssize_t (*store)(struct device *, struct device_attribute *,
 					      const char *, size_t));
+struct module *panel_tv_backlight_get_module(struct backlight_device *bd);
 bool panel_tv_backlight_is_blank(const struct backlight_device *bd);
 void panel_tv_backlight_lock(struct backlight_device *bd);
+void panel_tv_backlight_put_module(struct module *module);
 void panel_tv_backlight_set_ops(struct backlight_device *bd, const struct backlight_ops *ops);
 void panel_tv_backlight_unlock(struct backlight_device *bd);
 int panel_tv_backlight_update_status(struct backlight_device *bd);
 void panel_tv_commit_put(struct drm_atomic_commit *commit);
+void panel_tv_connector_force(struct drm_connector *connector, bool off);
 struct drm_connector *panel_tv_connector_lookup(struct drm_device *drm, u32 id);
 void panel_tv_connector_put(struct drm_connector *connector);
 bool panel_tv_device_link(struct device *consumer, struct device *supplier);

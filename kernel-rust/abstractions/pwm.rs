@@ -65,19 +65,27 @@ impl Pwm {
     /// At rest it stays enabled. A disabled channel has no defined level, and many go low, which is
     /// the active level of an inverted one.
     pub(crate) fn apply(&mut self, high: Option<u64>) -> Result {
-        self.set(high.unwrap_or(0), true)
+        self.set(high.unwrap_or(0), self.period(), true)
     }
 
     /// Disables a channel that is at rest, unless it is inverted. Some controllers refuse to
     /// suspend while one is enabled.
     pub(crate) fn suspend(&mut self) -> Result {
         let (.., inverted) = self.identity();
-        self.set(0, inverted)
+        self.set(0, self.period(), inverted)
     }
 
-    fn set(&mut self, duty_cycle: u64, enabled: bool) -> Result {
+    /// Rests it again after a sleep, in which its controller may have lost its registers.
+    pub(crate) fn resume(&mut self) -> Result {
+        // The core skips a state that has not changed. At rest, the period makes no difference.
+        let other = self.set(0, self.period().saturating_add(1), true);
+        self.apply(None).and(other)
+    }
+
+    fn set(&mut self, duty_cycle: u64, period: u64, enabled: bool) -> Result {
         let state = bindings::pwm_state {
             duty_cycle,
+            period,
             enabled,
             ..self.reference_state()
         };

@@ -3,15 +3,15 @@
 //! The panel's sysfs attributes, and its uevents.
 
 use crate::{
-    abstractions::sysfs::{Attribute, Show},
+    abstractions::sysfs::{Attribute, Show, Store},
     controller::Controller,
     signals,
     spec::{Duty, Mode},
 };
 use core::fmt::{self, Write};
-use kernel::{device::Device, prelude::*, sync::Arc};
+use kernel::{device::Device, prelude::*, str::kstrtobool_bytes, sync::Arc};
 
-const ATTRIBUTES: [(&CStr, Show<Controller>); 14] = [
+const ATTRIBUTES: [(&CStr, Show<Controller>); 15] = [
     (c"model", |it, out| {
         writeln!(out, "{}", it.config.board.panel.model)
     }),
@@ -38,6 +38,7 @@ const ATTRIBUTES: [(&CStr, Show<Controller>); 14] = [
     (c"power_ups", |it, out| {
         writeln!(out, "{}", it.lock().power_ups)
     }),
+    (c"faults", show_faults),
     (c"drm_card", |it, out| {
         let mut found = it.drm.card_and_connector().into_iter();
         found.try_for_each(|(card, _)| writeln!(out, "card{card}"))
@@ -48,34 +49,41 @@ const ATTRIBUTES: [(&CStr, Show<Controller>); 14] = [
     }),
 ];
 
+const WRITABLE: [(&CStr, Show<Controller>, Store<Controller>); 2] = [
+    (
+        c"retry",
+        |it, out| writeln!(out, "{}", it.lock().seconds_to_wait()),
+        |it, text| (text == "1").then(|| it.retry()).ok_or(EINVAL),
+    ),
+    (
+        c"standby",
+        |it, out| writeln!(out, "{}", u8::from(it.status().standby)),
+        |it, text| kstrtobool_bytes(text.as_bytes()).map(|on| it.set_standby(on)),
+    ),
+];
+
 pub(crate) fn create(
     device: &Device,
     controller: &Arc<Controller>,
 ) -> Result<KVec<Attribute<Controller>>> {
     let mut attributes = KVec::new();
-    for (name, show) in ATTRIBUTES {
-        attributes.push(
-            Attribute::new(device, name, controller.clone(), show, None)?,
-            GFP_KERNEL,
-        )?;
+    let readable = ATTRIBUTES.iter().map(|&(name, show)| (name, show, None));
+    let writable = WRITABLE
+        .iter()
+        .map(|&(name, show, store)| (name, show, Some(store)));
+    for (name, show, store) in Iterator::chain(readable, writable) {
+        let attribute = Attribute::new(device, name, controller.clone(), show, store)?;
+        attributes.push(attribute, GFP_KERNEL)?;
     }
-    let retry = Attribute::new(
-        device,
-        c"retry",
-        controller.clone(),
-        show_retry,
-        Some(store_retry),
-    )?;
-    attributes.push(retry, GFP_KERNEL)?;
     Ok(attributes)
 }
 
-fn show_retry(controller: &Controller, out: &mut dyn Write) -> fmt::Result {
-    writeln!(out, "{}", controller.lock().seconds_to_wait())
-}
-
-fn store_retry(controller: &Controller, text: &str) -> Result {
-    (text == "1").then(|| controller.retry()).ok_or(EINVAL)
+fn show_faults(controller: &Controller, out: &mut dyn Write) -> fmt::Result {
+    let running = controller.lock();
+    match running.sequencer.failures() {
+        Some((count, last)) => writeln!(out, "{count} {} {}", last.name(), running.fault_time),
+        None => writeln!(out, "0"),
+    }
 }
 
 fn show_modes(modes: &[Mode], out: &mut dyn Write) -> fmt::Result {

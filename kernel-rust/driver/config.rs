@@ -15,6 +15,8 @@ use crate::{
 use kernel::{device::Device, prelude::*, str::CString};
 
 const LANES: &CStr = c"innolux,lanes";
+const CLOCKS: &CStr = c"innolux,pixel-clocks-khz";
+const MOST_CLOCKS: usize = 16;
 const DATA_MAPPING: &CStr = c"data-mapping";
 const LD_EN_TIED_LOW: &CStr = c"innolux,ld-en-tied-low";
 const ROTATION: &CStr = c"rotation";
@@ -36,6 +38,8 @@ pub(crate) struct Config {
     pub(crate) modes: KVec<Mode>,
     /// The modes that need no pin or command of their own, for the bare panel.
     pub(crate) plain_modes: KVec<Mode>,
+    /// The only pixel clocks that the board can make, in kHz. It is empty if any will do.
+    clocks: KVec<u32>,
     sellvds_high: bool,
 }
 
@@ -49,7 +53,8 @@ impl Config {
         config.plain_modes =
             config.solve(|index, row| !row.stereo && !config.commands.has_own(index))?;
         let preferred = config.modes.iter().find(|mode| mode.preferred);
-        let edid = panel.edid(&preferred.ok_or(EINVAL)?.timing);
+        let refuse = || node.refuse(CLOCKS, "must have the clock of the preferred mode");
+        let edid = panel.edid(&preferred.ok_or_else(refuse)?.timing);
         config
             .info
             .edid
@@ -87,6 +92,7 @@ impl Config {
             handover_restarts_video: node.has(c"innolux,handover-restarts-video"),
             modes: KVec::new(),
             plain_modes: KVec::new(),
+            clocks: node.array(CLOCKS, MOST_CLOCKS)?,
             sellvds_high: mapping.is_some_and(|it| panel.sellvds_for(it)),
         };
         Ok(KBox::new(config, GFP_KERNEL)?)
@@ -104,11 +110,17 @@ impl Config {
         }
     }
 
+    pub(crate) fn has_clock(&self, khz: u32) -> bool {
+        self.clocks.is_empty() || self.clocks.contains(&khz)
+    }
+
     fn solve(&self, usable: impl Fn(usize, &Row) -> bool) -> Result<KVec<Mode>> {
         let mut modes = KVec::new();
         let usable = |index, row: &Row| row.lanes <= self.lanes && usable(index, row);
         for mode in self.board.panel.modes_where(usable) {
-            modes.push(mode, GFP_KERNEL)?;
+            if self.has_clock(mode.timing.clock_khz) {
+                modes.push(mode, GFP_KERNEL)?;
+            }
         }
         Ok(modes)
     }

@@ -47,8 +47,8 @@ pub(crate) struct Controller {
     pub(crate) drm: Arc<drm::Panel>,
     /// Rings when a delay ends or a status pin changes.
     pub(crate) steps: Arc<Alarm<Self>>,
-    /// Rings when a fault, or the end of its wait, needs the display controller. Its handler waits
-    /// for `steps`.
+    /// Rings when a fault, the end of its wait or standby needs the display controller. Its handler
+    /// waits for `steps`.
     pub(crate) recovery: Arc<Alarm<Self>>,
     /// Rings when a command is due on `bus`.
     pub(crate) sender: Arc<Alarm<Self>>,
@@ -74,6 +74,10 @@ pub(crate) struct Running {
     pub(crate) paused_output: bool,
     /// We turned the pipeline off after a fault, or kept it off, and owe it a try after the wait.
     pub(crate) owes_output: bool,
+    /// The connector has been forced off for standby.
+    pub(crate) unplugged: bool,
+    /// When the last fault came, in seconds since 1970.
+    pub(crate) fault_time: i64,
     /// What became of the last command that we sent.
     pub(crate) last_command: Result,
     /// How often Vcc has come on. The T-con forgets what it was told each time.
@@ -96,6 +100,7 @@ impl Running {
             duty: outputs.pwm.filter(|_| outputs.light),
             mode: self.mode,
             local_dimming: self.controls.local_dimming || board.local_dimming_always_on,
+            standby: self.controls.standby,
             burn_in: outputs.options.has(Pin::BurnIn),
         }
     }
@@ -144,6 +149,8 @@ impl Controller {
             handover: Handover::new(adopted),
             paused_output: false,
             owes_output: false,
+            unplugged: false,
+            fault_time: 0,
             last_command: Ok(()),
             power_ups: 0,
             idle: false,
@@ -245,6 +252,7 @@ impl Controller {
         let mut result = Ok(());
         let (controls, held_dark) = (running.controls, running.handover.is_dark());
         controls.apply_to(&mut running.sequencer, &config.board, held_dark);
+        let failures = running.sequencer.failures();
         let wake = running
             .sequencer
             .run(&config.board, running.inputs, alarm::now, |action| {
@@ -272,6 +280,9 @@ impl Controller {
                 }
                 Some(done.is_ok())
             });
+        if running.sequencer.failures() != failures {
+            running.fault_time = alarm::wall_clock();
+        }
         running.idle = wake.is_none() && running.sequencer.on_bus().is_none();
         let polls = running.sequencer.outputs().vcc && running.hardware.needs_polling();
         let poll = polls.then(|| running.sensed.saturating_add(POLL_PERIOD));

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! What user space has asked of the light.
+//! What user space has asked of the panel.
 
 use crate::{
     config::Config,
@@ -19,6 +19,7 @@ pub(crate) struct Controls {
     pub(crate) local_dimming: bool,
     /// The system is going down or to sleep.
     pub(crate) inhibited: bool,
+    pub(crate) standby: bool,
 }
 
 impl Controls {
@@ -39,11 +40,13 @@ impl Controls {
                 false => board.panel.starts_with_local_dimming(),
             },
             inhibited: false,
+            standby: false,
         }
     }
 
     pub(crate) fn apply_to(&self, sequencer: &mut Sequencer, board: &Board, held_dark: bool) {
-        let lit = self.brightness > 0 && !self.blanked && !self.inhibited && !held_dark;
+        let held_dark = held_dark || self.inhibited || self.standby;
+        let lit = self.brightness > 0 && !self.blanked && !held_dark;
         sequencer.set_backlight(lit, Duty::from_hundredths(self.brightness));
         sequencer.set_local_dimming(board, self.local_dimming);
     }

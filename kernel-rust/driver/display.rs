@@ -32,6 +32,10 @@ impl drm::Operations for Controller {
 
     fn get_modes(&self, connector: &mut Connector) {
         self.hand_over_at_connector_probe();
+        let unplugged = self.lock().unplugged;
+        if unplugged && self.drm.has_connector() {
+            return connector.force_off();
+        }
         let modes = match self.drm.is_bridged() {
             true => &self.config.modes,
             false => &self.config.plain_modes,
@@ -51,7 +55,16 @@ impl drm::Operations for Controller {
     }
 
     fn accepts(&self, mode: DisplayMode) -> bool {
-        self.check(mode).is_ok()
+        let Ok(Mode { timing, .. }) = self.check(mode) else {
+            return false;
+        };
+        // Only here is the clock the one that was asked for, before any driver has adjusted it.
+        let has_clock = self.config.has_clock(timing.clock_khz);
+        if !has_clock {
+            let why = "its clock is not among innolux,pixel-clocks-khz";
+            log::warn_ratelimited(&self.device, format_args!("refused {timing}: {why}"));
+        }
+        has_clock
     }
 
     fn check_modeset(&self) -> Result {
@@ -83,7 +96,7 @@ impl drm::Operations for Controller {
         let mut running = self.lock();
         self.note_video(&mut running, true);
         self.request(&mut running, Sequencer::video_started);
-        if running.handover.needs_restart() {
+        if running.handover.needs_restart() || running.is_standby_due() {
             self.recovery.ring();
         }
     }

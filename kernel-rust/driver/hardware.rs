@@ -177,7 +177,7 @@ impl<T: Send + Sync> Hardware<T> {
     /// Puts it out again, as its controller may have lost its state.
     pub(crate) fn resume(&mut self) -> Result {
         match &mut self.light {
-            Light::Converter { pwm, .. } => pwm.apply(None),
+            Light::Converter { pwm, .. } => pwm.resume(),
             Light::Board(gate) => gate.set_open(false),
         }
     }

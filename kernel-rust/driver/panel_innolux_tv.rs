@@ -8,7 +8,7 @@
 //! Limitations:
 //! - A display controller that attaches to the panel, not to the `tcon` bridge, never asks it about
 //!   a mode. An illegal one then reaches the panel, which stays dark and has it stopped. Nor can
-//!   such a panel refuse a modeset during the wait after a fault: it gets Vcc, and stays dark.
+//!   such a panel refuse a modeset in standby or after a fault: it gets Vcc, and stays dark.
 //! - DRM starts video even if Vcc could not be switched on. The driver stops it again at once.
 //! - The transmitter must send video only between the panel's prepare and unprepare.
 //!   DRM runs the CRTC for longer than the panel is powered.
@@ -42,6 +42,7 @@ mod signals;
 #[path = "../spec/src/spec.rs"]
 pub mod spec;
 mod splash;
+mod standby;
 mod status;
 mod supply;
 mod system;

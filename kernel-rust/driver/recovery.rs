@@ -7,7 +7,7 @@ use crate::{
     controller::{Controller, Running},
     spec::sequencer::Recovery,
 };
-use core::{cell::Cell, time::Duration};
+use core::{cell::Cell, fmt::Arguments, time::Duration};
 use kernel::prelude::*;
 
 impl Running {
@@ -15,8 +15,9 @@ impl Running {
         self.sequencer.recovery().is_some() || self.is_output_due()
     }
 
-    fn is_output_due(&self) -> bool {
-        self.owes_output && self.sequencer.wait_end().is_none() && !self.controls.inhibited
+    pub(crate) fn is_output_due(&self) -> bool {
+        let is_held = self.controls.inhibited || self.controls.standby || self.unplugged;
+        self.owes_output && self.sequencer.wait_end().is_none() && !is_held
     }
 
     /// The seconds until the wait after a fault ends, rounded up. It is 0 if there is no wait.
@@ -30,6 +31,7 @@ impl Running {
 
 impl Controller {
     pub(crate) fn recover(&self) {
+        self.carry_out_standby();
         if !self.end_lost_handover() {
             self.restart_or_stop_output();
             self.restore_output();
@@ -43,25 +45,29 @@ impl Controller {
         self.sense_and_advance(&mut running);
     }
 
-    /// Fails a modeset that would cost a faulty panel another power-up. The output is turned on,
-    /// or its client asked for a mode, when the wait ends.
+    /// Fails a modeset in standby, or one that would cost a faulty panel another power-up. The
+    /// output is turned on afterwards, or its client asked for a mode.
     pub(crate) fn admit_modeset(&self) -> Result {
         let mut running = self.lock();
-        if !running.sequencer.refuses_power_up() {
-            return Ok(());
+        let refuse = |why: Arguments<'_>| {
+            log::warn_ratelimited(&self.device, format_args!("refused a modeset: {why}"))
+        };
+        let seconds = running.seconds_to_wait();
+        match (
+            running.is_standby_due(),
+            running.sequencer.refuses_power_up(),
+        ) {
+            (true, _) => refuse(format_args!("the panel is in standby")),
+            (_, true) => refuse(format_args!("the wait after a fault has {seconds} s left")),
+            _ => return Ok(()),
         }
         running.owes_output = true;
-        let seconds = running.seconds_to_wait();
-        log::warn_ratelimited(
-            &self.device,
-            format_args!("refused a modeset: the wait after a fault has {seconds} s left"),
-        );
         Err(EBUSY)
     }
 
     fn restart_or_stop_output(&self) {
         let gave_up = Cell::new(false);
-        let changed = self.drm.change(|| {
+        let changed = self.drm.change(|_| {
             let mut running = self.lock();
             let recovery = running.sequencer.recovery();
             let retrying = recovery == Some(Recovery::Restart);
@@ -90,7 +96,7 @@ impl Controller {
         }
         let restored = self
             .drm
-            .change(|| is_due().then_some(Change::SetActive(true)));
+            .change(|_| is_due().then_some(Change::SetActive(true)));
         self.report("restore the output", restored);
 
         // No power-up followed, so the client has given its mode up. An event makes it set one.

@@ -22,6 +22,7 @@ pub(crate) struct Status {
     pub(crate) duty: Option<Duty>,
     pub(crate) mode: Option<Mode>,
     pub(crate) local_dimming: bool,
+    pub(crate) standby: bool,
     pub(crate) burn_in: bool,
 }
 
@@ -40,6 +41,7 @@ impl Status {
             (c"duty", self.duty != before.duty),
             (c"mode", self.mode != before.mode),
             (c"local_dimming", self.local_dimming != before.local_dimming),
+            (c"standby", self.standby != before.standby),
             (c"burn_in", self.burn_in != before.burn_in),
         ];
         for (name, _) in changes.into_iter().filter(|(_, changed)| *changed) {

@@ -15,7 +15,7 @@ impl Controller {
         if !has_video() {
             return false;
         }
-        let stopped = self.drm.change(|| Some(Change::SetActive(false)));
+        let stopped = self.drm.change(|_| Some(Change::SetActive(false)));
         self.report("stop video", stopped);
         !has_video()
     }
@@ -24,7 +24,7 @@ impl Controller {
     pub(crate) fn stop_video_for_good(&self) {
         self.lock().controls.inhibited = true;
         // This only waits for a commit of ours that is under way.
-        let _ = self.drm.change(|| None);
+        let _ = self.drm.change(|_| None);
         self.stop_leftover_video();
     }
 
@@ -57,7 +57,7 @@ impl Controller {
             core::mem::take(&mut running.paused_output)
         };
         if paused {
-            let started = self.drm.change(|| Some(Change::SetActive(true)));
+            let started = self.drm.change(|_| Some(Change::SetActive(true)));
             self.report("restart video", started);
         }
         self.step();

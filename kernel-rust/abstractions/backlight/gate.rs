@@ -22,10 +22,13 @@ use kernel::{
 ///
 /// # Invariants
 ///
-/// This owns a reference to the device. Until that is unregistered, its operations are `filter`.
+/// This owns a reference to the device, and one to its driver's `module` unless that is null. Until
+/// the device is unregistered, its operations are `filter`.
 pub(crate) struct Gate {
     device: NonNull<bindings::backlight_device>,
     filter: Pin<KBox<Filter>>,
+    /// Unloading it would unbind the panel and its display controller, even under an open card.
+    module: *mut bindings::module,
 }
 
 #[repr(C)]
@@ -47,11 +50,20 @@ impl Gate {
         let found = from_err_ptr(unsafe { bindings::devm_of_find_backlight(raw_device(device)) })?;
         let device = NonNull::new(found).ok_or(ENOENT)?;
         // SAFETY: Devres keeps the device valid, and the lock its operations.
-        let filter = unsafe { locked(found, || Filter::install(found)) }?;
+        let (filter, module) = unsafe {
+            locked(found, || {
+                let filter = Filter::install(found);
+                filter.map(|it| (it, bindings::panel_tv_backlight_get_module(found)))
+            })
+        }?;
         // SAFETY: As above.
         // INVARIANT: This takes a reference of our own, which does not end at unbind.
         unsafe { bindings::get_device(&raw mut (*found).dev) };
-        Ok(Self { device, filter })
+        Ok(Self {
+            device,
+            filter,
+            module,
+        })
     }
 
     /// The class device.
@@ -113,6 +125,7 @@ impl Drop for Gate {
                 }
             });
             bindings::put_device(raw_device(self.device()));
+            bindings::panel_tv_backlight_put_module(self.module);
         }
     }
 }

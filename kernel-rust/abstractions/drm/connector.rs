@@ -81,6 +81,15 @@ impl Connector {
         }
     }
 
+    /// Ends this probe, and each later one, with the connector disconnected.
+    pub(crate) fn force_off(&mut self) {
+        // SAFETY: By the type invariants, this thread holds the mutex that guards both fields.
+        unsafe {
+            (*self.raw).force = bindings::drm_connector_force_DRM_FORCE_OFF;
+            (*self.raw).status = bindings::drm_connector_status_connector_status_disconnected;
+        }
+    }
+
     pub(crate) fn add_mode(&mut self, timing: &Timing, syncs: Syncs, preferred: bool) -> Result {
         // SAFETY: The connector is valid by the type invariants. The new mode is ours alone.
         let new = unsafe { bindings::drm_mode_create((*self.raw).dev).as_mut() }.ok_or(ENOMEM)?;

@@ -31,10 +31,11 @@ impl Panel {
         Some((unsafe { (*(*consumers.drm).primary).index }, id))
     }
 
-    /// Makes the change that `decide` returns, which it calls with other modesets locked out.
+    /// Makes the change that `decide` returns, which it calls with other modesets locked out. That
+    /// is told whether the pipeline is on, or about to be.
     ///
     /// The commit calls the panel's callbacks, so the caller must hold no lock that they take.
-    pub(crate) fn change(&self, decide: impl Fn() -> Option<Change>) -> Result {
+    pub(crate) fn change(&self, decide: impl Fn(bool) -> Option<Change>) -> Result {
         let _committing = self.committing.lock();
         let mut locks = MaybeUninit::<bindings::drm_modeset_acquire_ctx>::uninit();
         let locks = locks.as_mut_ptr();
@@ -44,7 +45,8 @@ impl Panel {
             let commit = || {
                 to_result(bindings::drm_modeset_lock_all_ctx((*connector).dev, locks))?;
                 let crtc = (*(*connector).state).crtc;
-                to_result(match (!crtc.is_null()).then(&decide).flatten() {
+                let change = (!crtc.is_null()).then(|| decide((*(*crtc).state).active));
+                to_result(match change.flatten() {
                     None => 0,
                     Some(Change::Restart) => bindings::drm_atomic_helper_reset_crtc(crtc, locks),
                     Some(Change::SetActive(on)) => return set_active(connector, crtc, on, locks),
@@ -71,6 +73,35 @@ impl Panel {
     /// returns. So the caller must hold no lock that the panel's callbacks take.
     pub(crate) fn ask_for_mode(&self) -> Result {
         self.send_hotplug(true)
+    }
+
+    /// Has the connector reported as disconnected, or ends that. No client is told yet.
+    ///
+    /// It probes the connector, so the caller must hold no lock that the panel's callbacks take.
+    pub(crate) fn force_off(&self, off: bool) -> Result {
+        let _committing = self.committing.lock();
+        // SAFETY: `committing` keeps the connector valid. No lock of DRM's is held.
+        self.with_connector(|connector| unsafe {
+            bindings::panel_tv_connector_force(connector, off)
+        })
+    }
+
+    /// As [`Self::ask_for_mode`], with `link-status` as it is. It asks first whether that is
+    /// still `wanted`, with our other changes locked out.
+    pub(crate) fn announce_connector(&self, wanted: impl Fn() -> bool) -> Result {
+        let _committing = self.committing.lock();
+        if !wanted() {
+            return Ok(());
+        }
+        // SAFETY: As in `force_off`.
+        self.with_connector(|connector| unsafe {
+            bindings::drm_kms_helper_connector_hotplug_event(connector)
+        })
+    }
+
+    /// Whether the functions above can reach the connector.
+    pub(crate) fn has_connector(&self) -> bool {
+        self.with_connector(|_| ()).is_ok()
     }
 
     fn send_hotplug(&self, to_console: bool) -> Result {

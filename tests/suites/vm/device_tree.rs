@@ -125,6 +125,11 @@ const BAD_NODES: &[(&str, &str, &str)] = &[
         "innolux,dimming-command = [61 01 20]; innolux,dimming-range = <7 7>;",
         "innolux,dimming-range must be two different levels",
     ),
+    (
+        "v400dj1-ks5",
+        "innolux,pixel-clocks-khz = <148500>;",
+        "innolux,pixel-clocks-khz must have the clock of the preferred mode",
+    ),
     ("v400dj1-ks5", "", "vbl-supply is missing"),
     ("v400dj1-ks5", "vbl-supply = <&vbl>;", "pwms is missing"),
     (
@@ -275,4 +280,20 @@ fn a_board_can_wire_less_and_wait_longer() -> Result<()> {
         ],
     );
     Ok(())
+}
+
+#[test]
+fn a_board_can_leave_out_the_clocks_that_it_cannot_make() -> Result<()> {
+    let (panel, source) = (
+        &V580HK1_LE6,
+        "&panel { innolux,pixel-clocks-khz = <297000>; };",
+    );
+    let tv = &mut Tv::boot(Board::driver_only(panel).with_source(source))?;
+    let timings = panel.modes().map(|mode| mode.timing);
+    let (kept, others): (Vec<_>, Vec<_>) = timings.partition(|it| it.clock_khz == 297_000);
+    assert_eq!(tv.display().probe()?.modes.len(), kept.len());
+    let refusal = tv.display().set_mode(others[0]).unwrap_err();
+    assert_eq!(refusal.downcast::<Errno>()?, Errno::EINVAL);
+    assert_contains(&tv.sh("dmesg")?, "is not among innolux,pixel-clocks-khz");
+    light(tv, preferred(panel))
 }

@@ -38,7 +38,10 @@ fn a_backlight_driver_that_ignores_blanking_is_gated_too() -> Result<()> {
         .wait_until("the LEDs are on", |it| it.level(Line::Blon))?;
     turn_off(tv)?;
     assert_eq!(tv.sh("cat $(backlight)/brightness")?, "100");
+    // Unloading it would unbind the display controller, whose card may be open.
+    assert_refused(tv, "rmmod sky81452_backlight", "in use");
     assert_unharmed(tv, &[Rule::VideoToLight, Rule::LightOffToVideoOff]);
+    tv.sh("echo panel >$DRIVERS/panel_innolux_tv/unbind; holds /sys/module/sky81452_backlight/refcnt 0")?;
     Ok(())
 }
 
@@ -53,5 +56,14 @@ fn an_inverted_pwm_rests_at_its_inactive_level() -> Result<()> {
     let model = tv.panel().model();
     assert!(model.is_off(), "{model:?}");
     assert_eq!(model.count(Line::PwmRun, true), 1);
+
+    // A controller that has lost its registers in the sleep must be written again.
+    tv.sh(
+        "echo panel >$DRIVERS/panel_innolux_tv/bind; eventually has_card
+        echo 1 >/sys/module/virtual_pwm/parameters/forgets; suspend_briefly",
+    )?;
+    let model = tv.panel().model();
+    assert!(model.is_off(), "{model:?}");
+    assert_eq!(model.count(Line::PwmRun, true), 2);
     Ok(())
 }

@@ -16,6 +16,10 @@
 
 #include "compat.h"
 
+/* It loses its registers in a sleep, and so wakes disabled. */
+static bool forgets;
+module_param(forgets, bool, 0644);
+
 struct virtual_pwm {
 	struct pwm_chip *chip;
 	struct gpio_desc *running;
@@ -74,6 +78,16 @@ static const struct pwm_ops virtual_pwm_ops = {
 	.apply = virtual_pwm_apply,
 	.get_state = ANY_SHAPE(virtual_pwm_get_state),
 };
+
+static int virtual_pwm_resume(struct device *dev)
+{
+	struct virtual_pwm *virtual = dev_get_drvdata(dev);
+	struct pwm_state lost = { .polarity = virtual->state.polarity };
+
+	return forgets ? virtual_pwm_apply(virtual->chip, NULL, &lost) : 0;
+}
+
+static const struct dev_pm_ops virtual_pwm_pm = { .resume = virtual_pwm_resume };
 
 /* Tracepoints know a GPIO by a global number, which user space cannot find otherwise. */
 static ssize_t running_gpio_show(struct device *dev, struct device_attribute *attr, char *buf)
@@ -140,6 +154,7 @@ static struct platform_driver virtual_pwm_driver = {
 	.driver = {
 		.name = "virtual-pwm",
 		.of_match_table = virtual_pwm_ids,
+		.pm = &virtual_pwm_pm,
 		.dev_groups = virtual_pwm_groups,
 	},
 };

@@ -110,6 +110,14 @@ properties:
     minimum: 1
     maximum: 64
 
+  innolux,pixel-clocks-khz:
+    description:
+      The only pixel clocks that the board can make, for all lanes together. A mode with any other
+      is neither listed nor shown. The preferred mode's clock must be among them.
+    $ref: /schemas/types.yaml#/definitions/uint32-array
+    minItems: 1
+    maxItems: 16
+
   innolux,video-timeout-ms:
     description: The longest that the panel stays powered without video
     minimum: 100

@@ -28,6 +28,8 @@ pub(super) struct Budget {
     wait_end: Option<Duration>,
     /// A modeset has come during this wait, and got a power-up that stays dark.
     held: bool,
+    /// All failures ever, and the cause of the last.
+    history: Option<(u32, Fault)>,
 }
 
 impl Budget {
@@ -55,6 +57,11 @@ impl Sequencer {
     /// The present fault, or the last one while a retry has yet to show that it is over.
     pub fn fault(&self) -> Option<Fault> {
         self.fault.or(self.budget.cause)
+    }
+
+    /// How many power-ups have failed in all, and the cause of the last. It outlasts the fault.
+    pub fn failures(&self) -> Option<(u32, Fault)> {
+        self.budget.history
     }
 
     /// When the wait after a fault ends. Run the sequencer then, and restart any video that
@@ -133,6 +140,11 @@ impl Sequencer {
         budget.cause = Some(cause);
         budget.counted = true;
         budget.failures = budget.failures.saturating_add(1);
+        // A retry that was only cut short has shown no fault.
+        if self.fault.is_some() {
+            let (count, _) = budget.history.unwrap_or((0, cause));
+            budget.history = Some((count.saturating_add(1), cause));
+        }
 
         let gave_up = self.retries >= RETRIES && !cause.is_of_mode();
         if let Some(wait) = budget.long_wait().or(gave_up.then_some(SHORT_WAIT)) {
