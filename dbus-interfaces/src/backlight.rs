@@ -44,7 +44,8 @@ pub trait Backlight1 {
     #[zbus(property)]
     fn limit(&self) -> Result<f64>;
 
-    /// Why the light is not what was asked for: `heat`, `ambient`, `idle`, `3d` or `schedule`.
+    /// Why the light is not what was asked for: `heat`, `ambient`, `idle`, `3d`, `schedule`,
+    /// `standby` or `local-dimming`.
     #[zbus(property)]
     fn reasons(&self) -> Result<Vec<String>>;
 

@@ -5,6 +5,8 @@
 mod backlight;
 mod burn_in;
 mod error;
+mod health;
+mod idle;
 mod local_dimming;
 mod mode;
 mod panel;
@@ -14,6 +16,8 @@ mod vcom;
 pub use backlight::Backlight1Proxy;
 pub use burn_in::BurnIn1Proxy;
 pub use error::Error;
+pub use health::Health1Proxy;
+pub use idle::Idle1Proxy;
 pub use local_dimming::LocalDimming1Proxy;
 pub use mode::Mode;
 pub use panel::Panel1Proxy;

@@ -35,6 +35,12 @@ pub trait Panel1 {
     #[zbus(property(emits_changed_signal = "false"))]
     fn retry_seconds(&self) -> Result<u32>;
 
+    /// In standby Vcc is off, and the connector is reported as disconnected.
+    #[zbus(property)]
+    fn standby(&self) -> Result<bool>;
+    #[zbus(property)]
+    fn set_standby(&self, standby: bool) -> Result<()>;
+
     /// `down`, `absent`, `unlocked`, `locked` or `unknown`.
     #[zbus(property)]
     fn link(&self) -> Result<String>;

@@ -14,7 +14,7 @@
   <interface name="org.paneld.Backlight1">
     <!--
       Fades from the present level to target in ms, which is at most an hour. It returns after the
-      first write, or after 100 ms. If a later write fails, Brightness becomes the level reached.
+      first write, or after 100 ms. If a later write fails, Brightness stays where the fade was.
     -->
     <method name="Fade">
       <arg name="target" type="d" direction="in"/>
@@ -22,8 +22,8 @@
     </method>
 
     <!--
-      Moves the light by delta, from -100 to 100, and stops at 0 or 100. It starts from the light that
-      is seen: from where a fade has got to, and for a step down from any cap.
+      Moves the light by delta, from -100 to 100, and stops at 0 or 100. It starts from where a fade has
+      got to. A step down starts from any cap, unless the light is off or dimmed for idleness.
     -->
     <method name="Step">
       <arg name="delta" type="d" direction="in"/>
@@ -49,7 +49,10 @@
     -->
     <property name="Brightness" type="d" access="readwrite"/>
 
-    <!-- Whether the light is on whenever the panel is. The schedule and idleness switch it too. -->
+    <!--
+      Whether the light is on whenever the panel is. The schedule, idleness and heat switch it too.
+      Writing true ends idleness and standby, and fails with NotSupported while it is too hot.
+    -->
     <property name="Enabled" type="b" access="readwrite"/>
 
     <!--
@@ -61,7 +64,10 @@
     <!-- The thermal cap on the brightness, or 100. -->
     <property name="Limit" type="d" access="read"/>
 
-    <!-- Why the light is not what was asked for: any of heat, ambient, idle, 3d and schedule. -->
+    <!--
+      Why the light is not what was asked for: any of heat, ambient, idle, 3d, schedule, standby and
+      local-dimming.
+    -->
     <property name="Reasons" type="as" access="read"/>
 
     <!-- Whether PauseAmbient is in force. -->

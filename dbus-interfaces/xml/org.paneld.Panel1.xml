@@ -47,6 +47,13 @@
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="false"/>
     </property>
 
+    <!--
+      In standby Vcc is off, and the connector is reported as disconnected. A write returns at once,
+      and State then follows. Writing false also switches the light on. A write holds until the
+      schedule's next edge, and needs org.paneld.dim.
+    -->
+    <property name="Standby" type="b" access="readwrite"/>
+
     <!-- "down", "absent", "unlocked", "locked", or "unknown" where LOCKN is not wired. -->
     <property name="Link" type="s" access="read"/>
   </interface>

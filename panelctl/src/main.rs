@@ -8,6 +8,7 @@
 mod brightness;
 mod bus;
 mod import;
+mod inhibit;
 mod interruption;
 mod modeline;
 mod modes;
@@ -17,6 +18,7 @@ mod panels;
 mod password;
 mod retry;
 mod show;
+mod standby;
 mod status;
 mod tcon_features;
 mod trace;
@@ -25,6 +27,7 @@ mod verify;
 
 use anyhow::Result;
 use clap::{CommandFactory, Parser, Subcommand};
+use paneld_common::text::Printable;
 use std::{
     io::{self, Write},
     process::ExitCode,
@@ -42,14 +45,14 @@ struct Options {
 
 #[derive(Subcommand)]
 enum Command {
-    /// Shows each panel's state, mode and backlight
-    Status {
-        /// Print JSON
-        #[arg(long)]
-        json: bool,
-    },
+    /// Shows each panel's state, mode, backlight and health
+    Status(status::Options),
     /// Shows or switches the light, and leaves the panel powered
     Light(brightness::Light),
+    /// Shows or switches standby, in which the whole panel is unpowered
+    Standby(standby::Options),
+    /// Holds idleness off while a command runs
+    Inhibit(inhibit::Options),
     /// Shows or sets the brightness, in perceived percent
     Brightness(brightness::Options),
     /// Shows or switches local dimming and its demo
@@ -63,7 +66,7 @@ enum Command {
     /// Ends the wait after a fault, so that the driver tries again now
     Retry,
     /// Prints each change to a panel as it happens
-    Monitor,
+    Monitor(monitor::Options),
     /// Lists a panel's modes
     Modes(modes::List),
     /// Checks a modeline against a panel's limits, and names each one that it breaks
@@ -93,7 +96,7 @@ fn main() -> ExitCode {
         // A bus error gives its own text as its cause too.
         let mut causes: Vec<_> = error.chain().map(ToString::to_string).collect();
         causes.dedup();
-        eprintln!("panelctl: {}", causes.join(": "));
+        eprintln!("panelctl: {}", Printable(causes.join(": ")));
         ExitCode::from(if error.is::<bus::Failed>() { 1 } else { 2 })
     })
 }
@@ -101,10 +104,9 @@ fn main() -> ExitCode {
 fn run(Options { command, bus }: Options) -> Result<ExitCode> {
     let out = &mut io::stdout().lock();
     match command {
-        Command::Status { json: false } => bus.run(async |daemon| status::show(daemon, out).await),
-        Command::Status { json: true } => {
-            bus.run(async |daemon| status::show_json(daemon, out).await)
-        }
+        Command::Status(options) => bus.run(async |daemon| options.run(daemon, out).await),
+        Command::Standby(options) => bus.run(async |daemon| options.run(daemon, out).await),
+        Command::Inhibit(options) => options.run(bus),
         Command::Light(options) => bus.run(async |daemon| options.run(daemon, out).await),
         Command::Brightness(options) => bus.run(async |daemon| options.run(daemon, out).await),
         Command::LocalDimming(options) => bus.run(async |daemon| options.run(daemon, out).await),
@@ -116,7 +118,7 @@ fn run(Options { command, bus }: Options) -> Result<ExitCode> {
             bus.run_as_administrator(async |daemon| options.run(daemon, out).await)
         }
         Command::Retry => bus.run_as_administrator(async |daemon| retry::run(daemon, out).await),
-        Command::Monitor => bus.run(async |daemon| monitor::run(daemon, out).await),
+        Command::Monitor(options) => bus.run(async |daemon| options.run(daemon, out).await),
         Command::Modes(list) => list.run(out),
         Command::CheckMode(check) => check.run(out),
         Command::New(new) => new.run(out),

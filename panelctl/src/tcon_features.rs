@@ -5,10 +5,11 @@
 use crate::bus::Daemon;
 use anyhow::Result;
 use paneld_interfaces::{BurnIn1Proxy, LocalDimming1Proxy, Stereo1Proxy};
-use std::io::Write;
+use serde::Serialize;
+use std::{fmt, io::Write};
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
-enum Switch {
+pub enum Switch {
     On,
     Off,
 }
@@ -35,7 +36,7 @@ impl LocalDimming {
             match self.demo {
                 Some(demo) => panel.set_demo(demo == Switch::On).await?,
                 None if self.enabled.is_none() => {
-                    writeln!(out, "{}", describe_local_dimming(&panel).await?)?
+                    writeln!(out, "{}", LocalDimmingState::read(&panel).await?)?
                 }
                 None => {}
             }
@@ -67,7 +68,7 @@ impl Stereo {
             match self.swap_eyes {
                 Some(swap) => panel.set_swap_eyes(swap == Switch::On).await?,
                 None if self.left_frame.is_none() => {
-                    writeln!(out, "{}", describe_stereo(&panel).await?)?
+                    writeln!(out, "{}", StereoState::read(&panel).await?)?
                 }
                 None => {}
             }
@@ -99,29 +100,64 @@ impl BurnIn {
     }
 }
 
-pub async fn describe_local_dimming(panel: &LocalDimming1Proxy<'_>) -> Result<String> {
-    let demo = if panel.demo().await? {
-        ", with the demo"
-    } else {
-        ""
-    };
-    Ok(format!("{}{demo}", on_or_off(panel.enabled().await?)))
+#[derive(Serialize)]
+pub struct LocalDimmingState {
+    pub enabled: bool,
+    demo: bool,
 }
 
-pub async fn describe_stereo(panel: &Stereo1Proxy<'_>) -> Result<String> {
-    Ok(format!(
-        "{}{}; {} frames, {} late, {} missed, {} wrong on L/R_O",
-        on_or_off(panel.active().await?),
-        if panel.swap_eyes().await? {
-            ", swapped"
-        } else {
-            ""
-        },
-        panel.frames().await?,
-        panel.late_edges().await?,
-        panel.missed_frames().await?,
-        panel.glasses_errors().await?,
-    ))
+impl LocalDimmingState {
+    pub async fn read(panel: &LocalDimming1Proxy<'_>) -> Result<Self> {
+        Ok(Self {
+            enabled: panel.enabled().await?,
+            demo: panel.demo().await?,
+        })
+    }
+}
+
+impl fmt::Display for LocalDimmingState {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let demo = if self.demo { ", with the demo" } else { "" };
+        write!(f, "{}{demo}", on_or_off(self.enabled))
+    }
+}
+
+#[derive(Serialize)]
+pub struct StereoState {
+    active: bool,
+    swap_eyes: bool,
+    frames: u64,
+    late_edges: u64,
+    missed_frames: u64,
+    glasses_errors: u64,
+}
+
+impl StereoState {
+    pub async fn read(panel: &Stereo1Proxy<'_>) -> Result<Self> {
+        Ok(Self {
+            active: panel.active().await?,
+            swap_eyes: panel.swap_eyes().await?,
+            frames: panel.frames().await?,
+            late_edges: panel.late_edges().await?,
+            missed_frames: panel.missed_frames().await?,
+            glasses_errors: panel.glasses_errors().await?,
+        })
+    }
+}
+
+impl fmt::Display for StereoState {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(
+            f,
+            "{}{}; {} frames, {} late, {} missed, {} wrong on L/R_O",
+            on_or_off(self.active),
+            if self.swap_eyes { ", swapped" } else { "" },
+            self.frames,
+            self.late_edges,
+            self.missed_frames,
+            self.glasses_errors,
+        )
+    }
 }
 
 pub fn on_or_off(on: bool) -> &'static str {

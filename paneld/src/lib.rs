@@ -44,7 +44,7 @@ pub struct Options {
     /// The configuration file [default: /etc/paneld.toml, if there is one]
     #[arg(long, value_name = "FILE")]
     pub config: Option<PathBuf>,
-    /// Print the configuration as it is understood, and exit
+    /// Check the configuration, print it as TOML with each default filled in, and exit
     #[arg(long)]
     pub check_config: bool,
 }

@@ -3,6 +3,7 @@
 //! Logs to the journal under systemd, and to standard error anywhere else.
 
 use log::{LevelFilter, Log, Metadata, Record};
+use paneld_common::text::Printable;
 use std::io::{self, Write};
 use systemd_journal_logger::{connected_to_journal, JournalLog};
 
@@ -27,7 +28,7 @@ impl Log for StandardError {
 
     fn log(&self, record: &Record<'_>) {
         // There is nowhere left to report a failure.
-        let _ = writeln!(io::stderr(), "paneld: {}", record.args());
+        let _ = writeln!(io::stderr(), "paneld: {}", Printable(record.args()));
     }
 
     fn flush(&self) {}

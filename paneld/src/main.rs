@@ -10,8 +10,8 @@ fn main() -> ExitCode {
     let (result, failure) = match Config::load(options.config.as_deref()) {
         Err(error) => (Err(error), ExitCode::from(2)),
         Ok(config) if options.check_config => {
-            println!("{config:#?}");
-            return ExitCode::SUCCESS;
+            let printed = config.to_toml().map(|text| print!("{text}"));
+            (printed, ExitCode::FAILURE)
         }
         Ok(config) => (paneld::run(&options, config), ExitCode::FAILURE),
     };

@@ -2,7 +2,7 @@
 
 //! Chooses and runs the tests that boot the virtual TV.
 
-use crate::{product::host_cargo, step::Step, time_report};
+use crate::{product::host_cargo, setup, step::Step, time_report};
 use anyhow::{ensure, Result};
 use std::{env, fs, process::Command, thread};
 use virtual_tv::{repository, times, Guest, Linux};
@@ -24,11 +24,13 @@ pub const QUICK: &[&str] = &[
 pub const ON_DEBUG_KERNEL: &[&str] = &[
     "a_console_that_was_refused",
     "a_converter_resumes",
+    "blanking_is_gated",
     "gate::",
     "v400dj1_dims_by",
     "link_faults",
     "reboot_runs",
     "soak::v400dj1",
+    "standby::",
     "the_bridge_refuses_a_client",
     "two_panels",
     "unbinding::",
@@ -43,6 +45,7 @@ pub const ON_OLDEST_SERIES: &[&str] = &[
     "a_converter_resumes",
     "unbind_and_rmmod",
     "a_console_lights",
+    "is_stopped_refused",
 ];
 
 /// Runs the tests whose names hold one of `filters`, and with `soak` the soak tests. With neither,
@@ -50,6 +53,7 @@ pub const ON_OLDEST_SERIES: &[&str] = &[
 pub fn run(guest: Guest, filters: &[impl AsRef<str>], soak: Option<u32>) -> Result<()> {
     let filters: Vec<_> = filters.iter().map(AsRef::as_ref).collect();
     check_filters(&filters)?;
+    setup::prepare_promtool()?;
 
     let mut tests = cargo_test();
     tests.args(filters).env(Guest::VARIABLE, guest.name());

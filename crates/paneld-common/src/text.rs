@@ -4,6 +4,7 @@
 //! ends.
 
 use std::{
+    fmt::{self, Display, Write},
     fs::File,
     io::{self, Read},
     ops::Range,
@@ -62,7 +63,21 @@ pub fn blame(text: &str, span: Range<usize>, why: &str) -> anyhow::Error {
         true => "; the line has a space that is not a plain one",
         false => "",
     };
-    anyhow::anyhow!("line {}: {key:.60}: {why}{hint}", number + 1)
+    anyhow::anyhow!("line {}: {key:.60}: {}{hint}", number + 1, Printable(why))
+}
+
+/// Shows a text with its control characters escaped, but for line ends and tabs, so that a
+/// terminal takes none of it as a command.
+pub struct Printable<T>(pub T);
+
+impl<T: Display> Display for Printable<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.to_string().chars().try_for_each(|it| match it {
+            '\n' | '\t' => f.write_char(it),
+            _ if it.is_control() => it.escape_unicode().fmt(f),
+            _ => f.write_char(it),
+        })
+    }
 }
 
 fn from_utf8(bytes: &[u8]) -> io::Result<String> {

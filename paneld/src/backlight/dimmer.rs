@@ -2,11 +2,10 @@
 
 //! Decides which level to write, and when. It does no I/O.
 //!
-//! What the user asked for is kept apart from what is shown, so that a cap or a dark room never
-//! replaces it.
+//! The request changes only when someone asks. The level follows from it and from the limits.
 
-use crate::hardware::Scale;
-use std::time::Duration;
+use crate::{hardware::Scale, limits::Limits};
+use std::{mem, time::Duration};
 use tokio::time::Instant;
 
 /// One period of the slowest legal PWM, 150 Hz. A second write within it would never be seen.
@@ -15,62 +14,11 @@ pub const WRITE_PERIOD: Duration = Duration::from_millis(7);
 /// How long a change takes that the user did not ask for.
 pub const GENTLE: Duration = Duration::from_secs(1);
 
+/// A limit that could not be written is tried again after this long.
+pub const REST_AFTER_FAILURE: Duration = Duration::from_secs(5);
+
 /// A step that takes longer is a fade, and the next starts from where that has got to.
 const LONGEST_STEP: Duration = Duration::from_millis(500);
-
-/// What the surroundings and the mode do to the requested brightness.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Limits {
-    /// The highest brightness, while the panel is too hot.
-    pub cap: Option<f64>,
-    /// The share of the request that the room's light calls for.
-    pub ambient: f64,
-    /// The highest brightness, while nobody is there.
-    pub idle: Option<f64>,
-    /// A 3D mode calls for all the light that the cap allows.
-    pub full: bool,
-}
-
-impl Limits {
-    pub const NONE: Self = Self {
-        cap: None,
-        ambient: 1.0,
-        idle: None,
-        full: false,
-    };
-
-    /// The brightness that a request gives. No other code decides that.
-    fn apply(self, requested: f64) -> f64 {
-        let wanted = if self.full {
-            100.0
-        } else {
-            requested * self.ambient
-        };
-        wanted.min(self.ceiling())
-    }
-
-    fn ceiling(self) -> f64 {
-        self.cap.into_iter().chain(self.idle).fold(100.0, f64::min)
-    }
-
-    /// The name of each limit that keeps the light from being `requested`.
-    pub fn reasons(self, requested: f64) -> impl Iterator<Item = &'static str> {
-        let free = Self {
-            cap: None,
-            idle: None,
-            ..self
-        }
-        .apply(requested);
-        let all = [
-            ("heat", self.cap.is_some_and(|cap| cap < free)),
-            ("ambient", !self.full && free < requested),
-            ("idle", self.idle.is_some_and(|idle| idle < free)),
-            ("3d", self.full && requested < 100.0),
-        ];
-        all.into_iter()
-            .filter_map(|(name, holds)| holds.then_some(name))
-    }
-}
 
 #[derive(Debug, PartialEq)]
 pub enum Next {
@@ -84,49 +32,80 @@ pub struct Dimmer {
     scale: Scale,
     limits: Limits,
     requested: f64,
-    /// The request to go back to if a write fails.
-    confirmed: f64,
-    ramp: Ramp,
-    /// The ramp is that of a step, so that the next step adds to it.
+    /// The way from the last request to this one. No limit is in it.
+    fade: Ramp,
+    /// The fade is that of a step, so that the next step adds to it.
     stepping: bool,
-    /// The last target that was dealt with. If the hardware holds another, it gets no second try.
-    handled: u32,
+    /// The way from the light as it was to what the request and the limits give.
+    glide: Ramp,
+    /// How far the request had got at the write that is under way, and at the last that worked.
+    attempted: f64,
+    confirmed: f64,
     /// The level that the hardware holds.
     level: u32,
+    /// Another program has put the light out by replacing this level with 0.
+    blanked: Option<u32>,
+    /// The last target that was dealt with. The hardware holds it, or a level that is as good.
+    handled: u32,
     earliest_write: Instant,
 }
 
-/// The way from an earlier brightness to the goal.
+#[derive(Clone, Copy)]
 struct Ramp {
     from: f64,
     start: Instant,
     end: Instant,
 }
 
+impl Ramp {
+    fn new(from: f64, length: Duration, start: Instant) -> Self {
+        let end = start + length;
+        Self { from, start, end }
+    }
+
+    fn towards(self, goal: f64, now: Instant) -> f64 {
+        if now >= self.end {
+            return goal;
+        }
+        let done = (now - self.start).div_duration_f64(self.end - self.start);
+        self.from + (goal - self.from) * done
+    }
+}
+
 impl Dimmer {
-    /// Starts from the hardware's `level`, taken as the user's wish.
-    pub fn new(scale: Scale, limits: Limits, level: u32, now: Instant) -> Self {
+    /// Starts from the hardware's `level`, which it takes to what is `requested` in `length`.
+    pub fn new(
+        (scale, limits): (Scale, Limits),
+        requested: f64,
+        level: u32,
+        length: Duration,
+        now: Instant,
+    ) -> Self {
+        let ended = Ramp::new(0.0, Duration::ZERO, now);
         let mut dimmer = Self {
             scale,
             limits,
-            requested: 0.0,
-            confirmed: 0.0,
-            ramp: Ramp {
-                from: 0.0,
-                start: now,
-                end: now,
-            },
+            requested,
+            fade: ended,
             stepping: false,
-            handled: level,
+            glide: ended,
+            attempted: requested,
+            confirmed: requested,
             level,
+            blanked: (level == 0).then_some(0),
+            handled: level,
             earliest_write: now,
         };
-        dimmer.adopt(level, now);
+        dimmer.approach(scale.brightness(level), length, now);
         dimmer
     }
 
     pub fn requested(&self) -> f64 {
         self.requested
+    }
+
+    pub fn scale(&self) -> Scale {
+        self.scale
     }
 
     pub fn limits(&self) -> Limits {
@@ -137,122 +116,103 @@ impl Dimmer {
         self.level
     }
 
+    /// The level, or the one before another program put the light out.
+    pub fn lit_level(&self) -> u32 {
+        self.blanked.unwrap_or(self.level)
+    }
+
     /// Goes from wherever the light is now to `brightness`, in `length`.
     pub fn request(&mut self, brightness: f64, length: Duration, now: Instant) {
-        // After an outside write or a failure, the light is not where the ramp says.
-        let from = match self.shown(now) {
-            shown if self.scale.level(shown) == self.level => shown,
-            _ => self.scale.brightness(self.level),
-        };
-        self.start_ramp(from, length, now);
-        self.requested = brightness;
+        let (shown, position) = (self.shown(now), self.position(now));
+        self.fade = Ramp::new(position, length, now);
+        (self.requested, self.stepping, self.blanked) = (brightness, false, None);
+        self.approach(shown, length.min(GENTLE), now);
         self.handled = self.level;
+        self.earliest_write = self.earliest_write.min(now + WRITE_PERIOD);
     }
 
-    /// The request that moves the light by `delta` from what is seen now.
-    pub fn stepped(&self, delta: f64, now: Instant) -> f64 {
-        let (limits, is_fading) = (self.limits, now < self.ramp.end && !self.stepping);
-        let start = match delta {
-            _ if delta == 0.0 || limits.full => self.requested,
-            _ if is_fading => self.shown(now) / limits.ambient,
-            ..0.0 => self.requested.min(limits.ceiling() / limits.ambient),
-            _ => self.requested,
+    /// Ends another program's blanking, if there is one, and returns whether there was.
+    pub fn unblank(&mut self, now: Instant) -> bool {
+        let is_blanked = self.level == 0;
+        if is_blanked {
+            self.request(self.requested, Duration::ZERO, now);
+        }
+        is_blanked
+    }
+
+    /// The request after a step. If someone sees the light, a step down starts from any cap.
+    pub fn stepped(&self, delta: f64, is_seen: bool, now: Instant) -> f64 {
+        let limits = self.limits;
+        let start = match delta == 0.0 || self.stepping {
+            true => self.requested,
+            false => self.position(now),
         };
-        (start + delta).clamp(0.0, 100.0)
+        let highest = match delta < 0.0 && is_seen && !limits.full && !limits.pinned {
+            true => limits.request_for(limits.ceiling()),
+            false => 100.0,
+        };
+        (start.min(highest) + delta).clamp(0.0, 100.0)
     }
 
-    pub fn step(&mut self, delta: f64, length: Duration, now: Instant) {
-        self.request(self.stepped(delta, now), length, now);
+    /// As [`Self::request`], for what [`Self::stepped`] gave.
+    pub fn step_to(&mut self, brightness: f64, length: Duration, now: Instant) {
+        self.request(brightness, length, now);
         self.stepping = length <= LONGEST_STEP;
     }
 
-    /// Keeps the request, on a scale with other ends.
-    pub fn set_scale(&mut self, scale: Scale, now: Instant) {
-        if std::mem::replace(&mut self.scale, scale) != scale {
-            self.resume(self.requested, now);
+    pub fn set_limits(&mut self, (scale, limits): (Scale, Limits), is_dark: bool, now: Instant) {
+        let before = self.limits;
+        if (scale, limits) == (self.scale, before) {
+            return;
         }
-    }
-
-    /// As [`Self::request`], for a request that must survive a failed write.
-    pub fn restore(&mut self, brightness: f64, length: Duration, now: Instant) {
-        self.request(brightness, length, now);
-        self.confirmed = brightness;
-    }
-
-    /// Whether a request for `brightness` would give the level that the hardware holds.
-    pub fn is_explained_by(&self, brightness: f64) -> bool {
-        self.scale.level(self.limits.apply(brightness)) == self.level
-    }
-
-    /// Takes up a request from before a restart. A light that is out stays out.
-    pub fn resume(&mut self, brightness: f64, now: Instant) {
-        self.restore(brightness, GENTLE, now);
-        if self.level == 0 {
-            self.settle(now);
-        }
-    }
-
-    pub fn set_limits(&mut self, limits: Limits, now: Instant) {
-        let (shown, goal) = (self.shown(now), self.goal());
-        let wakes = self.limits.idle.is_some() && limits.idle.is_none();
+        self.scale = scale;
+        let shown = self.shown(now);
         self.limits = limits;
-        if self.level == 0 {
-            // Another program has put the light out. Only a request brings it back.
-            self.settle(now);
-        } else if wakes {
-            self.start_ramp(shown, Duration::ZERO, now);
-        } else if self.goal() != goal {
-            let too_bright = limits.cap.is_some_and(|cap| shown > cap);
-            let remaining = self.ramp.end.saturating_duration_since(now);
-            self.start_ramp(
-                shown,
-                if too_bright {
-                    GENTLE
-                } else {
-                    GENTLE.max(remaining)
-                },
-                now,
-            );
-        }
+        // Whoever wakes a sign wants it at once, and the other two changes happen in the dark.
+        let is_sudden = is_dark
+            || (before.idle.is_some() && limits.idle.is_none())
+            || (before.full, before.pinned) != (limits.full, limits.pinned);
+        self.approach(shown, if is_sudden { Duration::ZERO } else { GENTLE }, now);
     }
 
-    /// Goes to the goal afresh. A change of mode is dark, so this does not fade.
-    pub fn set_full(&mut self, full: bool, now: Instant) {
-        self.limits.full = full;
-        match self.level {
-            0 => self.settle(now),
-            _ => self.request(self.requested, Duration::ZERO, now),
-        }
-    }
-
-    /// Takes a `level` that another program has set as the new request, and ends any fade.
+    /// Takes in a `level` that another program has set, which asks for that much light.
+    ///
+    /// It asks for nothing new if it puts the light out or brings back what was there.
     pub fn adopt(&mut self, level: u32, now: Instant) {
-        self.level = level;
+        let before = mem::replace(&mut self.level, level);
+        if level == 0 {
+            self.blanked = Some(before);
+            return;
+        }
         let shown = self.scale.brightness(level);
-        // A program that puts the light out, or brings back what we had set, asks for nothing new.
-        if level > 0 && !self.is_explained_by(self.requested) {
-            self.requested = (shown / self.limits.ambient).min(100.0);
+        if self.blanked.take() != Some(level) {
+            if self.scale.level(self.limits.apply(self.requested)) != level {
+                self.requested = self.limits.request_for(shown);
+            }
+            (self.confirmed, self.fade.end) = (self.requested, now);
         }
-        self.confirmed = self.requested;
-        self.settle(now);
-        if level > self.scale.level(self.limits.cap.unwrap_or(100.0)) {
-            self.handled = level;
-            self.start_ramp(shown, GENTLE, now);
-        }
+        self.approach(shown, GENTLE, now);
+    }
+
+    /// Takes in a `level` that is nobody's request, and undoes it at once.
+    pub fn overrule(&mut self, level: u32, now: Instant) {
+        (self.level, self.blanked) = (level, None);
+        self.approach(0.0, Duration::ZERO, now);
     }
 
     pub fn next(&mut self, now: Instant) -> Next {
-        let target = self.scale.level(self.shown(now));
+        let target = self.target(now);
         if target == self.level {
             self.handled = target;
         }
-        if target != self.handled {
-            match now >= self.earliest_write {
-                true => Next::Write(target),
-                false => Next::WaitUntil(self.earliest_write),
-            }
-        } else if now < self.ramp.end {
-            Next::WaitUntil(self.ramp.end.min(now + WRITE_PERIOD))
+        let end = self.fade.end.max(self.glide.end);
+        if target != self.handled && now >= self.earliest_write {
+            self.attempted = self.position(now);
+            Next::Write(target)
+        } else if target != self.handled {
+            Next::WaitUntil(self.earliest_write)
+        } else if now < end {
+            Next::WaitUntil(end.min(now + WRITE_PERIOD))
         } else {
             self.confirmed = self.requested;
             Next::Done
@@ -261,45 +221,54 @@ impl Dimmer {
 
     pub fn wrote(&mut self, level: u32, now: Instant) {
         (self.handled, self.level) = (level, level);
+        self.confirmed = self.attempted;
         self.earliest_write = now + WRITE_PERIOD;
     }
 
-    /// Gives a new request up, for the brightness that the hardware really has.
+    /// Gives up the part of a request that has not reached the hardware. The limits stay owed.
     pub fn failed(&mut self, now: Instant) {
-        if std::mem::replace(&mut self.requested, self.confirmed) != self.confirmed
-            && self.limits.cap.is_none()
-        {
-            self.adopt(self.level, now);
+        self.requested = self.confirmed;
+        (self.fade.end, self.glide.end) = (now, now);
+        self.approach(0.0, Duration::ZERO, now);
+        self.earliest_write = now + REST_AFTER_FAILURE;
+    }
+
+    /// Sets out from the brightness that is `shown`, unless that is right already.
+    fn approach(&mut self, shown: f64, length: Duration, now: Instant) {
+        let due = self.scale.level(self.limits.apply(self.position(now)));
+        // Another program may set a level under our least, or one that the driver rounds.
+        let is_right = self.level <= self.scale.top && self.scale.nearest_legal(self.level) == due;
+        let stays = is_right || self.blanked.is_some() || self.limits.pinned;
+        self.glide = Ramp::new(shown, if stays { Duration::ZERO } else { length }, now);
+        self.handled = if is_right { due } else { self.level };
+    }
+
+    fn target(&self, now: Instant) -> u32 {
+        match (self.limits.pinned, self.level) {
+            _ if self.blanked.is_some() => 0,
+            (true, 0) => self.scale.max,
+            // The level waits for local dimming to end, and the driver refuses any other.
+            (true, level) => level,
+            (false, _) => self.scale.level(self.planned(now)),
         }
-        self.settle(now);
-        self.earliest_write = now + WRITE_PERIOD;
     }
 
-    /// Calls the goal reached, whatever the hardware holds.
-    fn settle(&mut self, now: Instant) {
-        self.start_ramp(self.goal(), Duration::ZERO, now);
-        self.handled = self.scale.level(self.goal());
+    /// How far the fade has got.
+    fn position(&self, now: Instant) -> f64 {
+        self.fade.towards(self.requested, now)
     }
 
-    fn start_ramp(&mut self, from: f64, length: Duration, now: Instant) {
-        self.stepping = false;
-        self.ramp = Ramp {
-            from,
-            start: now,
-            end: now + length,
-        };
+    fn planned(&self, now: Instant) -> f64 {
+        let due = self.limits.apply(self.position(now));
+        self.glide.towards(due, now)
     }
 
-    fn goal(&self) -> f64 {
-        self.limits.apply(self.requested)
-    }
-
+    /// After a failure or a late write, the light is not as planned.
     fn shown(&self, now: Instant) -> f64 {
-        let Ramp { from, start, end } = self.ramp;
-        if now >= end {
-            return self.goal();
+        match self.planned(now) {
+            planned if self.scale.level(planned) == self.level => planned,
+            _ => self.scale.brightness(self.level),
         }
-        from + (self.goal() - from) * (now - start).div_duration_f64(end - start)
     }
 }
 

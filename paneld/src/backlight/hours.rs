@@ -2,15 +2,13 @@
 
 //! Counts how long the backlight has been lit.
 
+use crate::store::Stretch;
 use nix::time::{clock_gettime, ClockId};
 use std::time::{Duration, SystemTime};
 
 const DAY: u64 = 86_400;
 /// Beyond this many, the two oldest stretches become one.
 const MOST_STRETCHES: usize = 64;
-
-/// When the light went out, in seconds since 1970, and for how many it had been on.
-pub type Stretch = (u64, u64);
 
 /// Times are on the monotonic clock, which stands still during suspend, and which a daemon that is
 /// started again in the same boot shares.

@@ -2,20 +2,17 @@
 
 //! Brightness keys and signs of life, from any input device. No device is grabbed.
 
+use super::{Backlight, Change};
 use crate::{
-    backlight::{Backlight, Change},
     config::{self, Config},
-    limits::idle::Idle,
+    limits::{activity, idle::Idle},
 };
-use evdev::{Device, EventStream, EventSummary, EventType, KeyCode, PropType};
+use evdev::{Device, EventStream, EventSummary, KeyCode};
 use std::{collections::HashMap, io, path::PathBuf, sync::Arc, time::Duration};
 use tokio::{sync::mpsc, task::JoinHandle};
 
 const PRESSED: i32 = 1;
 const REPEATED: i32 = 2;
-
-/// What a person causes. Switches, such as a headphone jack's, are left out.
-const ACTIVITY: [EventType; 3] = [EventType::KEY, EventType::RELATIVE, EventType::ABSOLUTE];
 
 /// Short enough to feel immediate, and long enough to join a held key's steps into one movement.
 const STEP_FADE: Duration = Duration::from_millis(120);
@@ -28,25 +25,22 @@ pub enum Press {
 }
 
 impl Press {
-    /// The backlight logs a level that it cannot set, and there is no caller to tell.
+    /// There is no caller to tell of a failure.
     pub fn apply(self, backlight: &Backlight, config: &config::Keys) {
-        let step = config.step_percent.0;
-        let switched = match self {
-            Self::Up => {
-                backlight.request(Change::By(step), STEP_FADE);
-                // Whoever asks a dark screen for more light wants to see it.
-                backlight.set_enabled(true)
-            }
-            Self::Down => {
-                backlight.request(Change::By(-step), STEP_FADE);
-                Ok(None)
-            }
+        let step =
+            |sign: f64| backlight.request(Change::By(sign * config.step_percent.0), STEP_FADE);
+        let done = match self {
+            // Whoever asks a dark screen for more light wants to see it.
+            Self::Up => step(1.0)
+                .map(drop)
+                .and(backlight.set_enabled(true).map(drop)),
+            Self::Down => step(-1.0).map(drop),
             Self::Toggle => backlight
-                .is_enabled()
-                .and_then(|enabled| backlight.set_enabled(!enabled)),
+                .is_visible()
+                .and_then(|visible| backlight.set_enabled(!visible).map(drop)),
         };
-        if let Err(error) = switched {
-            log::error!("cannot switch the backlight: {error}");
+        if let Err(error) = done {
+            log::error!("cannot obey a key: {error}");
         }
     }
 }
@@ -115,10 +109,7 @@ impl Keys {
                 .supported_keys()
                 .is_some_and(|keys| keys.contains(*key))
         };
-        let shows_life = ACTIVITY
-            .iter()
-            .any(|it| device.supported_events().contains(*it))
-            && !device.properties().contains(PropType::ACCELEROMETER);
+        let shows_life = !activity::signs_of_life(&device).is_empty();
         let wanted = self.bindings.iter().any(has) || (self.idle.is_some() && shows_life);
         wanted.then(|| device.into_event_stream()).transpose()
     }
@@ -130,9 +121,10 @@ async fn relay(
     idle: Option<Arc<Idle>>,
     presses: mpsc::Sender<Press>,
 ) {
+    let signs = activity::signs_of_life(events.device());
     while let Ok(event) = events.next_event().await {
         // A key that wakes the sign does nothing else.
-        if ACTIVITY.contains(&event.event_type()) && idle.as_ref().is_some_and(|it| it.touch()) {
+        if signs.contains(&event.event_type()) && idle.as_ref().is_some_and(|it| it.touch()) {
             continue;
         }
         let EventSummary::Key(_, code, value) = event.destructure() else {

@@ -1,13 +1,15 @@
 // SPDX-License-Identifier: MIT OR GPL-2.0
 
-//! Where the dimmer starts, given what was saved and what the hardware holds.
+//! Where the dimmer and the switch start, given what was kept and what the hardware holds.
 
-use super::dimmer::{Dimmer, Limits, GENTLE};
+use super::{
+    dimmer::{Dimmer, GENTLE},
+    switch::Switch,
+};
 use crate::{
-    config::Config,
     hardware::{Description, Scale},
-    limits::surroundings::Surroundings,
-    store::State,
+    limits::{Limits, Period},
+    store::{Cause, Memo, SwitchMemo},
 };
 use std::{fs, time::Duration};
 use tokio::time::Instant;
@@ -17,59 +19,105 @@ const BOOT_WINDOW: Duration = Duration::from_secs(60);
 const SYSTEMD_STATE: &str = "/var/lib/systemd/backlight";
 
 /// What the daemon finds when it meets a panel.
-pub struct Found<'a> {
-    pub description: &'a Description,
-    pub config: &'a Config,
-    pub readings: &'a Surroundings,
+pub struct Found {
     pub level: u32,
+    pub powered: bool,
     pub lit: bool,
-    /// The mode calls for full brightness.
-    pub full: bool,
+    pub period: Option<Period>,
 }
 
-impl Found<'_> {
-    fn scale(&self) -> Scale {
-        self.description.scale.within(&self.config.brightness)
-    }
-
-    /// With nothing saved, the hardware's level is the request.
-    pub fn adopt(&self, now: Instant) -> Dimmer {
-        let limits = Limits::NONE.after(self.config, self.readings);
-        Dimmer::new(self.scale(), limits, self.level, now)
-    }
-
-    /// The panel has appeared anew, so it goes to the saved request.
-    pub fn restore(&self, saved: &State, now: Instant) -> Dimmer {
-        let mut dimmer = self.adopt(now);
-        let length = if self.lit { GENTLE } else { Duration::ZERO };
-        dimmer.restore(saved.brightness, length, now);
-        dimmer
-    }
-
-    /// Only the daemon has restarted. The saved request stands unless the level has been changed.
-    pub fn resume(&self, saved: &State, now: Instant) -> Dimmer {
-        let scale = self.scale();
-        // The ambient share changes all day and is not saved, so it is worked out from the level.
-        let darkest = self
-            .config
-            .ambient
-            .as_ref()
-            .map_or(1.0, |it| it.dark_percent.0 / 100.0);
-        let implied = scale.brightness(self.level) / saved.brightness.max(f64::MIN_POSITIVE);
-        let before = Limits {
-            cap: saved.cap,
-            ambient: implied.clamp(darkest, 1.0),
-            idle: saved.idle_cap,
-            // The level may have gone up for 3D since the last save.
-            full: saved.full_for_3d || (self.full && self.level != saved.level),
-        };
-        let mut dimmer = Dimmer::new(scale, before, self.level, now);
-        if self.level == 0 || self.level == saved.level || dimmer.is_explained_by(saved.brightness)
-        {
-            dimmer.resume(saved.brightness, now);
+impl Found {
+    /// The panel is new to the daemon. It gets the `saved` request, or else its level is one.
+    pub fn start(&self, limits: (Scale, Limits), saved: Option<f64>) -> (Dimmer, Switch) {
+        let (length, now) = (self.pace(), Instant::now());
+        let requested = saved.unwrap_or(limits.0.brightness(self.level));
+        let mut dimmer = Dimmer::new(limits, requested, self.level, length, now);
+        if saved.is_some() {
+            dimmer.request(requested, length, now);
         }
-        dimmer.set_limits(before.after(self.config, self.readings), now);
-        dimmer
+        let switch = Switch {
+            wanted: self.powered,
+            powered: self.powered,
+            period: None,
+        };
+        (dimmer, switch)
+    }
+
+    /// Only the daemon has restarted. Whatever the hardware then differs in from `memo` is a write
+    /// of another program's, to be taken in as ever.
+    pub fn resume(&self, limits: (Scale, Limits), memo: &Memo) -> (Dimmer, Switch) {
+        let mut switch = self.switch_of(memo.switch);
+        let mut level = memo.level;
+        if memo.writing {
+            (level, switch.powered) = (self.level, self.powered);
+        }
+        let dimmer = Dimmer::new(limits, memo.brightness, level, self.pace(), Instant::now());
+        (dimmer, switch)
+    }
+
+    fn pace(&self) -> Duration {
+        match self.lit {
+            true => GENTLE,
+            false => Duration::ZERO,
+        }
+    }
+
+    fn switch_of(&self, memo: SwitchMemo) -> Switch {
+        match memo {
+            SwitchMemo::Present {
+                wanted,
+                powered,
+                period,
+            } => Switch {
+                wanted,
+                powered,
+                period,
+            },
+            SwitchMemo::Released { period, off_for } => {
+                let wanted = off_for != Some(Cause::Schedule);
+                let period = period.map(|since| {
+                    let present = self.period.filter(|it| it.since == since);
+                    Period {
+                        on: present.map_or(wanted, |it| it.on),
+                        standby: false,
+                        since,
+                    }
+                });
+                Switch {
+                    wanted,
+                    powered: off_for.is_none(),
+                    period,
+                }
+            }
+        }
+    }
+}
+
+/// The limits that were in force, as far as the next depend on them.
+pub fn limits_of(memo: &Memo) -> Limits {
+    Limits {
+        heat: memo.cap,
+        overheated: memo.overheated,
+        ambient: memo.ambient.unwrap_or(1.0),
+        ..Limits::NONE
+    }
+}
+
+pub fn memo_of(instance: &str, dimmer: &Dimmer, switch: Switch, writing: bool) -> Memo {
+    let limits = dimmer.limits();
+    Memo {
+        instance: instance.into(),
+        brightness: dimmer.requested(),
+        level: dimmer.lit_level(),
+        writing,
+        cap: limits.heat,
+        overheated: limits.overheated,
+        ambient: Some(limits.ambient),
+        switch: SwitchMemo::Present {
+            wanted: switch.wanted,
+            powered: switch.powered,
+            period: switch.period,
+        },
     }
 }
 

@@ -2,13 +2,14 @@
 
 //! Writes the level. One that goes over I2C does so on a thread, so that nothing waits for it.
 
-use super::Caller;
 use crate::hardware::Hardware;
 use std::{io, sync::Arc};
 use tokio::{
     sync::{oneshot, Notify},
     task,
 };
+
+pub type Caller = oneshot::Sender<io::Result<()>>;
 
 /// Sets `target` in place of `old`.
 ///
@@ -28,8 +29,6 @@ pub struct SlowWrite {
     pub target: u32,
     /// Those whose requests it carries out.
     pub callers: Vec<Caller>,
-    /// What `bl_power` is to be afterwards. The class is locked meanwhile.
-    pub then_powered: Option<bool>,
     result: oneshot::Receiver<io::Result<()>>,
 }
 
@@ -45,12 +44,19 @@ impl SlowWrite {
         Self {
             target,
             callers: Vec::new(),
-            then_powered: None,
             result,
         }
     }
 
     pub fn result(&mut self) -> Option<io::Result<()>> {
         self.result.try_recv().ok()
+    }
+}
+
+pub fn answer(callers: &mut Vec<Caller>, result: &io::Result<()>) {
+    for caller in callers.drain(..) {
+        let copy = |error: &io::Error| io::Error::new(error.kind(), error.to_string());
+        // A key press does not wait for its answer.
+        let _ = caller.send(result.as_ref().copied().map_err(copy));
     }
 }

@@ -3,8 +3,13 @@
 //! Puts a panel on the bus, and sends `PropertiesChanged` for whatever changes, by whoever's hand.
 
 use super::{
-    backlight::Backlight1, burn_in::BurnIn1, local_dimming::LocalDimming1, panel::Panel1,
-    stereo::Stereo1, vcom::Vcom1,
+    backlight::Backlight1,
+    burn_in::BurnIn1,
+    health::{self, Health1},
+    local_dimming::LocalDimming1,
+    panel::Panel1,
+    stereo::Stereo1,
+    vcom::Vcom1,
 };
 use crate::{hardware::Status, panel::Panel};
 use std::{
@@ -43,6 +48,7 @@ impl Announcer {
         };
         let (server, path) = (panel.shared.bus.object_server(), this.emitter.path());
         server.at(path, Backlight1(panel.clone())).await?;
+        server.at(path, Health1(panel.clone())).await?;
         if let Some(local_dimming) = panel.features.local_dimming.clone() {
             server
                 .at(path, LocalDimming1(panel.clone(), local_dimming))
@@ -92,6 +98,7 @@ impl Announcer {
         let _ = server.remove::<Stereo1, _>(path).await;
         let _ = server.remove::<Vcom1, _>(path).await;
         let _ = server.remove::<LocalDimming1, _>(path).await;
+        let _ = server.remove::<Health1, _>(path).await;
         let _ = server.remove::<Backlight1, _>(path).await;
     }
 }
@@ -105,8 +112,20 @@ fn properties(panel: &Panel, status: &Status) -> Vec<(InterfaceName<'static>, Va
     }
 
     let (backlight, features) = (&panel.backlight, &panel.features);
+    let [thermometer, light_sensor] = health::sensors(panel);
+    let schedule = panel.shared.conditions.now().schedule;
     let mut all = vec![
-        of::<Panel1, 4>([
+        of::<Health1, 4>([
+            ("TemperatureSensor", thermometer.state.into()),
+            ("LightSensor", light_sensor.state.into()),
+            ("Schedule", schedule.name().into()),
+            ("NextEdge", schedule.next_edge.unwrap_or(0).into()),
+        ]),
+        of::<Panel1, 5>([
+            (
+                "Standby",
+                panel.hardware.is_in_standby().unwrap_or(false).into(),
+            ),
             ("State", status.state.clone().into()),
             ("Fault", status.fault.clone().into()),
             ("Link", status.link.clone().into()),
@@ -118,7 +137,7 @@ fn properties(panel: &Panel, status: &Status) -> Vec<(InterfaceName<'static>, Va
             ("Brightness", backlight.brightness().into()),
             ("Enabled", backlight.is_enabled().unwrap_or(false).into()),
             ("Duty", status.duty.into()),
-            ("Limit", backlight.limit().into()),
+            ("Limit", backlight.limits().heat.unwrap_or(100.0).into()),
         ]),
     ];
     all.extend(features.local_dimming.iter().map(|it| {

@@ -7,7 +7,6 @@ use crate::{
     access::Action,
     backlight::Change,
     call_error::{hardware_error, Result},
-    hardware::{pinned_duty, Dimming},
     panel::Panel,
 };
 use std::{sync::Arc, time::Duration};
@@ -19,9 +18,6 @@ pub struct Backlight1(pub Arc<Panel>);
 
 impl Backlight1 {
     async fn switch(&self, enabled: bool) -> Result<()> {
-        if enabled && self.0.shared.idle.touch() {
-            self.0.follow();
-        }
         if let Some(outcome) = self.0.backlight.set_enabled(enabled)? {
             outcome.wait().await?;
         }
@@ -29,14 +25,8 @@ impl Backlight1 {
     }
 
     async fn dim(&self, change: Change, ms: u32) -> Result<()> {
-        if self.0.hardware.dimming() == Dimming::None && self.0.backlight.target(change) < 100.0 {
-            return Err(pinned_duty().into());
-        }
-        let outcome = self
-            .0
-            .backlight
-            .request(change, Duration::from_millis(ms.into()));
-        Ok(outcome.wait().await?)
+        let length = Duration::from_millis(ms.into());
+        Ok(self.0.backlight.request(change, length)?.wait().await?)
     }
 }
 
@@ -63,7 +53,6 @@ impl Backlight1 {
     async fn pause_ambient(&self, paused: bool, #[zbus(header)] call: Header<'_>) -> Result<()> {
         self.0.shared.access.check(Some(&call), Action::Dim).await?;
         self.0.backlight.pause_ambient(paused);
-        self.0.follow();
         Ok(())
     }
 
@@ -127,7 +116,7 @@ impl Backlight1 {
 
     #[zbus(property)]
     fn limit(&self) -> f64 {
-        self.0.backlight.limit()
+        self.0.backlight.limits().heat.unwrap_or(100.0)
     }
 
     #[zbus(property)]

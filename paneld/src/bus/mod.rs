@@ -5,6 +5,8 @@
 mod announcer;
 mod backlight;
 mod burn_in;
+mod health;
+mod idle;
 mod local_dimming;
 mod panel;
 mod stereo;
@@ -12,6 +14,7 @@ pub mod throttle;
 mod vcom;
 
 pub use announcer::Announcer;
+pub use idle::Idle1;
 
 use crate::{
     access::Action,

@@ -2,6 +2,7 @@
 
 //! `org.paneld.Panel1`.
 
+use super::write_property;
 use crate::{
     access::Action,
     call_error::{hardware_error, Result},
@@ -10,7 +11,7 @@ use crate::{
 };
 use paneld_interfaces::Mode;
 use std::sync::Arc;
-use zbus::{fdo, interface, message::Header};
+use zbus::{fdo, interface, message::Header, object_server::Interface, zvariant::Value};
 
 pub struct Panel1(pub Arc<Panel>);
 
@@ -56,6 +57,27 @@ impl Panel1 {
     #[zbus(property(emits_changed_signal = "false"))]
     fn retry_seconds(&self) -> fdo::Result<u32> {
         self.0.hardware.retry_seconds().map_err(hardware_error)
+    }
+
+    #[zbus(property)]
+    fn standby(&self) -> fdo::Result<bool> {
+        self.0.hardware.is_in_standby().map_err(hardware_error)
+    }
+
+    #[zbus(property)]
+    async fn set_standby(
+        &self,
+        value: Value<'_>,
+        #[zbus(header)] call: Option<Header<'_>>,
+    ) -> zbus::Result<()> {
+        let property = (Self::name(), "Standby");
+        write_property(&self.0, property, call.as_ref(), value, async |standby| {
+            if let Some(outcome) = self.0.backlight.set_standby(standby)? {
+                outcome.wait().await?;
+            }
+            Ok(())
+        })
+        .await
     }
 
     #[zbus(property)]

@@ -3,12 +3,11 @@
 //! Values that check themselves as they are read, so that an error has its place in the file.
 
 use evdev::KeyCode;
-use jiff::civil::{Time, Weekday};
-use serde::Deserialize;
-use std::fmt;
+use jiff::civil::{Date, Time, Weekday};
+use serde::{Deserialize, Serialize, Serializer};
 
 /// A number from `MIN` to `MAX`.
-#[derive(Clone, Copy, Deserialize)]
+#[derive(Clone, Copy, Debug, Deserialize)]
 #[serde(try_from = "f64")]
 pub(crate) struct Between<const MIN: i32, const MAX: i32>(pub f64);
 
@@ -29,15 +28,18 @@ impl<const MIN: i32, const MAX: i32> TryFrom<f64> for Between<MIN, MAX> {
     }
 }
 
-impl<const MIN: i32, const MAX: i32> fmt::Debug for Between<MIN, MAX> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}", self.0)
+impl<const MIN: i32, const MAX: i32> Serialize for Between<MIN, MAX> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        match self.0.fract() {
+            0.0 => serializer.serialize_i64(self.0 as i64),
+            _ => serializer.serialize_f64(self.0),
+        }
     }
 }
 
 /// A key, by its name in `input-event-codes.h`.
-#[derive(Clone, Copy, PartialEq, Deserialize)]
-#[serde(try_from = "String")]
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize, Serialize)]
+#[serde(try_from = "String", into = "String")]
 pub(crate) struct Key(pub KeyCode);
 
 impl TryFrom<String> for Key {
@@ -49,15 +51,15 @@ impl TryFrom<String> for Key {
     }
 }
 
-impl fmt::Debug for Key {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.0.fmt(f)
+impl From<Key> for String {
+    fn from(key: Key) -> Self {
+        format!("{:?}", key.0)
     }
 }
 
 /// A time of day, such as `07:30`. `24:00` is midnight.
-#[derive(Clone, Copy, Debug, Deserialize)]
-#[serde(try_from = "String")]
+#[derive(Clone, Copy, Debug, Deserialize, Serialize)]
+#[serde(try_from = "String", into = "String")]
 pub(crate) struct TimeOfDay(pub Time);
 
 impl TryFrom<String> for TimeOfDay {
@@ -76,9 +78,16 @@ impl TryFrom<String> for TimeOfDay {
     }
 }
 
+impl From<TimeOfDay> for String {
+    fn from(TimeOfDay(time): TimeOfDay) -> Self {
+        let format = if time.second() == 0 { "%R" } else { "%T" };
+        time.strftime(format).to_string()
+    }
+}
+
 /// `mon` or `Monday`.
-#[derive(Clone, Copy, Debug, Deserialize)]
-#[serde(try_from = "String")]
+#[derive(Clone, Copy, Debug, Deserialize, Serialize)]
+#[serde(try_from = "String", into = "String")]
 pub(crate) struct Day(pub Weekday);
 
 impl TryFrom<String> for Day {
@@ -93,5 +102,54 @@ impl TryFrom<String> for Day {
             .find(|day| name.len() >= 3 && format!("{day:?}").to_lowercase().starts_with(&name));
         day.map(Self)
             .ok_or_else(|| format!("{text:?} is not one of mon, tue, wed, thu, fri, sat and sun"))
+    }
+}
+
+impl From<Day> for String {
+    fn from(day: Day) -> Self {
+        format!("{:?}", day.0)[..3].to_lowercase()
+    }
+}
+
+/// `2027-04-02`, or `12-25` for that day of every year.
+#[derive(Clone, Copy, Debug, Deserialize, Serialize)]
+#[serde(try_from = "String", into = "String")]
+pub(crate) struct ClosedDate {
+    date: Date,
+    yearly: bool,
+}
+
+impl ClosedDate {
+    pub fn is(&self, other: Date) -> bool {
+        (self.date.month(), self.date.day()) == (other.month(), other.day())
+            && (self.yearly || self.date.year() == other.year())
+    }
+}
+
+impl TryFrom<String> for ClosedDate {
+    type Error = String;
+
+    fn try_from(text: String) -> Result<Self, String> {
+        const LEAP_YEAR: i16 = 2000;
+        let parts: Option<Vec<i16>> = text.trim().split('-').map(|it| it.parse().ok()).collect();
+        let closed = |year, month: i16, day: i16, yearly| {
+            let date = Date::new(year, month.try_into().ok()?, day.try_into().ok()?).ok()?;
+            Some(Self { date, yearly })
+        };
+        let date = match parts.as_deref() {
+            Some(&[month, day]) => closed(LEAP_YEAR, month, day, true),
+            Some(&[year @ 1970..=9999, month, day]) => closed(year, month, day, false),
+            _ => None,
+        };
+        date.ok_or_else(|| {
+            format!("{text:?} is not a date, such as \"2027-04-02\", or \"12-25\" for every year")
+        })
+    }
+}
+
+impl From<ClosedDate> for String {
+    fn from(closed: ClosedDate) -> Self {
+        let format = if closed.yearly { "%m-%d" } else { "%F" };
+        closed.date.strftime(format).to_string()
     }
 }

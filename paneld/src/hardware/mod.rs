@@ -19,6 +19,11 @@ pub trait Hardware: Send + Sync {
     fn retry_seconds(&self) -> io::Result<u32>;
     /// Ends that wait.
     fn retry(&self) -> io::Result<()>;
+    /// The faults since the driver's probe.
+    fn faults(&self) -> io::Result<Faults>;
+    fn is_in_standby(&self) -> io::Result<bool>;
+    /// It does not wait for Vcc.
+    fn set_standby(&self, standby: bool) -> io::Result<()>;
     /// The backlight's level, as it was last set by anyone.
     fn level(&self) -> io::Result<u32>;
     /// The level is kept while the panel is off, and applies when the light comes on.
@@ -81,9 +86,11 @@ pub struct Description {
 }
 
 /// The T-con's functions that both the panel and its board have.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub struct Supported {
     pub local_dimming: bool,
+    /// Local dimming leaves no way to dim, as in [`Dimming::None`].
+    pub local_dimming_pins_duty: bool,
     /// The demo's address and register.
     pub demo_register: Option<(u8, u8)>,
     pub vcom: Option<VcomChip>,
@@ -112,6 +119,13 @@ pub struct Status {
     pub burn_in: bool,
     /// How often Vcc has come on.
     pub power_ups: u32,
+}
+
+#[derive(Default)]
+pub struct Faults {
+    pub count: u32,
+    /// The last one's cause, and its time in seconds since 1970.
+    pub last: Option<(String, i64)>,
 }
 
 /// The levels that a backlight takes.

@@ -2,10 +2,14 @@
 
 //! Tells how long ago anyone last touched the sign.
 
-use crate::{config, limits::surroundings::Surroundings, wait::timers::sleep_until};
+use super::{Presence, Surroundings};
+use crate::{config, wait::timers::sleep_until};
 use paneld_common::lock;
 use std::{
-    sync::{Arc, Mutex},
+    sync::{
+        atomic::{AtomicUsize, Ordering::Relaxed},
+        Arc, Mutex,
+    },
     time::Duration,
 };
 use tokio::{
@@ -13,18 +17,22 @@ use tokio::{
     time::Instant,
 };
 
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub enum Presence {
-    #[default]
-    Active,
-    Dimmed,
-    Dark,
-}
-
 pub struct Idle {
     last_input: Mutex<Instant>,
     surroundings: watch::Sender<Surroundings>,
+    inhibitions: AtomicUsize,
     woken: Notify,
+}
+
+/// Holds idleness off. Its time counts afresh from when the last of these is dropped.
+pub struct Inhibition(Arc<Idle>);
+
+impl Drop for Inhibition {
+    fn drop(&mut self) {
+        self.0.inhibitions.fetch_sub(1, Relaxed);
+        self.0.touch();
+        self.0.woken.notify_one();
+    }
 }
 
 impl Idle {
@@ -32,6 +40,7 @@ impl Idle {
         Arc::new(Self {
             last_input: Mutex::new(Instant::now()),
             surroundings,
+            inhibitions: AtomicUsize::new(0),
             woken: Notify::new(),
         })
     }
@@ -47,6 +56,12 @@ impl Idle {
         was_idle
     }
 
+    pub fn inhibit(self: &Arc<Self>) -> Inhibition {
+        self.inhibitions.fetch_add(1, Relaxed);
+        self.touch();
+        Inhibition(self.clone())
+    }
+
     /// Input only moves the time of the next step, so it does not wake this.
     pub async fn run(self: Arc<Self>, config: config::Idle) {
         let steps = [
@@ -55,9 +70,13 @@ impl Idle {
         ];
         loop {
             let (last, now) = (*lock(&self.last_input), Instant::now());
-            let steps = steps.iter().filter_map(|(seconds, presence)| {
-                Some((last + Duration::from_secs_f64((*seconds)?.0), *presence))
-            });
+            let may_idle = self.inhibitions.load(Relaxed) == 0;
+            let steps = steps
+                .iter()
+                .filter(|_| may_idle)
+                .filter_map(|(seconds, presence)| {
+                    Some((last + Duration::from_secs_f64((*seconds)?.0), *presence))
+                });
             let reached = steps.clone().rfind(|(time, _)| *time <= now).map(|it| it.1);
             Surroundings::set(&self.surroundings, |it| {
                 it.presence = reached.unwrap_or_default()

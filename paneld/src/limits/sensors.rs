@@ -2,10 +2,8 @@
 
 //! Reads the configured sensors. With none configured, nothing here ever wakes.
 
-use crate::{
-    config::{Ambient, Config, Thermal},
-    limits::surroundings::Surroundings,
-};
+use super::Surroundings;
+use crate::config::{Ambient, Config, Thermal};
 use anyhow::{anyhow, Result};
 use paneld_common::sensor::{self, find};
 use std::{collections::VecDeque, sync::Arc, time::Duration};
@@ -37,7 +35,9 @@ pub async fn start(
         let (period, surroundings, mut room) =
             (ambient.period_ms.0, surroundings.clone(), Room::default());
         let publish = move |lux: Option<f64>| {
-            Surroundings::set(&surroundings, |it| it.lux = lux.map(|lux| room.follow(lux)))
+            Surroundings::set(&surroundings, |it| {
+                it.lux = lux.map(|lux| room.settle_on(lux))
+            })
         };
         let sensor = Sensor::new("ambient light", move || illuminance(&ambient));
         sensor.start(period, publish, tasks).await;
@@ -53,7 +53,7 @@ struct Room {
 
 impl Room {
     /// It moves only as far as each of the last readings agrees.
-    fn follow(&mut self, reading: f64) -> f64 {
+    fn settle_on(&mut self, reading: f64) -> f64 {
         self.readings.push_front(reading);
         self.readings.truncate(STEADY_READINGS);
         let ends = self
@@ -148,7 +148,7 @@ mod tests {
     fn a_passing_shadow_changes_nothing_and_dusk_does() {
         let mut room = Room::default();
         let readings = [300, 5, 5, 5, 5, 300, 9000, 20, 22, 20, 21, 20];
-        let seen = readings.map(|lux| room.follow(lux.into()) as u32);
+        let seen = readings.map(|lux| room.settle_on(lux.into()) as u32);
         assert_eq!(seen[..11], [300; 11]);
         assert_eq!(seen[11], 22);
     }

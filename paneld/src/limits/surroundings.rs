@@ -2,7 +2,7 @@
 
 //! All that bears on the light, beside what was asked for.
 
-use crate::limits::{idle::Presence, schedule::Period};
+use serde::{Deserialize, Serialize};
 use tokio::sync::watch;
 
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -11,8 +11,37 @@ pub struct Surroundings {
     pub celsius: Option<f64>,
     pub lux: Option<f64>,
     pub presence: Presence,
-    /// Where the schedule is now, if there is one.
+    pub schedule: Schedule,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum Presence {
+    #[default]
+    Active,
+    Dimmed,
+    Dark,
+}
+
+/// Where the schedule is now.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Schedule {
+    /// There is none without a schedule, or while the clock has not been set.
     pub period: Option<Period>,
+    /// The lowest brightness of the entries that are running.
+    pub cap: Option<f64>,
+    /// When the period or the cap next changes, in seconds since 1970.
+    pub next_edge: Option<i64>,
+    pub awaits_clock: bool,
+}
+
+/// A stretch of time in which the schedule keeps the light on, or off.
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize, Serialize)]
+pub struct Period {
+    pub on: bool,
+    /// It is off, and Vcc is to be off too.
+    pub standby: bool,
+    /// Its start, in seconds since 1970. It tells this period from the next of its kind.
+    pub since: i64,
 }
 
 impl Surroundings {

@@ -6,14 +6,14 @@ pub mod announced;
 pub mod shared;
 
 use crate::{
-    backlight::Backlight,
-    hardware::Hardware,
-    limits::surroundings::Surroundings,
-    panel::{announced::Announced, shared::Shared},
-    store::State,
+    backlight::{Backlight, Links},
+    hardware::{Hardware, Status},
+    store::{MemoFile, State},
     tcon::TconFeatures,
 };
+use announced::Announced;
 use anyhow::Result;
+use shared::Shared;
 use std::sync::Arc;
 use tokio::sync::Notify;
 
@@ -32,18 +32,19 @@ impl Panel {
         shared: Arc<Shared>,
         hardware: Arc<dyn Hardware>,
         saved: Option<&State>,
-        surroundings: &Surroundings,
     ) -> Result<Self> {
-        let woken = Arc::new(Notify::new());
+        let (woken, description) = (Arc::new(Notify::new()), hardware.description());
+        let links = Links {
+            hardware: hardware.clone(),
+            conditions: shared.conditions.clone(),
+            woken: woken.clone(),
+        };
+        let memo = shared.runtime_dir.as_ref();
+        let memo = memo.map(|dir| MemoFile::open(dir, &description.name, &description.model));
+        let backlight = Backlight::new(links, memo.unwrap_or_default(), saved)?;
         Ok(Self {
-            backlight: Backlight::new(
-                hardware.clone(),
-                saved,
-                &shared.config(),
-                surroundings,
-                woken.clone(),
-            )?,
-            features: TconFeatures::start(&shared, &hardware, saved, woken.clone()),
+            features: TconFeatures::start(&shared.state_dir, &hardware, saved, woken.clone()),
+            backlight,
             announced: Announced::default(),
             shared,
             hardware,
@@ -51,13 +52,45 @@ impl Panel {
         })
     }
 
-    /// Takes in the configuration and the surroundings as they are now.
-    pub fn follow(&self) {
-        let (config, surroundings) = (self.shared.config(), *self.shared.surroundings.borrow());
-        if let Some(stereo) = &self.features.stereo {
-            stereo.configure(&config.stereo);
-        }
-        self.backlight.follow(&config, &surroundings);
+    /// Tells the backlight and the T-con's functions of the driver's `status`, and of each other.
+    pub fn note_status(&self, status: &Status) {
+        let (backlight, features) = (&self.backlight, &self.features);
+        backlight.note_status(status);
+        features.respect_cap(backlight.cap_on_duty(), backlight.limits().pinned);
+        features.note_status(status, &self.shared.conditions.config().stereo);
+    }
+
+    /// What someone who runs the sign should see to.
+    pub fn warnings(&self) -> Vec<String> {
+        let (config, now) = (
+            self.shared.conditions.config(),
+            self.shared.conditions.now(),
+        );
+        let (limits, hours) = (self.backlight.limits(), self.backlight.hours_in_last_day());
+        let fixed = [
+            (
+                config.thermal.is_some() && now.celsius.is_none(),
+                "the temperature cannot be read, so the brightness is capped",
+            ),
+            (
+                config.ambient.is_some() && now.lux.is_none(),
+                "the ambient light cannot be read",
+            ),
+            (
+                limits.overheated,
+                "the light is out until the panel has cooled",
+            ),
+            (
+                now.schedule.awaits_clock,
+                "the schedule is not kept until the clock is set",
+            ),
+        ];
+        let fixed = fixed.into_iter().filter(|it| it.0).map(|it| it.1.into());
+        let broken_cap = self.backlight.cap_on_duty().filter(|_| limits.pinned);
+        let broken_cap =
+            broken_cap.map(|cap| format!("local dimming holds the duty at 100 %, against {cap}"));
+        let overuse = overuse(&self.hardware.description().model, hours);
+        fixed.chain(broken_cap).chain(overuse).collect()
     }
 
     /// Makes the task look for something to announce or to save.
@@ -71,5 +104,33 @@ impl Panel {
 
     pub fn state(&self) -> State {
         self.backlight.state(self.features.settings())
+    }
+}
+
+fn overuse(model: &str, hours: f64) -> Option<String> {
+    let most = panel_spec::panels::find(model)
+        .ok()?
+        .screen
+        .most_daily_hours?;
+    (hours > most.into()).then(|| {
+        format!("lit for {hours:.1} of the last 24 hours; its rated life is for under {most}")
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_a_panel_with_a_daily_limit_warns_past_it() {
+        let cases = [
+            ("v400dj1-ks5", 20.1),
+            ("v400dj1-ks5", 19.9),
+            ("v580hk1-le6", 24.0),
+        ];
+        assert_eq!(
+            cases.map(|(model, hours)| overuse(model, hours).is_some()),
+            [true, false, false]
+        );
     }
 }

@@ -2,30 +2,15 @@
 
 //! What all panels have in common.
 
-use crate::{
-    access::Access,
-    config::Config,
-    limits::{idle::Idle, surroundings::Surroundings},
-};
-use paneld_common::lock;
-use std::{
-    path::PathBuf,
-    sync::{Arc, Mutex},
-};
-use tokio::sync::watch;
+use crate::{access::Access, limits::Conditions};
+use std::{path::PathBuf, sync::Arc};
 use zbus::Connection;
 
 pub struct Shared {
     pub bus: Connection,
     pub access: Access,
-    pub config: Mutex<Arc<Config>>,
-    pub surroundings: watch::Sender<Surroundings>,
-    pub idle: Arc<Idle>,
+    pub conditions: Arc<Conditions>,
     pub state_dir: PathBuf,
-}
-
-impl Shared {
-    pub fn config(&self) -> Arc<Config> {
-        lock(&self.config).clone()
-    }
+    /// A folder in memory, for what only a restart of the daemon needs.
+    pub runtime_dir: Option<PathBuf>,
 }

@@ -8,13 +8,13 @@ mod task;
 use crate::{
     access::Access,
     backlight::keys::Keys,
-    bus::throttle,
+    bus::{throttle, Idle1},
     config::Config,
     hardware::{
         discovery::{Discovery, Event},
         simulated::SimulatedPanel,
     },
-    limits::{idle::Idle, schedule, sensors, surroundings::Surroundings},
+    limits::{schedule, sensors, Conditions},
     panel::shared::Shared,
     service::registry::Registry,
     wait::timers::Heartbeat,
@@ -22,18 +22,12 @@ use crate::{
 };
 use anyhow::{bail, Context, Result};
 use futures_lite::{future, StreamExt};
-use paneld_common::lock;
 use paneld_interfaces::{ROOT, SERVICE};
 use sd_notify::NotifyState;
-use std::{
-    env,
-    path::PathBuf,
-    sync::{Arc, Mutex},
-    time::Duration,
-};
+use std::{env, path::PathBuf, sync::Arc, time::Duration};
 use tokio::{
     signal::unix::{signal, SignalKind},
-    sync::{mpsc, watch},
+    sync::mpsc,
     task::JoinSet,
 };
 use zbus::{connection::Builder, fdo, Connection, MatchRule, MessageStream};
@@ -62,23 +56,30 @@ pub async fn serve(options: &Options, config: Config) -> Result<()> {
 
     throttle::start(&bus).await?;
 
-    let surroundings = watch::Sender::new(Surroundings::default());
+    let conditions = Conditions::new(config);
     let shared = Arc::new(Shared {
         access: if options.session {
             Access::Open
         } else {
             Access::guarded().await?
         },
-        idle: Idle::new(surroundings.clone()),
-        surroundings,
+        conditions: conditions.clone(),
         state_dir: state_dir(options)?,
+        // A simulated panel does not outlive the daemon.
+        runtime_dir: options
+            .simulate
+            .is_none()
+            .then(|| runtime_dir(options))
+            .flatten(),
         bus: bus.clone(),
-        config: Mutex::new(config.into()),
     });
-    let mut watchers = watch_surroundings(&shared, &shared.config()).await?;
+    let mut watchers = watch_surroundings(&conditions, &conditions.config()).await?;
+    bus.object_server()
+        .at(ROOT, Idle1::new(shared.clone()))
+        .await?;
     let mut panels = Registry::new(shared.clone());
     let (press, mut presses) = mpsc::channel(16);
-    let mut keys = Keys::new(&shared.config(), &shared.idle, press.clone());
+    let mut keys = Keys::new(&conditions.config(), &conditions.idle, press.clone());
     let mut discovery = None;
     match &options.simulate {
         Some(panel) => {
@@ -116,10 +117,9 @@ pub async fn serve(options: &Options, config: Config) -> Result<()> {
                 let _ = sd_notify::notify(&[NotifyState::Watchdog]);
                 panels.heartbeat();
             }
-            _ = hangup.recv() => match reload(options, &shared, &mut watchers).await {
+            _ = hangup.recv() => match reload(options, &conditions, &mut watchers).await {
                 Ok(()) => {
-                    keys = Keys::new(&shared.config(), &shared.idle, press.clone());
-                    panels.follow();
+                    keys = Keys::new(&conditions.config(), &conditions.idle, press.clone());
                     match take_existing(discovery.as_ref(), &mut panels, &mut keys).await {
                         Ok(()) => log::info!("the configuration is reloaded"),
                         Err(error) => break Err(error),
@@ -137,15 +137,10 @@ pub async fn serve(options: &Options, config: Config) -> Result<()> {
 }
 
 /// Starts what `config` asks to be watched. That ends when the tasks are dropped.
-async fn watch_surroundings(shared: &Shared, config: &Config) -> Result<JoinSet<()>> {
-    let (mut tasks, surroundings, idle) = (JoinSet::new(), &shared.surroundings, &shared.idle);
-    schedule::start(
-        config.schedule.clone(),
-        surroundings.clone(),
-        idle.clone(),
-        &mut tasks,
-    )
-    .context("cannot keep the schedule")?;
+async fn watch_surroundings(conditions: &Arc<Conditions>, config: &Config) -> Result<JoinSet<()>> {
+    let (mut tasks, surroundings, idle) =
+        (JoinSet::new(), &conditions.surroundings, &conditions.idle);
+    schedule::start(config, conditions.clone(), &mut tasks).context("cannot keep the schedule")?;
     sensors::start(config, surroundings, &mut tasks).await;
     match config.idle.clone() {
         Some(config) => drop(tasks.spawn(idle.clone().run(config))),
@@ -154,14 +149,18 @@ async fn watch_surroundings(shared: &Shared, config: &Config) -> Result<JoinSet<
     Ok(tasks)
 }
 
-async fn reload(options: &Options, shared: &Shared, watchers: &mut JoinSet<()>) -> Result<()> {
+async fn reload(
+    options: &Options,
+    conditions: &Arc<Conditions>,
+    watchers: &mut JoinSet<()>,
+) -> Result<()> {
     let config = Config::load(options.config.as_deref())?;
     // Input may not have been listened to until now.
-    if shared.config().idle.is_none() {
-        shared.idle.touch();
+    if conditions.config().idle.is_none() {
+        conditions.idle.touch();
     }
-    *watchers = watch_surroundings(shared, &config).await?;
-    *lock(&shared.config) = config.into();
+    *watchers = watch_surroundings(conditions, &config).await?;
+    conditions.configure(config);
     Ok(())
 }
 
@@ -197,16 +196,27 @@ async fn connect(session: bool) -> Result<Connection> {
     connected.map_err(|error| anyhow::anyhow!("cannot reach the {name} bus: {error}"))
 }
 
-fn state_dir(options: &Options) -> Result<PathBuf> {
-    let path = |name| {
-        env::var_os(name)
-            .filter(|it| !it.is_empty())
-            .map(PathBuf::from)
+fn path_in(variable: &str) -> Option<PathBuf> {
+    let value = env::var_os(variable).filter(|it| !it.is_empty());
+    value.map(PathBuf::from)
+}
+
+fn runtime_dir(options: &Options) -> Option<PathBuf> {
+    let dir = match options.session {
+        true => path_in("XDG_RUNTIME_DIR")?.join("paneld"),
+        false => "/run/paneld".into(),
     };
+    // If this fails, each panel says so of its file.
+    let _ = std::fs::create_dir_all(&dir);
+    Some(dir)
+}
+
+fn state_dir(options: &Options) -> Result<PathBuf> {
     let dir = match &options.state_dir {
         Some(dir) => dir.clone(),
         None if options.session => {
-            let home = path("XDG_STATE_HOME").or_else(|| Some(path("HOME")?.join(".local/state")));
+            let home =
+                path_in("XDG_STATE_HOME").or_else(|| Some(path_in("HOME")?.join(".local/state")));
             home.context("HOME is not set; give --state-dir")?
                 .join("paneld")
         }

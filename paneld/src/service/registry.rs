@@ -65,12 +65,8 @@ impl Registry {
     /// Keys act on every panel.
     pub fn press(&self, press: Press) {
         for task in self.running.values() {
-            press.apply(&task.panel.backlight, &self.shared.config().keys);
+            press.apply(&task.panel.backlight, &self.shared.conditions.config().keys);
         }
-    }
-
-    pub fn follow(&self) {
-        self.running.values().for_each(|task| task.panel.follow());
     }
 
     pub fn heartbeat(&self) {

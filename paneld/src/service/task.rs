@@ -5,7 +5,7 @@
 use crate::{
     bus::Announcer,
     hardware::{Hardware, Status},
-    limits::surroundings::Surroundings,
+    limits::Surroundings,
     panel::{shared::Shared, Panel},
     store::Store,
     wait::timers::sleep_until,
@@ -34,9 +34,8 @@ impl Task {
         let description = hardware.description();
         let (name, model) = (description.name.as_str(), description.model.as_str());
         let (store, saved) = Store::open(&shared.state_dir, name, model);
-        let mut surroundings = shared.surroundings.subscribe();
-        let now = *surroundings.borrow_and_update();
-        let panel = Arc::new(Panel::new(shared, hardware.clone(), saved.as_ref(), &now)?);
+        let surroundings = shared.conditions.surroundings.subscribe();
+        let panel = Arc::new(Panel::new(shared, hardware.clone(), saved.as_ref())?);
         log::info!(panel = name, panel_model = model, panel_object = object.as_str(); "found {model} as {object}");
         let announcer = Announcer::publish(&panel, object).await?;
         let (running, ended) = oneshot::channel();
@@ -73,10 +72,7 @@ async fn run(
         let next_write = backlight.advance();
         // This fails only once the driver has gone, and udev is about to say so.
         if let Ok(status) = hardware.status() {
-            backlight.count_hours(status.duty > 0.0);
-            backlight.follow_mode(&panel.shared.config(), &status);
-            features.follow_heat(backlight.is_capped(), hardware.dimming());
-            features.follow(&status);
+            panel.note_status(&status);
             log_change(&hardware.description().name, &logged, &status);
             announcer
                 .announce(&panel, &status, next_write.is_some())
@@ -88,7 +84,7 @@ async fn run(
             () = hardware.changed() => {}
             () = panel.woken() => {}
             () = sleep_until(next_write.into_iter().chain(next_save).min()) => {}
-            Ok(()) = surroundings.changed() => panel.follow(),
+            Ok(()) = surroundings.changed() => {}
             _ = &mut ended => break,
         }
     }
@@ -103,13 +99,15 @@ fn log_change(name: &str, before: &Status, now: &Status) {
     if (before.state.as_str(), before.fault.as_str()) == (state, fault) {
         return;
     }
+    // A retry may have begun before the task saw the fault.
+    if state == "fault" || (fault != "none" && fault != before.fault) {
+        log::warn!(panel = name, panel_state = "fault", panel_fault = fault; "{name} has a fault: {fault}");
+    }
     match fault {
         "none" => log::info!(panel = name, panel_state = state; "{name} is {state}"),
-        _ if state != "fault" => {
-            log::info!(panel = name, panel_state = state, panel_fault = fault; "{name} is {state} after a fault: {fault}")
-        }
+        _ if state == "fault" => {}
         _ => {
-            log::warn!(panel = name, panel_state = state, panel_fault = fault; "{name} has a fault: {fault}")
+            log::info!(panel = name, panel_state = state, panel_fault = fault; "{name} is {state} after a fault: {fault}")
         }
     }
 }

@@ -4,9 +4,11 @@
 //!
 //! A change is written once, a few seconds later, together with all that follows it in that time.
 
+mod memo;
 pub mod versioned;
 
-use crate::backlight::{Stretch, Switch};
+pub use memo::{Cause, Memo, MemoFile, SwitchMemo};
+
 use paneld_common::lock;
 use serde::{Deserialize, Serialize};
 use std::{
@@ -24,27 +26,16 @@ const DELAY: Duration = Duration::from_secs(3);
 /// The most lit time that a power cut can lose. It is under an hour, so that an hourly look finds it.
 const CHECKPOINT_SECONDS: u64 = 3540;
 
+/// When the light went out, in seconds since 1970, and for how many it had been on.
+pub type Stretch = (u64, u64);
+
 #[derive(Clone, Debug, PartialEq, Deserialize, Serialize)]
 pub struct State {
-    /// What the user asked for. No cap, ambient dimming or blanking is in it.
-    pub brightness: f64,
-    /// The level that the hardware held.
-    pub level: u32,
-    /// The thermal cap in force, which keeps the hysteresis across a restart.
-    pub cap: Option<f64>,
-    /// Which appearance of the panel this was.
-    pub instance: String,
+    #[serde(flatten)]
+    pub light: Memo,
     pub lit_seconds: u64,
     /// The monotonic clock, in seconds, if the light was on.
     pub lit_at: Option<u64>,
-    /// The level was at its maximum for 3D.
-    #[serde(default)]
-    pub full_for_3d: bool,
-    /// The cap for idleness that was in force.
-    #[serde(default)]
-    pub idle_cap: Option<f64>,
-    #[serde(default)]
-    pub switch: Switch,
     /// The light's use in the last day.
     #[serde(default)]
     pub recent: Vec<Stretch>,
@@ -57,7 +48,7 @@ pub struct State {
 #[serde(default)]
 pub struct Settings {
     pub local_dimming: Option<bool>,
-    /// Local dimming is off only until the panel has cooled.
+    /// Local dimming is off only until a cap on the light has ended.
     pub yielded_to_heat: bool,
     pub demo: bool,
     pub swap_eyes: bool,
@@ -171,18 +162,21 @@ fn may_pass(failure: io::ErrorKind) -> bool {
 /// The level alone is no news: ambient dimming moves it all day.
 fn is_news(old: &State, new: &State) -> bool {
     let lit_longer = new.lit_seconds.checked_sub(old.lit_seconds);
-    (old.brightness, old.cap, &old.instance) != (new.brightness, new.cap, &new.instance)
-        || (old.full_for_3d, old.settings) != (new.full_for_3d, new.settings)
-        || (old.idle_cap, old.switch) != (new.idle_cap, new.switch)
+    let lasting = |Memo {
+                       brightness,
+                       cap,
+                       switch,
+                       ..
+                   }: &Memo| (*brightness, *cap, *switch);
+    lasting(&old.light) != lasting(&new.light)
+        || (&old.light.instance, old.settings) != (&new.light.instance, new.settings)
         || old.lit_at.is_some() != new.lit_at.is_some()
         || lit_longer.is_none_or(|seconds| seconds >= CHECKPOINT_SECONDS)
 }
 
 fn read(path: &Path) -> io::Result<State> {
     let state: State = versioned::read(path, VERSION)?;
-    if !(0.0..=100.0).contains(&state.brightness) {
-        return Err(io::Error::other("its brightness is outside 0 to 100"));
-    }
+    state.light.check()?;
     Ok(state)
 }
 

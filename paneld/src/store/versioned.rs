@@ -37,6 +37,10 @@ pub fn read<T: DeserializeOwned>(path: &Path, known: u32) -> io::Result<T> {
     Ok(T::deserialize(content)?)
 }
 
+pub fn to_line(version: u32, content: &impl Serialize) -> io::Result<String> {
+    Ok(serde_json::to_string(&Versioned { version, content })?)
+}
+
 /// The file holds the old content or the new, whenever the power goes.
 pub fn write(path: &Path, version: u32, content: &impl Serialize) -> io::Result<()> {
     let text = serde_json::to_string_pretty(&Versioned { version, content })? + "\n";

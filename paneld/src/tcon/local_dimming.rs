@@ -8,9 +8,12 @@ use crate::{
     store::Settings,
 };
 use paneld_common::lock;
-use std::sync::{
-    atomic::{AtomicBool, Ordering::Relaxed},
-    Mutex,
+use std::{
+    mem,
+    sync::{
+        atomic::{AtomicBool, Ordering::Relaxed},
+        Mutex,
+    },
 };
 use zbus::fdo;
 
@@ -19,15 +22,21 @@ pub struct LocalDimming {
     /// What was last asked for. Until then the driver's default holds.
     chosen: Mutex<Option<bool>>,
     demo: AtomicBool,
-    /// It is off only because nothing else can dim a hot panel.
+    /// It leaves no way to dim the panel.
+    pins_duty: bool,
+    /// What forbids a duty of 100 %.
+    cap: Mutex<Option<&'static str>>,
+    /// It is off only because the panel could not keep that cap otherwise.
     yielded: AtomicBool,
 }
 
 impl LocalDimming {
-    pub fn new(saved: &Settings) -> Self {
+    pub fn new(saved: &Settings, pins_duty: bool) -> Self {
         Self {
+            pins_duty,
             chosen: Mutex::new(saved.local_dimming),
             demo: AtomicBool::new(saved.demo),
+            cap: Mutex::default(),
             yielded: AtomicBool::new(saved.yielded_to_heat),
         }
     }
@@ -43,9 +52,9 @@ impl LocalDimming {
     }
 
     pub fn set_enabled(&self, hardware: &dyn Hardware, enabled: bool) -> Result<()> {
-        if enabled && self.yielded.load(Relaxed) {
-            let why = "the panel is hot, and local dimming would hold it at full brightness";
-            return Err(fdo::Error::NotSupported(why.into()).into());
+        if let Some(cap) = lock(&self.cap).filter(|_| enabled) {
+            let why = format!("local dimming would hold the duty at 100 %, against {cap}");
+            return Err(fdo::Error::NotSupported(why).into());
         }
         hardware.set_local_dimming(enabled)?;
         self.yielded.store(false, Relaxed);
@@ -53,16 +62,16 @@ impl LocalDimming {
         Ok(())
     }
 
-    /// What LD_EN must change to, if the thermal cap has come or gone and it is in the way.
-    pub fn follow_heat(&self, capped: bool, pins_duty: bool) -> Option<bool> {
-        let yielded = self.yielded.load(Relaxed);
-        let changes = if yielded {
-            !capped
-        } else {
-            capped && pins_duty
-        };
-        self.yielded.store(yielded != changes, Relaxed);
-        changes.then_some(yielded)
+    /// What LD_EN must change to, if a `cap` on the duty has come or gone and it is in the way.
+    pub fn respect_cap(&self, cap: Option<&'static str>, is_on: bool) -> Option<bool> {
+        let cap = cap.filter(|_| self.pins_duty);
+        let was_capped = mem::replace(&mut *lock(&self.cap), cap).is_some();
+        if cap.is_none() {
+            return self.yielded.swap(false, Relaxed).then_some(true);
+        }
+        let is_wanted = is_on || *lock(&self.chosen) == Some(true);
+        let had_yielded = self.yielded.fetch_or(is_wanted, Relaxed);
+        (is_on && !(had_yielded && was_capped)).then_some(false)
     }
 
     pub fn set_demo(&self, hardware: &dyn Hardware, demo: bool) -> Result<()> {

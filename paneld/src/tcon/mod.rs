@@ -9,13 +9,16 @@ pub mod vcom;
 
 use crate::{
     call_error::Result,
-    hardware::{Dimming, Hardware, Status},
-    panel::shared::Shared,
+    config,
+    hardware::{Hardware, Status},
     store::{versioned, Settings, State},
     tcon::{jobs::Tcon, local_dimming::LocalDimming, stereo::Stereo, vcom::Vcom},
 };
 use paneld_common::lock;
-use std::sync::{Arc, Mutex};
+use std::{
+    path::Path,
+    sync::{Arc, Mutex},
+};
 use tokio::sync::Notify;
 
 pub struct TconFeatures {
@@ -34,13 +37,13 @@ pub struct TconFeatures {
 impl TconFeatures {
     /// `changed` is told whenever there may be something to announce or to save.
     pub fn start(
-        shared: &Shared,
+        state_dir: &Path,
         hardware: &Arc<dyn Hardware>,
         saved: Option<&State>,
         changed: Arc<Notify>,
     ) -> Arc<Self> {
         let description = hardware.description();
-        let restarted = saved.is_some_and(|saved| saved.instance == description.instance);
+        let restarted = saved.is_some_and(|saved| saved.light.instance == description.instance);
         let mut saved = saved.map(|saved| saved.settings).unwrap_or_default();
         if !restarted {
             // Both count from the driver's probe.
@@ -48,22 +51,12 @@ impl TconFeatures {
             saved.yielded_to_heat = false;
         }
         let has = description.functions;
-        let ledger = versioned::path(
-            &shared.state_dir,
-            &description.name,
-            &description.model,
-            ".vcom",
-        );
-        let stereo = || {
-            Stereo::new(
-                hardware.clone(),
-                &saved,
-                &shared.config().stereo,
-                changed.clone(),
-            )
-        };
+        let ledger = versioned::path(state_dir, &description.name, &description.model, ".vcom");
+        let stereo = || Stereo::new(hardware.clone(), &saved, changed.clone());
         let this = Arc::new(Self {
-            local_dimming: has.local_dimming.then(|| LocalDimming::new(&saved).into()),
+            local_dimming: has
+                .local_dimming
+                .then(|| LocalDimming::new(&saved, has.local_dimming_pins_duty).into()),
             vcom: has.vcom.map(|chip| Vcom::new(chip, ledger).into()),
             stereo: has.stereo.then(stereo).map(Arc::new),
             tcon: Tcon::new(hardware.clone(), changed),
@@ -72,16 +65,17 @@ impl TconFeatures {
             saved,
         });
         if let Some(local_dimming) = this.local_dimming.clone().filter(|_| !restarted) {
-            this.restore("local dimming", move |hardware| {
+            this.run_unasked("restore local dimming", move |hardware| {
                 local_dimming.restore_enabled(hardware)
             });
         }
         this
     }
 
-    pub fn follow(self: &Arc<Self>, status: &Status) {
+    pub fn note_status(self: &Arc<Self>, status: &Status, config: &config::Stereo) {
         if let Some(stereo) = &self.stereo {
-            stereo.follow(status.mode.stereo.then(|| status.mode.timing()));
+            stereo.configure(config);
+            stereo.run_at(status.mode.stereo.then(|| status.mode.timing()));
         }
         if self.vcom.is_none() && self.local_dimming.is_none() {
             return;
@@ -93,7 +87,7 @@ impl TconFeatures {
         }
         // After a failure, the next time that the panel comes on brings another try.
         let this = self.clone();
-        self.restore("the demo or Vcom", move |hardware| {
+        self.run_unasked("restore the demo or Vcom", move |hardware| {
             let demo = this
                 .local_dimming
                 .iter()
@@ -107,20 +101,22 @@ impl TconFeatures {
         });
     }
 
-    /// Heat wins over local dimming, where that leaves no way to dim.
-    pub fn follow_heat(self: &Arc<Self>, capped: bool, dimming: Dimming) {
+    /// A `cap` on the duty wins over local dimming, where that leaves no way to dim.
+    pub fn respect_cap(self: &Arc<Self>, cap: Option<&'static str>, pinned: bool) {
         let local_dimming = self.local_dimming.as_ref();
-        if let Some(on) =
-            local_dimming.and_then(|it| it.follow_heat(capped, dimming == Dimming::None))
-        {
-            self.restore("local dimming for the temperature", move |hardware| {
+        if let Some(on) = local_dimming.and_then(|it| it.respect_cap(cap, pinned)) {
+            match cap {
+                Some(cap) => log::warn!("local dimming goes off, as it would break {cap}"),
+                None => log::info!("local dimming comes back, as no cap is left"),
+            }
+            self.run_unasked("switch local dimming", move |hardware| {
                 Ok(hardware.set_local_dimming(on)?)
             });
         }
     }
 
     pub fn stop(&self) {
-        self.stereo.iter().for_each(|stereo| stereo.follow(None));
+        self.stereo.iter().for_each(|stereo| stereo.run_at(None));
     }
 
     pub fn settings(&self) -> Settings {
@@ -136,7 +132,7 @@ impl TconFeatures {
     }
 
     /// There is no caller to tell of a failure.
-    fn restore(
+    fn run_unasked(
         self: &Arc<Self>,
         what: &'static str,
         job: impl FnOnce(&dyn Hardware) -> Result<()> + Send + 'static,
@@ -144,7 +140,7 @@ impl TconFeatures {
         let this = self.clone();
         tokio::spawn(async move {
             if let Err(error) = this.tcon.run(job).await {
-                log::error!("cannot restore {what}: {error}");
+                log::error!("cannot {what}: {error}");
             }
         });
     }

@@ -41,12 +41,7 @@ struct Session {
 }
 
 impl Stereo {
-    pub fn new(
-        hardware: Arc<dyn Hardware>,
-        saved: &Settings,
-        config: &config::Stereo,
-        changed: Arc<Notify>,
-    ) -> Self {
+    pub fn new(hardware: Arc<dyn Hardware>, saved: &Settings, changed: Arc<Notify>) -> Self {
         Self {
             eyes: Eyes {
                 left_is_odd: saved.left_is_odd.into(),
@@ -54,16 +49,16 @@ impl Stereo {
             },
             counters: Counters::default(),
             hardware,
-            offset_ns: offset_ns(config).into(),
+            offset_ns: AtomicI64::new(0),
             changed,
             session: Mutex::default(),
         }
     }
 
-    /// A new offset ends the sync, which the next [`Self::follow`] starts again.
+    /// A new offset ends the sync, which the next [`Self::run_at`] starts again.
     pub fn configure(self: &Arc<Self>, config: &config::Stereo) {
         if self.offset_ns.swap(offset_ns(config), Relaxed) != offset_ns(config) {
-            self.follow(None);
+            self.run_at(None);
         }
     }
 
@@ -79,7 +74,7 @@ impl Stereo {
     }
 
     /// Syncs to `timing`, or stops.
-    pub fn follow(self: &Arc<Self>, timing: Option<Timing>) {
+    pub fn run_at(self: &Arc<Self>, timing: Option<Timing>) {
         let mut current = lock(&self.session);
         if current.as_ref().map(|session| session.timing) == timing {
             return;

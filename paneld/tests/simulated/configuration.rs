@@ -77,6 +77,18 @@ fn an_error_names_the_line_and_the_key() {
             "[brightness]\nmax-duty-percent = 1",
             "line 1: [brightness]: min-duty-percent must be below",
         ),
+        (
+            "[thermal]\nzone = 'soc'\nlimit-celsius = 50\noff-celsius = 49",
+            "line 1: [thermal]: off-celsius must not be below limit-celsius",
+        ),
+        (
+            "[[schedule]]\nbrightness = 101",
+            "line 2: brightness: 101 is outside 0 to 100",
+        ),
+        ("closed.dates = ['25-12']", "\"25-12\" is not a date"),
+        ("closed.dates = ['2027-02-29']", "is not a date"),
+        ("closed.dates = ['02-04-2027']", "is not a date"),
+        ("\"\\u001b[2J\" = 1", "unknown field `\\u{1b}[2J`"),
         ("version\u{a0}= 1", "a space that is not a plain one"),
         (&"#".repeat(65 * 1024), "over 64 KiB"),
     ] {
@@ -102,6 +114,12 @@ fn the_documented_example_reads_the_same_however_it_is_saved() {
     assert!(
         expected.0 == 0 && expected.1.contains("KEY_BRIGHTNESSUP"),
         "{expected:?}"
+    );
+
+    assert_eq!(
+        check(expected.1.as_bytes()),
+        expected,
+        "what is printed loads"
     );
 
     let marked = format!("\u{feff}{}", text.replace('\n', "\r\n"));

@@ -32,6 +32,8 @@ async fn the_documented_xml_is_what_the_daemon_serves() -> Result<()> {
             );
         }
         served.extend(members(&xml)?);
+        let idle: paneld_interfaces::Idle1Proxy<'_> = proxy(&rig.bus).await?;
+        served.extend(members(&idle.inner().introspect().await?)?);
     }
     assert_eq!(served, documented);
     assert!(documented.iter().any(|member| member.contains("name=Fade")));

@@ -5,6 +5,7 @@
 use crate::rig::*;
 use paneld_interfaces::{Stereo1Proxy, Vcom1Proxy};
 use std::fs;
+use toml::Table;
 
 #[tokio::test]
 async fn its_state_and_its_record_of_burns_open_whole() -> Result<()> {
@@ -30,10 +31,16 @@ async fn its_configuration_keeps_each_value() -> Result<()> {
     let rig = Rig::new("v400dj1-ks5").await?;
     rig.put("paneld.toml", include_str!("../released/paneld.toml"))?;
     let printed = String::from_utf8(rig.command().arg("--check-config").output()?.stdout)?;
-    // New keys may come between the old ones.
-    let mut lines = printed.lines();
-    for line in include_str!("../released/paneld.understood").lines() {
-        assert!(lines.any(|it| it == line), "no `{line}` in\n{printed}");
+    let (old, understood): (Table, Table) = (
+        include_str!("../released/paneld.toml").parse()?,
+        printed.parse()?,
+    );
+    for (name, table) in &old {
+        let keys = table.as_table().into_iter().flatten();
+        for (key, value) in keys {
+            assert_eq!(understood[name].get(key), Some(value), "{name}.{key}");
+        }
     }
+    assert_eq!((old.len(), &understood["version"]), (5, &old["version"]));
     Ok(())
 }

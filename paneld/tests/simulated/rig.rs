@@ -68,6 +68,11 @@ impl Rig {
         })
     }
 
+    /// Another client.
+    pub async fn connect(&self) -> Result<Connection> {
+        Ok(Builder::address(&*self.address)?.build().await?)
+    }
+
     pub fn path(&self, name: &str) -> PathBuf {
         self.dir.path().join(name)
     }
@@ -100,6 +105,7 @@ impl Rig {
         paneld
             .args(&self.arguments)
             .current_dir(self.dir.path())
+            .env("TZ", self.path("localtime"))
             .env("DBUS_SESSION_BUS_ADDRESS", &self.address);
         paneld
     }

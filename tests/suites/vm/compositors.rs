@@ -12,6 +12,10 @@ const PANEL_HEADER: &str = "include/drm/drm_panel.h";
 pub const SEATD: &str = "pgrep seatd >/dev/null || seatd >/dev/null 2>&1 &
     eventually test -e /run/seatd.sock";
 
+pub const SWAY: &str = "export XDG_RUNTIME_DIR=/run/sway; mkdir -m 700 $XDG_RUNTIME_DIR
+    printf '%s\\n' 'xwayland disable' 'swaybg_command -' >/run/sway/config
+    WLR_BACKENDS=drm WLR_RENDERER=pixman sway --config /run/sway/config &>/run/sway/log &";
+
 #[test]
 fn weston_lights_names_blanks_and_recovers_the_panel() -> Result<()> {
     let panel = &V400DJ1_KS5;
@@ -71,7 +75,7 @@ fn weston_lights_names_blanks_and_recovers_the_panel() -> Result<()> {
 }
 
 /// Starts Weston with a plain desktop. It blanks after `idle` seconds, unless that is 0.
-fn weston(idle: u32) -> String {
+pub fn weston(idle: u32) -> String {
     format!(
         "export XDG_RUNTIME_DIR=/run/weston WAYLAND_DISPLAY=tv; mkdir -p -m 700 $XDG_RUNTIME_DIR
          printf '%s\\n' [shell] background-color=0xff2080ff panel-position=none locking=false \\
@@ -82,7 +86,7 @@ fn weston(idle: u32) -> String {
     )
 }
 
-fn wait_for_desktop(tv: &mut Tv) -> Result<()> {
+pub fn wait_for_desktop(tv: &mut Tv) -> Result<()> {
     for _ in 0..50 {
         if is_all(&tv.screenshot()?, [0x20, 0x80, 0xff]) {
             return Ok(());

@@ -116,6 +116,7 @@ fn a_level_is_never_lost_or_replaced_by_a_stale_one() -> Result<()> {
         assert_contains(&announced, &format!("panel0 {line}\n"));
     }
     assert_contains(&announced, "paneld stopped\npaneld started\n");
+    crate::signs::check_health(tv)?;
     assert_unharmed(tv, &[Rule::BlonToDutyChange]);
     Ok(())
 }
@@ -158,7 +159,7 @@ fn a_capped_level_is_not_saved_even_through_systemd_backlight() -> Result<()> {
 
     // A crash inside the hysteresis band keeps both the cap and the request.
     tv.sh(&format!("echo 50000 >{sensors}/millicelsius"))?;
-    wait_until_saved(tv, "level.: 3203")?;
+    wait_for(tv, "Duty", "d 32.03")?;
     tv.sh(&format!(
         "echo 47000 >{sensors}/millicelsius; systemctl kill --signal=KILL paneld"
     ))?;
@@ -265,6 +266,19 @@ fn the_service_is_hardened_quiet_and_loses_nothing_on_a_full_disk() -> Result<()
     );
     tv.sh("systemctl restart paneld")?;
     wait_until_saved(tv, "brightness.: 20")?;
+
+    // A restart under a cap that the full disk never heard of keeps the request.
+    tv.sh(
+        "fails eval 'cat /dev/zero >/var/lib/paneld/filler'; panelctl brightness 80
+        echo 60000 >/run/temp
+        configure \"thermal = { path = '/run/temp', limit-celsius = 50, cap-percent = 0 }\"
+        eventually holds $PANEL/duty 500; configure ''",
+    )?;
+    assert_eq!(
+        tv.sh("rm /var/lib/paneld/filler; panelctl brightness")?,
+        "80"
+    );
+    wait_until_saved(tv, "brightness.: 80")?;
 
     // The watchdog, every 30 s, may be one of them.
     assert!(tv.sh("count_wakeups 10")?.parse::<u32>()? <= 1);

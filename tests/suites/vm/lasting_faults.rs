@@ -4,7 +4,10 @@
 //!
 //! The waits are the real ones, so these tests mostly sleep.
 
-use crate::{compositors::SEATD, support::*};
+use crate::{
+    compositors::{SEATD, SWAY},
+    support::*,
+};
 use nix::errno::Errno;
 use std::time::Duration;
 
@@ -12,10 +15,6 @@ const PANEL: &Panel = &V580HK1_LE6;
 const SHORT_WAIT: Duration = Duration::from_secs(30);
 const LONG_WAIT: Duration = Duration::from_secs(90);
 const RULES: [Rule; 3] = [Rule::InputWithoutVcc, Rule::VccOff, Rule::VideoToLight];
-
-const SWAY: &str = "export XDG_RUNTIME_DIR=/run/sway; mkdir -m 700 $XDG_RUNTIME_DIR
-    printf '%s\\n' 'xwayland disable' 'swaybg_command -' >/run/sway/config
-    WLR_BACKENDS=drm WLR_RENDERER=pixman sway --config /run/sway/config &>/run/sway/log &";
 
 fn set_converter_dead(tv: &Tv, dead: bool) {
     tv.panel().inject(|faults| faults.converter_error = dead);
@@ -75,6 +74,20 @@ fn sway_gets_ten_power_ups_and_a_picture_when_the_wait_ends() -> Result<()> {
         tv.sh("awk '$2 == \"Fault\" { print $3 }' /run/monitor")?,
         "converter\nnone"
     );
+
+    let status = status_json(tv)?;
+    assert_eq!(
+        (&status["fault"], &status["last_fault"]["cause"]),
+        (&"none".into(), &"converter".into())
+    );
+    assert_eq!(
+        (&status["fault_count"], &status["power_ups"]),
+        (&9.into(), &11.into())
+    );
+    let age: u64 = tv
+        .sh("read -r _ _ time <$PANEL/faults; echo $((EPOCHSECONDS - time))")?
+        .parse()?;
+    assert!((LONG_WAIT.as_secs()..3600).contains(&age), "{age}");
 
     // It has not been lit for a minute, so the next failure earns a longer wait.
     set_converter_dead(tv, true);

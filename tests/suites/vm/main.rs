@@ -23,6 +23,7 @@ mod panels;
 mod peer;
 mod signs;
 mod soak;
+mod standby;
 mod stereo;
 mod support;
 mod system;

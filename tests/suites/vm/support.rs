@@ -76,6 +76,12 @@ pub fn wait_for_state(tv: &mut Tv, state: &str) -> Result<()> {
         .map(drop)
 }
 
+/// The first panel in `panelctl status --json`.
+pub fn status_json(tv: &mut Tv) -> Result<serde_json::Value> {
+    let mut all: serde_json::Value = serde_json::from_str(&tv.sh("panelctl status --json")?)?;
+    Ok(all[0].take())
+}
+
 pub fn is_high(tv: &Tv, pin: Pin) -> bool {
     tv.panel().model().level(Line::Pin(pin))
 }

@@ -17,7 +17,7 @@ use std::{
     path::PathBuf,
     process::Command,
 };
-use virtual_tv::{cache_dir, Guest, Linux};
+use virtual_tv::{cache_dir, Guest, Linux, Toolchain};
 
 const DTSCHEMA: &str = "dtschema==2026.9";
 
@@ -74,6 +74,27 @@ pub fn prepare_dtschema() -> Result<()> {
             r#"/usr/bin/python3 -m venv "$0" && "$0/bin/pip" install "$1""#,
         ]);
         shell.arg(cache_dir().join(stage.dir)).arg(DTSCHEMA);
+        Ok(shell)
+    })
+}
+
+/// Unpacks `promtool`, which only one test needs, beside the toolchain.
+pub fn prepare_promtool() -> Result<()> {
+    const SCRIPT: &str = r#"cd /tmp; mkdir -p lists/partial
+        apt="apt-get -o APT::Sandbox::User=root -o Dir::State::Lists=/tmp/lists -o Dir::Cache=/tmp"
+        $apt update --error-on=any; $apt download promtool; dpkg-deb --extract ./*.deb /cache/promtool"#;
+    let _cache = lock("lock")?;
+    let step = Step {
+        title: "Fetching promtool (once)",
+        advice: NETWORK_ADVICE,
+    };
+    let stage = Stage {
+        dir: "promtool",
+        recipe: SCRIPT.into(),
+    };
+    stage.make(&step, || {
+        let mut shell = Toolchain::enter().command("sh");
+        shell.args(["-ec", SCRIPT]);
         Ok(shell)
     })
 }

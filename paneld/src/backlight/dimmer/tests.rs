@@ -4,7 +4,7 @@ use super::*;
 
 const FREE: Limits = Limits::NONE;
 const HOT: Limits = Limits {
-    cap: Some(40.0),
+    heat: Some(40.0),
     ..FREE
 };
 
@@ -13,19 +13,30 @@ struct Rig {
     dimmer: Dimmer,
     start: Instant,
     now: Instant,
-    /// The hardware rounds down to a multiple of this.
-    coarseness: u32,
+}
+
+fn scale() -> Scale {
+    Scale::of_board(1001, false)
 }
 
 impl Rig {
     fn at(brightness: u32) -> Self {
         let now = Instant::now();
         Self {
-            dimmer: Dimmer::new(Scale::of_board(1001, false), FREE, brightness * 10 + 1, now),
+            dimmer: Dimmer::new(
+                (scale(), FREE),
+                brightness.into(),
+                brightness * 10 + 1,
+                GENTLE,
+                now,
+            ),
             start: now,
             now,
-            coarseness: 1,
         }
+    }
+
+    fn limit(&mut self, limits: Limits) {
+        self.dimmer.set_limits((scale(), limits), false, self.now);
     }
 
     fn request(&mut self, brightness: f64, ms: u64) {
@@ -41,9 +52,6 @@ impl Rig {
                 Next::Write(level) => {
                     writes.push(((self.now - self.start).as_millis(), level));
                     self.dimmer.wrote(level, self.now);
-                    if level % self.coarseness != 0 {
-                        self.dimmer.adopt(level - level % self.coarseness, self.now);
-                    }
                 }
                 Next::WaitUntil(time) => self.now = end.min(time + Duration::from_millis(late)),
                 Next::Done => self.now = end,
@@ -111,15 +119,6 @@ fn requests_within_a_period_become_one_write_of_the_last() {
 }
 
 #[test]
-fn a_target_that_the_hardware_cannot_reach_is_written_once() {
-    let mut rig = Rig::at(0);
-    rig.coarseness = 100;
-    rig.request(55.0, 0);
-    assert_eq!(rig.run(60_000), [551]);
-    assert_eq!(rig.dimmer.level(), 500);
-}
-
-#[test]
 fn a_failed_write_is_not_retried_and_the_request_goes_back() {
     let mut rig = Rig::at(30);
     let before = rig.dimmer.requested();
@@ -156,7 +155,7 @@ fn a_cap_and_a_dark_room_leave_the_request_alone() {
         ),
         (FREE, 901),
     ] {
-        rig.dimmer.set_limits(limits, rig.now);
+        rig.limit(limits);
         assert_eq!(rig.run(2000).pop(), Some(level));
         assert_eq!(rig.dimmer.requested(), 90.0);
     }
@@ -170,11 +169,11 @@ fn an_outside_write_ends_a_fade_and_stands_unless_it_is_over_the_cap() {
     rig.dimmer.adopt(701, rig.now);
     assert!(rig.run(2000).is_empty());
 
-    rig.dimmer.set_limits(HOT, rig.now);
+    rig.limit(HOT);
     rig.run(2000);
     rig.dimmer.adopt(951, rig.now);
     assert_eq!(rig.run(2000).pop(), Some(401));
-    rig.dimmer.set_limits(FREE, rig.now);
+    rig.limit(FREE);
     assert_eq!(rig.run(2000).pop(), Some(951));
 }
 
@@ -183,7 +182,7 @@ fn a_light_that_another_program_put_out_stays_out_until_a_request() {
     let mut rig = Rig::at(60);
     let before = rig.dimmer.requested();
     rig.dimmer.adopt(0, rig.now);
-    rig.dimmer.set_limits(HOT, rig.now);
+    rig.limit(HOT);
     assert_eq!((rig.run(2000).len(), rig.dimmer.requested()), (0, before));
     rig.request(before, 0);
     assert_eq!(rig.run(100), [401]);
@@ -192,7 +191,7 @@ fn a_light_that_another_program_put_out_stays_out_until_a_request() {
 #[test]
 fn blanking_and_restoring_a_capped_level_keeps_the_request() {
     let mut rig = Rig::at(100);
-    rig.dimmer.set_limits(HOT, rig.now);
+    rig.limit(HOT);
     let capped = rig.run(2000).pop().unwrap();
     rig.dimmer.adopt(0, rig.now);
     rig.dimmer.adopt(capped, rig.now);
@@ -202,26 +201,31 @@ fn blanking_and_restoring_a_capped_level_keeps_the_request() {
 #[test]
 fn a_failure_that_no_request_caused_keeps_the_request_and_the_next_one_writes() {
     let mut rig = Rig::at(100);
-    rig.dimmer.set_limits(HOT, rig.now);
+    rig.limit(HOT);
     rig.dimmer.failed(rig.now);
     rig.request(100.0, 0);
     assert_eq!(rig.run(100), [401]);
 
-    rig.dimmer.set_limits(FREE, rig.now);
+    rig.limit(FREE);
     rig.dimmer.failed(rig.now);
     assert_eq!(rig.dimmer.requested(), 100.0);
 }
 
 #[test]
+fn a_cap_that_could_not_be_written_is_tried_again() {
+    let mut rig = Rig::at(100);
+    rig.limit(HOT);
+    rig.dimmer.failed(rig.now);
+    assert_eq!(rig.run_late(60_000, 0), [(5000, 401)]);
+}
+
+#[test]
 fn a_fade_starts_from_an_outside_level_that_the_ambient_share_cannot_explain() {
     let mut rig = Rig::at(10);
-    rig.dimmer.set_limits(
-        Limits {
-            ambient: 0.3,
-            ..FREE
-        },
-        rig.now,
-    );
+    rig.limit(Limits {
+        ambient: 0.3,
+        ..FREE
+    });
     rig.dimmer.adopt(1001, rig.now);
     rig.request(100.0, 1000);
     let levels = rig.run(2000);
@@ -230,8 +234,11 @@ fn a_fade_starts_from_an_outside_level_that_the_ambient_share_cannot_explain() {
 
 #[test]
 fn a_step_moves_the_light_that_is_seen() {
-    let step =
-        |rig: &mut Rig, delta, ms| rig.dimmer.step(delta, Duration::from_millis(ms), rig.now);
+    let step = |rig: &mut Rig, delta, ms| {
+        let target = rig.dimmer.stepped(delta, true, rig.now);
+        rig.dimmer
+            .step_to(target, Duration::from_millis(ms), rig.now);
+    };
     for (from, to, delta, expected) in [(0, 100.0, -5.0, 15.0), (100, 0.0, 5.0, 85.0)] {
         let mut rig = Rig::at(from);
         rig.request(to, 10_000);
@@ -241,7 +248,7 @@ fn a_step_moves_the_light_that_is_seen() {
     }
 
     let mut rig = Rig::at(100);
-    rig.dimmer.set_limits(HOT, rig.now);
+    rig.limit(HOT);
     rig.run(2000);
     for _ in 0..3 {
         step(&mut rig, -5.0, 120);

@@ -4,7 +4,9 @@
 
 mod vcom;
 
-use super::{pinned_duty, Description, Dimming, Hardware, Scale, Status, Supported, VcomChip};
+use super::{
+    pinned_duty, Description, Dimming, Faults, Hardware, Scale, Status, Supported, VcomChip,
+};
 use crate::{store::versioned, wait::timers::sleep_until};
 use anyhow::{Context, Result};
 use nix::errno::Errno;
@@ -44,6 +46,8 @@ struct Inner {
     sequencer: Sequencer,
     level: u32,
     powered: bool,
+    standby: bool,
+    power_ups: u32,
     local_dimming: bool,
     chip: Option<SimulatedChip>,
     wake: Option<Instant>,
@@ -86,6 +90,9 @@ impl SimulatedPanel {
             device: Default::default(),
             functions: Supported {
                 local_dimming: panel.pins.has(Pin::LocalDimming),
+                local_dimming_pins_duty: panel
+                    .converter
+                    .is_some_and(|it| it.local_dimming_needs_full_duty),
                 demo_register: panel.demo_register,
                 vcom,
                 stereo: panel.pins.has(Pin::EyeIn),
@@ -93,17 +100,10 @@ impl SimulatedPanel {
             },
         };
         let (board, zero) = (Board::new(panel), Default::default());
-        let mut sequencer = Sequencer::new(&board, Outputs::default(), Inputs::default(), zero);
-        let options = Pins::NONE.with(Pin::Stereo, mode.stereo);
-        sequencer.power_on(
-            &board,
-            Setup {
-                options,
-                commands: 0,
-            },
-        );
         let inner = Inner {
-            sequencer,
+            sequencer: Sequencer::new(&board, Outputs::default(), Inputs::default(), zero),
+            standby: false,
+            power_ups: 0,
             level: scale.max / 2,
             powered: true,
             local_dimming: panel.starts_with_local_dimming(),
@@ -126,6 +126,7 @@ impl SimulatedPanel {
             level,
             powered,
             local_dimming,
+            standby,
             ..
         } = *inner;
         let (sequencer, now) = (&mut inner.sequencer, || self.start.elapsed());
@@ -133,11 +134,28 @@ impl SimulatedPanel {
         sequencer.set_local_dimming(&self.board, local_dimming);
 
         let perform = |action| (action != Action::Transfer).then_some(true);
+        let starts = !standby && !sequencer.may_have_video();
+        if starts {
+            let options = Pins::NONE.with(Pin::Stereo, self.mode.stereo);
+            sequencer.power_on(
+                &self.board,
+                Setup {
+                    options,
+                    commands: 0,
+                },
+            );
+        } else if standby {
+            sequencer.video_ending(now());
+        }
         let mut wake = sequencer.run(&self.board, inputs(sequencer), now, perform);
-        if sequencer.is_ready() && !sequencer.has_video() {
-            sequencer.video_started(&self.board, now());
+        if sequencer.is_ready() && sequencer.may_have_video() && !sequencer.has_video() {
+            match standby {
+                true => sequencer.power_off(&self.board, now()),
+                false => sequencer.video_started(&self.board, now()),
+            }
             wake = sequencer.run(&self.board, inputs(sequencer), now, perform);
         }
+        inner.power_ups += u32::from(starts);
         inner.wake = wake.map(|time| self.start + time);
         inner
     }
@@ -191,7 +209,7 @@ impl Hardware for SimulatedPanel {
             duty: 100.0 * f64::from(level) / f64::from(self.description.scale.max),
             local_dimming: inner.local_dimming,
             burn_in: outputs.options.has(Pin::BurnIn),
-            power_ups: 1,
+            power_ups: inner.power_ups,
         })
     }
 
@@ -201,6 +219,19 @@ impl Hardware for SimulatedPanel {
     }
 
     fn retry(&self) -> io::Result<()> {
+        Ok(())
+    }
+
+    fn faults(&self) -> io::Result<Faults> {
+        Ok(Faults::default())
+    }
+
+    fn is_in_standby(&self) -> io::Result<bool> {
+        Ok(self.advance().standby)
+    }
+
+    fn set_standby(&self, standby: bool) -> io::Result<()> {
+        self.advance().standby = standby;
         Ok(())
     }
 

@@ -2,6 +2,7 @@
 
 //! A file in sysfs that stays open, so that a read or a write is one system call.
 
+use crate::hardware::Faults;
 use nix::errno::Errno;
 use panel_spec::{Converter, Duty, Range};
 use paneld_interfaces::Mode;
@@ -60,6 +61,17 @@ impl Attribute {
             })),
             _ => Err(malformed(self.name, &text)),
         }
+    }
+
+    pub fn read_faults(&self) -> io::Result<Faults> {
+        let text: String = self.read()?;
+        let mut words = text.split(' ');
+        let count = words.next().and_then(|it| it.parse().ok());
+        let mut last = || Some((words.next()?.into(), words.next()?.parse().ok()?));
+        Ok(Faults {
+            count: count.ok_or_else(|| malformed(self.name, &text))?,
+            last: last(),
+        })
     }
 
     pub fn write(&self, value: impl ToString) -> io::Result<()> {

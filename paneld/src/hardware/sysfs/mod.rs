@@ -5,7 +5,9 @@
 mod attribute;
 mod i2c;
 
-use super::{pinned_duty, Description, Dimming, Hardware, Scale, Status, Supported, VcomChip};
+use super::{
+    pinned_duty, Description, Dimming, Faults, Hardware, Scale, Status, Supported, VcomChip,
+};
 use crate::wait::readable::Source;
 use attribute::Attribute;
 use nix::sys::epoll::{Epoll, EpollCreateFlags, EpollEvent, EpollFlags};
@@ -37,8 +39,10 @@ pub struct SysfsPanel {
     brightness: Attribute,
     power: Attribute,
     power_ups: Attribute,
-    /// An older driver lacks it, and never waits.
+    /// An older driver lacks these three.
     retry: Option<Attribute>,
+    faults: Option<Attribute>,
+    standby: Option<Attribute>,
     local_dimming: Option<Attribute>,
     /// Only where local dimming can take the PWM away.
     dimmer: Option<Attribute>,
@@ -68,6 +72,8 @@ impl SysfsPanel {
                 of_backlight("scale")?.read::<String>()? != "non-linear",
             ),
         };
+        let converter = scale.converter;
+        let needs_full_duty = converter.is_some_and(|it| it.local_dimming_needs_full_duty);
         // The driver creates its files at each probe, and sysfs does not use an inode number twice.
         let boot = fs::read_to_string("/proc/sys/kernel/random/boot_id")?;
         let description = Description {
@@ -82,7 +88,7 @@ impl SysfsPanel {
             modes: of_panel("modes")?.read_modes()?,
             scale,
             device: panel.into(),
-            functions: supported(panel, table)?,
+            functions: supported(panel, table, needs_full_duty)?,
         };
 
         let changes = Epoll::new(EpollCreateFlags::EPOLL_CLOEXEC)?;
@@ -94,6 +100,7 @@ impl SysfsPanel {
             "duty",
             "local_dimming",
             "burn_in",
+            "standby",
         ]
         .into_iter()
         .filter(|name| panel.join(name).exists())
@@ -119,12 +126,10 @@ impl SysfsPanel {
             power: Attribute::open(&backlight, "bl_power", true)?,
             power_ups: of_panel("power_ups")?,
             retry: Attribute::optional(panel, "retry", true)?,
+            faults: Attribute::optional(panel, "faults", false)?,
+            standby: Attribute::optional(panel, "standby", true)?,
             local_dimming: Attribute::optional(panel, "local_dimming", true)?,
-            dimmer: Attribute::optional(panel, "dimmer", false)?.filter(|_| {
-                scale
-                    .converter
-                    .is_some_and(|it| it.local_dimming_needs_full_duty)
-            }),
+            dimmer: Attribute::optional(panel, "dimmer", false)?.filter(|_| needs_full_duty),
             vcom_adjust: Attribute::optional(panel, "vcom_adjust", true)?,
             burn_in: Attribute::optional(panel, "burn_in", true)?,
             i2c_bus: Attribute::optional(panel, "i2c_bus", false)?
@@ -166,6 +171,26 @@ impl Hardware for SysfsPanel {
 
     fn retry(&self) -> io::Result<()> {
         self.retry.as_ref().map_or(Ok(()), |it| it.write(1))
+    }
+
+    fn faults(&self) -> io::Result<Faults> {
+        let faults = self.faults.as_ref();
+        faults.map_or(Ok(Faults::default()), Attribute::read_faults)
+    }
+
+    fn is_in_standby(&self) -> io::Result<bool> {
+        is_set(self.standby.as_ref())
+    }
+
+    fn set_standby(&self, standby: bool) -> io::Result<()> {
+        match &self.standby {
+            Some(attribute) => attribute.write(u8::from(standby)),
+            None if standby => {
+                let why = "the kernel module is older than paneld, and has no standby";
+                Err(io::Error::new(io::ErrorKind::Unsupported, why))
+            }
+            None => Ok(()),
+        }
     }
 
     fn level(&self) -> io::Result<u32> {
@@ -257,7 +282,7 @@ impl Hardware for SysfsPanel {
 }
 
 /// The driver has an attribute for each function that the board wires.
-fn supported(panel: &Path, table: Option<&Panel>) -> io::Result<Supported> {
+fn supported(panel: &Path, table: Option<&Panel>, needs_full_duty: bool) -> io::Result<Supported> {
     let (has, open) = (
         |name| panel.join(name).exists(),
         |name| Attribute::open(panel, name, false),
@@ -273,6 +298,7 @@ fn supported(panel: &Path, table: Option<&Panel>) -> io::Result<Supported> {
     };
     Ok(Supported {
         local_dimming: has("local_dimming"),
+        local_dimming_pins_duty: needs_full_duty && !has("of_node/innolux,dimming-command"),
         demo_register: table
             .and_then(|panel| panel.demo_register)
             .filter(|_| has("i2c_bus")),
