@@ -40,6 +40,12 @@ enum drm_mode_status panel_tv_mode_valid(struct drm_bridge *bridge,
 					 const struct drm_display_mode *mode);
 enum drm_panel_orientation panel_tv_get_orientation(struct drm_panel *panel);
 
+struct panel_tv_lines;
+
+struct panel_tv_lines *panel_tv_lines_add(struct device *dev, struct fwnode_handle *node,
+					  const char *const *names, u16 count, const void *receiver);
+bool panel_tv_lines_remove(struct panel_tv_lines *lines);
+
 void panel_tv_attribute_init(struct device_attribute *attr, const char *name, umode_t mode,
 			     ssize_t (*show)(struct device *, struct device_attribute *, char *),
 			     ssize_t (*store)(struct device *, struct device_attribute *,

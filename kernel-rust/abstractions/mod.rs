@@ -14,6 +14,7 @@ pub(crate) mod drm;
 pub(crate) mod errno;
 pub(crate) mod gpio;
 pub(crate) mod i2c;
+pub(crate) mod lines;
 mod link;
 pub(crate) mod log;
 pub(crate) mod platform;

@@ -46,6 +46,27 @@
 #define drm_bridge_put(bridge) do {} while (0)
 #endif
 
+/* There a flag is a mask. The oldest kernels have none, and link no device to a child node. */
+#ifdef LACKS_FWNODE_SET_FLAG
+#ifdef FWNODE_FLAG_NOT_DEVICE
+#define fwnode_set_flag(node, flag) ((node)->flags |= (flag))
+#else
+#define fwnode_set_flag(node, flag) do {} while (0)
+#endif
+#endif
+
+#ifdef LACKS_GPIO_CHIP_FWNODE
+#define gpio_chip_set_node(chip, node) ((chip)->of_node = to_of_node(node))
+#endif
+
+#ifdef LACKS_GPIO_SET_RESULT
+#define GPIO_SET(set)									\
+	static void set##_callback(struct gpio_chip *chip, unsigned int line, int value)	\
+	{										\
+		set(chip, line, value);							\
+	}
+#endif
+
 #ifdef LACKS_HRTIMER_SETUP
 #define hrtimer_setup(timer, callback, clock, mode)	\
 	do {						\

@@ -6,10 +6,12 @@ use crate::{
     abstractions::drm::{BusFormat, DisplayInfo, Orientation},
     commands::Commands,
     properties::Node,
+    requests,
     spec::{
         sequencer::{Board, Setup},
         DataMapping, Delay, Duty, Limit, Mode, OverrideError, Panel, Pin, Pins, Row,
     },
+    timing,
     vcom::Vcom,
 };
 use kernel::{device::Device, prelude::*, str::CString};
@@ -19,6 +21,7 @@ const CLOCKS: &CStr = c"innolux,pixel-clocks-khz";
 const MOST_CLOCKS: usize = 16;
 const DATA_MAPPING: &CStr = c"data-mapping";
 const LD_EN_TIED_LOW: &CStr = c"innolux,ld-en-tied-low";
+const GPIO_CELLS: &CStr = c"#gpio-cells";
 const ROTATION: &CStr = c"rotation";
 const DEFAULT_BRIGHTNESS: &CStr = c"default-brightness";
 
@@ -38,6 +41,8 @@ pub(crate) struct Config {
     pub(crate) modes: KVec<Mode>,
     /// The modes that need no pin or command of their own, for the bare panel.
     pub(crate) plain_modes: KVec<Mode>,
+    /// The mode that the tree names, if the panel is on request lines and not on DRM.
+    pub(crate) requested_mode: Option<Mode>,
     /// The only pixel clocks that the board can make, in kHz. It is empty if any will do.
     clocks: KVec<u32>,
     sellvds_high: bool,
@@ -59,6 +64,8 @@ impl Config {
             .info
             .edid
             .extend_from_slice(edid.bytes(), GFP_KERNEL)?;
+        config.requested_mode =
+            node.with_child(requests::NODE, |lines| config.read_requests(node, lines))?;
         Ok(config)
     }
 
@@ -92,10 +99,44 @@ impl Config {
             handover_restarts_video: node.has(c"innolux,handover-restarts-video"),
             modes: KVec::new(),
             plain_modes: KVec::new(),
+            requested_mode: None,
             clocks: node.array(CLOCKS, MOST_CLOCKS)?,
             sellvds_high: mapping.is_some_and(|it| panel.sellvds_for(it)),
         };
         Ok(KBox::new(config, GFP_KERNEL)?)
+    }
+
+    fn read_requests(&self, node: Node<'_>, lines: Node<'_>) -> Result<Mode> {
+        lines.require(c"gpio-controller")?;
+        if lines.number::<u32>(GPIO_CELLS)? != 2 {
+            return Err(lines.refuse(GPIO_CELLS, "must be 2"));
+        }
+        for other in [c"port", c"ports", c"tcon"] {
+            let refuse = |_: Node<'_>| Err::<(), _>(node.refuse(other, "contradicts requests"));
+            node.with_child(other, refuse)?;
+        }
+        let refuse = |why| node.refuse(timing::NODE, why);
+        let (timing, syncs) = node
+            .with_child(timing::NODE, timing::read)?
+            .ok_or_else(|| refuse("is missing, and the request lines tell no mode"))?;
+        let checked = self
+            .board
+            .panel
+            .check_with_syncs(&timing, syncs, self.lanes);
+        match checked {
+            Err(illegal) => Err(node.refuse(timing::NODE, format_args!("is illegal: {illegal}"))),
+            Ok(mode) if mode.stereo => Err(refuse("is a 3D mode, whose sync needs DRM")),
+            Ok(_) if !self.has_clock(timing.clock_khz) => Err(refuse(
+                "has a clock that is not among innolux,pixel-clocks-khz",
+            )),
+            Ok(mode) => Ok(self.as_listed(mode)),
+        }
+    }
+
+    /// `mode`, with what the list says of it.
+    pub(crate) fn as_listed(&self, mode: Mode) -> Mode {
+        let mut listed = self.modes.iter().copied();
+        listed.find(|it| it.timing == mode.timing).unwrap_or(mode)
     }
 
     /// What the T-con needs for `mode`, or for a mode that is not known.

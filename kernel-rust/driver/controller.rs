@@ -65,9 +65,9 @@ pub(crate) struct Running {
     pub(crate) hardware: Hardware<Controller>,
     pub(crate) inputs: Inputs,
     pub(crate) controls: Controls,
-    /// The mode, if DRM has told one.
+    /// The mode, if DRM has told one or the request lines have asked for power.
     pub(crate) mode: Option<Mode>,
-    /// DRM has called `enable`, and `disable` has not returned since.
+    /// Video has been announced, and the call that announces its end has not returned since.
     pub(crate) video: bool,
     pub(crate) handover: Handover,
     /// We turned the pipeline off for a suspend, and owe it a resume.
@@ -134,7 +134,11 @@ impl Controller {
             log::probe_error(device, error, format_args!("cannot take over the pins"))
         })?;
         let inputs = hardware.inputs();
-        let sequencer = Sequencer::new(&config.board, found, inputs, alarm::now());
+        let mut sequencer = Sequencer::new(&config.board, found, inputs, alarm::now());
+        let on_lines = config.requested_mode.is_some();
+        if on_lines {
+            sequencer.attach_lines();
+        }
         let adopted = sequencer.has_video();
         if adopted {
             dev_info!(device, "adopted the panel that the bootloader left on\n");
@@ -144,9 +148,9 @@ impl Controller {
             sequencer,
             hardware,
             inputs,
-            mode: None,
+            mode: config.requested_mode.filter(|_| adopted),
             video: adopted,
-            handover: Handover::new(adopted),
+            handover: Handover::new(adopted && !on_lines),
             paused_output: false,
             owes_output: false,
             unplugged: false,

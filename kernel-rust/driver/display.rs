@@ -151,10 +151,7 @@ impl Controller {
             Ok(mode) if mode.stereo && !board.wired.has(Pin::Stereo) => {
                 refuse(&timing, &"3D needs stereo-gpios", Fault::ModeFormat)
             }
-            Ok(mode) => {
-                let mut listed = self.config.modes.iter().copied();
-                Ok(listed.find(|it| it.timing == timing).unwrap_or(mode))
-            }
+            Ok(mode) => Ok(self.config.as_listed(mode)),
         }
     }
 }

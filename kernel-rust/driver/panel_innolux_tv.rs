@@ -12,6 +12,7 @@
 //! - DRM starts video even if Vcc could not be switched on. The driver stops it again at once.
 //! - The transmitter must send video only between the panel's prepare and unprepare.
 //!   DRM runs the CRTC for longer than the panel is powered.
+//! - On request lines nobody can stop video. After a fault the panel is dark, and keeps Vcc.
 //! - DRM has no connector type for V-by-One, so those panels report LVDS.
 
 #![deny(unsafe_code)]
@@ -38,6 +39,7 @@ mod hardware;
 mod light;
 mod properties;
 mod recovery;
+mod requests;
 mod signals;
 #[path = "../spec/src/spec.rs"]
 pub mod spec;
@@ -47,6 +49,7 @@ mod status;
 mod supply;
 mod system;
 mod tcon_attributes;
+mod timing;
 mod vcom;
 
 use abstractions::{
@@ -96,7 +99,8 @@ kernel::of_device_table!(
 /// A bound panel. The fields are dropped in order: requests end, then the power, then the timer.
 struct Tv {
     _recovery: Connection<Controller>,
-    _panel: drm::Registration,
+    _panel: Option<drm::Registration>,
+    _requests: Option<requests::Registration>,
     _backlight: Option<backlight::Registration<Controller>>,
     _tcon_attributes: KVec<Attribute<Controller>>,
     _attributes: KVec<Attribute<Controller>>,
@@ -136,8 +140,16 @@ impl Tv {
         let backlight = converter.map(|_| backlight::Registration::new(device, controller.clone()));
         let backlight = backlight.transpose()?;
         controller.hand_over_at_probe();
+        let (panel, requests) = match controller.has_request_lines() {
+            true => (None, Some(requests::register(device, controller)?)),
+            false => {
+                let panel = drm::Registration::new(controller.drm.clone(), controller)?;
+                (Some(panel), None)
+            }
+        };
         Ok(Self {
-            _panel: drm::Registration::new(controller.drm.clone(), controller)?,
+            _panel: panel,
+            _requests: requests,
             _recovery: recovery,
             _backlight: backlight,
             _tcon_attributes: tcon_attributes,

@@ -31,6 +31,9 @@ impl Running {
 
 impl Controller {
     pub(crate) fn recover(&self) {
+        if self.has_request_lines() {
+            return;
+        }
         self.carry_out_standby();
         if !self.end_lost_handover() {
             self.restart_or_stop_output();

@@ -11,6 +11,10 @@ use kernel::prelude::*;
 impl Controller {
     /// Stops video that the controller's driver has left on, and returns whether there was any.
     fn stop_leftover_video(&self) -> bool {
+        if self.has_request_lines() {
+            self.pause_lines();
+            return false;
+        }
         let has_video = || self.lock().sequencer.may_have_video();
         if !has_video() {
             return false;
@@ -56,6 +60,7 @@ impl Controller {
             running.controls.inhibited = false;
             core::mem::take(&mut running.paused_output)
         };
+        self.resume_lines();
         if paused {
             let started = self.drm.change(|_| Some(Change::SetActive(true)));
             self.report("restart video", started);

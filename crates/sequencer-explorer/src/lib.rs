@@ -22,13 +22,31 @@ const BATCH: usize = 256;
 
 /// Returns how many states a sequencer that follows `believed` has, on a panel that is `actual`.
 pub fn explore(believed: &Panel, actual: &Panel) -> Result<usize, Box<Flaw>> {
-    search(believed, actual, false)
+    search(believed, actual, Requests::Calls)
 }
 
 /// As [`explore`], with each request for the T-con's functions, and transfers that take any time.
 ///
 /// The long delays are cut to a step or two of the grid, or the states would be too many.
 pub fn explore_functions(panel: &Panel) -> Result<usize, Box<Flaw>> {
+    let panel = &with_short_delays(panel);
+    search(panel, panel, Requests::Functions)
+}
+
+/// As [`explore`], with a driver that does anything to the request lines. The delays are cut too.
+pub fn explore_lines(panel: &Panel) -> Result<usize, Box<Flaw>> {
+    let panel = &with_short_delays(panel);
+    search(panel, panel, Requests::Lines)
+}
+
+#[derive(PartialEq)]
+enum Requests {
+    Calls,
+    Functions,
+    Lines,
+}
+
+fn with_short_delays(panel: &Panel) -> Panel {
     let cut = |(delay, limit): (Delay, Limit)| {
         let longest = if delay == Delay::VideoToLight {
             200
@@ -40,11 +58,11 @@ pub fn explore_functions(panel: &Panel) -> Result<usize, Box<Flaw>> {
     let delays = panel
         .delays
         .with(&panel.delays.iter().map(cut).collect::<Vec<_>>());
-    let panel = &Panel { delays, ..*panel };
-    search(panel, panel, true)
+    Panel { delays, ..*panel }
 }
 
-fn search(believed: &Panel, actual: &Panel, functions: bool) -> Result<usize, Box<Flaw>> {
+fn search(believed: &Panel, actual: &Panel, requests: Requests) -> Result<usize, Box<Flaw>> {
+    let functions = requests == Requests::Functions;
     let mut board = Board {
         dims_by_i2c: functions,
         ..Board::new(believed)
@@ -65,6 +83,7 @@ fn search(believed: &Panel, actual: &Panel, functions: bool) -> Result<usize, Bo
         board,
         actual,
         functions,
+        lines: requests == Requests::Lines,
     };
     visit_all(&rules)
 }

@@ -4,7 +4,7 @@
 
 use panel_judge::Rule;
 use panel_spec::{panels::*, Delay, Limit, Panel, Pin, Pins};
-use sequencer_explorer::{explore, explore_functions};
+use sequencer_explorer::{explore, explore_functions, explore_lines};
 
 #[test]
 fn v500hj1_pe8() {
@@ -48,6 +48,16 @@ fn a_panel_with_an_enable_pin_a_least_t2_and_an_off_time_for_vbl() {
         (with(90, 199), Rule::VblOff),
     ] {
         assert_eq!(explore(&hasty, &actual).unwrap_err().rule, Some(rule));
+    }
+}
+
+#[test]
+fn request_lines_in_any_order() {
+    // One with an option pin, one with LOCKN, and one with a converter that may hold Vcc.
+    for panel in [&V500HJ1_PE8, &V580DJ4_QE1, &V400DJ1_KS5] {
+        let states = explore_lines(panel).unwrap_or_else(|flaw| panic!("{}", flaw.what));
+        println!("{}: {states} states with request lines", panel.model);
+        assert!(states > 1000);
     }
 }
 

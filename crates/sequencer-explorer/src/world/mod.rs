@@ -2,6 +2,7 @@
 
 //! A sequencer between a display controller and a panel that do whatever they can.
 
+mod request_lines;
 mod tcon_requests;
 
 use panel_judge::{Event, Measurement, Monitor, Rule, Waveform};
@@ -27,6 +28,8 @@ pub struct Rules<'a> {
     /// Whether users ask for the T-con's functions. Transfers then take time, and nothing else
     /// fails but them and the lock.
     pub functions: bool,
+    /// Whether a driver moves the request lines, in place of the display controller's calls.
+    pub lines: bool,
 }
 
 /// A state in which something is wrong.
@@ -44,6 +47,7 @@ pub struct World {
     sequencer: Sequencer,
     monitor: Monitor,
     controller: Controller,
+    driver: request_lines::Driver,
     /// The true levels, which differ from the sequencer's after a failure.
     wire: Outputs,
     video: bool,
@@ -104,8 +108,13 @@ impl World {
                 .into_iter()
                 .for_each(|level| monitor.assume(rules.actual, level));
             let inputs = inputs(wire, video, Trouble::None);
+            let mut sequencer = Sequencer::new(&rules.board, wire, inputs, Duration::ZERO);
+            if rules.lines {
+                sequencer.attach_lines();
+            }
             let world = Self {
-                sequencer: Sequencer::new(&rules.board, wire, inputs, Duration::ZERO),
+                sequencer,
+                driver: request_lines::Driver::new(video),
                 monitor,
                 controller: if video {
                     Controller::Streaming
@@ -138,6 +147,16 @@ impl World {
             Ok(())
         })?;
         let (controller, sequencer) = (self.controller, &self.sequencer);
+        if sequencer.wait_end().is_some() {
+            after(&|next| {
+                next.sequencer.end_wait();
+                next.vcc_failures = 0;
+                Ok(())
+            })?;
+        }
+        if rules.lines {
+            return self.line_successors(rules, found);
+        }
         for setup in setups(&board.panel) {
             let holds =
                 controller == Controller::VideoEnded && sequencer.can_hold_power(board, setup);
@@ -161,13 +180,6 @@ impl World {
                 next.sequencer.power_on(board, Setup::default());
                 next.sequencer.refuse_video(Fault::ModeRate);
                 next.controller = Controller::InPowerOn;
-                next.vcc_failures = 0;
-                Ok(())
-            })?;
-        }
-        if sequencer.wait_end().is_some() {
-            after(&|next| {
-                next.sequencer.end_wait();
                 next.vcc_failures = 0;
                 Ok(())
             })?;
@@ -213,6 +225,7 @@ impl World {
                     }
                     (true, _) => {}
                     (false, Step::WaitUntil(time)) => world.now = time,
+                    (false, _) if rules.lines => return world.check_lines_at_rest(),
                     (false, _) => return world.check_rest(),
                 },
             }
@@ -230,7 +243,7 @@ impl World {
             self.controller,
             Controller::InPowerOn | Controller::InVideoEnding | Controller::InPowerOff
         );
-        let flaws = [
+        self.check_none_of([
             (blocked, "a call blocks for ever"),
             (
                 faulted && streaming && self.sequencer.recovery().is_none(),
@@ -250,10 +263,14 @@ impl World {
                 "it never comes on",
             ),
             (state == State::On && !wire.light, "it is on, but dark"),
-        ];
+        ])?;
+        self.check_functions_at_rest()
+    }
+
+    fn check_none_of<const N: usize>(&self, flaws: [(bool, &str); N]) -> Checked {
         match flaws.into_iter().find(|(flawed, _)| *flawed) {
             Some((_, what)) => Err(self.flaw(None, what)),
-            None => self.check_functions_at_rest(),
+            None => Ok(()),
         }
     }
 
@@ -265,6 +282,7 @@ impl World {
         let pins = [Pin::HotPlug, Pin::Lock, Pin::ConverterError].into_iter();
         let troubles = pins
             .filter(|pin| rules.board.wired.has(*pin) && (!rules.functions || *pin == Pin::Lock))
+            .filter(|_| !self.relies_on_lock(rules))
             .map(Trouble::Pin);
         for trouble in troubles.chain([Trouble::None]) {
             for (lit, duty) in CONTROLS {
@@ -381,6 +399,9 @@ impl World {
 
     /// Ends the controller's call if it may, and says whether it did. Video stops at once.
     fn return_from_call(&mut self, rules: &Rules<'_>) -> Checked<bool> {
+        if rules.lines {
+            return self.return_from_write(rules);
+        }
         self.controller = match self.controller {
             _ if !self.sequencer.is_ready() => return Ok(false),
             Controller::InPowerOn => {
@@ -411,6 +432,7 @@ impl World {
 
     fn observe(&mut self, rules: &Rules<'_>, event: Event) -> Checked {
         self.check_undisturbed(event)?;
+        self.check_light_is_vouched_for(rules, event)?;
         // With an output stuck, the light can only go out of turn. The T-con's own rules still
         // hold.
         let stuck = self.stuck.is_some();

@@ -29,6 +29,7 @@ properties:
   enable-gpios: true
   height-mm: true
   label: true
+  panel-timing: true
   port: true
   ports: true
   power-supply: true
@@ -196,6 +197,25 @@ properties:
     oneOf:
       - required: [port]
       - required: [ports]
+
+  requests:
+    description: |
+      In place of a port, two lines for a display driver that can only set GPIOs.
+        0: POWER_REQUEST rises before video starts, and falls after it has stopped
+        1: VIDEO_RUNNING rises after video has started, and falls before it stops
+      They tell no mode, so panel-timing names it, with one figure in each property.
+    type: object
+    additionalProperties: false
+
+    properties:
+      gpio-controller: true
+
+      '#gpio-cells':
+        const: 2
+
+    required:
+      - gpio-controller
+      - '#gpio-cells'
 
   datasheet:
     description:
@@ -423,6 +443,8 @@ dependencies:
   innolux,vcom-address: ['innolux,vcom-chip']
   innolux,vcom-burns: ['innolux,vcom-chip']
   innolux,vcom-chip: [i2c-parent, 'innolux,vcom-address']
+  panel-timing: [requests]
+  requests: [panel-timing]
 
 required:
   - compatible
@@ -434,6 +456,14 @@ oneOf:
 
 allOf:
   - $ref: panel-common.yaml#
+
+  - if:
+      required: [requests]
+    then:
+      properties:
+        port: false
+        ports: false
+        tcon: false
 
   - if:
       required: [ports]

@@ -13,12 +13,14 @@ mod budget;
 mod bus;
 mod option_pins;
 mod outcomes;
+mod request_lines;
 mod rules;
 mod timers;
 mod vocabulary;
 
 pub use option_pins::Service;
 pub use outcomes::BURN_TIME;
+pub use request_lines::RequestLine;
 pub use vocabulary::{
     Action, Admission, Board, Fault, Inputs, LinkStatus, Outputs, Recovery, Setup, State, Step,
 };
@@ -61,6 +63,7 @@ pub struct Sequencer {
     /// How often in a row Vcc has failed to come on.
     vcc_failures: u8,
     stuck: outcomes::Stuck,
+    lines: Option<request_lines::Lines>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -124,6 +127,7 @@ impl Sequencer {
             budget: budget::Budget::default(),
             vcc_failures: 0,
             stuck: outcomes::Stuck::default(),
+            lines: None,
         };
         sequencer.assume_just_switched(board, now);
         if adopted && !lit {

@@ -5,7 +5,7 @@
 //! Nothing here remembers a position in a script, so a request or a fault can come at any moment.
 
 use super::{keeps_vcc, Action, Board, Clock, Delay, Duty, Fault, Inputs, Phase, Pin, Pins};
-use super::{Sequencer, Timer, RETRIES};
+use super::{RequestLine, Sequencer, Timer, RETRIES};
 use core::time::Duration;
 
 /// The datasheets ask for more than the dark time, not for at least that.
@@ -41,15 +41,17 @@ impl Sequencer {
         let tripped =
             board.wired.has(Pin::ConverterError) && inputs.converter_error && self.outputs.light;
 
+        let powered = self.outputs.vcc && !self.dropping_vcc;
+        let awaits_video = self.ready && powered && !self.line(RequestLine::Video);
+
         let fault = match self.phase {
-            Phase::AwaitingVideo | Phase::EndingVideo
-                if self.ready && self.outputs.vcc && !self.dropping_vcc =>
-            {
-                self.dropping_vcc = self.due(Timer::VideoTimeout, clock);
-                self.dropping_vcc.then_some(Fault::NoVideo)
+            Phase::AwaitingVideo | Phase::EndingVideo if awaits_video => {
+                let overdue = self.due(Timer::VideoTimeout, clock);
+                self.dropping_vcc = overdue && self.is_video_ruled_out(unlocked);
+                overdue.then_some(Fault::NoVideo)
             }
             _ if self.fault.is_some() => None,
-            Phase::PoweringUp if self.outputs.vcc && !self.dropping_vcc && absent => self
+            Phase::PoweringUp if powered && absent => self
                 .due(Timer::LinkTimeout, clock)
                 .then_some(Fault::NoHotPlug),
             phase if phase.has_video() && absent => Some(Fault::NoHotPlug),
@@ -75,14 +77,17 @@ impl Sequencer {
         let stereo = self.outputs.options.has(Pin::Stereo);
         let held = |was_stereo| keeps_vcc(&board.panel, was_stereo, stereo);
         let delays = &board.panel.delays;
-        if self.started_in_stereo.take().is_some_and(held) {
-            let dark = delays.duration(Delay::ModeChangeDark);
-            let dark = dark.saturating_add(DARK_TIME_EXCESS);
-            self.timers.start(Timer::Picture, now, dark);
-        } else {
+        let changes_mode = self.started_in_stereo.take().is_some_and(held);
+        // Request lines do not say why video was away, so it counts as new.
+        if !changes_mode || self.lines.is_some() {
             self.start(Timer::Picture, board, Delay::VideoToLight, now);
             let wait = delays.duration(Delay::VideoToI2c);
             self.timers.extend(Timer::Command, now, wait);
+        }
+        if changes_mode {
+            let dark = delays.duration(Delay::ModeChangeDark);
+            let dark = dark.saturating_add(DARK_TIME_EXCESS);
+            self.timers.extend(Timer::Picture, now, dark);
         }
         self.timers.cancel(Timer::LinkTimeout);
         self.phase = Phase::WarmingUp;
@@ -239,7 +244,8 @@ impl Sequencer {
 
     /// A fault before video can be retried here, without the display controller.
     fn is_cycling(&self) -> bool {
-        self.phase == Phase::PoweringUp && self.fault.is_some() && self.retries < RETRIES
+        let before_video = self.phase == Phase::PoweringUp && !self.line(RequestLine::Video);
+        before_video && self.fault.is_some() && self.retries < RETRIES
     }
 
     /// Video follows a power-up whatever its fault, so Vcc comes on regardless, with its own

@@ -215,9 +215,9 @@ pub enum Fault {
     Pwm,
     /// BLON or the board's backlight could not be switched.
     Light,
-    /// The panel was powered, but no video came.
+    /// The panel was powered, but no video came, or a request line was let go.
     NoVideo,
-    /// Video came before the panel was powered.
+    /// Video came before the panel was powered, or the request lines were out of order.
     EarlyVideo,
     /// The mode that was set has a frame rate that the panel does not take.
     ModeRate,
