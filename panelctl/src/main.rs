@@ -7,6 +7,7 @@
 
 mod brightness;
 mod bus;
+mod export;
 mod import;
 mod inhibit;
 mod interruption;
@@ -79,6 +80,8 @@ enum Command {
     Show(show::Options),
     /// Writes a device-tree overlay for a panel on a board
     Overlay(Box<overlay::Options>),
+    /// Prints a panel as a vendor's own nodes, for its bootloader or a kernel without our module
+    Export(export::Options),
     /// Records a running panel's pins from the kernel's tracepoints, as a VCD
     Trace(trace::Options),
     /// Judges a capture of a panel's pins by its datasheet's rules
@@ -125,6 +128,7 @@ fn run(Options { command, bus }: Options) -> Result<ExitCode> {
         Command::Import(import) => import.run(out),
         Command::Show(show) => show.run(out),
         Command::Overlay(overlay) => overlay.run(out),
+        Command::Export(export) => export.run(out),
         Command::Trace(trace) => trace.run(bus.only),
         Command::Verify(verify) => verify.run(out),
         Command::Completions { shell } => {

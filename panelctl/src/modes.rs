@@ -4,7 +4,7 @@
 
 use crate::{modeline, panels::PanelArgument};
 use anyhow::{ensure, Result};
-use panel_spec::{Framing, Mode, Panel, Polarity, Rate, Syncs, Timing};
+use panel_spec::{Framing, Mode, Panel, Polarity, Rate};
 use std::{
     io::{self, Read, Write},
     process::ExitCode,
@@ -72,7 +72,8 @@ impl List {
             }
         } else if self.panel_timing {
             modes.iter().try_for_each(|mode| {
-                print_node(&mode.timing, self.panel.framing(mode.row).syncs, out)
+                let node = panel_file::panel_timing(&self.panel, mode);
+                writeln!(out, "/* {} */\n{node}", mode.timing)
             })?;
         } else {
             print_table(&modes, out)?;
@@ -190,33 +191,4 @@ fn print_table(modes: &[Mode], out: &mut impl Write) -> Result<()> {
         )?;
     }
     Ok(())
-}
-
-fn print_node(t: &Timing, syncs: Syncs, out: &mut impl Write) -> Result<()> {
-    writeln!(
-        out,
-        "/* {t} */\npanel-timing {{\n\tclock-frequency = <{}000>;",
-        t.clock_khz
-    )?;
-    for (axis, [active, start, end, total]) in [('h', t.horizontal()), ('v', t.vertical())] {
-        writeln!(
-            out,
-            "\t{axis}active = <{active}>;\n\t{axis}front-porch = <{}>;",
-            start - active
-        )?;
-        writeln!(
-            out,
-            "\t{axis}sync-len = <{}>;\n\t{axis}back-porch = <{}>;",
-            end - start,
-            total - end
-        )?;
-    }
-    for (name, polarity) in syncs.iter() {
-        writeln!(
-            out,
-            "\t{name}-active = <{}>;",
-            u8::from(polarity == Polarity::High)
-        )?;
-    }
-    Ok(writeln!(out, "\tde-active = <1>;\n}};\n")?)
 }

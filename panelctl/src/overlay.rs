@@ -4,7 +4,7 @@
 
 use crate::panels::PanelArgument;
 use anyhow::{Context, Result};
-use panel_file::{Label, Line, Mapping, Wiring};
+use panel_file::{Attach, Attachment, Label, Line, Mapping, Wiring};
 use panel_spec::Link;
 use std::{fs, io::Write, path::PathBuf, process::ExitCode};
 
@@ -17,9 +17,12 @@ pub struct Options {
     #[arg(long, short, value_name = "FILE")]
     output: Option<PathBuf>,
 
-    /// A board file. Its keys are the flags below, which override it
-    #[arg(long, value_name = "FILE")]
-    board: Option<PathBuf>,
+    #[command(flatten)]
+    choices: Choices,
+
+    /// How the panel hears of video: drm, or by request lines, gpio or amlogic [default: drm]
+    #[arg(long, value_name = "HOW")]
+    attach: Option<Attach>,
 
     /// The transmitter's endpoint. For dual-port LVDS give two, odd pixels first
     #[arg(long, alias = "endpoint", value_name = "LABEL", value_delimiter = ',')]
@@ -37,14 +40,6 @@ pub struct Options {
     #[arg(long)]
     bare_panel: bool,
 
-    /// Vcc's regulator
-    #[arg(long, value_name = "LABEL")]
-    power_supply: Option<Label>,
-
-    /// The board's backlight, for an open cell
-    #[arg(long, value_name = "LABEL")]
-    backlight: Option<Label>,
-
     /// VBL's regulator, for a panel with a converter
     #[arg(long, value_name = "LABEL")]
     vbl_supply: Option<Label>,
@@ -60,6 +55,30 @@ pub struct Options {
     /// The T-con's I2C bus
     #[arg(long, value_name = "LABEL")]
     i2c: Option<Label>,
+}
+
+/// What `export` asks of a board too.
+#[derive(clap::Args)]
+pub struct Choices {
+    /// A board file. Its keys are the flags below, which override it
+    #[arg(long, value_name = "FILE")]
+    board: Option<PathBuf>,
+
+    /// The one mode of a driver that is not DRM's, such as 3840x2160@50 [default: the preferred]
+    #[arg(long)]
+    mode: Option<String>,
+
+    /// The node of Amlogic's driver [default: lcd]
+    #[arg(long, value_name = "LABEL")]
+    lcd: Option<Label>,
+
+    /// Vcc's regulator
+    #[arg(long, value_name = "LABEL")]
+    power_supply: Option<Label>,
+
+    /// The board's backlight, for an open cell
+    #[arg(long, value_name = "LABEL")]
+    backlight: Option<Label>,
 
     /// The lanes that the board wires, if not all
     #[arg(long)]
@@ -74,12 +93,34 @@ pub struct Options {
     data_mapping: Option<Mapping>,
 }
 
+impl Choices {
+    /// The board file, with these flags in its place.
+    pub fn read(self) -> Result<(Wiring, Attachment)> {
+        let file = self.board.as_deref().map(panel_file::load_board);
+        let (file, mut attachment) = file.transpose()?.unwrap_or_default();
+        attachment.mode = self.mode.or(attachment.mode);
+        attachment.lcd = self.lcd.or(attachment.lcd);
+        let wiring = Wiring {
+            power_supply: self.power_supply.or(file.power_supply),
+            backlight: self.backlight.or(file.backlight),
+            lanes: self.lanes.or(file.lanes),
+            jeida: self.jeida || (file.jeida && self.data_mapping.is_none()),
+            data_mapping: self
+                .data_mapping
+                .or(file.data_mapping.filter(|_| !self.jeida)),
+            ..file
+        };
+        Ok((wiring, attachment))
+    }
+}
+
 impl Options {
     pub fn run(self, out: &mut impl Write) -> Result<ExitCode> {
-        let mut file = self
-            .board
-            .as_deref()
-            .map_or(Ok(Wiring::default()), Wiring::load)?;
+        let (mut file, mut attachment) = self.choices.read()?;
+        if self.attach.is_some_and(|it| it != Attach::Drm) {
+            (file.endpoints, file.ports, file.bare_panel) = Default::default();
+        }
+        attachment.attach = self.attach.or(attachment.attach);
         if !self.endpoints.is_empty() || !self.ports.is_empty() {
             (file.endpoints, file.ports) = (self.endpoints, self.ports);
         }
@@ -91,20 +132,13 @@ impl Options {
         file.enable.extend(self.enable);
         let wiring = Wiring {
             bare_panel: self.bare_panel || file.bare_panel,
-            power_supply: self.power_supply.or(file.power_supply),
-            backlight: self.backlight.or(file.backlight),
             vbl_supply: self.vbl_supply.or(file.vbl_supply),
             pwm: self.pwm.or(file.pwm),
             i2c: self.i2c.or(file.i2c),
-            lanes: self.lanes.or(file.lanes),
-            jeida: self.jeida || (file.jeida && self.data_mapping.is_none()),
-            data_mapping: self
-                .data_mapping
-                .or(file.data_mapping.filter(|_| !self.jeida)),
             ..file
         };
 
-        let (source, missing) = panel_file::overlay(&self.panel, &wiring)?;
+        let (source, missing) = panel_file::attached_overlay(&self.panel, &wiring, &attachment)?;
         match self.output {
             Some(path) => fs::write(&path, source)
                 .with_context(|| format!("cannot write {}", path.display()))?,
@@ -122,6 +156,17 @@ impl Options {
             && ends == 1
         {
             eprintln!("panelctl: the panel has 2 LVDS ports, so this one endpoint must drive both");
+        }
+        match attachment.attach {
+            Some(Attach::Gpio) => eprintln!(
+                "panelctl: give the display driver <&tv_requests 0 0> as its power GPIO, and \
+                 <&tv_requests 1 0> as its backlight's"
+            ),
+            Some(Attach::Amlogic) => eprintln!(
+                "panelctl: add the board's phy_attr. Amlogic's driver starts video without the \
+                 panel's module too, so load that first"
+            ),
+            _ => {}
         }
         if let Some(assumed) = crate::show::assumed_delays(&self.panel) {
             eprintln!("panelctl: {assumed}");

@@ -4,6 +4,7 @@
 //!
 //! `docs/panel-files.md` describes both formats.
 
+mod attachment;
 mod electrical;
 mod export;
 mod format;
@@ -12,11 +13,15 @@ mod overlay;
 mod read;
 mod sequence;
 mod table;
+mod vendor;
 mod wiring;
 
+pub use attachment::{load_board, parse_board, Attach, Attachment};
 pub use export::{export, TEMPLATE};
-pub use overlay::overlay;
+pub use node::panel_timing;
+pub use overlay::{attached_overlay, overlay};
 pub use read::parse;
+pub use vendor::{Exported, Vendor};
 pub use wiring::{Label, Line, Mapping, Wiring};
 
 use anyhow::{bail, Context, Result};

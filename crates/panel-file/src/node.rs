@@ -2,7 +2,22 @@
 
 //! Device-tree source.
 
+use panel_spec::{Framing, Mode, Panel, Polarity, Syncs, Timing};
 use std::fmt::{self, Display};
+
+/// The source of an overlay, under these lines of comment.
+pub fn overlay_source(comments: &[impl AsRef<str>], fragments: &[Node]) -> String {
+    let comment = |line: &str| format!("// {line}").trim_end().to_owned() + "\n";
+    let head: String = comments.iter().map(|it| comment(it.as_ref())).collect();
+    let fragments: Vec<_> = fragments.iter().map(Node::to_string).collect();
+    format!("{head}\n/dts-v1/;\n/plugin/;\n\n{}", fragments.join("\n"))
+}
+
+/// The source of a `panel-timing` node for one of the panel's modes.
+pub fn panel_timing(panel: &Panel, mode: &Mode) -> String {
+    let syncs = panel.framing(mode.row).syncs;
+    Node::of_timing("panel-timing", &mode.timing, syncs).to_string()
+}
 
 /// A node in device-tree source. A property with no values is left out.
 pub struct Node {
@@ -18,6 +33,28 @@ impl Node {
             properties: Vec::new(),
             children: Vec::new(),
         }
+    }
+
+    /// In the form of Linux's `panel-timing`.
+    pub fn of_timing(name: &str, timing: &Timing, syncs: Syncs) -> Self {
+        let mut node = Self::new(name);
+        node.cells("clock-frequency", [u64::from(timing.clock_khz) * 1000]);
+        let axes = [
+            ("hactive", timing.horizontal()),
+            ("vactive", timing.vertical()),
+        ];
+        for ((active, ends), parts) in axes.into_iter().zip(Framing::PARTS) {
+            node.cells(active, [ends[0]]);
+            for (part, pair) in parts.into_iter().zip(ends.windows(2)) {
+                node.cells(part, [pair[1] - pair[0]]);
+            }
+        }
+        for (name, polarity) in syncs.iter() {
+            let level = u8::from(polarity == Polarity::High);
+            node.cells(&format!("{name}-active"), [level]);
+        }
+        node.cells("de-active", [1]);
+        node
     }
 
     pub fn child(&mut self, child: Node) {

@@ -3,20 +3,40 @@
 //! Writes a device-tree overlay. It needs no preprocessor.
 
 use crate::{
-    node::Node,
+    node::{overlay_source, Node},
     table,
+    vendor::amlogic,
     wiring::{Label, Line},
-    Wiring,
+    Attach, Attachment, Wiring,
 };
-use anyhow::{bail, ensure, Context, Result};
+use anyhow::{bail, ensure, Result};
 use panel_spec::{panels, DataMapping, Link, Panel, Pin};
 
 const ACTIVE_LOW: u8 = 1;
+const REQUESTS: &str = "tv_requests";
 
 /// The overlay's source, and the keys that `wiring` lacks. Placeholders stand in for those.
 ///
 /// A built-in panel gets its own compatible, and any other its tables.
 pub fn overlay(panel: &Panel, wiring: &Wiring) -> Result<(String, Vec<&'static str>)> {
+    attached_overlay(panel, wiring, &Attachment::default())
+}
+
+/// As [`overlay`], for any way to attach the panel.
+pub fn attached_overlay(
+    panel: &Panel,
+    wiring: &Wiring,
+    attachment: &Attachment,
+) -> Result<(String, Vec<&'static str>)> {
+    let attach = attachment.attach.unwrap_or_default();
+    ensure!(
+        attachment.lcd.is_none() || attach == Attach::Amlogic,
+        "lcd is only for attach = amlogic"
+    );
+    ensure!(
+        attachment.mode.is_none() || attach != Attach::Drm,
+        "mode is only for attach = gpio or amlogic; through DRM, the compositor chooses"
+    );
     let mut writer = Writer {
         panel,
         wiring,
@@ -32,7 +52,10 @@ pub fn overlay(panel: &Panel, wiring: &Wiring) -> Result<(String, Vec<&'static s
     writer.supplies()?;
     writer.link()?;
     writer.gpios()?;
-    let mut fragments = writer.graph()?;
+    let mut fragments = match attach {
+        Attach::Drm => writer.graph()?,
+        _ => writer.requests(attachment)?,
+    };
 
     let mut root = Node::new("&{/}");
     root.child(writer.node);
@@ -42,13 +65,8 @@ pub fn overlay(panel: &Panel, wiring: &Wiring) -> Result<(String, Vec<&'static s
         node.strings("status", ["okay"]);
         fragments.push(node);
     }
-    let fragments: Vec<_> = fragments.iter().map(Node::to_string).collect();
-    let head =
-        "// Build this with: dtc -@ -I dts -O dtb -o panel.dtbo panel.dtso\n\n/dts-v1/;\n/plugin/;";
-    Ok((
-        format!("{head}\n\n{}", fragments.join("\n")),
-        writer.missing,
-    ))
+    let head = ["Build this with: dtc -@ -I dts -O dtb -o panel.dtbo panel.dtso"];
+    Ok((overlay_source(&head, &fragments), writer.missing))
 }
 
 struct Writer<'a> {
@@ -103,31 +121,9 @@ impl Writer<'_> {
 
     fn link(&mut self) -> Result<()> {
         let (panel, wiring) = (self.panel, self.wiring);
-        let chosen = wiring.data_mapping.map(|it| it.0);
-        if let Some(taken) = panel.data_mappings() {
-            let fits = |it: &&DataMapping| {
-                chosen.is_none_or(|chosen| chosen == **it) && (it.is_jeida() || !wiring.jeida)
-            };
-            let wanted = chosen.map_or("a JEIDA mapping", DataMapping::name);
-            ensure!(
-                !wiring.jeida || chosen.is_none_or(DataMapping::is_jeida),
-                "jeida contradicts the data-mapping {wanted}"
-            );
-            let mapping = taken
-                .iter()
-                .find(fits)
-                .with_context(|| format!("the panel takes {taken}, and not {wanted}"))?;
-            self.node.strings("data-mapping", [mapping.name()]);
-        } else {
-            ensure!(
-                !wiring.jeida,
-                "jeida is for LVDS, and the panel takes V-by-One"
-            );
-            ensure!(
-                chosen.is_none(),
-                "data-mapping is for LVDS, and the panel takes V-by-One"
-            );
-        }
+        let mapping = wiring.choose_mapping(panel)?;
+        self.node
+            .strings("data-mapping", mapping.map(DataMapping::name));
         let (fewest, most) = (panel.fewest_lanes(), panel.lanes());
         let enough = wiring
             .lanes
@@ -161,6 +157,30 @@ impl Writer<'_> {
             }
         }
         Ok(())
+    }
+
+    /// Adds the request lines and their mode, and returns the nodes of a driver that moves them.
+    fn requests(&mut self, attachment: &Attachment) -> Result<Vec<Node>> {
+        let (panel, wiring) = (self.panel, self.wiring);
+        ensure!(
+            wiring.endpoints.is_empty() && wiring.ports.is_empty() && !wiring.bare_panel,
+            "request lines take the place of endpoints, ports and bare-panel"
+        );
+        let mode = attachment.choose_mode(panel, wiring.lanes.unwrap_or(panel.lanes()))?;
+        let syncs = panel.framing(mode.row).syncs;
+        self.node
+            .child(Node::of_timing("panel-timing", &mode.timing, syncs));
+        let mut lines = Node::new(&format!("{REQUESTS}: requests"));
+        lines.flag("gpio-controller", true);
+        lines.cells("#gpio-cells", [2]);
+        self.node.child(lines);
+
+        if attachment.attach != Some(Attach::Amlogic) {
+            return Ok(Vec::new());
+        }
+        let mapping = wiring.choose_mapping(panel)?;
+        let lcd = amlogic::Lcd::new(panel, &mode, mapping, attachment)?;
+        Ok(vec![lcd.on_request_lines(REQUESTS)])
     }
 
     /// Adds our side of the graph, and returns the transmitter's.

@@ -2,12 +2,13 @@
 
 //! How a board wires a panel: a board file, or the same as flags.
 
-use anyhow::{Context, Result};
-use paneld_common::text::{self, blame, Version};
+use anyhow::{ensure, Context, Result};
+use panel_spec::{DataMapping, Panel};
+use paneld_common::text::Version;
 use serde::Deserialize;
 use std::{collections::BTreeMap, fmt, path::Path, str::FromStr};
 
-/// Each field is a key of the board file.
+/// Each field is a key of the board file. [`crate::Attachment`] has the others.
 #[derive(Default, Deserialize)]
 #[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
 pub struct Wiring {
@@ -36,14 +37,34 @@ pub struct Wiring {
 
 impl Wiring {
     pub fn load(path: &Path) -> Result<Self> {
-        let text = text::read(path).map_err(anyhow::Error::from);
-        text.and_then(|text| Self::parse(&text))
-            .with_context(|| path.display().to_string())
+        Ok(crate::load_board(path)?.0)
     }
 
     pub fn parse(text: &str) -> Result<Self> {
-        toml::from_str(text)
-            .map_err(|error| blame(text, error.span().unwrap_or_default(), error.message()))
+        Ok(crate::parse_board(text)?.0)
+    }
+
+    /// The panel's first LVDS mapping that fits, or none on V-by-One.
+    pub(crate) fn choose_mapping(&self, panel: &Panel) -> Result<Option<DataMapping>> {
+        let chosen = self.data_mapping.map(|it| it.0);
+        let Some(taken) = panel.data_mappings() else {
+            let why = "is for LVDS, and the panel takes V-by-One";
+            ensure!(!self.jeida, "jeida {why}");
+            ensure!(chosen.is_none(), "data-mapping {why}");
+            return Ok(None);
+        };
+        let fits = |it: &DataMapping| {
+            chosen.is_none_or(|chosen| chosen == *it) && (it.is_jeida() || !self.jeida)
+        };
+        let wanted = chosen.map_or("a JEIDA mapping", DataMapping::name);
+        ensure!(
+            !self.jeida || chosen.is_none_or(DataMapping::is_jeida),
+            "jeida contradicts the data-mapping {wanted}"
+        );
+        let mapping = taken.iter().copied().find(fits);
+        mapping
+            .map(Some)
+            .with_context(|| format!("the panel takes {taken}, and not {wanted}"))
     }
 }
 
@@ -115,7 +136,7 @@ impl TryFrom<String> for Line {
 /// An LVDS mapping, such as `jeida-24`.
 #[derive(Clone, Copy, Deserialize)]
 #[serde(try_from = "String")]
-pub struct Mapping(pub(crate) panel_spec::DataMapping);
+pub struct Mapping(DataMapping);
 
 impl FromStr for Mapping {
     type Err = String;

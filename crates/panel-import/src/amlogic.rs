@@ -9,7 +9,9 @@ use crate::{
 use anyhow::{bail, ensure, Context, Result};
 use panel_spec::{DataMapping, Delay, Link, Polarity, Range, Syncs};
 
-const TAKEN: [&str; 14] = [
+const TAKEN: [&str; 16] = [
+    "paneld,vcc-rise-ms",
+    "paneld,vcc-fall-ms",
     "model_name",
     "interface",
     "basic_setting",
@@ -152,47 +154,55 @@ fn timing(node: Node<'_>) -> Result<Sketch> {
     Ok(sketch)
 }
 
-/// Each step's type, and the milliseconds after it.
-fn steps(node: Node<'_>, name: &str) -> Result<Vec<(u32, u32)>> {
-    let cells = node.cells(name)?.unwrap_or_default();
-    let steps = cells.chunks_exact(4).map(|step| (step[0], step[3]));
-    Ok(steps.take_while(|step| step.0 != END).collect())
+#[derive(Clone, Copy)]
+struct Step {
+    kind: u32,
+    index: u32,
+    wait_ms: u32,
 }
 
-/// Vcc is taken to be the first GPIO to go on, and the last to go off.
+fn steps(node: Node<'_>, name: &str) -> Result<Vec<Step>> {
+    let cells = node.cells(name)?.unwrap_or_default();
+    let steps = cells.chunks_exact(4).map(|cells| Step {
+        kind: cells[0],
+        index: cells[1],
+        wait_ms: cells[3],
+    });
+    Ok(steps.take_while(|step| step.kind != END).collect())
+}
+
+/// Vcc is taken to be the first GPIO to go on.
 fn delays(node: Node<'_>, sketch: &mut Sketch) -> Result<()> {
-    let sum = |steps: &[(u32, u32)]| {
-        steps
-            .iter()
-            .fold(0u32, |sum, step| sum.saturating_add(step.1))
+    let names = node.parent().map(|it| it.string("lcd_cpu_gpio_names"));
+    if names == Some(Some("POWER_REQUEST")) {
+        let why = "the power steps, which move request lines and hold none of the panel's waits";
+        sketch.lost.push(why.into());
+        return Ok(());
+    }
+    let sum = |steps: &[Step]| {
+        let waits = steps.iter().map(|step| step.wait_ms);
+        waits.fold(0, u32::saturating_add)
     };
-    let find = |steps: &[(u32, u32)], kind| steps.iter().position(|step| step.0 == kind);
+    let find = |steps: &[Step], kind| steps.iter().position(|step| step.kind == kind);
     let (on, off) = (
         steps(node, "power_on_step")?,
         steps(node, "power_off_step")?,
     );
-    let light = backlight(node)?;
+    let (light, vcc) = (backlight(node)?, find(&on, GPIO));
     if let Some(signal) = find(&on, SIGNAL) {
-        let vcc = find(&on[..signal], GPIO);
-        sketch
-            .delays
-            .extend(vcc.map(|vcc| (Delay::VccToVideo, sum(&on[vcc..signal]))));
-        sketch.delays.extend(
-            light.map(|[ms, _]| (Delay::VideoToLight, sum(&on[signal..]).saturating_add(ms))),
-        );
+        let t2 = vcc.filter(|vcc| *vcc < signal);
+        let t2 = t2.map(|vcc| (Delay::VccToVideo, sum(&on[vcc..signal])));
+        let t5 = light.map(|[ms, _]| (Delay::VideoToLight, sum(&on[signal..]).saturating_add(ms)));
+        sketch.delays.extend(t2.into_iter().chain(t5));
     }
     if let Some(signal) = find(&off, SIGNAL) {
-        sketch.delays.extend(light.map(|[_, ms]| {
-            (
-                Delay::LightOffToVideoOff,
-                sum(&off[..signal]).saturating_add(ms),
-            )
-        }));
-        if let Some(vcc) = off
-            .iter()
-            .rposition(|step| step.0 == GPIO)
-            .filter(|vcc| *vcc > signal)
-        {
+        let t6 = light.map(|[_, ms]| sum(&off[..signal]).saturating_add(ms));
+        sketch
+            .delays
+            .extend(t6.map(|ms| (Delay::LightOffToVideoOff, ms)));
+        let is_vcc =
+            |step: &Step| step.kind == GPIO && vcc.is_none_or(|vcc| on[vcc].index == step.index);
+        if let Some(vcc) = off.iter().rposition(is_vcc).filter(|vcc| *vcc > signal) {
             sketch.delays.extend([
                 (Delay::VideoOffToVccOff, sum(&off[signal..vcc])),
                 (Delay::VccOff, sum(&off[vcc..])),
@@ -204,19 +214,19 @@ fn delays(node: Node<'_>, sketch: &mut Sketch) -> Result<()> {
             .lost
             .push("the power steps for other GPIOs and chips; only their waits are counted".into());
     }
-    Ok(())
+    sketch.separate_supply_waits(node)
 }
 
-/// The waits before the panel's backlight comes on, and after it goes off.
+/// The waits before the panel's backlight comes on, and after it goes off. The PWM's are among them.
 fn backlight(node: Node<'_>) -> Result<Option<[u32; 2]>> {
     let Some(index) = node.cell("backlight_index")? else {
         return Ok(None);
     };
     let name = format!("backlight_{index}");
-    let found = node.tree().nodes().find(|it| it.name() == name);
-    let waits = found
-        .map(|it| it.first("bl_power_attr"))
-        .transpose()?
-        .flatten();
-    Ok(waits.map(|[_, _, _, on, off]| [on, off]))
+    let Some(light) = node.tree().nodes().find(|it| it.name() == name) else {
+        return Ok(None);
+    };
+    let [_, _, lead, lag] = light.first("bl_pwm_power")?.unwrap_or_default();
+    let waits = light.first("bl_power_attr")?;
+    Ok(waits.map(|[_, _, _, on, off]| [on.saturating_add(lead), off.saturating_add(lag)]))
 }

@@ -2,6 +2,7 @@
 
 //! What a source says of a panel, and the panel file that comes of it.
 
+use crate::tree::Node;
 use anyhow::{anyhow, ensure, Result};
 use panel_spec::{DataMapping, Decimal, Delay, Framing, Link, Range, Source, Syncs, Timing};
 use std::fmt::{self, Write};
@@ -105,6 +106,25 @@ impl Sketch {
             axis(timing.vertical())?,
         );
         Ok(Self { syncs, ..sketch })
+    }
+
+    /// A vendor's waits for T2 and T4 include the supply's rise and fall. `panelctl export` notes
+    /// those in `node`.
+    pub fn separate_supply_waits(&mut self, node: Node<'_>) -> Result<()> {
+        for (part, whole) in [
+            (Delay::VccRise, Delay::VccToVideo),
+            (Delay::VccFall, Delay::VccOff),
+        ] {
+            let Some(ms) = node.cell(&format!("paneld,{}-ms", part.name()))? else {
+                continue;
+            };
+            for (_, total) in self.delays.iter_mut().filter(|it| it.0 == whole) {
+                *total = total.saturating_sub(ms);
+            }
+            self.delays.retain(|it| *it != (Delay::VccToVideo, 0));
+            self.delays.push((part, ms));
+        }
+        Ok(())
     }
 
     pub fn summary(&self) -> String {

@@ -154,6 +154,7 @@ fn describe_panel(panel: Node<'_>, sketch: &mut Sketch) -> Result<()> {
             .delays
             .extend(panel.cell(name)?.map(|ms| (delay, ms)));
     }
+    sketch.separate_supply_waits(panel)?;
     for name in ["reset-gpios", "panel-init-sequence", "data-mirror"] {
         sketch.lost.extend(panel.has(name).then(|| name.into()));
     }

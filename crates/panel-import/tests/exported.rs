@@ -1,0 +1,86 @@
+// SPDX-License-Identifier: MIT OR GPL-2.0
+
+//! What `panelctl export` writes comes back with the same timing and waits.
+
+use anyhow::Result;
+use panel_file::{Attachment, Vendor, Wiring};
+use panel_import::Tree;
+use panel_spec::{panels::*, Delay, Limit, Panel};
+
+fn export(vendor: Vendor, panel: &Panel, mode: Option<String>) -> Result<String> {
+    let mut attachment = Attachment::default();
+    attachment.mode = mode;
+    Ok(vendor
+        .export(panel, &Wiring::default(), &attachment)?
+        .source)
+}
+
+fn import(source: &str, name: &str) -> Result<Panel> {
+    let tree = Tree::from_source(source)?;
+    let mut found = tree.candidates();
+    found.retain(|it| it.path().ends_with(name));
+    assert_eq!(found.len(), 1, "{source}");
+    panel_file::parse(&found[0].import()?)
+}
+
+#[test]
+fn each_mode_that_a_vendor_can_express_comes_back() -> Result<()> {
+    let slow = [(Delay::VccToVideo, 30), (Delay::VccFall, 250)];
+    let slow = Panel {
+        delays: (V500HJ1_PE8.delays).with(&slow.map(|(it, ms)| (it, Limit::datasheet(ms)))),
+        ..V500HJ1_PE8
+    };
+    let amlogic = [V500HJ1_PE8, V580DJ4_QE1, V400DJ1_KS5, VA00DK1_QS1, slow];
+    let amlogic = amlogic.map(|panel| (Vendor::Amlogic, panel));
+    let rockchip = [V500HJ1_PE8, slow].map(|panel| (Vendor::Rockchip, panel));
+    let mut count = 0;
+    for (vendor, panel) in amlogic.iter().chain(&rockchip) {
+        for mode in panel.modes().filter(|it| !it.stereo) {
+            let source = export(*vendor, panel, Some(mode.timing.to_string()))?;
+            let back = import(&source, "")?;
+            let timing = mode.timing;
+            assert!(back.check(&timing, mode.lanes).is_ok(), "{source}");
+            // A lane's clock is in whole kilohertz, and so are its porches in whole clocks.
+            for other in back.modes().map(|it| it.timing) {
+                assert_eq!(
+                    (other.htotal, other.vertical()),
+                    (timing.htotal, timing.vertical())
+                );
+                assert!(other.clock_khz.abs_diff(timing.clock_khz) < mode.lanes.into());
+            }
+            if mode.preferred {
+                assert_eq!(back.modes().next().unwrap().timing, timing);
+            }
+            use Delay::*;
+            for delay in [
+                VccRise,
+                VccToVideo,
+                VideoToLight,
+                LightOffToVideoOff,
+                VideoOffToVccOff,
+                VccFall,
+                VccOff,
+            ] {
+                let [ours, theirs] = [panel, &back].map(|it| it.delays.duration(delay));
+                assert_eq!(ours, theirs, "{delay:?} in\n{source}");
+            }
+            assert_eq!(
+                (back.model, back.link, back.lanes(), back.size_mm),
+                (panel.model, panel.link, mode.lanes, panel.size_mm)
+            );
+            assert_eq!(back.receiver.regions, panel.receiver.regions);
+            count += 1;
+        }
+    }
+    assert_eq!(count, 42);
+    Ok(())
+}
+
+#[test]
+fn steps_that_move_request_lines_give_no_waits() -> Result<()> {
+    let (wiring, attachment) = panel_file::parse_board("attach = 'amlogic'")?;
+    let (source, _) = panel_file::attached_overlay(&V580DJ4_QE1, &wiring, &attachment)?;
+    let t4 = import(&source, "tv_panel")?.delays.get(Delay::VccOff);
+    assert_eq!(t4, Some(Limit::assumed(1000)));
+    Ok(())
+}

@@ -1,0 +1,33 @@
+// SPDX-License-Identifier: MIT OR GPL-2.0
+
+//! `panelctl export`.
+
+use crate::{overlay::Choices, panels::PanelArgument};
+use anyhow::Result;
+use panel_file::Vendor;
+use std::{io::Write, process::ExitCode};
+
+#[derive(clap::Args)]
+pub struct Options {
+    #[command(flatten)]
+    panel: PanelArgument,
+
+    /// Whose nodes: amlogic or rockchip
+    #[arg(long, value_name = "VENDOR")]
+    format: Vendor,
+
+    #[command(flatten)]
+    choices: Choices,
+}
+
+impl Options {
+    pub fn run(self, out: &mut impl Write) -> Result<ExitCode> {
+        let (wiring, attachment) = self.choices.read()?;
+        let exported = self.format.export(&self.panel, &wiring, &attachment)?;
+        out.write_all(exported.source.as_bytes())?;
+        for rule in exported.unkept {
+            eprintln!("panelctl: not kept: {rule}");
+        }
+        Ok(ExitCode::SUCCESS)
+    }
+}
