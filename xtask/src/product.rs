@@ -34,7 +34,7 @@ const FOR_DEBIAN_12: &str = "-Clink-arg=-Wl,--wrap=pidfd_spawnp,--wrap=pidfd_get
 
 /// Mainline's drivers for what is on the virtual board. Debian leaves most of them out, so they are
 /// built from the kernel's source, or from a later one's if they are newer than it.
-const MAINLINE_DRIVERS: [&str; 8] = [
+const MAINLINE_DRIVERS: [&str; 9] = [
     "gpio/gpio-virtio",
     "gpu/drm/bridge/fsl-ldb",
     "gpu/drm/bridge/lvds-codec",
@@ -42,6 +42,7 @@ const MAINLINE_DRIVERS: [&str; 8] = [
     "gpu/drm/panel/panel-lvds",
     "i2c/busses/i2c-virtio",
     "mfd/sky81452",
+    "video/backlight/gpio_backlight",
     "video/backlight/sky81452-backlight",
 ];
 

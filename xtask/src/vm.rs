@@ -30,8 +30,8 @@ pub struct Options {
     /// As --judge, and exit 1 too if one of these rules is not checked, such as T5,T6
     #[arg(long, value_name = "RULE,...", requires = "run", value_delimiter = ',', value_parser = verdict::rule)]
     require: Vec<Rule>,
-    /// Put mainline's driver for this between the SoC and the panel: fsl-ldb, sn65dsi83 or
-    /// lvds-codec
+    /// Put mainline's driver for this between the SoC and the panel: fsl-ldb, sn65dsi83,
+    /// lvds-codec, or gpio for panel-lvds and gpio-backlight on the request lines
     #[arg(long, value_name = "DRIVER")]
     transmitter: Option<Transmitter>,
     /// Add Debian packages to the guest, by name or as .deb files

@@ -7,14 +7,15 @@ use anyhow::{ensure, Result};
 use std::{env, fs, process::Command, thread};
 use virtual_tv::{repository, times, Guest, Linux};
 
-/// Each panel with the daemon; the bare panel and each transmitter; and a fault, a handover and a
-/// suspend.
+/// Each panel with the daemon; the bare panel, each transmitter and the request lines; and a fault,
+/// a handover and a suspend.
 pub const QUICK: &[&str] = &[
     "panels::",
     "the_bare_panel_lists",
     "fsl_ldb",
     "sn65dsi83",
     "lvds_codec",
+    "no_rule_of_an_open_cell",
     "the_bridge_refuses_a_client",
     "a_lit_converter",
     "a_converter_resumes",
@@ -28,6 +29,8 @@ pub const ON_DEBUG_KERNEL: &[&str] = &[
     "gate::",
     "v400dj1_dims_by",
     "link_faults",
+    "lines_that_are_out_of_order",
+    "no_rule_of_a_converter",
     "reboot_runs",
     "soak::v400dj1",
     "standby::",
@@ -36,7 +39,7 @@ pub const ON_DEBUG_KERNEL: &[&str] = &[
     "unbinding::",
 ];
 
-/// What also runs on the oldest series: each panel, faults, suspend and unbind.
+/// What also runs on the oldest series: each panel, faults, suspend, unbind and the request lines.
 pub const ON_OLDEST_SERIES: &[&str] = &[
     "panels::",
     "link_faults",
@@ -46,6 +49,7 @@ pub const ON_OLDEST_SERIES: &[&str] = &[
     "unbind_and_rmmod",
     "a_console_lights",
     "is_stopped_refused",
+    "panel_lvds_breaks_no_rule",
 ];
 
 /// Runs the tests whose names hold one of `filters`, and with `soak` the soak tests. With neither,

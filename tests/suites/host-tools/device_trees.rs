@@ -45,6 +45,20 @@ bare-panel = true\npower-supply = 'reg_per_12v'\nbacklight = 'backlight_lvds'\ng
 
 const CONVERTER_WIRING: &str = "endpoints = ['display_out']\npower-supply = 'vcc'\nvbl-supply = 'vbl'\npwm = 'pwm:0'\ngpios.BLON = 'pins:3'";
 
+/// Khadas's tree is in no package, so this has only the nodes that the overlay names.
+const VIM4: &str = "/dts-v1/; / {
+    gpio: gpio { gpio-controller; #gpio-cells = <2>; };
+    pwm_ef: pwm { #pwm-cells = <3>; };
+    pwm_f_pins: pins { };
+    lcd: lcd { };
+    lcd1: lcd1 { };
+    backlight { };
+    backlight1 { };
+};";
+
+const VIM4_BOARD: &str =
+    "attach = 'amlogic'\nlcd = 'lcd1'\npower-supply = 'tv_vcc'\nbacklight = 'tv_backlight'";
+
 fn dtschema(dir: &Path, program: &str) -> Command {
     let mut command = Command::new(cache_dir().join("dtschema/bin").join(program));
     command.current_dir(dir);
@@ -82,6 +96,8 @@ fn the_binding_is_valid_and_each_overlay_keeps_it() -> Result<()> {
     run(dtschema(dir, "dt-mk-schema").args(["-j", "-o", "schema.json", "bindings"]))?;
 
     let virt = &*format!("{}/base.dtb", Guest::Debian.dir_inside());
+    fs::write(dir.join("vim4.dts"), VIM4)?;
+    sh(dir, "dtc -q -@ -o vim4.dtb vim4.dts")?;
     let mut count = 0;
     for folder in ["boards", "virtual-tv"] {
         for file in fs::read_dir(repository().join("dts").join(folder))? {
@@ -91,6 +107,7 @@ fn the_binding_is_valid_and_each_overlay_keeps_it() -> Result<()> {
                 Some("imx8mp") => EVK,
                 Some("imx8mm") => TQ,
                 Some("k3") => SK,
+                Some("kvim4") => "vim4.dtb",
                 _ => virt,
             };
             assert_eq!(
@@ -101,7 +118,7 @@ fn the_binding_is_valid_and_each_overlay_keeps_it() -> Result<()> {
             count += 1;
         }
     }
-    assert_eq!(count, 8);
+    assert_eq!(count, 9);
 
     // What `panelctl overlay` writes, with a compatible and with tables.
     fs::write(
@@ -131,6 +148,10 @@ fn the_binding_is_valid_and_each_overlay_keeps_it() -> Result<()> {
             "'vesa-30' is not one of",
         ),
         (
+            "&panel { requests { gpio-controller; #gpio-cells = <2>; }; };",
+            "'panel-timing' is a dependency of 'requests'",
+        ),
+        (
             "&panel { /delete-property/ backlight; };",
             "'backlight' is a required property",
         ),
@@ -141,6 +162,17 @@ fn the_binding_is_valid_and_each_overlay_keeps_it() -> Result<()> {
         )?;
         let said = complaints(dir, virt, "bad.dtso")?;
         assert!(said.contains(expected), "{change}: {said}");
+    }
+    Ok(())
+}
+
+#[test]
+fn the_vim4_has_each_line_that_panelctl_writes_for_it() -> Result<()> {
+    let (wiring, attachment) = panel_file::parse_board(VIM4_BOARD)?;
+    let (written, _) = panel_file::attached_overlay(&panels::V580DJ4_QE1, &wiring, &attachment)?;
+    let shipped = fs::read_to_string(repository().join("dts/boards/kvim4-v580dj4-qe1.dtso"))?;
+    for line in written.lines().skip(1) {
+        assert!(shipped.lines().any(|it| it == line), "{line}");
     }
     Ok(())
 }

@@ -5,6 +5,7 @@
 //! They wait on events, and assert order and minimum delays, never how long something took.
 
 mod access;
+mod amlogic;
 mod bring_up;
 mod ci_jobs;
 mod compositors;
@@ -21,6 +22,7 @@ mod mode_changes;
 mod packages;
 mod panels;
 mod peer;
+mod request_lines;
 mod signs;
 mod soak;
 mod standby;

@@ -20,7 +20,6 @@
 #include <linux/gpio/consumer.h>
 #include <linux/module.h>
 #include <linux/of.h>
-#include <linux/of_platform.h>
 #include <linux/platform_device.h>
 
 #include <drm/drm_atomic.h>
@@ -38,6 +37,7 @@
 #include <drm/drm_probe_helper.h>
 #include <drm/drm_vblank.h>
 
+#include "awake.h"
 #include "compat.h"
 #include "console.h"
 #include "frame.h"
@@ -237,23 +237,6 @@ static int create_pipeline(struct virtual_display *display, struct drm_bridge *b
 	if (display->connector->possible_encoders)
 		return 0;
 	return drm_connector_attach_encoder(display->connector, &display->encoder);
-}
-
-/*
- * A SoC's GPIO controller keeps working across a suspend. Resuming virtio-mmio resets the device,
- * which gpio-virtio does not survive, so these devices take no part in one.
- */
-static void keep_virtio_awake(void)
-{
-	struct platform_device *pdev;
-	struct device_node *node;
-
-	for_each_compatible_node(node, NULL, "virtio,mmio") {
-		pdev = of_find_device_by_node(node);
-		if (pdev)
-			dev_pm_syscore_device(&pdev->dev, true);
-		platform_device_put(pdev);
-	}
 }
 
 static int display_bind(struct device *dev)

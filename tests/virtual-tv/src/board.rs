@@ -4,15 +4,15 @@
 
 use crate::{panel::Line, Guest, Toolchain, Transmitter};
 use anyhow::{ensure, Result};
-use panel_file::Wiring;
-use panel_spec::{panels, Panel};
+use panel_file::{Attach, Attachment, Wiring};
+use panel_spec::{panels, Panel, Pin};
 use std::{
     fs,
     path::{Path, PathBuf},
 };
 
-/// A virtual TV to boot. A built-in panel starts with its overlay from `dts/virtual-tv`, and any
-/// other with what `panelctl overlay` writes for it.
+/// A virtual TV to boot. A built-in panel on DRM starts with its overlay from `dts/virtual-tv`, and
+/// any other with what `panelctl overlay` writes for it.
 #[derive(Clone)]
 pub struct Board {
     pub(crate) panels: Vec<&'static Panel>,
@@ -22,6 +22,7 @@ pub struct Board {
     pub(crate) probes: bool,
     pub(crate) remote: bool,
     pub(crate) systemd: bool,
+    attach: Attach,
     /// Device-tree source to add to the overlay.
     changes: String,
     /// The user's own overlays, which go on top.
@@ -42,6 +43,7 @@ impl Board {
             probes: true,
             remote: false,
             systemd: true,
+            attach: Attach::Drm,
             changes: String::new(),
             overlays: Vec::new(),
             share: None,
@@ -121,8 +123,18 @@ impl Board {
         self.with_source(include_str!("../boards/bare-panel.dtsi"))
     }
 
-    pub fn with_transmitter(self, transmitter: Transmitter) -> Self {
-        self.with_source(transmitter.source())
+    pub fn with_transmitter(mut self, transmitter: Transmitter) -> Self {
+        if transmitter == Transmitter::Gpio {
+            self.attach = Attach::Gpio;
+        }
+        let source = transmitter.source(self.panels[0]);
+        self.with_source(&source)
+    }
+
+    /// Has the stand-in for Amlogic's driver, `lcd`, in place of the display controller.
+    pub fn with_amlogic(mut self) -> Self {
+        self.attach = Attach::Amlogic;
+        self
     }
 
     /// Gives the display controller one of the habits that `soc/virtual-display.c` lists.
@@ -166,20 +178,21 @@ impl Board {
     /// Applies the overlays to QEMU's own tree, and writes `board.dtb` in `dir`.
     pub fn build_device_tree(&self, dir: &Path) -> Result<()> {
         let (panel, changes) = (self.panels[0], &self.changes);
-        let mut overlays = if !panels::ALL.contains(&panel) {
-            let backlight = if panel.converter.is_none() {
-                "#include \"board-backlight.dtsi\"\n"
-            } else {
-                ""
-            };
-            fs::write(
-                dir.join("board.dtso"),
-                format!("/dts-v1/;\n/plugin/;\n#include \"soc.dtsi\"\n{backlight}"),
-            )?;
-            fs::write(
-                dir.join("panel.dtso"),
-                panel_file::overlay(panel, &wiring(panel)?)?.0 + changes,
-            )?;
+        let mut overlays = if !panels::ALL.contains(&panel) || self.attach != Attach::Drm {
+            let mut board = String::from("/dts-v1/;\n/plugin/;\n#include \"soc.dtsi\"\n");
+            if panel.converter.is_none() {
+                board += "#include \"board-backlight.dtsi\"\n";
+            }
+            if self.attach == Attach::Amlogic {
+                board += include_str!("../boards/amlogic.dtsi");
+            }
+            fs::write(dir.join("board.dtso"), board)?;
+            let mut attachment = Attachment::default();
+            attachment.attach = Some(self.attach);
+            let wiring = wiring(panel, self.attach)?;
+            let (source, _) = panel_file::attached_overlay(panel, &wiring, &attachment)?;
+            let names = "#include \"macros.dtsi\"\npanel: &tv_panel {};\n";
+            fs::write(dir.join("panel.dtso"), source + names + changes)?;
             vec!["/vm/board.dtso".into(), "/vm/panel.dtso".into()]
         } else if changes.is_empty() {
             vec![format!(
@@ -222,15 +235,18 @@ impl Board {
 }
 
 /// The board file of the virtual TV, with each pin that `panel` has.
-fn wiring(panel: &Panel) -> Result<Wiring> {
-    let mut file =
-        String::from("endpoints = ['display_out']\npower-supply = 'vcc'\ni2c = 'tcon_i2c'\n");
+fn wiring(panel: &Panel, attach: Attach) -> Result<Wiring> {
+    let mut file = String::from("power-supply = 'vcc'\ni2c = 'tcon_i2c'\n");
+    if attach == Attach::Drm {
+        file += "endpoints = ['display_out']\n";
+    }
     file += match panel.converter {
         Some(_) => "vbl-supply = 'vbl'\npwm = 'pwm:0'\n[gpios]\n",
         None => "backlight = 'backlight'\n[gpios]\n",
     };
     for (number, line) in Line::all().enumerate() {
         let wired = match line {
+            Line::Pin(Pin::HotPlug | Pin::Lock) if attach == Attach::Amlogic => false,
             Line::Pin(pin) => panel.pins.has(pin),
             _ => line == Line::Blon && panel.converter.is_some(),
         };

@@ -2,6 +2,7 @@
 
 //! Mainline's drivers that can stand between the stand-in SoC and the panel.
 
+use panel_file::Attachment;
 use panel_spec::{Link, Panel};
 use std::{fmt, str::FromStr};
 
@@ -10,23 +11,28 @@ pub enum Transmitter {
     FslLdb,
     Sn65dsi83,
     LvdsCodec,
+    /// `panel-lvds` and `gpio-backlight`, on the request lines.
+    Gpio,
 }
 
 impl Transmitter {
-    pub const ALL: [Self; 3] = [Self::FslLdb, Self::Sn65dsi83, Self::LvdsCodec];
+    pub const ALL: [Self; 4] = [Self::FslLdb, Self::Sn65dsi83, Self::LvdsCodec, Self::Gpio];
 
     pub fn name(self) -> &'static str {
         match self {
             Self::FslLdb => "fsl-ldb",
             Self::Sn65dsi83 => "sn65dsi83",
             Self::LvdsCodec => "lvds-codec",
+            Self::Gpio => "gpio",
         }
     }
 
     /// Says why it cannot drive `panel`, if it cannot. `lvds-codec` knows nothing of ports.
     pub fn check(self, panel: &Panel) -> Result<(), String> {
         let (model, ports) = (panel.model, panel.fewest_lanes());
-        if panel.link != Link::Lvds {
+        if self == Self::Gpio {
+            Ok(())
+        } else if panel.link != Link::Lvds {
             Err(format!(
                 "{self} sends LVDS, and {model} takes {}",
                 panel.link
@@ -40,13 +46,23 @@ impl Transmitter {
         }
     }
 
-    pub(crate) fn source(self) -> &'static str {
+    pub(crate) fn source(self, panel: &Panel) -> String {
         match self {
-            Self::FslLdb => include_str!("../boards/fsl-ldb.dtsi"),
-            Self::Sn65dsi83 => include_str!("../boards/sn65dsi83.dtsi"),
-            Self::LvdsCodec => include_str!("../boards/lvds-codec.dtsi"),
+            Self::FslLdb => include_str!("../boards/fsl-ldb.dtsi").into(),
+            Self::Sn65dsi83 => include_str!("../boards/sn65dsi83.dtsi").into(),
+            Self::LvdsCodec => include_str!("../boards/lvds-codec.dtsi").into(),
+            Self::Gpio => include_str!("../boards/gpio.dtsi").to_owned() + &mode_of(panel),
         }
     }
+}
+
+/// What `panel-lvds` must be told, so that it offers the mode that the overlay names.
+fn mode_of(panel: &Panel) -> String {
+    let mode = Attachment::default().choose_mode(panel, panel.lanes());
+    // With no such mode there is no overlay either, and its error says why.
+    let timing = mode.map_or(String::new(), |it| panel_file::panel_timing(panel, &it));
+    let (width, height) = panel.size_mm;
+    format!("&transmitter {{ width-mm = <{width}>; height-mm = <{height}>; {timing} }};")
 }
 
 impl fmt::Display for Transmitter {

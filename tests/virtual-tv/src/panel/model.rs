@@ -31,7 +31,7 @@ pub enum Line {
 }
 
 impl Line {
-    /// The lines in the order of their numbers, as in `dts/virtual-tv/soc.dtsi`.
+    /// The lines in the order of their numbers, as in `dts/virtual-tv/macros.dtsi`.
     pub fn all() -> impl Iterator<Item = Self> {
         let board = [Self::Vcc, Self::Vbl, Self::Video, Self::Blon, Self::PwmRun];
         board.into_iter().chain(Pin::ALL.map(Self::Pin))
