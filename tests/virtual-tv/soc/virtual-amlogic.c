@@ -106,7 +106,7 @@ static bool read_steps(struct device_node *panel, const char *name, struct step 
 	return false;
 }
 
-#define READ(node, name, array) (!of_property_read_u32_array(node, name, array, ARRAY_SIZE(array)))
+#define GET(node, name, array) (!of_property_read_u32_array(node, name, array, ARRAY_SIZE(array)))
 
 static bool read_panel(struct lcd *lcd)
 {
@@ -121,8 +121,8 @@ static bool read_panel(struct lcd *lcd)
 		return false;
 	panel = of_get_child_by_name(node, name);
 	whole = panel && !of_property_match_string(panel, "interface", "vbyone") &&
-		READ(panel, "basic_setting", lcd->basic) && READ(panel, "lcd_timing", lcd->timing) &&
-		READ(panel, "clk_attr", lcd->clock) && READ(panel, "vbyone_attr", lcd->link) &&
+		GET(panel, "basic_setting", lcd->basic) && GET(panel, "lcd_timing", lcd->timing) &&
+		GET(panel, "clk_attr", lcd->clock) && GET(panel, "vbyone_attr", lcd->link) &&
 		read_steps(panel, "power_off_step", lcd->steps[0]) &&
 		read_steps(panel, "power_on_step", lcd->steps[1]);
 	of_node_put(panel);
