@@ -70,7 +70,17 @@ fn panel_lvds_breaks_no_rule_of_an_open_cell() -> Result<()> {
     tv.sh("echo 0 >$PANEL/standby")?;
     tv.panel().wait_until_lit()?;
 
+    assert_no_kernel_warning(&tv.sh("dmesg")?);
     tv.sh("echo panel >$DRIVERS/panel_innolux_tv/unbind")?;
+    // An older core warns when it unbinds a device that has two ways to one supplier.
+    if !kernel_source_has("drivers/base/core.c", "links.status != DL_DEV_UNBINDING") {
+        let log = tv.sh("dmesg --read-clear")?;
+        let is_that = |line: &&str| line.contains("__device_links_no_driver");
+        let mut warnings = log
+            .lines()
+            .filter(|it| it.contains("WARNING:") || it.contains("Oops"));
+        assert_eq!(warnings.find(|line| !is_that(line)), None);
+    }
     let model = tv.panel().model();
     // Where the kernel does not unbind the lines' users first, video runs on.
     assert!(!model.is_lit() && model.level(Line::Vcc) == model.level(Line::Video));
