@@ -223,7 +223,13 @@ fn backlight(node: Node<'_>) -> Result<Option<[u32; 2]>> {
         return Ok(None);
     };
     let name = format!("backlight_{index}");
-    let Some(light) = node.tree().nodes().find(|it| it.name() == name) else {
+    // A board may have several `lcd` nodes. Each goes with the backlight node of its `index`.
+    let output = |it: Node<'_>| it.parent()?.cell("index").ok()?;
+    let is_ours = |it: &Node<'_>| {
+        let outputs = output(node).zip(output(*it));
+        it.name() == name && outputs.is_none_or(|(ours, its)| ours == its)
+    };
+    let Some(light) = node.tree().nodes().find(is_ours) else {
         return Ok(None);
     };
     let [_, _, lead, lag] = light.first("bl_pwm_power")?.unwrap_or_default();

@@ -84,3 +84,17 @@ fn steps_that_move_request_lines_give_no_waits() -> Result<()> {
     assert_eq!(t4, Some(Limit::assumed(1000)));
     Ok(())
 }
+
+#[test]
+fn the_second_output_of_a_board_gets_its_own_backlight() -> Result<()> {
+    let board = "/ {
+        backlight { index = <0>; backlight_0 { bl_power_attr = <0 1 0 200 200>; }; };
+        lcd1: lcd1 { index = <1>; };
+        backlight1 { index = <1>; };
+    };";
+    let (wiring, attachment) = panel_file::parse_board("lcd = 'lcd1'")?;
+    let exported = Vendor::Amlogic.export(&V580DJ4_QE1, &wiring, &attachment)?;
+    let panel = import(&format!("{board}\n{}", exported.source), "")?;
+    assert_eq!(panel.delays.get(Delay::VideoToLight).unwrap().ms, 2000);
+    Ok(())
+}
