@@ -106,6 +106,8 @@ impl Config {
         Ok(KBox::new(config, GFP_KERNEL)?)
     }
 
+    /// Inlined, it would add to the probe's frame, which is near the kernel's limit.
+    #[inline(never)]
     fn read_requests(&self, node: Node<'_>, lines: Node<'_>) -> Result<Mode> {
         lines.require(c"gpio-controller")?;
         if lines.number::<u32>(GPIO_CELLS)? != 2 {
