@@ -38,8 +38,7 @@ fn run_the_tables(panel: &'static Panel, signal: &str, more: &[Rule]) -> Result<
 
     let report = tv.trace_through("poweroff -ff")?.judge_on_busy_host();
     assert_kept(&report, more);
-    assert_kept(&report, &[VccRise, InputWithoutVcc, VccOff, VideoToLight]);
-    assert_kept(&report, &[LightOffToVideoOff, VideoOffToVccOff]);
+    assert_kept(&report, &T_CON);
     let model = tv.panel().model();
     assert!(model.is_off() && model.overstressed.is_empty(), "{model:?}");
     Ok(())

@@ -54,14 +54,7 @@ fn check(panel: &'static Panel, size_mm: (u32, u32), format: &str) -> Result<()>
     turn_off(tv)?;
 
     use Rule::*;
-    let mut rules = vec![
-        VccRise,
-        InputWithoutVcc,
-        VideoOffToVccOff,
-        VccOff,
-        VideoToLight,
-        LightOffToVideoOff,
-    ];
+    let mut rules = T_CON.to_vec();
     if panel.converter.is_some() {
         rules.extend([
             VblToPwm,

@@ -6,15 +6,6 @@ use crate::support::*;
 use virtual_tv::Transmitter;
 use Rule::*;
 
-const T_CON: [Rule; 6] = [
-    VccRise,
-    InputWithoutVcc,
-    VideoOffToVccOff,
-    VccOff,
-    VideoToLight,
-    LightOffToVideoOff,
-];
-
 /// The same panel and the same use as in `peer.rs`, where these drivers break five rules.
 #[test]
 fn panel_lvds_breaks_no_rule_of_a_converter() -> Result<()> {

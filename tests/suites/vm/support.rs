@@ -12,6 +12,16 @@ use panel_judge::Report;
 /// Two set-up commands for every mode.
 pub const SETUP_COMMANDS: &str = "&panel { innolux,setup-commands = [61 02 10 01  61 01 11]; };";
 
+/// What a power cycle of any panel puts to the test.
+pub const T_CON: [Rule; 6] = [
+    Rule::VccRise,
+    Rule::InputWithoutVcc,
+    Rule::VideoOffToVccOff,
+    Rule::VccOff,
+    Rule::VideoToLight,
+    Rule::LightOffToVideoOff,
+];
+
 pub const OFF_SEQUENCE: [Rule; 4] = [
     Rule::LightOffToVideoOff,
     Rule::VideoOffToVccOff,
