@@ -4,8 +4,10 @@
 
 use crate::panels::PanelArgument;
 use anyhow::{ensure, Context, Result};
-use panel_capture::{Analysis, Drawing, Glitch, Mapping, Page, Settings, Threshold};
-use panel_judge::{Bound, Finding, Requirement, Rule, Value, Verdict};
+use panel_capture::{
+    Analysis, Drawing, Glitch, Interval, Mapping, Page, Scale, Settings, Threshold,
+};
+use panel_judge::{Bound, Estimate, Requirement, Rule, Value, Verdict};
 use panel_spec::Rate;
 use serde_json::json;
 use sha2::{Digest, Sha256};
@@ -21,8 +23,10 @@ pub struct Options {
     #[command(flatten)]
     panel: PanelArgument,
 
-    /// CSV from an oscilloscope or a logic analyser, a VCD, or a sigrok session
-    capture: PathBuf,
+    /// CSV from an oscilloscope or a logic analyser, a VCD, or a sigrok session. Give several
+    /// if each channel has a file of its own
+    #[arg(required = true, value_name = "CAPTURE")]
+    captures: Vec<PathBuf>,
 
     /// Which pin a signal is, such as D0=VCC, or D0=!VCC if it is inverted
     #[arg(long, value_name = "SIGNAL=PIN", value_delimiter = ',')]
@@ -35,6 +39,18 @@ pub struct Options {
     /// The volts at which an analog signal changes level, such as VCC=6
     #[arg(long, value_name = "SIGNAL=VOLTS", value_delimiter = ',')]
     threshold: Vec<Threshold>,
+
+    /// The time between samples, such as 10us, if the file does not say it clearly
+    #[arg(long, value_name = "TIME")]
+    interval: Option<Interval>,
+
+    /// The unit of the column of times, such as ms, if the file does not say it clearly
+    #[arg(long, value_name = "UNIT")]
+    time_unit: Option<Interval>,
+
+    /// The volts in one unit of a signal, such as CH1=0.001 for millivolts
+    #[arg(long, value_name = "SIGNAL=VOLTS", value_delimiter = ',')]
+    scale: Vec<Scale>,
 
     /// The slowest frame rate in the capture, for a panel that counts its I2C gap in frames
     #[arg(long, value_name = "HZ")]
@@ -60,19 +76,30 @@ pub struct Options {
 impl Options {
     pub fn run(self, out: &mut impl Write) -> Result<ExitCode> {
         self.check()?;
-        let name = self.capture.display();
-        let analysis = self.judge().with_context(|| name.to_string())?;
+        // With several files, an error names the one that it is about.
+        let analysis = match &self.captures[..] {
+            [only] => self.judge().with_context(|| only.display().to_string())?,
+            _ => self.judge()?,
+        };
         self.draw(&analysis)?;
 
-        let (report, notes) = (&analysis.report, &analysis.notes);
+        let estimates = analysis.estimates();
         let text = match self.json {
             true => {
-                let findings: serde_json::Value = report.findings.iter().map(to_json).collect();
-                format!("{findings:#}\n")
+                let rules = estimates.all.iter().map(|it| to_json(it, &analysis));
+                format!("{:#}\n", rules.collect::<serde_json::Value>())
             }
             false => {
                 let first = format!("{}: the capture {}", self.panel.model, analysis.signals);
-                format!("{}\n\n{report}", [&[first], &notes[..]].concat().join("\n"))
+                let bases = analysis
+                    .time_bases()
+                    .iter()
+                    .map(|it| format!("time base: {it}"));
+                let lines = [first]
+                    .into_iter()
+                    .chain(bases)
+                    .chain(analysis.notes.clone());
+                format!("{}\n\n{estimates}", lines.collect::<Vec<_>>().join("\n"))
             }
         };
         // The verdict stands even if nobody reads the table.
@@ -80,17 +107,12 @@ impl Options {
             Err(error) if error.kind() != io::ErrorKind::BrokenPipe => return Err(error.into()),
             _ => {}
         }
-        let mut passed = report.passed();
-        for finding in report
-            .findings
-            .iter()
-            .filter(|it| self.require.contains(&it.rule))
-        {
-            if let Some(lack) = finding.needs() {
-                eprintln!(
-                    "{} is required, but is not checked: it needs {lack}",
-                    finding.rule.symbol()
-                );
+        let mut passed = analysis.report.passed();
+        for estimate in &estimates.all {
+            let rule = estimate.finding.rule;
+            if let Some(needs) = estimate.needs().filter(|_| self.require.contains(&rule)) {
+                let rule = rule.symbol();
+                eprintln!("{rule} is required, but is not checked: it needs {needs}");
                 passed = false;
             }
         }
@@ -116,13 +138,15 @@ impl Options {
             );
         }
         for path in [&self.svg, &self.html].into_iter().flatten() {
-            let (name, capture) = (path.display(), self.capture.canonicalize().ok());
-            ensure!(
-                self.capture.is_file() || !self.capture.exists(),
-                "cannot draw {name}: the capture is read twice for this, so it must be a file"
-            );
-            let is_capture = path.canonicalize().is_ok_and(|it| capture == Some(it));
-            ensure!(!is_capture, "cannot draw {name}: that is the capture");
+            for capture in &self.captures {
+                let (name, real) = (path.display(), capture.canonicalize().ok());
+                ensure!(
+                    capture.is_file() || !capture.exists(),
+                    "cannot draw {name}: the capture is read twice for this, so it must be a file"
+                );
+                let is_capture = path.canonicalize().is_ok_and(|it| real == Some(it));
+                ensure!(!is_capture, "cannot draw {name}: that is the capture");
+            }
         }
         ensure!(
             self.svg.is_none() || self.svg != self.html,
@@ -141,7 +165,9 @@ impl Options {
         settings.mappings.clone_from(&self.map);
         settings.thresholds.clone_from(&self.threshold);
         (settings.glitch, settings.frame_rate) = (self.glitch, self.rate());
-        let analysis = Analysis::of_file(&self.capture, &self.panel, settings)?;
+        settings.scales.clone_from(&self.scale);
+        (settings.interval, settings.time_unit) = (self.interval, self.time_unit);
+        let analysis = Analysis::of_files(&self.captures, &self.panel, settings)?;
         let findings = &analysis.report.findings;
         ensure!(
             findings
@@ -159,7 +185,7 @@ impl Options {
         if self.svg.is_none() && self.html.is_none() {
             return Ok(());
         }
-        let drawing = Drawing::of_file(&self.capture, &self.panel, analysis)?;
+        let drawing = Drawing::of_files(&self.captures, &self.panel, analysis)?;
         let save = |path: &PathBuf, text: String| {
             fs::write(path, text).with_context(|| format!("cannot draw {}", path.display()))
         };
@@ -167,16 +193,17 @@ impl Options {
             save(path, drawing.diagram.to_string())?;
         }
         if let Some(path) = &self.html {
-            let mut hash = Sha256::new();
-            io::copy(&mut File::open(&self.capture)?, &mut hash)?;
+            let (mut names, mut hashes) = (Vec::new(), Vec::new());
+            for capture in &self.captures {
+                let mut hash = Sha256::new();
+                io::copy(&mut File::open(capture)?, &mut hash)?;
+                hashes.push(format!("{:x}", hash.finalize()));
+                names.push(capture.file_name().unwrap_or_default().to_string_lossy());
+            }
             let page = Page {
                 panel: &self.panel,
-                name: &self
-                    .capture
-                    .file_name()
-                    .unwrap_or_default()
-                    .to_string_lossy(),
-                sha256: &format!("{:x}", hash.finalize()),
+                name: &names.join(", "),
+                sha256: &hashes.join(", "),
                 analysis,
                 drawing: &drawing,
             };
@@ -192,7 +219,20 @@ fn rule(name: &str) -> Result<Rule> {
     Rule::named(name.trim()).with_context(|| format!("choose from {}", choices()))
 }
 
-fn to_json(finding: &Finding) -> serde_json::Value {
+fn figure(value: Value) -> Option<f64> {
+    match value {
+        Value::Time(time) => Some(time.as_nanos() as f64 / 1e6),
+        Value::Frequency(wave) => Some(wave.hertz()),
+        Value::Duty(wave) => Some(wave.percent()),
+        Value::Millivolts(mv) => Some(f64::from(mv) / 1e3),
+        Value::InOrder | Value::OutOfOrder(_) => None,
+    }
+}
+
+fn to_json(estimate: &Estimate, analysis: &Analysis) -> serde_json::Value {
+    let (finding, bases) = (&estimate.finding, analysis.time_bases());
+    let step = bases.iter().filter_map(|it| it.step()).max();
+    let length = bases.iter().map(|it| it.length()).max();
     let value = finding.worst.map(|worst| worst.value);
     json!({
         "rule": finding.rule.symbol(),
@@ -207,19 +247,17 @@ fn to_json(finding: &Finding) -> serde_json::Value {
             _ if matches!(value, Some(Value::Millivolts(_))) => Some("V"),
             _ => Some("ms"),
         },
-        "worst": match value {
-            Some(Value::Time(time)) => Some(time.as_nanos() as f64 / 1e6),
-            Some(Value::Frequency(wave)) => Some(wave.hertz()),
-            Some(Value::Duty(wave)) => Some(wave.percent()),
-            Some(Value::Millivolts(mv)) => Some(f64::from(mv) / 1e3),
-            _ => None,
-        },
+        "worst": value.and_then(figure),
+        "least": estimate.range.and_then(|(least, _)| figure(least)),
+        "most": estimate.range.and_then(|(_, most)| figure(most)),
         "worst_text": value.map(|it| it.to_string()),
         "margin": finding.margin().map(|it| it.amount()),
         "at_seconds": finding.worst.map(|it| it.end.as_secs_f64()),
         "measurements": finding.measurements,
         "violations": finding.violations,
         "verdict": finding.verdict.to_string().to_lowercase(),
-        "needs": finding.needs().map(|lack| lack.to_string()),
+        "needs": estimate.needs(),
+        "sample_seconds": step.map(|it| it.as_secs_f64()),
+        "capture_seconds": length.map(|it| it.as_secs_f64()),
     })
 }

@@ -146,3 +146,45 @@ fn verify_answers_with_its_exit_status() {
         [&331.0.into(), &(-169.0).into(), &Value::from("fail")]
     );
 }
+
+#[test]
+fn several_files_give_one_report_with_its_uncertainty() {
+    let folder = tempfile::tempdir().unwrap();
+    let dir = folder.path();
+    for (name, edge) in [("C1.txt", 20), ("C2.txt", 72)] {
+        let rows =
+            (0..100).map(|row| format!("{},{}\n", row * 10, if row < edge { 0 } else { 3200 }));
+        let text = "# times in ms\nTime,Ampl\n".to_owned() + &rows.collect::<String>();
+        fs::write(dir.join(name), text).unwrap();
+    }
+    let mut command = String::from("verify v500hj1-pe8 C1.txt C2.txt --map C1=VIDEO,C2=BLON");
+    check(
+        dir,
+        &command,
+        2,
+        "C1.txt: line 3: \"# times in ms\" says something about time",
+    );
+    check(dir, &format!("{command} --time-unit 5"), 2, "with its unit");
+    command += " --time-unit ms --scale C1=0.001,BLON=0.001";
+    let time_base = "time base: \"C2.txt\", from 0 s: 990 ms with a sample every 10 ms";
+    check(dir, &command, 0, time_base);
+    let row = "510.000 to 530.000 ms 520.000 ms +20.000 ms pass";
+    check(dir, &format!("{command} --html page.html"), 0, row);
+    let page = fs::read_to_string(dir.join("page.html")).unwrap();
+    assert!(page.contains("<dd>C1.txt, C2.txt</dd>") && page.contains("<td>510.000 to 530.000 ms"));
+
+    let (_, json) = panelctl(dir, &format!("{command} --json"));
+    let rules: Vec<Value> = serde_json::from_str(&json).unwrap();
+    let t5 = rules.iter().find(|it| it["rule"] == "T5").unwrap();
+    let figures = [
+        "least",
+        "worst",
+        "most",
+        "sample_seconds",
+        "capture_seconds",
+    ];
+    assert_eq!(
+        figures.map(|it| t5[it].as_f64().unwrap()),
+        [510.000001, 520.0, 529.999999, 0.01, 0.99]
+    );
+}

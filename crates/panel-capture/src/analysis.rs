@@ -3,13 +3,14 @@
 //! Judges a capture: its events, its voltages, and what its sample rate leaves open.
 
 use crate::{
-    channels::Wire,
     front::{Outcome, Plan, Probe},
-    Capture, Settings, Signals,
+    levels,
+    wire::Wire,
+    Capture, Scale, Settings, Signals, TimeBase,
 };
 use anyhow::{ensure, Result};
-use panel_judge::{Bound, Channel, Finding, Judge, Lack, Measurement, Report};
-use panel_judge::{Requirement, Rule, Value, Verdict};
+use panel_judge::{Bound, Channel, Doubt, Estimate, Estimates, Finding, Judge, Lack, Measurement};
+use panel_judge::{Report, Requirement, Rule, Value, Verdict};
 use panel_spec::{Delay, Limit, List, Panel, Rate, Source};
 use std::{path::Path, time::Duration};
 
@@ -17,8 +18,6 @@ use std::{path::Path, time::Duration};
 const PWM_SAMPLES: u32 = 25;
 /// The longest step at which each phase of a 100 kHz I2C clock has a sample to spare.
 const I2C_STEP: Duration = Duration::from_nanos(2500);
-/// An instrument may read a logic level wrongly by this much.
-const LEVEL_ERROR: f64 = 0.1;
 
 /// All that one reading of a capture has found.
 pub struct Analysis {
@@ -30,18 +29,38 @@ pub struct Analysis {
     /// The start and the end of the supplies' first rises.
     pub(crate) rises: Vec<(Wire, Duration, Duration)>,
     pub(crate) analog: Vec<Wire>,
+    estimates: Estimates,
+    time_bases: Vec<TimeBase>,
     /// Why the capture must be read again, with `settings`.
     again: Option<String>,
 }
 
 impl Analysis {
-    /// Reads the file, and once more if its own signals show that it needs other settings.
+    /// Reads the file, and again if its own signals show that it needs other settings.
     pub fn of_file(path: &Path, panel: &Panel, settings: Settings) -> Result<Self> {
-        let first = Self::of(Capture::open_file(path, panel, settings)?)?;
-        if first.again.is_none() || !path.is_file() {
-            return first.ensure_final().map(|()| first);
+        Self::of_files(&[path], panel, settings)
+    }
+
+    /// As [`Self::of_file`], for a capture that has its channels in several files.
+    pub fn of_files(paths: &[impl AsRef<Path>], panel: &Panel, settings: Settings) -> Result<Self> {
+        let mut this = Self::of(Capture::open_files(paths, panel, settings)?)?;
+        // Its thresholds need its unit, and its glitches and frames need its thresholds.
+        for _ in 0..3 {
+            if this.again.is_some() && paths.iter().all(|it| it.as_ref().is_file()) {
+                this = Self::of(Capture::open_files(paths, panel, this.settings)?)?;
+            }
         }
-        Self::of(Capture::open_file(path, panel, first.settings)?)
+        this.ensure_final().map(|()| this)
+    }
+
+    /// The findings of `report`, each with its uncertainty.
+    pub fn estimates(&self) -> &Estimates {
+        &self.estimates
+    }
+
+    /// One for each file that has a signal in use.
+    pub fn time_bases(&self) -> &[TimeBase] {
+        &self.time_bases
     }
 
     pub(crate) fn ensure_final(&self) -> Result<()> {
@@ -56,95 +75,110 @@ impl Analysis {
     pub(crate) fn of(mut capture: Capture<'_>) -> Result<Self> {
         let (panel, channels) = (as_measured(&capture), capture.signals.channels());
         let mut judge = Judge::with_channels(&panel, &channels);
-        let outcome = capture.run(&mut judge, None)?;
+        let mut outcome = capture.run(&mut judge, None)?;
         judge.judge_start();
 
+        let mut estimates = judge.estimates(outcome.end);
+        let analog = Rule::ANALOG.into_iter().filter_map(|rule| {
+            let finding = Finding::unchecked(rule, Requirement::of(rule, &panel)?);
+            let lack = Lack::of(rule, &channels);
+            Some(Estimate::from(Finding { lack, ..finding }))
+        });
+        estimates.all.extend(analog);
         let mut this = Self {
-            report: judge.finish(outcome.end),
+            report: estimates.report(),
             notes: notes(&outcome, &capture.settings),
             signals: capture.signals,
             settings: capture.settings,
             rises: Vec::new(),
             analog: outcome.probes.iter().map(|probe| probe.wire).collect(),
+            estimates,
+            time_bases: std::mem::take(&mut outcome.time_bases),
             again: None,
         };
-        this.learn(&outcome, &panel);
-        for rule in Rule::ANALOG {
-            this.report
-                .findings
-                .extend(Requirement::of(rule, &panel).map(|it| Finding {
-                    lack: Lack::of(rule, &channels),
-                    ..Finding::unchecked(rule, it)
-                }));
+        this.allow_for_unseen_limits(&outcome, &panel);
+        this.learn(&outcome, &panel)?;
+        this.leave_unresolved_open(&outcome, &panel);
+        this.judge_levels(&mut outcome.probes);
+        for probe in outcome.probes {
+            this.judge_supply(probe);
         }
-        this.allow_for_the_fall(&panel);
-        this.judge_levels(&outcome.probes, &panel);
-        outcome
-            .probes
-            .into_iter()
-            .for_each(|probe| this.judge_supply(probe));
-        if let Some(step) = outcome.step {
-            this.leave_unresolved_open(step, &panel);
-        }
+        this.name_the_causes();
+        this.report = this.estimates.report();
         Ok(this)
     }
 
     /// Notes what the next reading should know.
-    fn learn(&mut self, outcome: &Outcome, panel: &Panel) {
-        let plan = |probe: &Probe| (probe.wire, probe.better_plan(panel).unwrap_or(probe.plan));
-        self.settings.plans = outcome.probes.iter().map(plan).collect();
-        if let Some(probe) = outcome
-            .probes
-            .iter()
-            .find(|it| it.better_plan(panel).is_some())
-        {
-            self.again = Some(format!(
-                "{} needs thresholds from its own swing",
-                probe.wire.name()
-            ));
+    fn learn(&mut self, outcome: &Outcome, panel: &Panel) -> Result<()> {
+        for probe in outcome.probes.iter().filter(|it| it.holds_volts()) {
+            let (name, volts) = (probe.wire.name().to_owned(), 1.0);
+            self.again = Some(format!("{name} is in volts"));
+            self.settings.scales.push(Scale { name, volts });
         }
-        if self.settings.frame_rate.is_none() && outcome.frame_rate.is_some() {
-            self.settings.frame_rate = outcome.frame_rate;
+        if self.again.is_some() {
+            return Ok(());
+        }
+        let mut plans = Vec::new();
+        for probe in &outcome.probes {
+            let better = probe.better_plan(panel)?;
+            plans.push((probe.wire, better.unwrap_or(probe.plan)));
+            let why = || format!("{} needs thresholds from its own swing", probe.wire.name());
+            self.again = self.again.take().or(better.map(|_| why()));
+        }
+        self.settings.plans = plans;
+        if self.again.is_some() {
+            return Ok(());
+        }
+        if let Some(wire) = Wire::all().find(|it| outcome.trains & it.bit() != 0) {
+            self.settings.trains |= outcome.trains;
+            self.again = Some(format!("the glitches on {} are a signal", wire.name()));
+        }
+        if let (None, Some((slowest, _))) = (self.settings.frame_rate, outcome.frame_rate) {
+            self.settings.frame_rate = Some(slowest);
             self.again = Some("the I2C gap needs its frame rate".into());
         }
+        Ok(())
     }
 
-    fn find(&mut self, rule: Rule) -> Option<&mut Finding> {
-        self.report.findings.iter_mut().find(|it| it.rule == rule)
-    }
-
-    /// A level does not show when Vcc has discharged, so an assumed fall can fail nothing.
-    fn allow_for_the_fall(&mut self, panel: &Panel) {
+    /// Two limits are themselves ranges, and a rule is judged by their strict end. A level does not
+    /// show when Vcc has discharged, and samples do not show a frame's exact length.
+    fn allow_for_unseen_limits(&mut self, outcome: &Outcome, panel: &Panel) {
         let fall = panel.delays.get(Delay::VccFall);
-        let least = Bound::AtLeast(panel.delays.duration(Delay::VccOff));
-        let Some(t4) = self
-            .find(Rule::VccOff)
-            .filter(|it| it.verdict == Verdict::Fail)
-        else {
-            return;
-        };
         let is_assumed = fall.is_some_and(|it| it.source == Source::Assumed);
-        if let Some(worst) = t4
-            .worst
-            .as_mut()
-            .filter(|it| is_assumed && least.allows(it.value))
-        {
-            worst.violated = false;
-            (t4.verdict, t4.violations) = (Verdict::Pass, 0);
-            t4.leave_open(Lack::Volts(Some(Channel::Vcc)));
+        let least = Bound::AtLeast(panel.delays.duration(Delay::VccOff));
+        if let Some(t4) = self.estimates.of(Rule::VccOff).filter(|_| is_assumed) {
+            if t4.excuse(least) {
+                t4.finding.leave_open(Lack::Volts(Some(Channel::Vcc)));
+            }
+        }
+
+        let rates = outcome
+            .frame_rate
+            .filter(|it| Some(it.0) == self.settings.frame_rate);
+        let least = rates.and_then(|(_, fastest)| at_rate(panel, fastest).i2c_gap());
+        let step = self.time_bases.iter().map(TimeBase::coarsest).max();
+        if let Some((gap, least)) = self.estimates.of(Rule::I2cGap).zip(least) {
+            if gap.excuse(Bound::AtLeast(least)) {
+                gap.leave_open(Doubt::Step(step.unwrap_or_default() / 10));
+            }
         }
     }
 
     fn judge_supply(&mut self, probe: Probe) {
-        let Some(supply) = probe.supply else { return };
-        let rises = supply.rises().to_vec();
-        let keeps_t4 = probe.is_fixed;
-        for finding in supply.finish() {
-            if let Some(old) = self
-                .find(finding.rule)
-                .filter(|it| !(keeps_t4 && it.rule == Rule::VccOff))
+        let Some(mut supply) = probe.supply else {
+            return;
+        };
+        supply.flush();
+        let (rises, ripple) = (supply.rises().to_vec(), supply.ripple());
+        for estimate in supply.estimates().all {
+            if estimate.doubt == Some(Doubt::Ripple) && estimate.finding.rule == Rule::VccRange {
+                let note = format!("ripple and noise on VCC: {ripple:.2} V from peak to peak");
+                self.notes.push(note);
+            }
+            let old = self.estimates.of(estimate.finding.rule);
+            if let Some(old) = old.filter(|it| !(probe.is_fixed && it.finding.rule == Rule::VccOff))
             {
-                *old = finding;
+                *old = estimate;
             }
         }
         self.rises
@@ -152,84 +186,96 @@ impl Analysis {
 
         // For the other rules, a Vcc that is still rising is off.
         let early = self
-            .report
-            .finding(Rule::InputWithoutVcc)
-            .and_then(|it| it.worst);
+            .estimates
+            .of(Rule::InputWithoutVcc)
+            .and_then(|it| it.finding.worst);
         let is_in_rise = |it: &Measurement| {
             rises
                 .iter()
                 .any(|(start, end)| (start..end).contains(&&it.end))
         };
-        let early = early.filter(|it| {
-            it.violated && probe.wire == Wire::Channel(Channel::Vcc) && is_in_rise(it)
-        });
-        if let (Some(early), Some(t1)) = (early, self.find(Rule::VccRise)) {
+        let is_vcc = probe.wire == Wire::Channel(Channel::Vcc);
+        let early = early.filter(|it| it.violated && is_vcc && is_in_rise(it));
+        if let Some((early, t1)) = early.zip(self.estimates.of(Rule::VccRise)) {
             let (rule, value) = (Rule::VccRise, Value::OutOfOrder("Vcc rising"));
-            t1.record(Measurement {
-                rule,
+            t1.record(
+                Measurement {
+                    rule,
+                    value,
+                    ..early
+                },
                 value,
-                ..early
-            });
+                value,
+            );
         }
     }
 
-    /// Each input has bounds of its own, so the finding takes those of the worst.
-    fn judge_levels(&mut self, probes: &[Probe], panel: &Panel) {
-        let mut judged = Vec::new();
-        for probe in probes {
-            for (volts, bound) in probe.resting_levels(panel) {
-                let value = Value::of_volts(within_error(volts.into(), bound));
-                let margin = bound.margin(value).map_or(0.0, |it| it.amount());
-                // A low level is at its lower bound when all is well.
-                let is_sound_low = matches!(bound, Bound::Millivolts(0, _)) && margin >= 0.0;
-                judged.push((is_sound_low, margin, bound, value, probe.wire));
-            }
-        }
-        judged.sort_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
-        let wrong = judged.iter().filter(|it| it.1 < 0.0);
-        let mut names: Vec<_> = wrong.clone().map(|it| it.4.name()).collect();
-        let (Some((_, margin, bound, value, _)), Some(finding)) =
-            (judged.first(), self.find(Rule::LogicLevels))
-        else {
-            return;
-        };
-        finding.requirement.bound = *bound;
-        finding.record(Measurement {
-            rule: Rule::LogicLevels,
-            value: *value,
-            start: Duration::ZERO,
-            end: Duration::ZERO,
-            violated: *margin < 0.0,
-        });
-        (finding.measurements, finding.violations) = (judged.len() as u64, wrong.count() as u64);
-        names.dedup();
-        if !names.is_empty() {
+    fn judge_levels(&mut self, probes: &mut [Probe]) {
+        let estimate = self.estimates.of(Rule::LogicLevels);
+        let wrong = estimate.map_or(Vec::new(), |it| levels::judge(probes, it));
+        if !wrong.is_empty() {
             self.notes
-                .push(format!("wrong levels on {}", names.join(", ")));
+                .push(format!("wrong levels on {}", wrong.join(", ")));
         }
     }
 
-    /// What is decoded from too few samples means nothing, whether it passes or fails.
-    fn leave_unresolved_open(&mut self, step: Duration, panel: &Panel) {
-        let pwm_step = panel
+    /// What is decoded from samples that miss pulses means nothing, whether it passes or fails.
+    fn leave_unresolved_open(&mut self, outcome: &Outcome, panel: &Panel) {
+        let first = self.time_bases.iter().map(|it| it.first).min();
+        let last = self.time_bases.iter().map(|it| it.last).max();
+        // A file that starts late or ends early has missed pulses too.
+        let coarsest = |wire: Wire| {
+            let base = self
+                .time_bases
+                .iter()
+                .find(|it| it.wires & wire.bit() != 0)?;
+            let missed = (base.first - first?).max(last? - base.last).unsigned_abs();
+            Some((base.coarsest(), Duration::from_nanos(missed)))
+        };
+        let doubt = |(step, missed): (Duration, Duration), needed: Duration| match () {
+            () if step > needed.mul_f64(1.001) => Some(Doubt::Step(needed)),
+            () => (missed > needed * PWM_SAMPLES).then_some(Doubt::Cut),
+        };
+        let period = panel
             .converter
-            .map(|it| Duration::from_secs(1) / it.pwm_hz.typ.max(1) / PWM_SAMPLES);
-        let on_the_bus = self.signals.present() & Wire::Channel(Channel::I2c).bit() == 0;
-        for (channel, needed) in [
-            (Channel::Pwm, pwm_step),
-            (Channel::I2c, on_the_bus.then_some(I2C_STEP)),
-        ] {
-            let is_there = self.signals.channels().contains(&channel);
-            let Some(needed) = needed.filter(|needed| is_there && step > *needed) else {
-                continue;
-            };
-            for finding in &mut self.report.findings {
-                if finding.rule.needs().contains(&channel)
-                    && !matches!(finding.needs(), Some(Lack::Channels(_)))
-                {
-                    *finding = Finding::unchecked(finding.rule, finding.requirement);
-                    finding.leave_open(Lack::rate(needed));
+            .map(|it| Duration::from_secs(1) / it.pwm_hz.typ.max(1));
+        let pwm = coarsest(Wire::Channel(Channel::Pwm)).zip(period);
+        let has_pulses = self.signals.present() & Wire::Channel(Channel::I2c).bit() != 0;
+        let bus = coarsest(Wire::Sda)
+            .max(coarsest(Wire::Scl))
+            .filter(|_| !has_pulses);
+        let bus = bus.and_then(|(step, _)| doubt((step, Duration::ZERO), I2C_STEP));
+
+        for estimate in &mut self.estimates.all {
+            let Finding { rule, verdict, .. } = estimate.finding;
+            let doubt = match pwm {
+                _ if matches!(estimate.finding.needs(), Some(Lack::Channels(_))) => None,
+                _ if rule.needs().contains(&Channel::I2c) => bus,
+                Some((gaps, period)) if rule.needs().contains(&Channel::Pwm) => {
+                    // A pulse that is surely too short stays so, however many were missed.
+                    let is_too_short = verdict == Verdict::Fail
+                        && (rule == Rule::MinDuty
+                            || (rule == Rule::ForbiddenDuty && gaps.0 <= period / 100));
+                    let is_thin = outcome.has_thin_pulse && !is_too_short;
+                    doubt(gaps, period / PWM_SAMPLES).or(is_thin.then(|| Doubt::Step(gaps.0 / 10)))
                 }
+                _ => None,
+            };
+            doubt.into_iter().for_each(|it| estimate.discard(it));
+        }
+    }
+
+    /// A rule asks for a rate when its edges are uncertain. If the capture has that rate, the cause
+    /// is another.
+    fn name_the_causes(&mut self) {
+        let step = self.time_bases.iter().filter_map(TimeBase::step).max();
+        let has_hole = self.time_bases.iter().any(TimeBase::has_hole);
+        for estimate in &mut self.estimates.all {
+            let has_rate = matches!(estimate.doubt, Some(Doubt::Step(needed) | Doubt::Order(needed))
+                if step.is_some_and(|step| step <= needed));
+            if has_rate && matches!(estimate.finding.needs(), Some(Lack::Rate(_))) {
+                estimate.doubt = None;
+                estimate.leave_open(if has_hole { Doubt::Hole } else { Doubt::Noise });
             }
         }
     }
@@ -252,34 +298,15 @@ fn as_measured(capture: &Capture<'_>) -> Panel {
             panel.delays = panel.delays.with(&[(rise, Limit::datasheet(0))]);
         }
     }
-    if let Some(rate) = settings.frame_rate {
-        panel.rows = List::new(at_rate(panel.rows[0], rate));
-    }
-    panel
+    settings.frame_rate.map_or(panel, |it| at_rate(&panel, it))
 }
 
 /// The judge reads nothing from a panel's rows but their slowest rate.
-fn at_rate(mut row: panel_spec::Row, rate: Rate) -> panel_spec::Row {
+fn at_rate(panel: &Panel, rate: Rate) -> Panel {
+    let (mut panel, mut row) = (*panel, panel.rows[0]);
     row.rate = panel_spec::Range::new(rate, rate, rate);
-    row
-}
-
-/// A level that is within the instrument's error of a bound counts as that bound.
-fn within_error(volts: f64, bound: Bound) -> f64 {
-    let Bound::Millivolts(least, most) = bound else {
-        return volts;
-    };
-    let legal = volts.clamp(f64::from(least) / 1e3, f64::from(most) / 1e3);
-    // Only the ends that a sound signal sits at get the benefit: ground, and the supply.
-    let is_at_rail = if least == 0 {
-        volts < legal
-    } else {
-        volts > legal
-    };
-    match is_at_rail && (volts - legal).abs() <= LEVEL_ERROR * if least == 0 { 3.0 } else { 1.0 } {
-        true => legal,
-        false => volts,
-    }
+    panel.rows = List::new(row);
+    panel
 }
 
 fn notes(outcome: &Outcome, settings: &Settings) -> Vec<String> {
@@ -289,9 +316,12 @@ fn notes(outcome: &Outcome, settings: &Settings) -> Vec<String> {
     let glitches = list(outcome.glitches.iter().map(count).collect());
     let total: u64 = outcome.glitches.iter().map(|it| it.1).sum();
     let (plural, longest) = (if total == 1 { "" } else { "es" }, settings.glitch());
+    let trains = Wire::all().filter(|it| settings.trains & it.bit() != 0);
+    let trains = list(trains.map(|it| it.name().into()).collect());
     let notes = [
         thresholds.map(|it| format!("thresholds, falling / rising: {it}")),
         glitches.map(|it| format!("ignored {total} glitch{plural} of up to {longest:?}: {it}")),
+        trains.map(|it| format!("short pulses on {it} are regular, so each counts")),
         settings
             .frame_rate
             .map(|rate| format!("frames are counted at {rate:.1} Hz")),

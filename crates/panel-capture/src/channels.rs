@@ -2,10 +2,7 @@
 
 //! Decides which of a capture's signals is which of the panel's.
 
-use crate::{
-    names::{self, plain},
-    Settings,
-};
+use crate::{names, wire::Wire, Settings};
 use anyhow::{bail, ensure, Context, Result};
 use panel_judge::Channel;
 use panel_spec::Panel;
@@ -13,55 +10,6 @@ use std::{fmt, str::FromStr};
 
 /// The most signals in a capture that can be chosen from.
 pub const MOST_SIGNALS: usize = 4096;
-
-/// One of the panel's wires.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Wire {
-    /// On I2C's, each rising edge is a transfer.
-    Channel(Channel),
-    Sda,
-    Scl,
-    /// A pulse for each frame.
-    Vsync,
-}
-
-impl Wire {
-    /// In the order of the power sequence.
-    pub fn all() -> impl Iterator<Item = Self> {
-        Channel::all()
-            .map(Self::Channel)
-            .chain([Self::Sda, Self::Scl, Self::Vsync])
-    }
-
-    /// Its place in a sample.
-    pub fn bit(self) -> u32 {
-        1 << Self::all().take_while(|wire| *wire != self).count()
-    }
-
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Channel(channel) => channel.name(),
-            Self::Sda => "SDA",
-            Self::Scl => "SCL",
-            Self::Vsync => "VSYNC",
-        }
-    }
-
-    pub fn named(name: &str) -> Option<Self> {
-        // The datasheets call it EPWM and E_PWM.
-        let name = plain(name).replace("epwm", "pwm");
-        Self::all().find(|wire| plain(wire.name()) == name)
-    }
-
-    fn is_on(self, panel: &Panel) -> bool {
-        match self {
-            Self::Channel(Channel::Pin(pin)) => panel.pins.has(pin),
-            Self::Channel(Channel::Vbl | Channel::Pwm) => panel.converter.is_some(),
-            Self::Vsync => panel.i2c_gap_frames.is_some(),
-            _ => true,
-        }
-    }
-}
 
 /// `D0=VCC`, or `D0=!VCC` for a probe that sees the inverse.
 #[derive(Clone, Debug)]
@@ -90,21 +38,76 @@ impl FromStr for Mapping {
 }
 
 /// A signal, as the file describes it.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub struct Column {
     pub name: String,
-    /// Its name in each scope, or the label that the user gave it on the instrument.
+    /// Its name in each scope or file, or the label that the user gave it on the instrument.
     pub others: Vec<String>,
-    /// It holds volts, as far as the header and the first sample tell.
+    /// Its place in the file, from 1.
+    pub number: usize,
+    /// The stem of its file, if there are several.
+    pub file: Option<String>,
+    /// It holds volts, as far as the header and the first samples tell.
     pub analog: bool,
+    /// The volts in its unit, and those at zero.
+    pub scale: (f32, f32),
+    /// Hantek's models write millivolts or volts under the same titles. It is read as the first,
+    /// but holds the second if it stays under this.
+    pub most_if_volts: Option<f32>,
+    /// It holds whole numbers.
+    pub is_whole: bool,
+    /// Why that scale cannot be trusted.
+    pub doubt: Option<String>,
+}
+
+impl Default for Column {
+    fn default() -> Self {
+        Self {
+            name: String::new(),
+            others: Vec::new(),
+            number: 0,
+            file: None,
+            analog: false,
+            scale: (1.0, 0.0),
+            most_if_volts: None,
+            is_whole: false,
+            doubt: None,
+        }
+    }
 }
 
 impl Column {
-    pub fn named(name: impl Into<String>) -> Self {
-        Self {
-            name: name.into(),
-            ..Self::default()
+    /// Lets it answer to its file's `stem`: by itself if it `is_only`, and otherwise with its name
+    /// or number after a dot.
+    pub fn belong_to(&mut self, stem: &str, is_only: bool, is_alone: bool) {
+        if !is_alone {
+            self.others.insert(0, format!("{stem}.{}", self.name));
+            self.file = Some(stem.into());
         }
+        match (is_only, is_alone || Wire::recognise(&self.name).is_some()) {
+            (true, true) => self.others.push(stem.into()),
+            // What it is called inside may be the same in each file.
+            (true, false) => self
+                .others
+                .push(std::mem::replace(&mut self.name, stem.into())),
+            _ => {}
+        }
+    }
+
+    /// The volts in a count, or zero if it does not hold counts.
+    pub fn resolution(&self) -> f32 {
+        let is_counts = self.is_whole && self.scale.0 != 1.0;
+        if is_counts {
+            self.scale.0.abs()
+        } else {
+            0.0
+        }
+    }
+
+    /// The name that is its own, whatever the columns are called.
+    fn by_number(&self) -> String {
+        let file = self.file.as_ref().map(|it| format!("{it}."));
+        format!("{}{}", file.unwrap_or_default(), self.number)
     }
 
     /// How well `given` names it, if it does. Lower is better.
@@ -117,12 +120,22 @@ impl Column {
         if self.name.eq_ignore_ascii_case(given) || self.others.iter().any(is_end_of) {
             return Some(0);
         }
-        names::means(given, &self.name).then_some(1)
+        let mut names = [&self.name].into_iter().chain(&self.others);
+        if names.any(|it| !it.contains('.') && names::means(given, it))
+            || names::means(given, &self.name)
+        {
+            return Some(1);
+        }
+        let numbers = [self.number.to_string(), self.by_number()];
+        numbers
+            .iter()
+            .any(|it| it.eq_ignore_ascii_case(given))
+            .then_some(2)
     }
 
     fn recognise(&self) -> Option<(Wire, bool)> {
-        let labels = self.others.iter().filter(|it| !it.ends_with(&self.name));
-        names::recognise(&self.name).or(labels.map(|it| names::recognise(it)).find_map(|it| it))
+        let mut labels = self.others.iter().filter(|it| !it.ends_with(&self.name));
+        Wire::recognise(&self.name).or_else(|| labels.find_map(|it| Wire::recognise(it)))
     }
 
     /// A name that tells it from another of the same name.
@@ -156,31 +169,54 @@ impl Signals {
         let mut signals = Self(columns.into_iter().map(signal).collect());
         signals.map(&settings.mappings)?;
         signals.recognise(panel)?;
+        let absent = signals.0.iter().filter_map(|it| it.wire);
+        let absent = absent.filter(|wire| !wire.is_on(panel)).map(Wire::name);
+        let absent = absent.collect::<Vec<_>>().join(", ");
         for signal in &mut signals.0 {
             signal.wire = signal.wire.filter(|wire| wire.is_on(panel));
         }
-        ensure!(
-            !signals.channels().is_empty(),
-            "nothing can be checked, as no signal has the name of a pin. The capture has {}; name \
-             them as in --map {}=VCC",
-            signals.listed(),
-            signals
-                .0
-                .first()
-                .map_or("D0".into(), |it| shell_word(&it.column.name))
-        );
-        for threshold in &settings.thresholds {
-            let (name, used) = (&threshold.name, signals.to_string());
-            let is_meant = |it: &&mut Signal| {
-                let answers = it.column.answers_to(name).is_some();
-                it.wire.is_some() && (answers || it.wire == Wire::named(name))
+        if signals.channels().is_empty() {
+            let first = signals.0.first().map(|it| signals.handle(it));
+            let why = match first {
+                _ if !absent.is_empty() => format!("{} has no {absent}", panel.model),
+                _ if signals.present() != 0 => format!(
+                    "the capture {signals}, and no rule is about that alone. Add VCC, VIDEO or BLON"
+                ),
+                Some(first) => format!(
+                    "no signal has the name of a pin. The capture has {}; name them as in --map \
+                     {first}=VCC",
+                    signals.listed()
+                ),
+                None => "the capture has no signal of one bit, and no voltage".into(),
             };
-            let meant = signals.0.iter_mut().find(is_meant);
-            let meant = meant
-                .with_context(|| format!("--threshold names {name:?}, but the capture {used}"))?;
-            meant.threshold = Some(threshold.volts);
+            bail!("nothing can be checked, as {why}");
+        }
+        for threshold in &settings.thresholds {
+            signals.meant("--threshold", &threshold.name)?.threshold = Some(threshold.volts);
+        }
+        for scale in &settings.scales {
+            let column = &mut signals.meant("--scale", &scale.name)?.column;
+            (column.scale, column.analog, column.doubt) = ((scale.volts, 0.0), true, None);
+            column.most_if_volts = None;
+        }
+        for signal in &signals.0 {
+            if let (Some(wire), Some(doubt)) = (signal.wire, &signal.column.doubt) {
+                bail!("{:?}: {doubt}; {}", signal.column.name, advise_scale(wire));
+            }
         }
         Ok(signals)
+    }
+
+    /// The signal in use that a `flag` names, by its own name or by its pin's.
+    fn meant(&mut self, flag: &str, name: &str) -> Result<&mut Signal> {
+        let used = self.to_string();
+        let rank = |it: &Signal| match it.wire? {
+            wire if Some(wire) == Wire::named(name) => Some(0),
+            _ => it.column.answers_to(name).map(|rank| rank + 1),
+        };
+        let meant = self.0.iter_mut().filter(|it| rank(it).is_some());
+        let meant = meant.min_by_key(|it| rank(it));
+        meant.with_context(|| format!("{flag} names {name:?}, but the capture {used}"))
     }
 
     fn map(&mut self, mappings: &[Mapping]) -> Result<()> {
@@ -192,11 +228,15 @@ impl Signals {
                 best.is_some(),
                 "--map names {given:?}, but the capture has {listed}"
             );
+            ensure!(
+                self.present() & mapping.wire.bit() == 0,
+                "--map gives two signals for {}",
+                mapping.wire.name()
+            );
             let index = self.only(mapping.wire, |it| it.column.answers_to(given) == best)?;
             let signal = &mut self.0[index.unwrap_or_default()];
             ensure!(signal.wire.is_none(), "--map names {given:?} twice");
             (signal.wire, signal.inverted) = (Some(mapping.wire), mapping.inverted);
-            self.only(mapping.wire, |it| it.wire == Some(mapping.wire))?;
         }
         Ok(())
     }
@@ -223,15 +263,39 @@ impl Signals {
     fn only(&self, wire: Wire, mut claims: impl FnMut(&Signal) -> bool) -> Result<Option<usize>> {
         let mut found = self.0.iter().enumerate().filter(|(_, it)| claims(it));
         match (found.next(), found.next()) {
-            (Some((_, first)), Some((_, second))) => bail!(
-                "both {:?} and {:?} would be {}; choose with --map {}={2}",
-                first.column.full_name(),
-                second.column.full_name(),
-                wire.name(),
-                shell_word(second.column.full_name())
-            ),
+            (Some((_, first)), Some((_, second))) => {
+                let is_own = |it: &Signal| self.answering(&it.column.by_number()) == 1;
+                ensure!(
+                    is_own(second) || self.answering(second.column.full_name()) == 1,
+                    "two signals would be {}, and their files have the same name; rename one",
+                    wire.name()
+                );
+                bail!(
+                    "both {:?} and {:?} would be {}; choose with --map {}={2}",
+                    first.column.full_name(),
+                    second.column.full_name(),
+                    wire.name(),
+                    self.handle(second)
+                )
+            }
             (first, _) => Ok(first.map(|(index, _)| index)),
         }
+    }
+
+    /// How many signals answer best to `name`.
+    fn answering(&self, name: &str) -> usize {
+        let ranks = || self.0.iter().filter_map(|it| it.column.answers_to(name));
+        let best = ranks().min();
+        ranks().filter(|it| Some(*it) == best).count()
+    }
+
+    /// A name for `signal` that `--map` will take, and that may be pasted into a shell.
+    fn handle(&self, signal: &Signal) -> String {
+        let column = &signal.column;
+        let names = [&column.name, column.full_name(), &column.by_number()].map(String::from);
+        let mut own = names.into_iter().filter(|it| self.answering(it) == 1);
+        own.find_map(|it| shell_word(&it))
+            .unwrap_or_else(|| "NAME".into())
     }
 
     fn listed(&self) -> String {
@@ -252,14 +316,6 @@ impl Signals {
     pub(crate) fn present(&self) -> u32 {
         let wires = self.0.iter().filter_map(|signal| signal.wire);
         wires.fold(0, |bits, wire| bits | wire.bit())
-    }
-
-    pub(crate) fn is_used(&self, index: usize) -> bool {
-        self.0[index].wire.is_some()
-    }
-
-    pub(crate) fn name(&self, index: usize) -> &str {
-        &self.0[index].column.name
     }
 }
 
@@ -296,15 +352,19 @@ impl fmt::Display for Signals {
     }
 }
 
-/// A name in advice that may be pasted into a shell.
-fn shell_word(name: &str) -> String {
+pub fn advise_scale(wire: Wire) -> String {
+    let name = shell_word(wire.name()).unwrap_or_default();
+    format!("give the volts in one of its units, as in --scale {name}=0.001, or =1 for volts")
+}
+
+fn shell_word(name: &str) -> Option<String> {
     let is_plain = |it: char| it.is_ascii_alphanumeric() || "_.".contains(it);
     match name
         .chars()
         .all(|it| is_plain(it) || " ()[]/-".contains(it))
     {
-        true if name.chars().all(is_plain) => name.into(),
-        true => format!("'{name}'"),
-        false => "NAME".into(),
+        true if name.chars().all(is_plain) => Some(name.into()),
+        true => Some(format!("'{name}'")),
+        false => None,
     }
 }

@@ -3,9 +3,10 @@
 //! Reads a logic analyser's or an oscilloscope's capture for the judge, writes one from a trace,
 //! and draws either.
 //!
-//! A capture is streamed. A reader turns it into samples, the front end turns voltages into levels
-//! and drops glitches, and the decoder turns levels into the judge's events. Times are nanoseconds
-//! on the capture's own clock.
+//! A capture is streamed. A reader turns each of its files into samples, the front end turns
+//! voltages into levels and drops glitches, and the decoder turns levels into the judge's events.
+//! Each edge keeps the range of times in which it can have come. Times are nanoseconds on the
+//! capture's own clock.
 
 mod analysis;
 mod channels;
@@ -13,27 +14,33 @@ mod csv;
 mod decode;
 mod diagram;
 mod front;
+mod levels;
 mod lines;
 mod names;
 mod page;
 mod session;
 mod settings;
+mod source;
 mod vcd;
+mod wire;
 
 pub use analysis::Analysis;
 pub use channels::{Mapping, Signals};
 pub use diagram::{Diagram, Drawing};
+pub use front::TimeBase;
 pub use page::Page;
-pub use settings::{Glitch, Settings, Threshold};
+pub use settings::{Glitch, Interval, Scale, Settings, Threshold};
 pub use vcd::VcdWriter;
 
-use anyhow::{ensure, Context, Result};
-use channels::Column;
+use anyhow::{ensure, Result};
 use front::{Front, Outcome};
-use lines::Lines;
 use panel_judge::{Event, Judge, Report};
 use panel_spec::Panel;
-use std::{fs::File, io::Read, os::unix::fs::FileExt, path::Path, time::Duration};
+use source::Source;
+use std::{io::Read, path::Path, time::Duration};
+
+/// The most files in a capture.
+const MOST_FILES: usize = 32;
 
 /// Whatever takes a capture's events.
 pub trait Sink {
@@ -41,6 +48,11 @@ pub trait Sink {
     fn assume(&mut self, event: Event);
 
     fn observe(&mut self, time: Duration, event: Event);
+
+    /// Its judge, if it has one. That then gets the events, each with its uncertainty.
+    fn judge(&mut self) -> Option<&mut Judge> {
+        None
+    }
 }
 
 impl Sink for Judge {
@@ -51,6 +63,10 @@ impl Sink for Judge {
     fn observe(&mut self, time: Duration, event: Event) {
         Judge::observe(self, time, event);
     }
+
+    fn judge(&mut self) -> Option<&mut Judge> {
+        Some(self)
+    }
 }
 
 /// A capture whose header has been read.
@@ -58,13 +74,7 @@ pub struct Capture<'a> {
     panel: &'a Panel,
     settings: Settings,
     signals: Signals,
-    body: Box<dyn Body + 'a>,
-}
-
-/// The part of a file that holds the samples.
-trait Body {
-    /// Gives `front` each sample.
-    fn read(&mut self, signals: &Signals, front: &mut Front<'_>) -> Result<()>;
+    sources: Vec<Source<'a>>,
 }
 
 impl<'a> Capture<'a> {
@@ -74,42 +84,47 @@ impl<'a> Capture<'a> {
             mappings: mappings.into(),
             ..Settings::default()
         };
-        Self::open_text(source, panel, settings)
+        Self::new(vec![Source::of_text(source, &settings)?], panel, settings)
     }
 
     /// As [`Self::open`], and a sigrok session too.
     pub fn open_file(path: &Path, panel: &'a Panel, settings: Settings) -> Result<Self> {
-        let (file, mut start) = (File::open(path)?, [0; 4]);
-        if file.read_exact_at(&mut start, 0).is_err() || start != *session::MAGIC {
-            return Self::open_text(file, panel, settings);
-        }
-        let (columns, body) = session::open(file)?;
-        Self::new(columns, Box::new(body), panel, settings)
+        Self::open_files(&[path], panel, settings)
     }
 
-    fn open_text(source: impl Read + 'a, panel: &'a Panel, settings: Settings) -> Result<Self> {
-        let mut lines = Lines::new(source);
-        let rate = lines.skip_preamble()?;
-        if lines.current().starts_with(b"$") {
-            let (columns, body) = vcd::open(lines, rate, &settings.mappings)?;
-            Self::new(columns, Box::new(body), panel, settings)
-        } else {
-            let (columns, body) = csv::open(lines, rate, &settings.mappings)?;
-            Self::new(columns, Box::new(body), panel, settings)
-        }
-    }
-
-    fn new(
-        columns: Vec<Column>,
-        body: Box<dyn Body + 'a>,
+    /// A capture that has its channels in several files. Their times must have the same zero.
+    pub fn open_files(
+        paths: &[impl AsRef<Path>],
         panel: &'a Panel,
         settings: Settings,
     ) -> Result<Self> {
+        ensure!(
+            (1..=MOST_FILES).contains(&paths.len()),
+            "a capture has from 1 to {MOST_FILES} files"
+        );
+        let open = |path: &_| Source::of_file(AsRef::as_ref(path), &settings, paths.len() == 1);
+        let sources = paths.iter().map(open).collect::<Result<_>>()?;
+        Self::new(sources, panel, settings)
+    }
+
+    fn new(mut sources: Vec<Source<'a>>, panel: &'a Panel, settings: Settings) -> Result<Self> {
+        let mut columns = Vec::new();
+        for source in &mut sources {
+            source.signals = columns.len()..columns.len() + source.columns.len();
+            columns.append(&mut source.columns);
+        }
+        let signals = Signals::choose(columns, panel, &settings)?;
+        sources.retain_mut(|source| {
+            let own = signals.0[source.signals.clone()].iter();
+            let used: Vec<_> = own.map(|it| it.wire.is_some()).collect();
+            source.body.select(&used);
+            used.contains(&true)
+        });
         Ok(Self {
             panel,
-            signals: Signals::choose(columns, panel, &settings)?,
             settings,
-            body,
+            signals,
+            sources,
         })
     }
 
@@ -133,9 +148,6 @@ impl<'a> Capture<'a> {
 
     fn run(&mut self, sink: &mut dyn Sink, tap: Option<&mut dyn front::Tap>) -> Result<Outcome> {
         let tap = tap.map(|tap| tap as _);
-        let mut front = Front::new(self.panel, &self.signals, &self.settings, sink, tap);
-        self.body.read(&self.signals, &mut front)?;
-        ensure!(front.has_samples(), "the capture has no samples");
-        front.finish().context("at the end of the capture")
+        Front::new(self.panel, &self.signals, &self.settings, sink, tap).run(&mut self.sources)
     }
 }

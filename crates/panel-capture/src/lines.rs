@@ -88,6 +88,22 @@ impl<R: Read> Lines<R> {
         }
     }
 
+    /// Reads some more, so that [`Self::ahead`] has lines to show.
+    pub fn read_ahead(&mut self) -> Result<()> {
+        let mut source = self.source.by_ref().take(CHUNK as u64);
+        self.ended |= source.read_to_end(&mut self.buffer)? < CHUNK;
+        Ok(())
+    }
+
+    /// The whole lines after the current one that have been read.
+    pub fn ahead(&self) -> impl Iterator<Item = &[u8]> {
+        let rest = &self.buffer[self.next..];
+        let end = memchr::memrchr2(b'\n', b'\r', rest).unwrap_or(0);
+        let lines =
+            rest[..if self.ended { rest.len() } else { end }].split(|it| b"\r\n".contains(it));
+        lines.map(<[u8]>::trim_ascii)
+    }
+
     /// Blames the current line.
     pub fn error(&self, why: impl Display) -> Error {
         anyhow!("line {}: {why}", self.number)
@@ -128,7 +144,7 @@ pub fn sample_rate(text: &str) -> Option<f64> {
         Some("ghz") => 1e9,
         _ => 1.0,
     };
-    Some((number * unit).round()).filter(|hz| (1.0..1e12).contains(hz))
+    Some(number * unit).filter(|hz| (1.0..1e12).contains(hz))
 }
 
 /// Someone's text, short and with nothing in it that a terminal would obey.

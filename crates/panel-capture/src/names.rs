@@ -1,59 +1,13 @@
 // SPDX-License-Identifier: MIT OR GPL-2.0
 
-//! What people call the panel's signals, on instruments and on schematics.
-
-use crate::channels::Wire;
-use panel_judge::Channel;
-
-const ALIASES: [(Wire, &str); 8] = [
-    (
-        Wire::Channel(Channel::Vcc),
-        "vdd vlcd vpanel vtcon lcdvcc lcdvdd vcclcd vddlcd panelvcc panelvdd vccpanel vddpanel \
-         lvdsvcc lvdsvdd tconvcc tconvdd vcctcon vccen vdden lcdvccen lcdvdden panelon panelpwr \
-         panelpower lcdpwr lcdpwren lcdpower",
-    ),
-    (
-        Wire::Channel(Channel::Video),
-        "videoen videoon lvds lvdsen lvdson txen vbyone vbyoneen vx1 vx1en",
-    ),
-    (
-        Wire::Channel(Channel::Vbl),
-        "vled vbklt vinv vbacklight blvcc blvdd vccbl vddbl blpwr blpower ledvcc vblen",
-    ),
-    (
-        Wire::Channel(Channel::Pwm),
-        "blpwm pwmbl bklpwm bkltpwm bkltctl bkltctrl backlightpwm ledpwm lcdpwm lcdblpwm dim \
-         dimming pdim pwmdim bldim bladj",
-    ),
-    (
-        Wire::Channel(Channel::Light),
-        "blen blenable enbl bklen bklon bklten bklton bkltenable backlight backlighten \
-         backlightenable backlighton lcdblen lcdbklten lvdsblen leden blonoff",
-    ),
-    (Wire::Sda, "i2csda tconsda"),
-    (Wire::Scl, "i2cscl tconscl"),
-    (Wire::Vsync, "vs stv"),
-];
-
-/// The wire that a signal's name stands for, and whether the name is exactly the wire's own.
-pub fn recognise(name: &str) -> Option<(Wire, bool)> {
-    if let Some(wire) = Wire::named(name) {
-        return Some((wire, true));
-    }
-    // `CH1 (VCC)` has the name in its brackets, and `VCC (CH1)` outside them.
-    let wire = [stem(name), essence(name)].into_iter().find_map(|text| {
-        let is_alias = |(_, aliases): &(_, &str)| aliases.split(' ').any(|it| it == text);
-        Wire::named(&text).or(ALIASES.into_iter().find(is_alias).map(|(wire, _)| wire))
-    });
-    wire.map(|wire| (wire, false))
-}
+//! Takes a signal's name apart, to compare it with others.
 
 /// Whether a user who writes `given` means the signal `name`: `CH1` means `CH1 (V)` too.
 pub fn means(given: &str, name: &str) -> bool {
     let (given, bare) = (plain(given), plain(without_brackets(name)));
     let unit = bare.strip_prefix(&given).filter(|_| !given.is_empty());
     unit.is_some_and(|unit| unit.is_empty() || (is_unit(unit) && is_probe(&given)))
-        || (!given.is_empty() && given == stem(name))
+        || (!given.is_empty() && [stem(name), essence(name)].contains(&given))
 }
 
 /// The letters and digits of a name, in lower case, so that `L/R_I` is `lr-i`.
@@ -67,14 +21,16 @@ pub fn without_brackets(name: &str) -> &str {
 }
 
 /// The name without a remark in brackets, a unit or a voltage.
-fn stem(name: &str) -> String {
+pub fn stem(name: &str) -> String {
     words(without_brackets(name)).collect()
 }
 
 /// The name without a unit, a voltage or the probe that it is on.
-fn essence(name: &str) -> String {
+pub fn essence(name: &str) -> String {
     let name = name.to_ascii_lowercase().replace("channel ", "ch");
-    words(&name).filter(|word| !is_probe(word)).collect()
+    // A simulator calls the voltage of a net `V(net)`.
+    let name = name.strip_prefix("v(").unwrap_or(&name);
+    words(name).filter(|word| !is_probe(word)).collect()
 }
 
 fn words(name: &str) -> impl Iterator<Item = String> + '_ {

@@ -3,7 +3,7 @@
 //! A capture's report as one HTML page, which loads nothing and runs nothing.
 
 use crate::{diagram::Escaped, Analysis, Drawing};
-use panel_judge::{Finding, Verdict};
+use panel_judge::Verdict;
 use panel_spec::Panel;
 use std::fmt;
 
@@ -22,7 +22,7 @@ svg{max-width:100%;height:auto;break-inside:avoid;vertical-align:top}
 /// It prints as HTML.
 pub struct Page<'a> {
     pub panel: &'a Panel,
-    /// The capture's file name and its hash.
+    /// The names of the capture's files, and their hashes.
     pub name: &'a str,
     pub sha256: &'a str,
     pub analysis: &'a Analysis,
@@ -32,6 +32,7 @@ pub struct Page<'a> {
 impl fmt::Display for Page<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (report, model) = (&self.analysis.report, Escaped(self.panel.model.as_str()));
+        let estimates = self.analysis.estimates();
         writeln!(f, "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n{HEAD}")?;
         writeln!(
             f,
@@ -48,7 +49,7 @@ impl fmt::Display for Page<'_> {
             )?,
         }
 
-        let (summary, signals) = (report.summary(), format!("It {}", self.analysis.signals));
+        let (summary, signals) = (estimates.summary(), format!("It {}", self.analysis.signals));
         let tool = concat!("panelctl ", env!("CARGO_PKG_VERSION"));
         let facts = [
             ("Rules", &*summary),
@@ -61,24 +62,36 @@ impl fmt::Display for Page<'_> {
             .notes
             .iter()
             .map(|note| ("Note", note.as_str()));
+        let bases: Vec<_> = self
+            .analysis
+            .time_bases()
+            .iter()
+            .map(|it| it.to_string())
+            .collect();
+        let bases = bases.iter().map(|it| ("Time base", it.as_str()));
         writeln!(f, "<dl>")?;
-        for (term, text) in facts.into_iter().chain(notes).chain([("Judged by", tool)]) {
+        for (term, text) in facts
+            .into_iter()
+            .chain(bases)
+            .chain(notes)
+            .chain([("Judged by", tool)])
+        {
             writeln!(f, "<dt>{term}</dt><dd>{}</dd>", Escaped(text))?;
         }
 
         writeln!(f, "</dl>\n<h2>Verdicts</h2>\n<table>\n<tr>")?;
-        Finding::HEADINGS
+        let rows = estimates.rows();
+        rows[0]
             .iter()
             .try_for_each(|it| write!(f, "<th>{it}</th>"))?;
-        for finding in &report.findings {
+        for (finding, cells) in report.findings.iter().zip(&rows[1..]) {
             let class = match finding.verdict {
                 Verdict::Pass => "pass",
                 Verdict::Fail => "fail",
                 Verdict::NotChecked => "open",
             };
             write!(f, "</tr>\n<tr class=\"{class}\">")?;
-            finding
-                .cells()
+            cells
                 .iter()
                 .try_for_each(|it| write!(f, "<td>{}</td>", Escaped(it)))?;
         }

@@ -6,10 +6,9 @@
 //! unpacked side by side, a block at a time.
 
 use crate::{
-    channels::{Column, Signals, MOST_SIGNALS},
-    front::Front,
+    channels::{Column, MOST_SIGNALS},
     lines::sample_rate,
-    Body,
+    source::{Body, Clock, Rows, Source},
 };
 use anyhow::{bail, ensure, Context, Result};
 use flate2::{read::DeflateDecoder, CrcReader};
@@ -18,6 +17,7 @@ use std::{
     fs::File,
     io::{self, BufReader, Read},
     os::unix::fs::FileExt,
+    rc::Rc,
 };
 use zip::{CompressionMethod, ZipArchive};
 
@@ -29,19 +29,25 @@ const LONGEST_DESCRIPTION: u64 = 1 << 20;
 const WIDEST_SAMPLE: usize = 64;
 const BLOCK_SAMPLES: usize = 1 << 14;
 
-pub struct Session {
-    file: File,
-    rate: f64,
-    /// The bytes in a sample of the logic channels.
-    unit: usize,
-    logic: Vec<Chunk>,
+struct Session {
+    /// The nanoseconds between samples.
+    step: f64,
+    /// The series that are read side by side. The first has the logic channels.
+    series: Vec<Blocks>,
     /// By the index of the signal.
-    sources: Vec<Source>,
+    signals: Vec<Signal>,
+    /// The number of the block's first sample, how many it has, and which is next.
+    first: u64,
+    count: usize,
+    at: usize,
 }
 
-enum Source {
-    Bit(usize),
-    Floats(Vec<Chunk>),
+struct Signal {
+    name: String,
+    series: usize,
+    /// Which bit of a sample it is, unless it is a float.
+    bit: Option<usize>,
+    is_used: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -53,8 +59,9 @@ struct Chunk {
     is_deflated: bool,
 }
 
-pub fn open(file: File) -> Result<(Vec<Column>, Session)> {
-    let archive = ZipArchive::new(BufReader::new(&file));
+pub fn open<'a>(file: File) -> Result<Source<'a>> {
+    let file = Rc::new(file);
+    let archive = ZipArchive::new(BufReader::new(&*file));
     let mut archive = archive.context("this zip file is damaged or cut off")?;
     let mut chunks = BTreeMap::new();
     for index in 0..archive.len() {
@@ -93,15 +100,15 @@ pub fn open(file: File) -> Result<(Vec<Column>, Session)> {
         "this is a zip file, but no sigrok session; if it is Saleae's .sal, export it as CSV",
     )?;
     let mut text = Vec::new();
-    Stream::new(&file, &[*description]).read_to_end(&mut text)?;
-    describe(&String::from_utf8_lossy(&text), &chunks, file)
+    Stream::new(&file, vec![*description]).read_to_end(&mut text)?;
+    describe(&String::from_utf8_lossy(&text), &chunks, &file)
 }
 
-fn describe(
+fn describe<'a>(
     text: &str,
     chunks: &BTreeMap<String, Chunk>,
-    file: File,
-) -> Result<(Vec<Column>, Session)> {
+    file: &Rc<File>,
+) -> Result<Source<'a>> {
     ensure!(
         !text.contains("[device 2]"),
         "the session holds two devices; save one of them"
@@ -117,30 +124,50 @@ fn describe(
     let unit =
         unit.with_context(|| format!("the session's unitsize is not from 1 to {WIDEST_SAMPLE}"))?;
 
-    let (mut columns, mut sources) = (Vec::new(), Vec::new());
+    let logic = series(chunks, get("capturefile").unwrap_or("logic-1"))?;
+    let (mut columns, mut signals) = (Vec::new(), Vec::new());
+    let mut all = vec![Blocks::new(file, logic, unit)];
     for (key, name) in settings.iter().take(MOST_SIGNALS) {
         let number = |kind: &str| key.strip_prefix(kind)?.parse::<usize>().ok();
-        let source = match (number("probe"), number("analog")) {
-            (Some(number), _) if (1..=unit * 8).contains(&number) => Source::Bit(number - 1),
+        let (series, bit) = match (number("probe"), number("analog")) {
+            (Some(number), _) if (1..=unit * 8).contains(&number) => (0, Some(number - 1)),
             (Some(_), _) => bail!("the session's {key} is beyond its unitsize"),
-            (_, Some(number)) => Source::Floats(series(chunks, &format!("analog-1-{number}"))?),
+            (_, Some(number)) => {
+                let floats = series(chunks, &format!("analog-1-{number}"))?;
+                all.push(Blocks::new(file, floats, size_of::<f32>()));
+                (all.len() - 1, None)
+            }
             _ => continue,
         };
-        let analog = matches!(source, Source::Floats(_));
         columns.push(Column {
-            analog,
-            ..Column::named(*name)
+            name: name.to_string(),
+            number: columns.len() + 1,
+            analog: bit.is_none(),
+            ..Column::default()
         });
-        sources.push(source);
+        let (name, is_used) = (name.to_string(), false);
+        signals.push(Signal {
+            name,
+            series,
+            bit,
+            is_used,
+        });
     }
-    let session = Session {
-        file,
-        rate: rate.context("the session has no sample rate")?,
-        unit,
-        logic: series(chunks, get("capturefile").unwrap_or("logic-1"))?,
-        sources,
+    let step = 1e9 / rate.context("the session has no sample rate")?;
+    let clock = Clock {
+        rows: Rows::changes(step),
+        origin: "its sample rate".into(),
+        is_dated: false,
     };
-    Ok((columns, session))
+    let session = Session {
+        step,
+        series: all,
+        signals,
+        first: 0,
+        count: 0,
+        at: 0,
+    };
+    Ok(Source::new(session, columns, clock))
 }
 
 /// The chunks `name-1` and up. An old session has a single one, called `name`.
@@ -164,75 +191,73 @@ fn series(chunks: &BTreeMap<String, Chunk>, name: &str) -> Result<Vec<Chunk>> {
 }
 
 impl Body for Session {
-    fn read(&mut self, signals: &Signals, front: &mut Front<'_>) -> Result<()> {
-        let step = 1e9 / self.rate;
-        front.set_step(step as i64);
-        let (mut bits, mut floats) = (Vec::new(), Vec::new());
-        for (index, source) in self
-            .sources
-            .iter()
-            .enumerate()
-            .filter(|it| signals.is_used(it.0))
-        {
-            match source {
-                Source::Bit(bit) => bits.push((index, bit / 8, 1u8 << (bit % 8))),
-                Source::Floats(chunks) => floats.push((index, Blocks::new(&self.file, chunks, 4))),
-            }
+    fn select(&mut self, used: &[bool]) {
+        for (signal, is_used) in self.signals.iter_mut().zip(used) {
+            signal.is_used = *is_used;
+            self.series[signal.series].is_used |= is_used;
         }
-        let mut logic = (!bits.is_empty()).then(|| Blocks::new(&self.file, &self.logic, self.unit));
+    }
 
-        for first in (0u64..).step_by(BLOCK_SAMPLES) {
-            let streams = logic
-                .iter_mut()
-                .chain(floats.iter_mut().map(|it| &mut it.1));
-            let counts: Vec<_> = streams.map(Blocks::advance).collect::<Result<_>>()?;
-            let count = counts.into_iter().min().unwrap_or(0);
-            let mut at = 0;
-            while at < count {
-                if let Some(sample) = logic.as_ref().map(|it| it.sample(at)) {
-                    bits.iter().for_each(|(index, byte, mask)| {
-                        front.set_level(*index, sample[*byte] & mask != 0)
-                    });
-                }
-                for (index, blocks) in &floats {
-                    let volts = f32::from_le_bytes(blocks.sample(at).try_into()?);
-                    ensure!(
-                        volts.is_finite(),
-                        "{:?} has a sample that is no number",
-                        signals.name(*index)
-                    );
-                    front.set_volts(*index, volts);
-                }
-                front.sample(((first + at as u64) as f64 * step).round() as i64)?;
-                at = match &logic {
-                    Some(logic) if floats.is_empty() => {
-                        logic.next_change(at).min(count - 1).max(at + 1)
-                    }
-                    _ => at + 1,
-                };
-            }
-            if count < BLOCK_SAMPLES {
-                break;
-            }
+    fn next(&mut self, values: &mut [f32]) -> Result<Option<i64>> {
+        if self.at == self.count && !self.advance()? {
+            return Ok(None);
         }
-        Ok(())
+        let (at, mut has_floats) = (self.at, false);
+        for (signal, value) in self.signals.iter().zip(values).filter(|it| it.0.is_used) {
+            let sample = self.series[signal.series].sample(at);
+            *value = match signal.bit {
+                Some(bit) => ((sample[bit / 8] >> (bit % 8)) & 1).into(),
+                None => f32::from_le_bytes(sample.try_into()?),
+            };
+            ensure!(
+                value.is_finite(),
+                "{:?} has a sample that is no number",
+                signal.name
+            );
+            has_floats |= signal.bit.is_none();
+        }
+        self.at = match has_floats {
+            true => at + 1,
+            false => self.series[0]
+                .next_change(at)
+                .min(self.count - 1)
+                .max(at + 1),
+        };
+        Ok(Some(
+            ((self.first + at as u64) as f64 * self.step).round() as i64
+        ))
+    }
+}
+
+impl Session {
+    /// Reads the next block of each series, unless one has ended.
+    fn advance(&mut self) -> Result<bool> {
+        if (1..BLOCK_SAMPLES).contains(&self.count) {
+            return Ok(false);
+        }
+        let used = self.series.iter_mut().filter(|it| it.is_used);
+        let counts: Vec<_> = used.map(Blocks::advance).collect::<Result<_>>()?;
+        self.first += self.count as u64;
+        (self.count, self.at) = (counts.into_iter().min().unwrap_or(0), 0);
+        Ok(self.count > 0)
     }
 }
 
 /// The samples of one series of chunks.
-struct Blocks<'a> {
-    stream: Stream<'a>,
+struct Blocks {
+    stream: Stream,
     unit: usize,
     block: Vec<u8>,
+    is_used: bool,
 }
 
-impl<'a> Blocks<'a> {
-    fn new(file: &'a File, chunks: &'a [Chunk], unit: usize) -> Self {
-        let (stream, block) = (Stream::new(file, chunks), Vec::new());
+impl Blocks {
+    fn new(file: &Rc<File>, chunks: Vec<Chunk>, unit: usize) -> Self {
         Self {
-            stream,
+            stream: Stream::new(file, chunks),
             unit,
-            block,
+            block: Vec::new(),
+            is_used: false,
         }
     }
 
@@ -265,27 +290,29 @@ impl<'a> Blocks<'a> {
 }
 
 /// Unpacks chunks one after another, and checks the size and the sum of each.
-struct Stream<'a> {
-    file: &'a File,
-    chunks: &'a [Chunk],
-    current: Option<(CrcReader<Box<dyn Read + 'a>>, u64)>,
+struct Stream {
+    file: Rc<File>,
+    /// The next one is last.
+    chunks: Vec<Chunk>,
+    current: Option<(CrcReader<Box<dyn Read>>, u64)>,
 }
 
-impl<'a> Stream<'a> {
-    fn new(file: &'a File, chunks: &'a [Chunk]) -> Self {
+impl Stream {
+    fn new(file: &Rc<File>, mut chunks: Vec<Chunk>) -> Self {
+        chunks.reverse();
         Self {
-            file,
+            file: file.clone(),
             chunks,
             current: None,
         }
     }
 }
 
-impl Read for Stream<'_> {
+impl Read for Stream {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        while let [chunk, rest @ ..] = self.chunks {
+        while let Some(chunk) = self.chunks.last() {
             let (reader, length) = self.current.get_or_insert_with(|| {
-                let packed = At(self.file, chunk.start).take(chunk.packed);
+                let packed = At(self.file.clone(), chunk.start).take(chunk.packed);
                 let unpacked: Box<dyn Read> = match chunk.is_deflated {
                     true => Box::new(DeflateDecoder::new(packed)),
                     false => Box::new(packed),
@@ -304,16 +331,17 @@ impl Read for Stream<'_> {
             } else if !has_ended {
                 return Ok(count);
             }
-            (self.chunks, self.current) = (rest, None);
+            self.chunks.pop();
+            self.current = None;
         }
         Ok(0)
     }
 }
 
 /// Reads a file from a place of its own.
-struct At<'a>(&'a File, u64);
+struct At(Rc<File>, u64);
 
-impl Read for At<'_> {
+impl Read for At {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let count = self.0.read_at(buffer, self.1)?;
         self.1 += count as u64;

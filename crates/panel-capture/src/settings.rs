@@ -2,7 +2,7 @@
 
 //! How to read a capture.
 
-use crate::{channels::Wire, csv::seconds, front::Plan, Mapping};
+use crate::{csv::seconds, front::Plan, wire::Wire, Mapping};
 use anyhow::{ensure, Context, Result};
 use panel_spec::Rate;
 use std::{str::FromStr, time::Duration};
@@ -14,8 +14,15 @@ pub struct Settings {
     pub thresholds: Vec<Threshold>,
     /// The slowest frame rate in the capture, for a rule that counts frames.
     pub frame_rate: Option<Rate>,
+    /// The time between samples, in place of what the header says.
+    pub interval: Option<Interval>,
+    /// The unit of the column of times, in place of what the header says.
+    pub time_unit: Option<Interval>,
+    pub scales: Vec<Scale>,
     /// What an earlier reading has found out about the analog signals.
     pub(crate) plans: Vec<(Wire, Plan)>,
+    /// The wires whose short pulses an earlier reading has found to be a signal.
+    pub(crate) trains: u32,
 }
 
 impl Settings {
@@ -61,16 +68,58 @@ impl FromStr for Threshold {
     type Err = anyhow::Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        let parsed = text.rsplit_once('=').and_then(|(name, volts)| {
-            let volts: f32 = volts
-                .trim()
-                .trim_end_matches(['V', 'v'])
-                .trim()
-                .parse()
-                .ok()?;
-            let name = name.trim().into();
-            volts.is_finite().then_some(Self { name, volts })
-        });
-        parsed.context("expected a signal and volts, such as VCC=6")
+        let (name, volts) =
+            named_volts(text).context("expected a signal and volts, such as VCC=6")?;
+        Ok(Self { name, volts })
+    }
+}
+
+/// `CH1=0.001`: the volts in one unit of a signal, such as a count or a millivolt.
+#[derive(Clone, Debug)]
+pub struct Scale {
+    pub(crate) name: String,
+    pub(crate) volts: f32,
+}
+
+impl FromStr for Scale {
+    type Err = anyhow::Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let parsed = named_volts(text).filter(|it| (1e-12..=1e6).contains(&it.1.abs()));
+        let (name, volts) = parsed.context("expected a signal and volts, such as CH1=0.001")?;
+        Ok(Self { name, volts })
+    }
+}
+
+fn named_volts(text: &str) -> Option<(String, f32)> {
+    let (name, volts) = text.rsplit_once('=')?;
+    let volts = volts.trim().trim_end_matches(['V', 'v']).trim();
+    let volts = volts.parse().ok().filter(|it: &f32| it.is_finite())?;
+    Some((name.trim().into(), volts))
+}
+
+/// A short time with its unit, such as `10us`. A unit alone, such as `ms`, is one of it.
+#[derive(Clone, Copy, Debug)]
+pub struct Interval(f64);
+
+impl Interval {
+    pub(crate) fn seconds(self) -> f64 {
+        self.0
+    }
+}
+
+impl FromStr for Interval {
+    type Err = anyhow::Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let has_unit = text.ends_with(char::is_alphabetic);
+        let time = seconds(text).or(seconds(&format!("1 {text}")));
+        let time = time.filter(|_| has_unit);
+        let time = time.context("expected a time with its unit, such as 10us or 1ms")?;
+        ensure!(
+            (1e-12..=3600.0).contains(&time),
+            "it must be from 1 ps to 3600 s"
+        );
+        Ok(Self(time))
     }
 }

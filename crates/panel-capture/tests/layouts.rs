@@ -78,6 +78,7 @@ fn the_time_is_found_wherever_and_however_it_is_given() {
         ("Time,VCC,Time,VIDEO,Time,BLON", "{s},{a},{s},{b},{s},{c}"),
         ("in s,VCC in V,VIDEO in V,BLON in V", "{s},{a},{b},{c}"),
         ("x-axis,VCC,VIDEO,BLON,Math\nsecond,Volt,Volt,Volt,Watt", "{s},{a},{b},{c},{a}"),
+        ("time\tV(vcc)\tV(video)\tV(blon)", "{s}\t{a}\t{b}\t{c}"),
         ("Time,VCC,VIDEO,BLON,Comment", "{s},{a},{b},{c},bench 3"),
     ] {
         let text = csv(header, row);
@@ -96,7 +97,34 @@ fn channels_without_names_are_chosen_by_number() {
     let numbered = csv("x-axis,1,2,3\nsecond,Volt,Volt,Volt", "{s},{a},{b},{c}");
     check(numbered, &["map 1=VCC", "map 2=VIDEO", "map 3=BLON"]);
     let probes = csv("Time (s),CH1 (V),CH2 (V),CH3 (V)", "{s},{a},{b},{c}");
-    check(probes, &["map CH1=VCC", "map ch2=VIDEO", "map CH3=BLON"]);
+    check(&probes, &["map CH1=VCC", "map ch2=VIDEO", "map CH3=BLON"]);
+    check(probes, &["map 2=VCC", "map 3=VIDEO", "map 4=BLON"]);
+}
+
+#[test]
+fn channels_with_one_name_are_told_apart_by_a_title_or_by_number() {
+    let names = r#""Time (s)","Voltage (V)","Voltage (V)","Voltage (V)""#;
+    let titled = format!(
+        "\"Channel Data\",\"CH 1\",\"CH 2\",\"CH 3\"\n\"Attenuation = \",10,10,10\n{names}"
+    );
+    let row = "{s},{a},{b},{c}";
+    check(
+        csv(&titled, row),
+        &["map CH1=VCC", "map CH2=VIDEO", "map CH3=BLON"],
+    );
+    let error = refusal(csv(names, row), &["map Voltage=VCC"]);
+    assert!(error.ends_with("choose with --map 3=VCC"), "{error}");
+    check(csv(names, row), &["map 2=VCC", "map 3=VIDEO", "map 4=BLON"]);
+}
+
+#[test]
+fn a_level_may_stand_apart_from_its_identifier() {
+    let head =
+        "$timescale 1ms $end $var wire 1 ! VIDEO $end $var wire 1 # BLON $end $enddefinitions $end";
+    check(
+        format!("{head}\n#0\n0 !\n0 #\n#200\n1 !\n#2190 1 #\n#2200\n"),
+        &[],
+    );
 }
 
 #[test]

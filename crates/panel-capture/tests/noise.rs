@@ -57,6 +57,22 @@ fn a_flash_or_a_drop_out_fails() -> Result<()> {
 }
 
 #[test]
+fn a_regular_train_of_glitches_is_a_signal() -> Result<()> {
+    // BLON has pulses of 20 us, long before its time.
+    let regular: Vec<_> = (0..12).map(|it| 500 + it * 7).collect();
+    let random = [500, 503, 520, 549, 560, 637, 650, 741, 760, 889, 912, 1085];
+    for (starts, expected) in [(&regular[..], &["T5", "Toff"][..]), (&random, &[])] {
+        let mut text = String::from("Time [ms],VIDEO,BLON\n0,0,0\n100,1,0\n");
+        for ms in starts {
+            writeln!(text, "{ms},1,1\n{ms}.02,1,0")?;
+        }
+        let analysis = analyse(text + "2200,1,1\n", &[])?;
+        assert_eq!(broken(&analysis.report), expected, "{:?}", analysis.notes);
+    }
+    Ok(())
+}
+
+#[test]
 fn a_clock_is_refused_whatever_its_rate() {
     for half_period in [1e-6, 4e-4, 8e-3] {
         let mut text = String::from("Time,VCC,VIDEO\n0,1,0\n");

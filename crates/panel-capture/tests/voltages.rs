@@ -5,7 +5,7 @@
 mod common;
 
 use anyhow::Result;
-use common::{analyse, analyse_on, broken, figure, file, row};
+use common::{analyse, analyse_on, broken, figure, file, row, shown};
 use panel_capture::{Analysis, Drawing, Page, Settings};
 use panel_spec::panels::{V400DJ1_KS5, V500HJ1_PE8, V580HK1_LE6};
 use std::fmt::Write;
@@ -180,6 +180,125 @@ fn a_dip_under_the_floor_fails_however_short_it_is() -> Result<()> {
     let report = scope.judge(&[])?.report;
     assert!(broken(&report).contains(&"vcc-dip"), "{report}");
     assert!((figure(&report, "vcc-dip") - 9.5).abs() < 0.1, "{report}");
+    Ok(())
+}
+
+#[test]
+fn each_stretch_of_a_supply_counts() -> Result<()> {
+    type Change = fn(&mut Scope);
+    let cases: [(Change, &[&str]); 6] = [
+        // It sags before it has settled, and to the end.
+        (
+            |it| {
+                it.add(
+                    0,
+                    &[
+                        (12.4, 11.5),
+                        (40.0, 11.5),
+                        (41.0, 10.4),
+                        (340.0, 10.4),
+                        (341.0, 12.0),
+                    ],
+                )
+            },
+            &["vcc-range", "vcc-dip"],
+        ),
+        (
+            |it| {
+                it.channels.truncate(3);
+                it.channels[0].1.splice(2.., [(600.0, 12.0), (601.0, 9.0)]);
+                it.channels[2].1.truncate(2);
+                it.channels.remove(1);
+            },
+            &["vcc-range"],
+        ),
+        // It comes back after it was discharged.
+        (
+            |it| it.add(0, &[(860.0, 0.0), (865.0, 6.0), (880.0, 0.0)]),
+            &["vcc-fall"],
+        ),
+        // Legal dips, of which one leaves it lower than it was.
+        (
+            |it| {
+                it.add(
+                    0,
+                    &[
+                        (700.0, 12.0),
+                        (700.1, 10.5),
+                        (703.0, 10.5),
+                        (703.1, 11.6),
+                        (799.0, 11.6),
+                    ],
+                )
+            },
+            &[],
+        ),
+        (
+            |it| {
+                it.dip(10.5, 3.0);
+                it.add(
+                    0,
+                    &[(400.0, 12.0), (400.1, 10.5), (403.0, 10.5), (403.1, 12.0)],
+                );
+            },
+            &[],
+        ),
+        // SELLVDS is fed back while Vcc is off.
+        (
+            |it| {
+                it.add(
+                    3,
+                    &[(900.0, 0.0), (901.0, 1.3), (1200.0, 1.3), (1201.0, 0.0)],
+                )
+            },
+            &["logic-levels"],
+        ),
+    ];
+    for (index, (change, expected)) in cases.into_iter().enumerate() {
+        let mut scope = Scope::legal();
+        change(&mut scope);
+        let report = scope.judge(&[])?.report;
+        assert_eq!(broken(&report), expected, "case {index}\n{report}");
+        let is_legal = !expected.contains(&"vcc-range");
+        assert_eq!(
+            row(&report, "vcc-range").1 == "pass",
+            is_legal,
+            "case {index}\n{report}"
+        );
+    }
+    Ok(())
+}
+
+#[test]
+fn ripple_is_judged_apart_from_the_mean() -> Result<()> {
+    for (mean, amplitude, hz, expected) in [
+        (13.4, 0.3, 50e3, "FAIL"),
+        (10.6, 0.3, 50e3, "FAIL"),
+        (13.0, 0.3, 50e3, "pass"),
+        (13.0, 0.3, 4e3, "pass"),
+        (12.0, 0.5, 120.0, "pass"),
+        (
+            12.0,
+            1.0,
+            120.0,
+            "needs ripple under 10 % from peak to peak",
+        ),
+        (12.0, 1.0, 50e3, "needs ripple under 10 % from peak to peak"),
+        (12.0, 1.4, 50e3, "FAIL"),
+    ] {
+        let mut text = String::from("Time (s),VCC\n");
+        let step = f64::min(0.1 / hz, 1e-5);
+        for time in (0..15_000).map(|it| f64::from(it) * step) {
+            let share = ((time - 1e-3) / 2e-3).clamp(0.0, 1.0);
+            let volts = share * (mean + amplitude * (std::f64::consts::TAU * hz * time).sin());
+            writeln!(text, "{time:.7},{volts:.3}")?;
+        }
+        let shown = shown(&analyse(text, &[])?, "vcc-range");
+        assert!(
+            shown.contains(expected),
+            "{mean} V, {amplitude} V at {hz} Hz: {shown}"
+        );
+    }
     Ok(())
 }
 

@@ -1,18 +1,23 @@
 // SPDX-License-Identifier: MIT OR GPL-2.0
 
-//! Gathers a monitor's measurements into a report, allowing for channels that a trace lacks.
+//! Gathers measurements into a report, allowing for channels that a trace lacks.
 
-use crate::{Channel, Event, Finding, Lack, Measurement, Monitor, Report};
-use crate::{Requirement, Rule, Value};
+use crate::{
+    estimate::{resolving, Reading},
+    monitor::measure_cycle,
+    orders::{Listener, Moment, Orders},
+};
+use crate::{Channel, Doubt, Estimate, Estimates, Event, Finding, Lack, Monitor, Report};
+use crate::{Requirement, Rule, Value, Verdict, Waveform};
 use panel_spec::{ModeChange, Panel, Pin};
-use std::time::Duration;
+use std::{ops::RangeInclusive, time::Duration};
 
 /// Judges a stream of events in constant memory.
 #[derive(Clone, Debug)]
 pub struct Judge {
     panel: Panel,
-    monitor: Monitor,
-    /// The monitor as it was before the first event.
+    orders: Orders,
+    /// A monitor that has had the levels from before the first event.
     start: Monitor,
     tally: Tally,
     latest: Duration,
@@ -28,79 +33,125 @@ impl Judge {
     /// rule that [needs](Rule::needs) one of them is not checked.
     pub fn with_channels(panel: &Panel, channels: &[Channel]) -> Self {
         let mut panel = *panel;
-        let mut monitor = Monitor::new();
         let mut sees_held_changes = channels.contains(&Channel::Vcc);
-
-        // What cannot be seen gets the benefit of the doubt, so that it fails no other rule.
-        for supply in [Event::Vcc(true), Event::Vbl(true)] {
-            if !channels.contains(&supply.channel()) {
-                monitor.assume(&panel, supply);
-            }
-        }
         let sees_stereo = channels.contains(&Channel::Pin(Pin::Stereo));
         if panel.mode_change == ModeChange::HoldForStereo && !sees_stereo {
             panel.mode_change = ModeChange::Hold;
             sees_held_changes = false;
         }
 
-        let finding = |rule| Some(Finding::unchecked(rule, Requirement::of(rule, &panel)?));
-        let tally = Tally {
-            findings: Rule::ALL.into_iter().filter_map(finding).collect(),
-            channels: channels.to_vec(),
-            sees_held_changes,
-            in_doubt: [false; Rule::ALL.len()],
+        let estimate = |rule| {
+            let finding = Finding::unchecked(rule, Requirement::of(rule, &panel)?);
+            let lack = Lack::of(rule, channels);
+            Some(Finding { lack, ..finding }.into())
         };
-        Self {
+        let all = Rule::ALL.into_iter().filter_map(estimate).collect();
+        let mut this = Self {
             panel,
-            start: monitor.clone(),
-            monitor,
-            tally,
+            orders: Orders::new(&panel),
+            start: Monitor::new(),
+            tally: Tally {
+                estimates: Estimates { all },
+                channels: channels.to_vec(),
+                spans: Vec::new(),
+                sees_held_changes,
+                lost: None,
+                widest: Duration::ZERO,
+            },
             latest: Duration::ZERO,
+        };
+        // What cannot be seen gets the benefit of the doubt, so that it fails no other rule.
+        for supply in [Event::Vcc(true), Event::Vbl(true)] {
+            if !channels.contains(&supply.channel()) {
+                this.start.assume(&panel, supply);
+                this.orders.assume(supply);
+            }
         }
+        this
     }
 
     /// Sets a level from before the trace began. See [`Monitor::assume`].
     pub fn assume(&mut self, event: Event) {
         if self.tally.sees(event.channel()) {
-            self.monitor.assume(&self.panel, event);
-            self.start = self.monitor.clone();
+            self.start.assume(&self.panel, event);
+            self.orders.assume(event);
         }
     }
 
     /// Judges the levels that were assumed, which are otherwise taken to be right.
     pub fn judge_start(&mut self) {
-        self.start
-            .judge_levels(&self.panel, |it| self.tally.record(it));
+        let start = Moment::exact(Duration::ZERO);
+        let record = |it| self.tally.record(self.orders.read(it, start), None);
+        self.start.judge_levels(&self.panel, record);
     }
 
     /// Takes the next event. One stamped before its predecessor counts as simultaneous with it.
     pub fn observe(&mut self, time: Duration, event: Event) {
+        let time = time.max(self.latest);
+        self.observe_between(time, time, event);
+    }
+
+    /// Takes an event that came at some time from `earliest` to `latest`, as between two samples.
+    ///
+    /// Give events in the order of `latest`. Those whose times overlap are judged in each order.
+    pub fn observe_between(&mut self, earliest: Duration, latest: Duration, event: Event) {
         if self.tally.sees(event.channel()) {
-            self.latest = self.latest.max(time);
-            let record = |measurement| self.tally.record(measurement);
-            self.monitor
-                .observe(&self.panel, self.latest, event, record);
+            self.latest = self.latest.max(latest);
+            let (earliest, latest) = (earliest.min(self.latest), self.latest);
+            self.tally.widest = self.tally.widest.max(latest - earliest);
+            let moment = Moment { earliest, latest };
+            self.orders.add(moment, event, &mut self.tally);
         }
+    }
+
+    /// Says that each edge of the PWM may have come up to `blur` before it was seen.
+    pub fn blur_pwm(&mut self, blur: Duration) {
+        self.orders.pwm_blur = self.orders.pwm_blur.max(blur);
+    }
+
+    /// Judges the shape of a cycle of the PWM that is too like the last one to be an event.
+    pub fn observe_cycle(&mut self, time: Duration, wave: Waveform) {
+        let moment = Moment::exact(time);
+        let record = |it| self.tally.record(self.orders.read(it, moment), None);
+        measure_cycle(&self.panel, time, wave, record);
+    }
+
+    /// Says that `channel` was recorded only during `span`. Call it before any later event.
+    pub fn confine(&mut self, channel: Channel, span: RangeInclusive<Duration>) {
+        self.tally.spans.push((channel, span));
     }
 
     /// The verdicts on a trace that ends at `end`.
     pub fn finish(&self, end: Duration) -> Report {
+        self.estimates(end).report()
+    }
+
+    /// As [`Self::finish`], with the uncertainty of each.
+    pub fn estimates(&self, end: Duration) -> Estimates {
         let mut tally = self.tally.clone();
-        let record = |measurement| tally.record(measurement);
-        self.monitor
-            .overdue(&self.panel, self.latest.max(end), record);
-        tally.into_report()
+        // An upper bound can be overdue only for as long as its channels were recorded.
+        let spans = tally
+            .spans
+            .iter()
+            .filter(|it| [Channel::Vcc, Channel::Video].contains(&it.0));
+        let end = spans.fold(self.latest.max(end), |end, it| end.min(*it.1.end()));
+        self.orders.clone().finish(end, &mut tally);
+        tally.estimates
     }
 }
 
 #[derive(Clone, Debug)]
 struct Tally {
-    findings: Vec<Finding>,
+    estimates: Estimates,
     channels: Vec<Channel>,
+    /// The channels that were recorded for only a part of the trace.
+    spans: Vec<(Channel, RangeInclusive<Duration>)>,
     /// Whether the channels tell a held mode change from a start that needs the full waits.
     sees_held_changes: bool,
-    /// The rules that a missing channel may have let off, and so cannot pass.
-    in_doubt: [bool; Rule::ALL.len()],
+    /// Why no further reading can be believed.
+    lost: Option<Doubt>,
+    /// The most by which an edge's time is uncertain.
+    widest: Duration,
 }
 
 impl Tally {
@@ -108,34 +159,76 @@ impl Tally {
         self.channels.contains(&channel)
     }
 
-    fn record(&mut self, measurement: Measurement) {
-        let rule = measurement.rule;
-        let waived = match (rule, measurement.value) {
+    /// The estimate of `rule`, if the trace has the channels that it needs.
+    fn checked(&mut self, rule: Rule) -> Option<&mut Estimate> {
+        let has_all = rule.needs().iter().all(|channel| self.sees(*channel));
+        self.estimates.of(rule).filter(|_| has_all)
+    }
+
+    /// Whether a channel that matters to `reading` was not being recorded. Any level may be the
+    /// cause of a wrong order.
+    fn is_cut(&self, reading: &Reading) -> bool {
+        let it = reading.measurement;
+        let is_wrong_order = matches!(it.value, Value::OutOfOrder(_));
+        self.spans.iter().any(|(channel, span)| {
+            let is_inside = span.contains(&it.start) && span.contains(&it.end);
+            let may_be_cause = is_wrong_order && channel.at_level(true).is_some();
+            !is_inside && (may_be_cause || it.rule.needs().contains(channel))
+        })
+    }
+}
+
+impl Listener for Tally {
+    fn record(&mut self, reading: Reading, doubt: Option<Doubt>) {
+        let Reading {
+            measurement,
+            least,
+            most,
+        } = reading;
+        let waived = match (measurement.rule, measurement.value) {
             (Rule::ModeChangeDark, _) => Some(Rule::VideoToLight),
             (Rule::VideoToI2c, Value::InOrder) => Some(Rule::VideoToI2c),
             _ => None,
         };
         if let (Some(waived), false) = (waived, self.sees_held_changes) {
-            self.in_doubt[waived as usize] = true;
-        } else if rule.needs().iter().all(|channel| self.sees(*channel)) {
-            if let Some(finding) = self.findings.iter_mut().find(|found| found.rule == rule) {
-                finding.record(measurement);
+            let tells = match self.sees(Channel::Vcc) {
+                true => Channel::Pin(Pin::Stereo),
+                false => Channel::Vcc,
+            };
+            if let Some(estimate) = self.estimates.of(waived) {
+                let lack = Lack::Channels([Some(tells), None, None]);
+                estimate.finding.leave_open(lack);
             }
+            return;
+        }
+        // Light without lock has no figure from which to work out the rate that it needs.
+        let is_unsure = least == Value::InOrder && most != least;
+        let doubt = (self.lost.or(doubt))
+            .or(self.is_cut(&reading).then_some(Doubt::Cut))
+            .or(is_unsure.then(|| Doubt::Step(resolving(self.widest))));
+        match (self.checked(measurement.rule), doubt) {
+            (Some(estimate), Some(doubt)) => estimate.record_doubt(reading, doubt),
+            (Some(estimate), None) => _ = estimate.record(measurement, least, most),
+            (None, _) => {}
         }
     }
 
-    fn into_report(self) -> Report {
-        let mut findings = self.findings;
-        for finding in &mut findings {
-            finding.lack = Lack::of(finding.rule, &self.channels);
-            if self.in_doubt[finding.rule as usize] {
-                let tells = match self.channels.contains(&Channel::Vcc) {
-                    true => Channel::Pin(Pin::Stereo),
-                    false => Channel::Vcc,
-                };
-                finding.leave_open(Lack::Channels([Some(tells), None, None]));
+    fn suspect(&mut self, rule: Rule, doubt: Doubt) {
+        if let Some(estimate) = self.checked(rule) {
+            estimate.leave_open(doubt);
+        }
+    }
+
+    fn lose_track(&mut self, time: Duration, doubt: Doubt) {
+        self.lost = Some(doubt);
+        for rule in Rule::ALL {
+            let stands = |it: &&mut Estimate| {
+                let is_earlier = it.finding.worst.is_some_and(|worst| worst.end < time);
+                it.finding.verdict == Verdict::Fail && is_earlier
+            };
+            if let Some(estimate) = self.checked(rule).filter(|it| !stands(it)) {
+                estimate.discard(doubt);
             }
         }
-        Report { findings }
     }
 }

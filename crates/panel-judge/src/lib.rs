@@ -4,7 +4,8 @@
 //!
 //! It knows the limits in [`panel_spec`] and shares no logic with the sequencer that it checks.
 //! [`Judge`] gathers a [`Report`] from the measurements of a [`Monitor`], and [`ftrace`] reads
-//! events from the kernel's tracepoints. A [`SupplyJudge`] takes the voltage of Vcc or VBL.
+//! events from the kernel's tracepoints. A [`SupplyJudge`] takes the voltage of Vcc or VBL. From
+//! samples, each measurement is a range, which an [`Estimate`] shows.
 //!
 //! ```
 //! use panel_judge::{Event, Judge, Rule};
@@ -23,17 +24,20 @@
 
 #![warn(missing_docs)]
 
+mod estimate;
 mod event;
 pub mod ftrace;
 mod judge;
 mod lack;
 mod measurement;
 mod monitor;
+mod orders;
 mod report;
 mod requirement;
 mod rule;
 mod supply;
 
+pub use estimate::{Doubt, Estimate, Estimates};
 pub use event::{Channel, Event, Waveform};
 pub use judge::Judge;
 pub use lack::Lack;

@@ -2,7 +2,7 @@
 
 //! The verdicts on a trace.
 
-use crate::{Lack, Margin, Measurement, Requirement, Rule};
+use crate::{Estimates, Lack, Margin, Measurement, Requirement, Rule};
 use std::fmt;
 
 /// The verdict on each rule that applies to a panel. It prints as a table.
@@ -31,52 +31,50 @@ impl Report {
 
     /// How many rules have each verdict, and what would check the rest.
     pub fn summary(&self) -> String {
-        let count = |verdict| {
-            self.findings
-                .iter()
-                .filter(|it| it.verdict == verdict)
-                .count()
-        };
-        let [passed, failed, open] = [Verdict::Pass, Verdict::Fail, Verdict::NotChecked].map(count);
-        let counts = format!("{passed} passed, {failed} failed, {open} not checked");
+        summary(self.findings.iter().map(|it| (it, None)))
+    }
+}
 
-        let mut lacks: Vec<_> = self.findings.iter().filter_map(Finding::needs).collect();
-        // One rate will do for all, and channels come first.
-        lacks.sort_by_key(|lack| match lack {
-            Lack::Channels(_) => (0, 0),
-            Lack::Volts(_) => (1, 0),
-            Lack::Rate(hz) => (2, u64::MAX - hz),
-            Lack::Edge => (3, 0),
-        });
-        lacks.dedup_by(|a, b| matches!((a, b), (Lack::Rate(_), Lack::Rate(_))));
-        let mut items = Vec::new();
-        for item in lacks.into_iter().flat_map(Lack::items) {
-            if !items.contains(&item) {
-                items.push(item);
-            }
+/// Each finding may come with what it needs, in place of its [`Lack`].
+pub(crate) fn summary<'a>(
+    findings: impl Iterator<Item = (&'a Finding, Option<&'a str>)> + Clone,
+) -> String {
+    let count = |verdict| {
+        findings
+            .clone()
+            .filter(|it| it.0.verdict == verdict)
+            .count()
+    };
+    let [passed, failed, open] = [Verdict::Pass, Verdict::Fail, Verdict::NotChecked].map(count);
+    let counts = format!("{passed} passed, {failed} failed, {open} not checked");
+
+    let lacks = findings.clone().filter(|it| it.1.is_none());
+    let mut lacks: Vec<_> = lacks.filter_map(|it| it.0.needs()).collect();
+    // One rate will do for all, and channels come first.
+    lacks.sort_by_key(|lack| match lack {
+        Lack::Channels(_) => (0, 0),
+        Lack::Volts(_) => (1, 0),
+        Lack::Rate(hz) => (2, u64::MAX - hz),
+        Lack::Edge => (3, 0),
+    });
+    lacks.dedup_by(|a, b| matches!((a, b), (Lack::Rate(_), Lack::Rate(_))));
+    let others = findings.filter_map(|it| it.1).map(String::from);
+    let mut items = Vec::new();
+    for item in lacks.into_iter().flat_map(Lack::items).chain(others) {
+        if !items.contains(&item) {
+            items.push(item);
         }
-        match items.is_empty() {
-            true => counts,
-            false => format!("{counts}; the rest need {}", items.join(", ")),
-        }
+    }
+    match items.is_empty() {
+        true => counts,
+        false => format!("{counts}; the rest need {}", items.join(", ")),
     }
 }
 
 impl fmt::Display for Report {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let mut rows = vec![Finding::HEADINGS.map(String::from)];
-        rows.extend(self.findings.iter().map(Finding::cells));
-
-        let widths = std::array::from_fn(|column| {
-            let lengths = rows.iter().map(|row| row[column].len());
-            lengths.max().unwrap_or(0)
-        });
-        let [a, b, c, d, e, g] = widths;
-        for [rule, measures, limit, source, worst, margin, verdict] in rows {
-            write!(f, "{rule:a$}  {measures:b$}  {limit:c$}  {source:d$}  ")?;
-            writeln!(f, "{worst:>e$}  {margin:>g$}  {verdict}")?;
-        }
-        writeln!(f, "{}", self.summary())
+        let all = self.findings.iter().map(|it| (*it).into()).collect();
+        Estimates { all }.fmt(f)
     }
 }
 

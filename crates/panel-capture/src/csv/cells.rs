@@ -2,6 +2,8 @@
 
 //! Splits a row into cells, and reads the figures in them.
 
+use crate::names::{plain, without_brackets};
+
 /// A comma may be a decimal one, so it comes late, and only spaces come later.
 pub fn delimiter_of(line: &[u8]) -> u8 {
     let found = b"\t;|,".iter().copied().find(|byte| line.contains(byte));
@@ -34,7 +36,13 @@ impl Fields<'_> {
     #[inline]
     pub fn next_figure(&mut self) -> Option<f64> {
         let rest = self.rest?;
-        let (figure, length) = leading_figure(rest)?;
+        let (figure, length) = match rest {
+            [level @ (b'0' | b'1'), b',' | b';' | b'\t', ..] => (f64::from(level - b'0'), 1),
+            _ => fast_float2::parse_partial(rest).ok()?,
+        };
+        if !f64::is_finite(figure) {
+            return None;
+        }
         self.rest = match rest.get(length) {
             None => None,
             Some(byte) if *byte == self.delimiter && *byte != b' ' => Some(&rest[length + 1..]),
@@ -66,55 +74,18 @@ impl<'a> Iterator for Fields<'a> {
     }
 }
 
-/// The figure at the start of `text`, with its length, if a float holds it exactly enough.
-#[inline]
-fn leading_figure(text: &[u8]) -> Option<(f64, usize)> {
-    const POWERS: [f64; 23] = [
-        1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16,
-        1e17, 1e18, 1e19, 1e20, 1e21, 1e22,
-    ];
-    let mut at = 0;
-    let sign = |at: &mut usize| {
-        let first = text.get(*at);
-        *at += usize::from(matches!(first, Some(b'+' | b'-')));
-        first == Some(&b'-')
-    };
-    let digits = |at: &mut usize, value: &mut u64| {
-        let start = *at;
-        while let Some(digit @ 0..=9) = text.get(*at).map(|byte| byte.wrapping_sub(b'0')) {
-            (*value, *at) = (value.wrapping_mul(10).wrapping_add(digit.into()), *at + 1);
-        }
-        *at - start
-    };
+pub fn cells_of(line: &[u8]) -> Vec<String> {
+    trimmed(fields(line, delimiter_of(line)).map(text).collect())
+}
 
-    let (negative, mut value, mut decimals) = (sign(&mut at), 0, 0);
-    let whole = digits(&mut at, &mut value);
-    if text.get(at) == Some(&b'.') {
-        at += 1;
-        decimals = digits(&mut at, &mut value);
-    }
-    let mut exponent = -(decimals as i64);
-    if matches!(text.get(at), Some(b'e' | b'E')) {
-        at += 1;
-        let (negative, mut power) = (sign(&mut at), 0);
-        if !(1..=3).contains(&digits(&mut at, &mut power)) {
-            return None;
-        }
-        exponent += if negative {
-            -(power as i64)
-        } else {
-            power as i64
-        };
-    }
-    let scale = POWERS.get(exponent.unsigned_abs() as usize)?;
-    let size = if exponent < 0 {
-        value as i64 as f64 / scale
-    } else {
-        value as i64 as f64 * scale
-    };
-    (1..=18)
-        .contains(&(whole + decimals))
-        .then_some((if negative { -size } else { size }, at))
+pub fn trimmed(mut cells: Vec<String>) -> Vec<String> {
+    cells.truncate(
+        cells
+            .iter()
+            .rposition(|it| !it.is_empty())
+            .map_or(0, |last| last + 1),
+    );
+    cells
 }
 
 pub fn number(field: &[u8]) -> Option<f64> {
@@ -190,15 +161,44 @@ pub fn seconds(text: &str) -> Option<f64> {
 /// `1e6`, `200 kHz` or `1.25MSa/s`, in hertz.
 pub fn hertz(text: &str) -> Option<f64> {
     let (figure, unit) = split_unit(text)?;
-    let prefixes = [('k', 1e3), ('m', 1e6), ('g', 1e9)];
-    let prefix = prefixes
-        .into_iter()
-        .find(|it| unit.to_lowercase().starts_with(it.0));
-    Some(figure * prefix.map_or(1.0, |it| it.1))
+    let unit = unit.to_lowercase().replace(' ', "");
+    let is_rate = |it: &str| ["", "hz", "sa/s", "s/s", "sps", "samples/s", "/s"].contains(&it);
+    let prefixes = [("", 1.0), ("k", 1e3), ("m", 1e6), ("g", 1e9)];
+    let fits = |(prefix, _): &(&str, f64)| unit.strip_prefix(prefix).is_some_and(is_rate);
+    Some(figure * prefixes.into_iter().find(fits)?.1)
 }
 
-fn split_unit(text: &str) -> Option<(f64, &str)> {
+/// The figure, and the unit after it.
+pub fn split_unit(text: &str) -> Option<(f64, &str)> {
     let text = text.trim();
     let end = text.rfind(|it: char| it.is_ascii_digit())? + 1;
     Some((number(&text.as_bytes()[..end])?, text[end..].trim()))
+}
+
+/// `Time [ms]`, `time_ms`, `t/ms` or `C1 in V`: the plain name, and the unit.
+pub fn split_label(label: &str) -> (String, Option<&str>) {
+    let name = without_brackets(label);
+    if name.len() < label.trim().len() {
+        return (plain(name), Some(unbracketed(&label.trim()[name.len()..])));
+    }
+    let (name, unit) = name.rsplit_once([' ', '_', '/', '-']).unwrap_or((name, ""));
+    match time_unit(unit).is_some() || volt_unit(unit).is_some() {
+        true => (
+            plain(
+                name.strip_suffix("in")
+                    .filter(|it| it.is_empty() || it.ends_with(' '))
+                    .unwrap_or(name),
+            ),
+            Some(unit),
+        ),
+        false => (plain(label), None),
+    }
+}
+
+pub fn unbracketed(unit: &str) -> &str {
+    unit.trim_matches(['[', ']', '(', ')', ' '])
+}
+
+pub fn is_among(name: &str, names: &str) -> bool {
+    names.split_whitespace().any(|it| it == name)
 }

@@ -3,39 +3,46 @@
 //! Reads CSV as oscilloscopes and logic analysers export it, and as a spreadsheet saves that again.
 
 mod cells;
+mod head;
 mod header;
+mod layout;
+mod sigrok;
 mod times;
+mod titles;
 
 pub use cells::seconds;
 
 use crate::{
-    channels::{Column, Signals},
-    front::Front,
     lines::{quote, Lines},
-    Body, Mapping,
+    source::{Body, Source},
+    Settings,
 };
 use anyhow::{bail, ensure, Context, Result};
 use cells::{fields, moment, number};
-use header::{is_comment, Cell, Clock, Header, Layout};
+use header::{is_comment, Header};
+use layout::{Cell, Layout};
 use std::io::Read;
-use times::Times;
 
 /// The most lines of titles and comments before the first sample.
 const LONGEST_HEADER: usize = 1000;
+/// The most rows that the layout is worked out from.
+const LONGEST_HEAD: usize = 4096;
 
-pub struct Csv<R> {
+struct Csv<R> {
     lines: Lines<R>,
     layout: Layout,
-    /// The first date, from which the rest count.
-    origin: Option<i128>,
+    names: Vec<String>,
+    /// The current line has been given as a sample.
+    is_taken: bool,
+    last: Option<i64>,
 }
 
-/// Reads up to the first sample, and returns the signals.
-pub fn open<R: Read>(
-    mut lines: Lines<R>,
+/// Reads up to the first sample.
+pub fn open<'a>(
+    mut lines: Lines<impl Read + 'a>,
     rate: Option<f64>,
-    mappings: &[Mapping],
-) -> Result<(Vec<Column>, Csv<R>)> {
+    settings: &Settings,
+) -> Result<Source<'a>> {
     let (mut header, mut count) = (Header::new(rate), 0);
     while !header.ends_at(lines.current()) {
         header.take(lines.current());
@@ -46,120 +53,128 @@ pub fn open<R: Read>(
             ));
         }
     }
-    let by_number = mappings.iter().any(|it| it.signal.parse::<u16>().is_ok());
-    let layout = header.layout(lines.current(), by_number);
-    let mut layout = layout.map_err(|why| lines.error(why))?;
-    let (columns, origin) = (std::mem::take(&mut layout.columns), None);
-    Ok((
-        columns,
-        Csv {
-            lines,
-            layout,
-            origin,
-        },
-    ))
+    lines.read_ahead()?;
+    let later = lines.ahead().filter(|it| !is_comment(it));
+    let head: Vec<_> = [lines.current()]
+        .into_iter()
+        .chain(later)
+        .take(LONGEST_HEAD)
+        .collect();
+    let found = layout::find(header, &head, settings);
+    let (layout, columns, clock) = found.map_err(|why| lines.error(why))?;
+    let body = Csv {
+        lines,
+        layout,
+        names: columns.iter().map(|it| it.name.clone()).collect(),
+        is_taken: false,
+        last: None,
+    };
+    Ok(Source::new(body, columns, clock))
 }
 
 impl<R: Read> Body for Csv<R> {
-    fn read(&mut self, signals: &Signals, front: &mut Front<'_>) -> Result<()> {
-        if let Some(step) = self.layout.step {
-            front.set_step((step * 1e9) as i64);
-        }
+    fn select(&mut self, used: &[bool]) {
         for cell in &mut self.layout.cells {
             *cell = match *cell {
-                Cell::Signal(index, _) if !signals.is_used(index) => Cell::Unused(index),
+                Cell::Signal(index) if !used[index] => Cell::Unused(index),
                 cell => cell,
             };
         }
-        let (mut times, mut lacking) = (Times::new(&self.layout), None);
-        loop {
-            if !is_comment(self.lines.current()) {
-                let mut take = || {
-                    let (stamp, empty) = self.row(signals, front)?;
-                    // A channel that starts late has no level to keep.
-                    lacking = empty.filter(|_| !front.has_samples());
-                    let time = times.of_row(stamp, self.lines.current())?;
-                    lacking.map_or_else(|| front.sample(time), |_| Ok(()))
-                };
-                take().map_err(|why| self.lines.error(why))?;
+    }
+
+    fn next(&mut self, values: &mut [f32]) -> Result<Option<i64>> {
+        let mut lacking = None;
+        while !std::mem::replace(&mut self.is_taken, true) || self.lines.advance()? {
+            if is_comment(self.lines.current()) {
+                continue;
             }
-            if !self.lines.advance()? {
-                break;
+            let (time, empty) = self.row(values).map_err(|why| self.lines.error(why))?;
+            // A channel that starts late has no level to keep.
+            lacking = empty.filter(|_| self.last.is_none());
+            if lacking.is_none() {
+                if self.last.replace(time).is_some_and(|last| time < last) {
+                    return Err(self
+                        .lines
+                        .error("time goes back; the rows must be in order"));
+                }
+                return Ok(Some(time));
             }
         }
         if let Some(index) = lacking {
-            bail!("{:?} has no value in any row", signals.name(index));
+            bail!("{:?} has no value in any row", self.names[index]);
         }
-        times.finish()
+        self.layout.time.finish().map(|()| None)
     }
 }
 
 impl<R: Read> Csv<R> {
     /// Sets the row's signals. It returns its time, and a signal that it leaves as it was.
     #[inline]
-    fn row(&mut self, signals: &Signals, front: &mut Front<'_>) -> Result<(f64, Option<usize>)> {
+    fn row(&mut self, values: &mut [f32]) -> Result<(i64, Option<usize>)> {
         let mut fields = fields(self.lines.current(), self.layout.delimiter);
-        let (mut stamp, mut empty) = (0.0, None);
+        let (mut stamp, mut date, mut empty) = (0.0, None, None);
+        let has_dates = self.layout.time.has_dates();
         for cell in &self.layout.cells {
-            let is_date =
-                self.layout.clock == Clock::Dates && matches!(cell, Cell::Time | Cell::TimeAgain);
-            let plain = if is_date { None } else { fields.next_figure() };
-            let figure = match (*cell, plain) {
+            if has_dates && matches!(cell, Cell::Time | Cell::TimeAgain) {
+                let own = read_date(fields.next().unwrap_or_default())?;
+                ensure!(*date.get_or_insert(own) == own, OWN_TIMES);
+                continue;
+            }
+            let figure = match (*cell, fields.next_figure()) {
                 (_, Some(figure)) => figure,
                 (cell, None) => match (cell, fields.next()) {
-                    (Cell::Signal(index, _) | Cell::Unused(index), None | Some(b""))
+                    (Cell::Signal(index) | Cell::Unused(index), None | Some(b""))
                         if self.lines.is_unfinished() && fields.clone().next().is_none() =>
                     {
-                        bail!("the file is cut off before {:?}", signals.name(index))
+                        bail!("the file is cut off before {:?}", self.names[index])
                     }
-                    (Cell::Signal(index, _) | Cell::Unused(index), None) => {
-                        bail!("the row ends before {:?}", signals.name(index))
+                    (Cell::Signal(index) | Cell::Unused(index), None) => {
+                        bail!("the row ends before {:?}", self.names[index])
                     }
                     (Cell::Unused(_) | Cell::Other, _) => continue,
-                    (Cell::Signal(index, _), Some(b"" | b"X" | b"x" | b"Z" | b"z")) => {
+                    (Cell::Signal(index), Some(b"" | b"X" | b"x" | b"Z" | b"z")) => {
                         empty = Some(index);
                         continue;
                     }
-                    (Cell::Signal(index, _), Some(field)) => volts(field, signals.name(index))?,
-                    (Cell::Time | Cell::TimeAgain, field) => time(
-                        field.unwrap_or_default(),
-                        self.layout.clock,
-                        &mut self.origin,
-                    )?,
+                    (Cell::Signal(index), Some(field)) => volts(field, &self.names[index])?,
+                    (Cell::Time | Cell::TimeAgain, field) => time(field.unwrap_or_default())?,
                 },
             };
             match *cell {
-                Cell::Signal(index, unit) => front.set_volts(index, figure as f32 * unit),
+                Cell::Signal(index) => {
+                    // SCPI writes 9.9E+37 for a sample that is off the screen.
+                    ensure!(figure.abs() < 1e30, clipped(&self.names[index]));
+                    values[index] = figure as f32;
+                }
                 Cell::Time => stamp = figure,
-                Cell::TimeAgain => ensure!(
-                    figure == stamp,
-                    "its channels have times of their own; export them with one column of times"
-                ),
+                Cell::TimeAgain => ensure!(figure == stamp, OWN_TIMES),
                 Cell::Unused(_) | Cell::Other => {}
             }
         }
         ensure!(fields.all(<[u8]>::is_empty), "the row has more columns than the header; with decimal commas, separate them by semicolons");
-        Ok((stamp, empty))
+        let time = self.layout.time.of_row(stamp, self.lines.current())?;
+        Ok((date.unwrap_or(time), empty))
     }
+}
+
+const OWN_TIMES: &str =
+    "its channels have times of their own; export a file for each, or one column of times";
+
+fn clipped(name: &str) -> String {
+    format!("{name:?} is over the instrument's range; capture it with a wider one")
 }
 
 fn volts(field: &[u8], name: &str) -> Result<f64> {
     let text = String::from_utf8_lossy(field).to_lowercase();
-    let is_clipped = text.contains('∞') || text.contains("inf");
-    ensure!(
-        !is_clipped,
-        "{name:?} is over the instrument's range; capture it with a wider one"
-    );
+    ensure!(!text.contains('∞') && !text.contains("inf"), clipped(name));
     number(field).with_context(|| format!("{name:?} is {}, not a level or a voltage", quote(field)))
 }
 
-/// A date is given as the nanoseconds since the first.
-fn time(field: &[u8], clock: Clock, origin: &mut Option<i128>) -> Result<f64> {
-    if clock != Clock::Dates {
-        return number(field)
-            .with_context(|| format!("the time is {}, not a plain number", quote(field)));
-    }
-    let moment = moment(field)
-        .with_context(|| format!("the time is {}, not a date like the first", quote(field)))?;
-    Ok((moment - *origin.get_or_insert(moment)) as f64)
+fn time(field: &[u8]) -> Result<f64> {
+    number(field).with_context(|| format!("the time is {}, not a plain number", quote(field)))
+}
+
+fn read_date(field: &[u8]) -> Result<i64> {
+    let date = moment(field).and_then(|it| it.try_into().ok());
+    date.with_context(|| format!("the time is {}, not a date like the first", quote(field)))
 }

@@ -1,96 +1,232 @@
 // SPDX-License-Identifier: MIT OR GPL-2.0
 
-//! Gives each row its time.
+//! Gives each row its time: from a column of times or of sample numbers, or by counting rows.
 //!
-//! sigrok's column of times cannot be taken as it is. Its releases start one step on and round the
-//! step down, so that at 24 MHz they count 41 ns for 41.67, and write only zeroes when they convert
-//! a file. Its later versions start at zero and are exact. Either may count only the rows that it
-//! writes, and then `dedup` loses the times.
+//! A wrong unit would pass a delay that is a thousand times too short. So seconds are assumed only
+//! where nothing in the file speaks against them.
 
-use super::header::{Clock, Layout};
-use anyhow::{ensure, Result};
+use super::{
+    cells::{is_among, moment, split_label, time_unit, unbracketed},
+    head::Head,
+    header::{is_time_label, Header, Labels},
+    sigrok::Sigrok,
+};
+use crate::{
+    names::plain,
+    source::{Clock, Rows},
+    Settings,
+};
+use anyhow::{anyhow, ensure, Context, Result};
 
-pub struct Times {
-    clock: Clock,
-    /// The nanoseconds between samples, where the file gives them.
-    step: f64,
-    rows: u64,
-    sigrok: Sigrok,
+const INDEX_NAMES: &str = "x index idx sample samples sampleindex samplenumber sequence nr no n \
+    number point points id";
+
+pub struct TimeColumn {
+    /// Where it is, unless the rows are counted.
+    pub place: Option<usize>,
+    kind: Kind,
+    /// The nanoseconds between samples, where the file or the user gives them.
+    step: Option<f64>,
+    origin: String,
 }
 
-#[derive(Default)]
-struct Sigrok {
-    first: f64,
-    all_zero: bool,
-    /// Each row so far is the sample after the one before.
-    consecutive: bool,
-    /// The last row's levels, and how many rows have repeated those before them.
-    levels: Vec<u8>,
-    repeats: u64,
-    /// Only logic signals can be expected to repeat.
-    has_volts: bool,
+enum Kind {
+    /// The nanoseconds at zero, and those in a unit. Without a column, the unit is a row.
+    Linear {
+        start: f64,
+        unit: f64,
+        rows: u64,
+    },
+    Dates,
+    Sigrok(Sigrok),
 }
 
-impl Times {
-    pub fn new(layout: &Layout) -> Self {
-        Self {
-            clock: layout.clock,
-            step: layout.step.unwrap_or_default() * 1e9,
-            rows: 0,
-            sigrok: Sigrok::default(),
+impl TimeColumn {
+    pub fn find(
+        header: &Header,
+        labels: &Labels,
+        head: &Head,
+        settings: &Settings,
+    ) -> Result<Self> {
+        let below = |place: usize| {
+            labels
+                .units
+                .get(place)
+                .and_then(|it| time_unit(unbracketed(it)))
+        };
+        let names = || labels.names.iter().enumerate();
+        let is_index = |it: &String| it == "#" || is_among(&plain(it), INDEX_NAMES);
+        let index = names().find(|it| is_index(it.1)).map(|it| it.0);
+        let time = names().find(|(place, it)| is_time_label(it) || below(*place).is_some());
+        // A column X may hold either.
+        let x = index.filter(|it| plain(&labels.names[*it]) == "x" && !head.is_whole(*it));
+        let is_x_in_unit =
+            |it: &usize| settings.time_unit.is_some() && plain(&labels.names[*it]) == "x";
+        match time.map(|it| it.0).or(x).or(index.filter(is_x_in_unit)) {
+            Some(place) => Self::of_times(place, below(place), header, labels, head, settings),
+            None => Self::of_counts(index, header, labels, settings),
         }
     }
 
-    /// The nanoseconds of the next row, which has `stamp` in its column of times.
+    fn of_counts(
+        place: Option<usize>,
+        header: &Header,
+        labels: &Labels,
+        settings: &Settings,
+    ) -> Result<Self> {
+        let titles = &header.titles;
+        let stated = || {
+            let step = titles.step()?.or(header.rate.map(f64::recip)).context(
+                "the capture has neither a column of times, such as \"Time [s]\", nor a sample \
+                 rate or interval in its header",
+            )?;
+            titles.ensure_time_is_understood(false).map(|()| step)
+        };
+        let advise = |why| anyhow!("{why}; give the time between samples, as in --interval 1ms");
+        let (step, origin) = match settings.interval {
+            Some(interval) => (interval.seconds(), "--interval"),
+            None => (stated().map_err(advise)?, "the header"),
+        };
+        // GW Instek's raw record has its trigger in the middle.
+        let length = titles
+            .figure("memorylength")
+            .filter(|_| !labels.raw.is_empty());
+        let middle = titles.figure("horizontalposition").unwrap_or(0.0);
+        let start = titles.start().or(length.map(|it| middle - it * step / 2.0));
+        let (start, unit) = (start.unwrap_or(0.0) * 1e9, step * 1e9);
+        let is_sigroks =
+            header.sigrok.is_some() && place.is_some_and(|it| labels.names[it] == "samples");
+        Ok(Self {
+            place,
+            kind: match is_sigroks {
+                true => Kind::Sigrok(Sigrok::of_samples(unit)),
+                false => Kind::Linear {
+                    start,
+                    unit,
+                    rows: 0,
+                },
+            },
+            step: Some(unit),
+            origin: origin.into(),
+        })
+    }
+
+    fn of_times(
+        place: usize,
+        unit_below: Option<f64>,
+        header: &Header,
+        labels: &Labels,
+        head: &Head,
+        settings: &Settings,
+    ) -> Result<Self> {
+        let (label, titles) = (&labels.names[place], &header.titles);
+        let step = (settings.interval.map(|it| it.seconds()))
+            .or(titles.step().ok().flatten())
+            .or(header.rate.map(f64::recip));
+        let column = match labels.are_made_up {
+            true => format!("column {}", place + 1),
+            false => format!("the column {label:?}"),
+        };
+        let this = |kind, origin| Self {
+            place: Some(place),
+            kind,
+            step: step.map(|it| it * 1e9),
+            origin,
+        };
+        if head.cells(place).next().and_then(moment).is_some() {
+            return Ok(this(Kind::Dates, format!("the dates in {column}")));
+        }
+        let is_sigroks = match &header.sigrok {
+            Some(_) => time_unit(label).is_some() || plain(label) == "time",
+            None => header.rate.is_some() && label.ends_with("seconds"),
+        };
+        if let Some(step) = step.filter(|_| is_sigroks) {
+            let sigrok = Sigrok::of_times(step * 1e9, header.sigrok.as_deref());
+            return Ok(this(Kind::Sigrok(sigrok), "sigrok's sample rate".into()));
+        }
+
+        let stated = || {
+            let (name, unit) = split_label(label);
+            let no_unit = || format!("the unit of {column} is not s, ms, us or ns");
+            let own = unit
+                .map(|it| time_unit(it).with_context(no_unit))
+                .transpose()?;
+            let (own, title) = (own.or(unit_below).or(time_unit(&name)), titles.time_unit());
+            if let Some(own) = own {
+                let agrees = title.ok().flatten().is_none_or(|it| it == own);
+                ensure!(agrees, "{column} and a title give different units of time");
+                return Ok((own, ""));
+            }
+            let (title, step) = (title?, titles.step()?);
+            let unit = title.unwrap_or(1.0);
+            match step
+                .zip(head.even_gap(place))
+                .map(|(step, gap)| gap * unit / step)
+            {
+                Some(ratio) if (ratio - 1.0).abs() < 0.01 => return Ok((unit, "")),
+                Some(ratio) => ensure!(
+                    title.is_some() || (0.01..100.0).contains(&ratio),
+                    "in seconds, {column} does not fit the header's time between samples"
+                ),
+                None => {}
+            }
+            titles.ensure_time_is_understood(title.is_none() && head.is_whole(place))?;
+            Ok((unit, if title.is_some() { "" } else { " (assumed)" }))
+        };
+        let advise = |why| anyhow!("{why}; give the unit of the times, as in --time-unit ms");
+        let (unit, remark) = match settings.time_unit {
+            Some(unit) => (unit.seconds(), " (--time-unit)"),
+            None => stated().map_err(advise)?,
+        };
+        let name = match [(1.0, "s"), (1e-3, "ms"), (1e-6, "us"), (1e-9, "ns")]
+            .into_iter()
+            .find(|it| it.0 == unit)
+        {
+            Some((_, name)) => name.into(),
+            None => format!("units of {unit} s"),
+        };
+        let (start, unit, rows) = (0.0, unit * 1e9, 0);
+        let kind = Kind::Linear { start, unit, rows };
+        Ok(this(kind, format!("{column} in {name}{remark}")))
+    }
+
+    /// The clock of a file that has its signals in these `places`.
+    pub fn clock(&self, head: &Head, places: &[usize]) -> Clock {
+        let is_sigroks = matches!(self.kind, Kind::Sigrok(_));
+        let is_sampled = |place| !is_sigroks && head.is_sampled(place, places);
+        Clock {
+            rows: match self.step {
+                _ if self.place.is_none_or(is_sampled) => Rows::Samples,
+                Some(step) => Rows::changes(step),
+                None => Rows::Edges(None),
+            },
+            origin: self.origin.clone(),
+            is_dated: self.has_dates(),
+        }
+    }
+
+    pub fn has_dates(&self) -> bool {
+        matches!(self.kind, Kind::Dates)
+    }
+
+    /// The nanoseconds of the next row, which has `stamp` in this column. That is not for dates.
     #[inline]
     pub fn of_row(&mut self, stamp: f64, row: &[u8]) -> Result<i64> {
-        let time = match self.clock {
-            Clock::Column(unit) => stamp * unit,
-            Clock::Dates => stamp,
-            Clock::Rows => self.rows as f64 * self.step,
-            Clock::Sigrok { unit, may_round } => self.of_sigrok_row(stamp, row, unit, may_round)?,
+        let time = match &mut self.kind {
+            Kind::Linear { start, unit, rows } => {
+                *rows += 1;
+                *start + self.place.map_or((*rows - 1) as f64, |_| stamp) * *unit
+            }
+            Kind::Dates => stamp,
+            Kind::Sigrok(sigrok) => sigrok.time(stamp, row)?,
         };
-        self.rows += 1;
         Ok((time + 0.5f64.copysign(time)) as i64)
     }
 
-    fn of_sigrok_row(&mut self, stamp: f64, row: &[u8], unit: f64, may_round: bool) -> Result<f64> {
-        let sigrok = &mut self.sigrok;
-        if self.rows == 0 {
-            (sigrok.first, sigrok.all_zero, sigrok.consecutive) = (stamp, true, true);
-        }
-        let levels = &row[row.iter().position(|it| b",;\t".contains(it)).unwrap_or(0)..];
-        sigrok.repeats += u64::from(sigrok.levels == levels);
-        sigrok.has_volts |= levels.contains(&b'.');
-        sigrok.levels.clear();
-        sigrok.levels.extend_from_slice(levels);
-
-        let counted = self.rows as f64 * self.step;
-        sigrok.all_zero &= stamp == 0.0;
-        if sigrok.all_zero {
-            return Ok(counted);
-        }
-        if sigrok.first == 0.0 || !may_round {
-            sigrok.consecutive &= (stamp * unit - counted).abs() <= unit;
-            return Ok(stamp * unit);
-        }
-        sigrok.consecutive = false;
-        let samples = stamp / (self.step / unit + 1e-9).floor();
-        ensure!(
-            samples.fract() == 0.0,
-            "the time is no whole number of sigrok's steps, so it cannot be trusted; give the .sr file"
-        );
-        Ok(samples * self.step)
-    }
-
     pub fn finish(&self) -> Result<()> {
-        let sigrok = &self.sigrok;
-        // It always writes the last sample, which may repeat the one before.
-        let lost = sigrok.consecutive && sigrok.repeats <= 1 && !sigrok.has_volts && self.rows > 2;
-        ensure!(
-            !lost,
-            "sigrok dropped the repeated rows and did not count them, so the times are lost; export without dedup"
-        );
-        Ok(())
+        match &self.kind {
+            Kind::Sigrok(sigrok) => sigrok.finish(),
+            _ => Ok(()),
+        }
     }
 }

@@ -4,15 +4,18 @@
 
 mod pwm;
 
-use crate::{channels::Wire, Sink};
+use crate::{wire::Wire, Sink};
 use anyhow::{ensure, Result};
 use panel_judge::{Channel, Event};
 use panel_spec::Converter;
-use pwm::Pwm;
-use std::{collections::VecDeque, time::Duration};
+use pwm::{Decision, Pwm};
+use std::{collections::VecDeque, ops::RangeInclusive, time::Duration};
 
 /// The most events that can wait while a cycle of the PWM is being measured.
 const MOST_WAITING: usize = 500_000;
+
+/// For each wire, how long before it was seen its last edge can have come.
+pub type Widths = [i64; u32::BITS as usize];
 
 pub struct Decoder<'a> {
     sink: &'a mut dyn Sink,
@@ -26,8 +29,8 @@ pub struct Decoder<'a> {
     /// The clocks since an I2C start, until the stop.
     i2c_clocks: Option<u32>,
     pwm: Option<Pwm>,
-    /// Events that must not reach the sink before an earlier one of the PWM.
-    waiting: VecDeque<(i64, Event)>,
+    /// Events that must not reach the sink before an earlier one of the PWM, with their widths.
+    waiting: VecDeque<(i64, Event, i64)>,
 }
 
 struct Bits {
@@ -62,13 +65,20 @@ impl<'a> Decoder<'a> {
         }
     }
 
-    /// The time between the analyser's samples.
+    /// The step in which the times of the PWM's exact edges are written.
     pub fn set_resolution(&mut self, step: i64) {
         self.pwm.iter_mut().for_each(|pwm| pwm.set_resolution(step));
     }
 
+    /// Says that `wire` was recorded only during `span`.
+    pub fn confine(&mut self, wire: Wire, span: RangeInclusive<i64>) {
+        if let Some((judge, channel)) = self.sink.judge().zip(wire.channel()) {
+            judge.confine(channel, duration(*span.start())..=duration(*span.end()));
+        }
+    }
+
     /// Takes the levels after an edge. Times start at zero or later, and never go back.
-    pub fn sample(&mut self, time: i64, sample: u32) -> Result<()> {
+    pub fn sample(&mut self, time: i64, sample: u32, widths: &Widths) -> Result<()> {
         let old = std::mem::replace(&mut self.last, sample);
         if let Some(pwm) = &mut self.pwm {
             let gap = time - self.last_edge.replace(time).unwrap_or(time);
@@ -76,11 +86,12 @@ impl<'a> Decoder<'a> {
             pwm.suspect_resolution(self.grid);
             let level =
                 ((old ^ sample) & self.bits.pwm != 0).then_some(sample & self.bits.pwm != 0);
+            pwm.blur = pwm.blur.max(width(widths, self.bits.pwm));
             pwm.advance(time, level, old & !sample & self.bits.vbl != 0);
         }
         // Nearly every edge of a long capture is the PWM's.
         if old ^ sample != self.bits.pwm {
-            self.queue_edges(time, old, sample);
+            self.queue_edges(time, old, sample, widths);
         }
         if !self.waiting.is_empty() || self.pwm.iter().any(|pwm| !pwm.decided.is_empty()) {
             self.flush();
@@ -89,10 +100,13 @@ impl<'a> Decoder<'a> {
         Ok(())
     }
 
-    pub fn finish(mut self, end: i64) -> Duration {
-        self.pwm.iter_mut().for_each(|pwm| pwm.finish(end));
+    /// Returns whether the PWM had a pulse so short that others may have been missed.
+    pub fn finish(mut self, end: i64) -> bool {
+        if let Some(last) = self.pwm.as_mut().and_then(|pwm| pwm.finish(end)) {
+            self.confine(Wire::Channel(Channel::Pwm), 0..=last);
+        }
         self.flush();
-        duration(end)
+        self.pwm.is_some_and(|pwm| pwm.has_thin_pulse)
     }
 
     pub fn start(&mut self, time: i64, sample: u32) {
@@ -110,19 +124,23 @@ impl<'a> Decoder<'a> {
         }
     }
 
-    /// Edges in one sample have no order, so they get the legal one.
-    fn queue_edges(&mut self, time: i64, old: u32, new: u32) {
+    /// Edges at one time are given in the legal order. Unless they are exact, a judge tries each.
+    fn queue_edges(&mut self, time: i64, old: u32, new: u32, widths: &Widths) {
         let (rose, fell) = (new & !old, old & !new);
         for (edges, high) in [(fell, false), (rose, true)] {
             let first = self.waiting.len();
             let changed = self.levels.iter().filter(|(_, bit)| edges & bit != 0);
-            for event in changed.filter_map(|(channel, _)| channel.at_level(high)) {
-                self.waiting
-                    .insert(if high { self.waiting.len() } else { first }, (time, event));
+            for (channel, bit) in changed {
+                let place = if high { self.waiting.len() } else { first };
+                if let Some(event) = channel.at_level(high) {
+                    self.waiting
+                        .insert(place, (time, event, width(widths, *bit)));
+                }
             }
         }
         if rose & self.bits.i2c != 0 || self.follow_bus(old, new) {
-            self.waiting.push_back((time, Event::I2c));
+            let width = width(widths, self.bits.i2c).max(width(widths, self.bits.scl));
+            self.waiting.push_back((time, Event::I2c, width));
         }
     }
 
@@ -144,30 +162,50 @@ impl<'a> Decoder<'a> {
     fn flush(&mut self) {
         let mut undecided = i64::MAX;
         if let Some(pwm) = &mut self.pwm {
-            for (time, wave) in pwm.decided.drain(..) {
-                let Some(time) = time else {
-                    self.sink.assume(Event::Pwm(wave));
-                    continue;
+            if let Some(judge) = self.sink.judge().filter(|_| pwm.blur > 0) {
+                judge.blur_pwm(duration(pwm.blur));
+            }
+            for decision in pwm.decided.drain(..) {
+                let (time, wave, width) = match (decision, self.sink.judge()) {
+                    (Decision::Change { time, wave, width }, _) => (time, wave, width),
+                    (Decision::Running(wave), _) => {
+                        self.sink.assume(Event::Pwm(wave));
+                        continue;
+                    }
+                    (Decision::Cycle(time, wave), judge) => {
+                        judge
+                            .into_iter()
+                            .for_each(|it| it.observe_cycle(duration(time), wave));
+                        continue;
+                    }
                 };
                 // At one instant, the PWM comes between VBL and BLON.
-                let is_first = |(at, event): &(i64, Event)| {
+                let is_first = |(at, event, _): &(i64, Event, i64)| {
                     *at < time
                         || (*at == time && matches!(event, Event::Vbl(true) | Event::Light(false)))
                 };
-                let place = self
-                    .waiting
-                    .iter()
-                    .rposition(is_first)
-                    .map_or(0, |last| last + 1);
-                self.waiting.insert(place, (time, Event::Pwm(wave)));
+                let place = self.waiting.iter().rposition(is_first);
+                let place = place.map_or(0, |last| last + 1);
+                self.waiting.insert(place, (time, Event::Pwm(wave), width));
             }
             undecided = pwm.undecided_since().unwrap_or(undecided);
         }
-        while let Some((time, event)) = self.waiting.front().filter(|(time, _)| *time < undecided) {
-            self.sink.observe(duration(*time), *event);
+        while let Some(&(time, event, width)) = self.waiting.front().filter(|it| it.0 < undecided) {
+            match self.sink.judge() {
+                Some(judge) => judge.observe_between(duration(time - width), duration(time), event),
+                None => self.sink.observe(duration(time), event),
+            }
             self.waiting.pop_front();
         }
     }
+}
+
+/// The width of the wire with this bit, or zero if it has none.
+fn width(widths: &Widths, bit: u32) -> i64 {
+    widths
+        .get(bit.trailing_zeros() as usize)
+        .copied()
+        .unwrap_or(0)
 }
 
 /// It takes one division if `small` divides `large`.
@@ -178,6 +216,6 @@ fn common_divisor(mut large: i64, mut small: i64) -> i64 {
     large
 }
 
-fn duration(time: i64) -> Duration {
-    Duration::from_nanos(time.unsigned_abs())
+pub fn duration(time: i64) -> Duration {
+    Duration::from_nanos(time.max(0).unsigned_abs())
 }

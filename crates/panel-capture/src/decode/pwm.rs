@@ -24,16 +24,35 @@ const COARSEST_GUESS_SHARE: i64 = 300;
 /// An oscillator's jitter, as a share of a period.
 const JITTER_SHARE: i64 = 500;
 
+#[derive(Clone, Copy)]
+pub enum Decision {
+    /// What it did before the capture began.
+    Running(Option<Waveform>),
+    /// It started, changed or stopped, at most `width` before `time`.
+    Change {
+        time: i64,
+        wave: Option<Waveform>,
+        width: i64,
+    },
+    /// A cycle that differs from those before it, but by too little to be a change.
+    Cycle(i64, Waveform),
+}
+
 pub struct Pwm {
-    /// Each change with its time, or with none if it was running before the capture.
-    pub decided: Vec<(Option<i64>, Option<Waveform>)>,
+    pub decided: Vec<Decision>,
+    /// How long before it was seen an edge can have come. It is zero for exact edges.
+    pub blur: i64,
+    /// A pulse was seen in only one sample.
+    pub has_thin_pulse: bool,
     converter: Converter,
     nominal: i64,
-    /// The time between samples: as the file states it, and as its edges suggest.
+    /// The step in which exact times are written: as the file states it, and as its edges suggest.
     stated: i64,
     guessed: i64,
     /// The last waveform that was decided: its period and its high time.
     wave: Option<(i64, i64)>,
+    /// The least and the most of each in the cycles since then.
+    extremes: [(i64, i64); 2],
     line: Line,
     /// When the capture began, until it is known whether the PWM was running then.
     opening: Option<i64>,
@@ -58,6 +77,9 @@ impl Pwm {
         let nominal = SECOND as i64 / i64::from(converter.pwm_hz.typ.max(1));
         Self {
             decided: Vec::new(),
+            blur: 0,
+            has_thin_pulse: false,
+            extremes: Default::default(),
             converter,
             nominal,
             stated: nominal / FINEST_SHARE,
@@ -129,13 +151,16 @@ impl Pwm {
         };
     }
 
-    /// A cycle that the end cuts short says nothing.
-    pub fn finish(&mut self, end: i64) {
-        self.settle(
-            end,
-            2 * self.wave.map_or(self.nominal, |(period, _)| period),
-        );
-        (self.line, self.opening) = (Line::Steady, None);
+    /// A cycle that the end cuts short says nothing. If samples leave it open whether the PWM has
+    /// stopped, this returns its last edge.
+    pub fn finish(&mut self, end: i64) -> Option<i64> {
+        let period = self.wave.map_or(self.nominal, |(period, _)| period);
+        self.settle(end, 2 * period);
+        self.opening = None;
+        match std::mem::replace(&mut self.line, Line::Steady) {
+            Line::Low { fall, .. } if self.blur > 0 => Some(fall),
+            _ => None,
+        }
     }
 
     /// The earliest time that a later decision can be about.
@@ -151,41 +176,39 @@ impl Pwm {
     fn settle(&mut self, now: i64, patience: i64) {
         match self.line {
             Line::High(rise) if now - rise > patience => {
-                self.decide(rise, Some((self.nominal, self.nominal)))
+                self.decide(rise, 0, Some((self.nominal, self.nominal)))
             }
-            Line::Low { rise, fall } if now - fall > patience => self.stop(rise, fall),
+            Line::Low { rise, fall } if now - fall > patience => self.stop(rise, fall, now),
             _ => return,
         }
         (self.line, self.opening) = (Line::Steady, None);
     }
 
-    fn stop(&mut self, rise: Option<i64>, fall: i64) {
+    fn stop(&mut self, rise: Option<i64>, fall: i64, now: i64) {
         let (Some(rise), Some((period, high))) = (rise, self.wave) else {
             // A lone pulse is full brightness for as long as it lasts.
             if let Some(rise) = rise {
-                self.decide(rise, Some((self.nominal, self.nominal)));
+                self.has_thin_pulse |= self.is_thin(fall - rise);
+                self.decide(rise, 0, Some((self.nominal, self.nominal)));
             }
-            return self.decide(fall, None);
+            return self.decide(fall, 0, None);
         };
         // After a whole pulse, it stopped at some time before the next was due.
         let whole = (fall - rise - high).abs() <= self.tolerance();
-        let due = if whole {
-            (rise + period).max(fall)
-        } else {
-            fall
-        };
-        self.decide(
-            if self.cut >= fall {
-                due.min(self.cut)
-            } else {
-                due
-            },
-            None,
-        );
+        let due = (rise + period + self.blur).max(fall).min(now);
+        let due = if whole { due } else { fall };
+        let is_cut = self.cut >= fall && self.blur == 0;
+        let time = if is_cut { due.min(self.cut) } else { due };
+        self.decide(time, time - fall, None);
+    }
+
+    fn is_thin(&self, pulse: i64) -> bool {
+        self.blur > 0 && pulse <= self.blur + 2
     }
 
     fn end_cycle(&mut self, rise: i64, fall: i64, next: i64) {
         let (period, low) = (next - rise, next - fall);
+        self.has_thin_pulse |= self.is_thin(low.min(fall - rise));
         // Cycles at 100 % have no edges, so they run into the one that follows.
         let known = self
             .wave
@@ -196,29 +219,50 @@ impl Pwm {
             count >= 2 && (period - count * known).abs() <= count * self.tolerance()
         });
         self.skipped_lows = skipped.is_some();
+        // The first cycle after 100 % has no rise either, so the change is seen a cycle late.
+        let was_full = self.wave.is_some_and(|(period, high)| period == high);
         match skipped {
             Some(known) => {
-                self.decide(rise, Some((known, known)));
-                self.decide(next - known, Some((known, known - low)));
+                self.decide(rise, 0, Some((known, known)));
+                self.decide(next - known, self.blur, Some((known, known - low)));
             }
-            None => self.decide(rise, Some((period.max(1), fall - rise))),
+            None => {
+                let unseen = if was_full { period + self.blur } else { 0 };
+                self.decide(rise, unseen, Some((period.max(1), fall - rise)))
+            }
         }
     }
 
-    fn decide(&mut self, time: i64, wave: Option<(i64, i64)>) {
+    /// With samples, the change may have come `unseen` before an edge at `time`.
+    fn decide(&mut self, time: i64, unseen: i64, wave: Option<(i64, i64)>) {
         let is_same = match (self.wave, wave) {
             (Some(old), Some(new)) if old != new => {
                 let near = (old.0 - new.0).abs().max((old.1 - new.1).abs()) <= self.tolerance();
-                near && self.is_legal(old) == self.is_legal(new)
-                    && (old.0 == old.1) == (new.0 == new.1)
+                let is_alike = self.blur > 0 || self.is_legal(old) == self.is_legal(new);
+                near && is_alike && (old.0 == old.1) == (new.0 == new.1)
             }
             (old, new) => old == new,
         };
-        let time = self.opening.take().map_or(Some(time), |_| None);
+        let was_running = self.opening.take().is_some();
+        let (period, high) = wave.unwrap_or_default();
         if !is_same {
-            self.wave = wave;
-            self.decided
-                .push((time, wave.map(|wave| self.nearest(wave))));
+            (self.wave, self.extremes) = (wave, [(period, period), (high, high)]);
+            let wave = wave.map(|wave| self.nearest(wave));
+            let width = if self.blur > 0 { self.blur + unseen } else { 0 };
+            self.decided.push(match was_running {
+                true => Decision::Running(wave),
+                false => Decision::Change { time, wave, width },
+            });
+        } else if self.blur > 0 && wave.is_some() {
+            let widen = |(least, most): (i64, i64), time| (least.min(time), most.max(time));
+            let wider = [
+                widen(self.extremes[0], period),
+                widen(self.extremes[1], high),
+            ];
+            if std::mem::replace(&mut self.extremes, wider) != wider {
+                self.decided
+                    .push(Decision::Cycle(time, self.nearest((period, high))));
+            }
         }
     }
 
@@ -228,8 +272,7 @@ impl Pwm {
         self.converter.accepts_period(period_ns) && self.converter.nearest_legal(duty) == duty
     }
 
-    /// The waveform. A time within one sample of a limit cannot be told from it, and counts as
-    /// that.
+    /// The waveform. An exact time that was rounded to just past a limit counts as that limit.
     fn nearest(&self, (period, high): (i64, i64)) -> Waveform {
         let snap = |time: u64, least: u64, most: u64| match time.max(least).min(most) {
             legal if legal.abs_diff(time) <= self.resolution() as u64 => legal,
@@ -260,10 +303,14 @@ impl Pwm {
     }
 
     fn resolution(&self) -> i64 {
-        self.stated.max(self.guessed)
+        match self.blur {
+            0 => self.stated.max(self.guessed),
+            _ => 0,
+        }
     }
 
     fn tolerance(&self) -> i64 {
-        (self.resolution() + 1).max(self.nominal / JITTER_SHARE)
+        let step = self.resolution().max(self.blur + self.blur / 2);
+        (step + 1).max(self.nominal / JITTER_SHARE)
     }
 }

@@ -3,7 +3,7 @@
 //! A short stretch of a capture, drawn to scale.
 
 use super::svg::{text, Escaped, STYLE};
-use crate::channels::Wire;
+use crate::wire::Wire;
 use std::{fmt, time::Duration};
 
 /// Each is one unit wide, and shows the range of its samples.

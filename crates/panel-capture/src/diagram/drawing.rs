@@ -3,7 +3,7 @@
 //! Reads a judged capture again, to draw it.
 
 use super::{close_up::CloseUp, curve::Curve, svg::verdict, Diagram};
-use crate::{channels::Wire, front::Tap, Analysis, Capture};
+use crate::{front::Tap, wire::Wire, Analysis, Capture};
 use anyhow::Result;
 use panel_judge::{Channel, Rule};
 use panel_spec::Panel;
@@ -28,7 +28,15 @@ struct Traces {
 
 impl<'a> Drawing<'a> {
     pub fn of_file(path: &Path, panel: &Panel, analysis: &'a Analysis) -> Result<Self> {
-        let mut capture = Capture::open_file(path, panel, analysis.settings.clone())?;
+        Self::of_files(&[path], panel, analysis)
+    }
+
+    pub fn of_files(
+        paths: &[impl AsRef<Path>],
+        panel: &Panel,
+        analysis: &'a Analysis,
+    ) -> Result<Self> {
+        let mut capture = Capture::open_files(paths, panel, analysis.settings.clone())?;
         let (title, channels) = (
             format!("Power sequence of {}", panel.model),
             analysis.signals.channels(),

@@ -2,7 +2,7 @@
 
 //! Measures the frame rate, for a panel that counts its I2C gap in frames.
 
-use crate::channels::Wire;
+use crate::{decode::Widths, wire::Wire};
 use panel_judge::Channel;
 use panel_spec::{Panel, Pin, Rate};
 use std::ops::RangeInclusive;
@@ -17,6 +17,8 @@ pub struct Frames {
     lengths: RangeInclusive<i64>,
     last: Option<i64>,
     longest: Option<i64>,
+    /// By how much a frame's length can be wrong.
+    error: i64,
     /// There was video in 2D, whose rate L/R_I does not show.
     missed: bool,
 }
@@ -46,14 +48,16 @@ impl Frames {
             lengths: length(fastest) * 9 / 10..=length(slowest),
             last: None,
             longest: None,
+            error: 0,
             missed: false,
         })
     }
 
-    pub fn observe(&mut self, time: i64, old: u32, new: u32) {
+    pub fn observe(&mut self, time: i64, old: u32, new: u32, widths: &Widths) {
         let in_2d = |levels| levels & (self.video | self.stereo) == self.video;
         self.missed |= self.is_eye && (in_2d(old) || in_2d(new));
         if (old ^ new) & self.bit != 0 && (self.is_eye || new & self.bit != 0) {
+            self.error = self.error.max(widths[self.bit.trailing_zeros() as usize]);
             let length = self.last.replace(time).map(|last| time - last);
             self.longest = self
                 .longest
@@ -61,8 +65,11 @@ impl Frames {
         }
     }
 
-    pub fn slowest_rate(self) -> Option<Rate> {
+    /// The least and the most that the slowest rate can be.
+    pub fn slowest_rate(self) -> Option<(Rate, Rate)> {
         let longest = self.longest.filter(|_| !self.missed)?;
-        Some(Rate::from_millihertz((1e12 / longest as f64) as u32))
+        let rate = |length: i64| Rate::from_millihertz((1e12 / length.max(1) as f64) as u32);
+        let slowest = (longest + self.error).min(*self.lengths.end());
+        Some((rate(slowest), rate(longest - self.error)))
     }
 }

@@ -2,7 +2,11 @@
 
 //! Drops pulses that are too short to mean anything, and refuses a clock in place of a level.
 
-use crate::{channels::Wire, decode::Decoder, Settings};
+use crate::{
+    decode::{Decoder, Widths},
+    wire::Wire,
+    Settings,
+};
 use anyhow::{bail, ensure, Result};
 use panel_judge::Channel;
 use panel_spec::{Panel, Pin};
@@ -25,12 +29,19 @@ const SLOWEST_CLOCK: i64 = 50_000_000;
 const LONGEST_CHATTER: i64 = 10_000_000;
 const LONGEST_CHATTER_GLITCHES: i64 = 20;
 
+/// Glitches are a signal if so many in a row keep their spacing, to within this share of it.
+const TRAIN: u32 = 6;
+const TRAIN_SHARE: i64 = 20;
+
 pub struct Glitches {
     wires: [State; u32::BITS as usize],
-    /// The edges that a next one could still undo, with the index of their wire.
-    waiting: VecDeque<(i64, u32)>,
+    /// The edges that a next one could still undo, with the index of their wire and their width.
+    waiting: VecDeque<(i64, u32, i64)>,
     /// The levels that the decoder has been given.
     levels: u32,
+    widths: Widths,
+    /// The wires whose glitches are too regular to be noise.
+    pub trains: u32,
     video: u32,
     /// The last real edge of VIDEO, and how many have come in quick succession.
     video_edges: (i64, u32),
@@ -44,6 +55,37 @@ struct State {
     /// When its latest run of glitches began, and when that was last seen.
     chatter: (i64, i64),
     count: u64,
+    train: Train,
+}
+
+/// The glitches since the last real edge.
+#[derive(Clone, Copy, Default)]
+struct Train {
+    last: Option<i64>,
+    /// Two, as each edge of another signal may cause one.
+    gaps: [i64; 2],
+    regular: u32,
+}
+
+impl Train {
+    /// Whether the glitch at `time` makes it a regular one.
+    fn add(&mut self, time: i64) -> bool {
+        if let Some(gap) = self.last.replace(time).map(|last| time - last) {
+            // Samples miss some pulses that are shorter than their step.
+            let fits = |other: &i64| {
+                let (short, long) = (gap.min(*other).max(1), gap.max(*other));
+                let rest = (long + short / 2) % short - short / 2;
+                long < short * 8 && rest.abs() <= short / TRAIN_SHARE
+            };
+            self.regular = if self.gaps.iter().any(fits) {
+                self.regular + 1
+            } else {
+                0
+            };
+            self.gaps = [self.gaps[1], gap];
+        }
+        self.regular >= TRAIN
+    }
 }
 
 impl Glitches {
@@ -57,8 +99,9 @@ impl Glitches {
                 .map_or(period / PWM_SHARE, |_| shortest_pulse / 2)
         });
         let mut wires = Wire::all();
-        let state = |_| State {
+        let state = |index: usize| State {
             longest: usual.min(match wires.next() {
+                _ if (settings.trains >> index) & 1 != 0 => 0,
                 Some(Wire::Channel(Channel::I2c)) => 0,
                 Some(Wire::Channel(Channel::Pwm)) => pwm,
                 Some(Wire::Channel(Channel::Pin(Pin::EyeIn))) | Some(Wire::Vsync) => SYNC_SPIKE,
@@ -68,11 +111,14 @@ impl Glitches {
             edge: None,
             chatter: (0, i64::MIN / 2),
             count: 0,
+            train: Train::default(),
         };
         Self {
             wires: std::array::from_fn(state),
             waiting: VecDeque::new(),
             levels: 0,
+            widths: Default::default(),
+            trains: 0,
             video: Wire::Channel(Channel::Video).bit(),
             video_edges: (0, 0),
         }
@@ -84,7 +130,13 @@ impl Glitches {
 
     /// Takes an edge on each wire of `changed`.
     #[inline]
-    pub fn add(&mut self, time: i64, mut changed: u32, decoder: &mut Decoder<'_>) -> Result<()> {
+    pub fn add(
+        &mut self,
+        time: i64,
+        mut changed: u32,
+        widths: &Widths,
+        decoder: &mut Decoder<'_>,
+    ) -> Result<()> {
         self.release(time, decoder)?;
         while changed != 0 {
             let index = changed.trailing_zeros();
@@ -97,7 +149,8 @@ impl Glitches {
                 Some(start) => self.undo(start, time, index)?,
                 None => {
                     wire.edge = Some(time);
-                    self.waiting.push_back((time, index));
+                    self.waiting
+                        .push_back((time, index, widths[index as usize]));
                 }
             }
         }
@@ -123,6 +176,9 @@ impl Glitches {
         let wire = &mut self.wires[index as usize];
         (wire.edge, wire.count) = (None, wire.count + 1);
         let goes_on = start - wire.chatter.1 <= wire.longest;
+        if !goes_on && wire.train.add(start) {
+            self.trains |= 1 << index;
+        }
         wire.chatter = (if goes_on { wire.chatter.0 } else { start }, end);
         match end - wire.chatter.0 > LONGEST_CHATTER.max(wire.longest * LONGEST_CHATTER_GLITCHES) {
             true => refuse_clock(index),
@@ -133,10 +189,10 @@ impl Glitches {
     /// Passes on the edges that nothing at `now` or later can undo.
     #[inline]
     fn release(&mut self, now: i64, decoder: &mut Decoder<'_>) -> Result<()> {
-        while let Some(&(time, _)) = self.waiting.front() {
+        while let Some(&(time, ..)) = self.waiting.front() {
             // The edges of one sample go together, so that the decoder can order them.
             let (mut changed, mut count) = (0u32, 0);
-            for (_, index) in self.waiting.iter().take_while(|it| it.0 == time) {
+            for (_, index, _) in self.waiting.iter().take_while(|it| it.0 == time) {
                 let longest = self.wires[*index as usize].longest;
                 if changed & (1 << index) != 0 {
                     break;
@@ -146,13 +202,16 @@ impl Glitches {
                 (changed, count) = (changed | (1 << index), count + 1);
             }
             for _ in 0..count {
-                self.waiting.pop_front();
+                if let Some((_, index, width)) = self.waiting.pop_front() {
+                    self.widths[index as usize] = width;
+                    self.wires[index as usize].train = Train::default();
+                }
             }
             if changed & self.video != 0 {
                 self.count_video_edge(time)?;
             }
             self.levels ^= changed;
-            decoder.sample(time, self.levels)?;
+            decoder.sample(time, self.levels, &self.widths)?;
         }
         Ok(())
     }
@@ -181,7 +240,7 @@ fn refuse_clock(index: u32) -> Result<()> {
              high while video is sent: probe the transmitter's enable, or rectify the clock"
         ),
         wire => bail!(
-            "{} keeps toggling faster than --glitch, so it is a clock or noise, and not a level",
+            "{} keeps toggling within the glitch time, so it is a clock or noise, and not a level",
             wire.map_or("a signal", Wire::name)
         ),
     }

@@ -1,27 +1,38 @@
 // SPDX-License-Identifier: MIT OR GPL-2.0
 
-//! The front end: it takes a reader's samples, and gives the decoder clean levels.
+//! The front end: it merges the files' samples by time, and gives the decoder clean levels.
 
 mod frames;
 mod glitches;
 mod probe;
+mod rests;
 mod swing;
+mod time_base;
 
 pub use probe::{Plan, Probe};
+pub use rests::{Rest, OVER_HIGH, UNDER_GROUND};
+pub use time_base::TimeBase;
 
-use crate::{channels::Wire, decode::Decoder, Settings, Signals, Sink};
-use anyhow::{ensure, Result};
+use crate::{
+    channels::Signal,
+    decode::{duration, Decoder, Widths},
+    source::{blame, Rows, Source},
+    wire::Wire,
+    Settings, Signals, Sink,
+};
+use anyhow::{anyhow, bail, ensure, Result};
 use frames::Frames;
 use glitches::Glitches;
 use panel_judge::Channel;
 use panel_spec::{Panel, Rate};
 use std::time::Duration;
 
-/// Times must be within this many nanoseconds of zero, which is over 100 years.
+/// Times must be within this many nanoseconds of zero, which is over 100 years, and within a
+/// quarter of that after the first.
 const LATEST: i64 = i64::MAX / 2 - 1;
 
-/// Fewer rows than this may be evenly spaced by chance.
-const FEWEST_EVEN_ROWS: u64 = 50;
+/// Another file's sample shows that the panel is in use for this long.
+const FRESH: i64 = 5_000_000;
 
 /// Whatever wants the signals as they were captured.
 pub trait Tap {
@@ -30,218 +41,250 @@ pub trait Tap {
 }
 
 pub struct Front<'a> {
-    /// By the index of the signal.
-    inputs: Vec<Input>,
-    probes: Vec<Probe>,
-    /// The level of each wire, in the sample that is being put together.
+    panel: &'a Panel,
+    signals: &'a Signals,
+    settings: &'a Settings,
+    files: Vec<File<'a>>,
+    /// The level of each wire, and how uncertain the time of its last edge is.
     levels: u32,
-    /// What is added to each time, so that none is below zero.
-    shift: i64,
-    last: Option<(i64, u32)>,
-    spacing: Spacing,
+    widths: Widths,
     glitches: Glitches,
     frames: Option<Frames>,
     decoder: Decoder<'a>,
-    tap: Option<(&'a mut dyn Tap, Vec<Wire>)>,
-    panel: &'a Panel,
+    tap: Option<&'a mut dyn Tap>,
 }
 
-#[derive(Clone, Copy)]
-struct Input {
-    wire: Option<Wire>,
-    /// The wire's bit, or zero.
+struct File<'a> {
+    inputs: Vec<Input<'a>>,
+    time_base: TimeBase,
+    /// Its next sample, unless it has ended.
+    next: Option<i64>,
+    values: Vec<f32>,
+}
+
+struct Input<'a> {
+    signal: &'a Signal,
+    /// The signal's index in its file.
+    index: usize,
+    wire: Wire,
     bit: u32,
-    inverted: bool,
-    probe: Option<usize>,
-}
-
-/// The time between samples.
-#[derive(Default)]
-struct Spacing {
-    /// As the file states it.
-    stated: Option<i64>,
-    least: i64,
-    most: i64,
-    count: u64,
-    /// Between the last two samples, if nothing changed in them.
-    quiet: i64,
+    /// A signal that has only ever been 0 or 1 is a logic one, and needs none.
+    probe: Option<Box<Probe>>,
 }
 
 /// What a reading has found, beside the events.
 pub struct Outcome {
     pub end: Duration,
-    /// The time between samples, if they are evenly spaced.
-    pub step: Option<Duration>,
+    pub time_bases: Vec<TimeBase>,
     pub glitches: Vec<(Wire, u64)>,
+    /// The wires whose glitches are too regular to be noise.
+    pub trains: u32,
     pub probes: Vec<Probe>,
-    /// The slowest frame rate that was seen.
-    pub frame_rate: Option<Rate>,
+    /// The least and the most that the slowest frame rate can be.
+    pub frame_rate: Option<(Rate, Rate)>,
+    /// The PWM had a pulse so short that others may have been missed.
+    pub has_thin_pulse: bool,
 }
 
 impl<'a> Front<'a> {
     pub fn new(
         panel: &'a Panel,
-        signals: &Signals,
-        settings: &Settings,
+        signals: &'a Signals,
+        settings: &'a Settings,
         sink: &'a mut dyn Sink,
         tap: Option<&'a mut dyn Tap>,
     ) -> Self {
-        let (mut inputs, mut probes) = (Vec::new(), Vec::new());
-        for signal in &signals.0 {
-            let probe = Probe::of(signal, panel, settings);
-            inputs.push(Input {
-                wire: signal.wire,
-                bit: signal.wire.map_or(0, Wire::bit),
-                inverted: signal.inverted,
-                probe: probe.as_ref().map(|_| probes.len()),
-            });
-            probes.extend(probe);
-        }
         let has_pwm = signals.channels().contains(&Channel::Pwm);
-        let wires = inputs.iter().filter_map(|it| it.wire).collect();
         Self {
-            inputs,
-            probes,
+            panel,
+            signals,
+            settings,
+            files: Vec::new(),
             levels: 0,
-            shift: 0,
-            last: None,
-            spacing: Spacing::default(),
+            widths: Widths::default(),
             glitches: Glitches::new(panel, settings),
             frames: Frames::new(panel, signals.present()),
             decoder: Decoder::new(panel.converter.filter(|_| has_pwm), signals.present(), sink),
-            tap: tap.map(|tap| (tap, wires)),
-            panel,
+            tap,
         }
     }
 
-    /// The time between the instrument's samples.
-    pub fn set_step(&mut self, step: i64) {
-        self.spacing.stated = Some(step);
-        self.decoder.set_resolution(step);
-    }
-
-    /// Sets the signal at `index`, for the next sample.
-    #[inline]
-    pub fn set_level(&mut self, index: usize, high: bool) {
-        let input = &self.inputs[index];
-        match input.probe {
-            Some(probe) => self.probes[probe].volts = u8::from(high).into(),
-            None if high != input.inverted => self.levels |= input.bit,
-            None => self.levels &= !input.bit,
-        }
-    }
-
-    /// As [`Self::set_level`]. A signal that has only ever been 0 or 1 is a logic one.
-    #[inline(always)]
-    pub fn set_volts(&mut self, index: usize, volts: f32) {
-        match self.inputs[index].probe {
-            Some(probe) => self.probes[probe].volts = volts,
-            None if volts == 0.0 || volts == 1.0 => self.set_level(index, volts == 1.0),
-            None => self.add_probe(index, volts),
-        }
-    }
-
-    #[cold]
-    fn add_probe(&mut self, index: usize, volts: f32) {
-        let input = &mut self.inputs[index];
-        if let Some(wire) = input.wire {
-            input.probe = Some(self.probes.len());
-            let probe = Probe::late(wire, input.inverted, volts, self.spacing.count, self.panel);
-            self.probes.push(probe);
-        }
-    }
-
-    pub fn has_samples(&self) -> bool {
-        self.last.is_some()
-    }
-
-    /// Takes the signals as they are set, as the sample at `time`.
-    #[inline]
-    pub fn sample(&mut self, time: i64) -> Result<()> {
-        ensure!(
-            (-LATEST / 2..LATEST / 2).contains(&time),
-            "the time is out of range"
-        );
-        if self.last.is_none() {
-            self.shift = -time.min(0);
-        }
-        let time = time + self.shift;
-        ensure!(
-            self.last.is_none_or(|(before, _)| time >= before),
-            "time goes back; the rows must be in order"
-        );
-        if !self.probes.is_empty() || self.tap.is_some() {
-            self.sample_volts(Duration::from_nanos(time.unsigned_abs()));
-        }
-
-        let levels = self.levels;
-        let Some((before, old)) = self.last.replace((time, levels)) else {
-            self.glitches.start(levels);
-            self.decoder.start(time, levels);
-            return Ok(());
-        };
-        if let Some(step) = self.spacing.add(time - before, levels == old) {
-            self.decoder.set_resolution(step);
-        }
-        if levels == old {
-            return Ok(());
-        }
-        if let Some(frames) = &mut self.frames {
-            frames.observe(time, old, levels);
-        }
-        self.glitches.add(time, old ^ levels, &mut self.decoder)
-    }
-
-    fn sample_volts(&mut self, time: Duration) {
-        let (before, is_first) = (self.levels, self.last.is_none());
-        for probe in &mut self.probes {
-            self.levels = probe.sample(time, is_first, before, self.levels);
-        }
-        if let Some((tap, wires)) = &mut self.tap {
-            for wire in wires {
-                let probe = self.probes.iter().find(|it| it.wire == *wire);
-                let level = || u8::from(self.levels & wire.bit() != 0).into();
-                tap.sample(time, *wire, probe.map_or_else(level, |it| it.volts));
+    pub fn run(mut self, sources: &mut [Source<'_>]) -> Result<Outcome> {
+        let shift = self.start(sources)?;
+        loop {
+            let next = self.files.iter().enumerate();
+            let next = next.filter_map(|(index, it)| Some((it.next?, index))).min();
+            let Some((time, index)) = next else {
+                return self.finish();
+            };
+            self.sample(index, time)?;
+            let file = &mut self.files[index];
+            let next = sources[index].next(&mut file.values)?;
+            file.next = next.map(|it| it.saturating_add(shift));
+            if file.next.is_some_and(|it| it > LATEST / 4) {
+                return blame(
+                    Err(anyhow!("the time is out of range")),
+                    &sources[index].name,
+                );
+            }
+            if next.is_none() && self.files.len() > 1 {
+                let inputs = self.files[index].inputs.iter();
+                inputs.for_each(|it| self.decoder.confine(it.wire, 0..=time));
             }
         }
     }
 
-    pub fn finish(mut self) -> Result<Outcome> {
-        let end = self.last.map_or(0, |(time, _)| time);
-        let stands_still = self.spacing.count > 1 && self.spacing.most == 0;
-        ensure!(!stands_still, "each row has the same time");
-        let glitches = self.glitches.finish(&mut self.decoder)?;
-        Ok(Outcome {
-            end: self.decoder.finish(end),
-            step: self
-                .spacing
-                .step()
-                .map(|it| Duration::from_nanos(it.unsigned_abs())),
-            glitches,
-            probes: self.probes,
-            frame_rate: self.frames.and_then(Frames::slowest_rate),
-        })
-    }
-}
+    /// Takes each file's first sample. It returns what is added to each time, so that none is
+    /// below zero.
+    fn start(&mut self, sources: &mut [Source<'_>]) -> Result<i64> {
+        let mut firsts = Vec::new();
+        for source in sources.iter_mut() {
+            let mut values = vec![0.0; source.signals.len()];
+            let time = match source.next(&mut values)? {
+                Some(time) if (-LATEST..LATEST).contains(&time) => Ok(time),
+                Some(_) => Err(anyhow!("the time is out of range")),
+                None => Err(anyhow!("the capture has no samples")),
+            };
+            firsts.push((blame(time, &source.name)?, values));
+        }
+        let first = firsts.iter().map(|it| it.0).min().unwrap_or(0);
+        let has_dates = sources.iter().any(|it| it.clock.is_dated);
+        let shift = if has_dates || first < 0 { -first } else { 0 };
 
-impl Spacing {
-    /// Returns the time between samples, if evenly spaced rows with no change give that away.
+        for (source, (time, values)) in sources.iter().zip(firsts) {
+            ensure!(
+                time + shift <= LATEST / 4,
+                "the files' times are years apart"
+            );
+            let signals = self.signals.0[source.signals.clone()].iter().enumerate();
+            let input = |(index, signal): (usize, &'a Signal)| {
+                Some(Input {
+                    signal,
+                    index,
+                    wire: signal.wire?,
+                    bit: signal.wire?.bit(),
+                    probe: Probe::of(signal, self.panel, self.settings).map(Box::new),
+                })
+            };
+            let inputs: Vec<_> = signals.filter_map(input).collect();
+            let wires = inputs.iter().fold(0, |bits, it| bits | it.bit);
+            let (clock, name) = (source.clock.clone(), source.name.clone());
+            let has_pwm = wires & Wire::Channel(Channel::Pwm).bit() != 0;
+            if let (Rows::Edges(Some(step)), true) = (clock.rows, has_pwm) {
+                self.decoder.set_resolution(step);
+            }
+            if time > first {
+                let span = || time + shift..=i64::MAX;
+                inputs
+                    .iter()
+                    .for_each(|it| self.decoder.confine(it.wire, span()));
+            }
+            self.files.push(File {
+                inputs,
+                time_base: TimeBase::new(clock, name, wires, time + shift),
+                next: Some(time + shift),
+                values,
+            });
+            self.read_levels(self.files.len() - 1, time + shift, time + shift);
+        }
+        self.glitches.start(self.levels);
+        self.decoder.start(first + shift, self.levels);
+        Ok(shift)
+    }
+
+    /// Takes the next sample of a file.
     #[inline]
-    fn add(&mut self, gap: i64, is_quiet: bool) -> Option<i64> {
-        self.least = if self.count == 0 {
-            gap
-        } else {
-            self.least.min(gap)
-        };
-        (self.most, self.count) = (self.most.max(gap), self.count + 1);
-        let quiet = if is_quiet { gap } else { 0 };
-        let repeats = std::mem::replace(&mut self.quiet, quiet) == quiet;
-        (repeats && quiet > 0 && self.stated.is_none()).then_some(gap)
+    fn sample(&mut self, index: usize, time: i64) -> Result<()> {
+        let base = &mut self.files[index].time_base;
+        let (last, old) = (base.last, self.levels);
+        let before = base.add(time);
+        self.read_levels(index, before, time);
+        self.read_volts(index, (before > last).then_some(before), time, old);
+        if self.levels == old {
+            return Ok(());
+        }
+        if let Some(frames) = &mut self.frames {
+            frames.observe(time, old, self.levels, &self.widths);
+        }
+        let changed = old ^ self.levels;
+        self.glitches
+            .add(time, changed, &self.widths, &mut self.decoder)
     }
 
-    /// Rounded times make the gaps differ a little.
-    fn step(&self) -> Option<i64> {
-        let is_even = self.count >= FEWEST_EVEN_ROWS && self.most - self.least <= self.least / 4;
-        self.stated.max(is_even.then_some(self.least))
+    /// Sets the levels from a file's sample at `time`. They were as in its last one until `before`.
+    #[inline]
+    fn read_levels(&mut self, index: usize, before: i64, time: i64) {
+        let file = &mut self.files[index];
+        for input in &mut file.inputs {
+            let value = file.values[input.index];
+            if input.probe.is_none() && value != 0.0 && value != 1.0 {
+                input.probe = Probe::late(input.signal, self.panel, self.settings).map(Box::new);
+            }
+            let (high, since) = match &mut input.probe {
+                Some(probe) => probe.level(before, time, value),
+                None => (value == 1.0, before),
+            };
+            if (high != input.signal.inverted) != (self.levels & input.bit != 0) {
+                self.levels ^= input.bit;
+                let width = file.time_base.width(since, time);
+                self.widths[input.bit.trailing_zeros() as usize] = width;
+            }
+        }
+    }
+
+    /// Passes on the voltages of a file's sample. It may be known that the last ones `held` until
+    /// just before it.
+    #[inline]
+    fn read_volts(&mut self, index: usize, held: Option<i64>, time: i64, old: u32) {
+        let is_fresh = |it: &&File| match it.time_base.rows() {
+            _ if time < it.time_base.first => false,
+            Rows::Samples => time - it.time_base.last <= FRESH,
+            _ => it.next.is_some(),
+        };
+        let fresh = self.files.iter().filter(is_fresh);
+        let high = old & fresh.fold(0, |bits, it| bits | it.time_base.wires);
+        for input in &mut self.files[index].inputs {
+            if let Some(probe) = &mut input.probe {
+                if let Some(held) = held {
+                    probe.measure(held, probe.earlier_volts, high);
+                }
+                probe.measure(time, probe.volts, high & self.levels);
+            }
+            if let Some(tap) = &mut self.tap {
+                let level = || u8::from(self.levels & input.bit != 0).into();
+                let volts = input.probe.as_ref().map_or_else(level, |it| it.volts);
+                tap.sample(duration(time), input.wire, volts);
+            }
+        }
+    }
+
+    fn finish(mut self) -> Result<Outcome> {
+        let (mut time_bases, mut probes) = (Vec::new(), Vec::new());
+        for file in self.files {
+            if file.time_base.stands_still() {
+                return blame(
+                    Err(anyhow!("each row has the same time")),
+                    &file.time_base.name,
+                );
+            }
+            probes.extend(file.inputs.into_iter().filter_map(|it| Some(*it.probe?)));
+            time_bases.push(file.time_base);
+        }
+        let latest = time_bases.iter().max_by_key(|it| it.first);
+        let earliest = time_bases.iter().min_by_key(|it| it.last);
+        if let Some((late, early)) = latest.zip(earliest).filter(|it| it.0.first > it.1.last) {
+            let [late, early] = [late, early].map(|it| it.name.as_deref().unwrap_or_default());
+            bail!("{early} ends before {late} begins, so they are not of one capture");
+        }
+        let end = time_bases.iter().map(|it| it.last).max().unwrap_or(0);
+        Ok(Outcome {
+            end: duration(end),
+            glitches: self.glitches.finish(&mut self.decoder)?,
+            trains: self.glitches.trains,
+            has_thin_pulse: self.decoder.finish(end),
+            frame_rate: self.frames.and_then(Frames::slowest_rate),
+            time_bases,
+            probes,
+        })
     }
 }

@@ -5,14 +5,20 @@
 //! The first reading takes the datasheet's thresholds. If the signal's own swing does not fit
 //! those, the probe says so, and the capture is read again.
 
-use super::swing::{Histogram, Swing};
+use super::{
+    rests::{Rest, Rests},
+    swing::{Histogram, Swing},
+};
 use crate::{
-    channels::{Signal, Wire},
+    channels::{advise_scale, Signal},
+    decode::duration,
+    wire::Wire,
     Settings,
 };
-use panel_judge::{Bound, Channel, SupplyJudge};
+use anyhow::{ensure, Result};
+use panel_judge::{Channel, SupplyJudge};
 use panel_spec::{Levels, Panel, Pin};
-use std::{fmt, time::Duration};
+use std::fmt;
 
 /// The converters' thresholds, which lie between the T-con's levels too.
 const LOGIC: Plan = Plan::Logic(0.8, 2.0);
@@ -26,6 +32,8 @@ const MOST_ENABLE: f32 = 4.0;
 const NOMINAL_SHARE: f32 = 0.01;
 /// The hysteresis on each side of a threshold that the user gives, as a share of it.
 const HYSTERESIS: f32 = 0.1;
+/// No panel's pin rests above this, so more is not in volts.
+const MOST_VOLTS: f32 = 60.0;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Plan {
@@ -37,149 +45,208 @@ pub enum Plan {
 
 pub struct Probe {
     pub wire: Wire,
+    /// Its latest sample, and the one before.
     pub volts: f32,
+    pub earlier_volts: f32,
     pub plan: Plan,
     pub supply: Option<SupplyJudge>,
     /// The user has said where the level changes.
     pub is_fixed: bool,
     /// Its first samples were taken for a logic signal's.
     is_late: bool,
+    is_inverted: bool,
+    scale: (f32, f32),
+    resolution: f32,
+    /// The least and the most of its figures as the file has them, and see [`Self::holds_volts`].
+    extremes: (f32, f32),
+    most_if_volts: Option<f32>,
+    has_given_scale: bool,
     thresholds: (f32, f32),
-    bit: u32,
-    inverted: bool,
-    high: bool,
+    /// Its level, and the last time at which it had surely not begun to leave that.
+    level: Option<(bool, i64)>,
+    is_steady: bool,
     /// The wires that show that the panel needs this supply.
     users: u32,
     histogram: Histogram,
+    rests: Option<(Levels, Rests)>,
 }
 
 impl Probe {
     /// The probe of a signal that is used and is known to be analog.
     pub fn of(signal: &Signal, panel: &Panel, settings: &Settings) -> Option<Self> {
-        let wire = signal.wire?;
-        let known = settings
-            .plans
-            .iter()
-            .find(|(it, _)| *it == wire)
-            .map(|(_, plan)| *plan);
-        let is_analog = signal.column.analog || signal.threshold.is_some();
-        let usual = nominal(wire, panel)
-            .filter(|_| !signal.inverted)
-            .map_or(LOGIC, Plan::Supply);
-        let plan = known.or(is_analog.then_some(usual))?;
+        let known = settings.plans.iter().find(|it| Some(it.0) == signal.wire);
+        let is_analog = signal.column.analog || signal.threshold.is_some() || known.is_some();
+        is_analog.then(|| Self::new(signal, known.map(|it| it.1), panel, settings))?
+    }
 
-        let mut probe = Self::new(wire, signal.inverted, plan);
-        if let (Plan::Supply(volts), Wire::Channel(channel)) = (plan, wire) {
-            probe.supply = Some(SupplyJudge::new(
-                panel,
-                channel,
-                volts.into(),
-                settings.glitch(),
-            ));
-        }
-        if let Some(volts) = signal.threshold {
-            let margin = volts.abs() * HYSTERESIS;
-            (probe.thresholds, probe.is_fixed) = ((volts - margin, volts + margin), true);
-        }
+    /// The probe of a signal that turns out to be analog after samples of 0 or 1.
+    #[cold]
+    pub fn late(signal: &Signal, panel: &Panel, settings: &Settings) -> Option<Self> {
+        let mut probe = Self::new(signal, None, panel, settings)?;
+        probe.histogram.add(0.0, 1);
+        probe.is_late = true;
         Some(probe)
     }
 
-    /// The probe of a signal that turns out to be analog after `earlier` samples of 0 or 1.
-    pub fn late(wire: Wire, inverted: bool, volts: f32, earlier: u64, panel: &Panel) -> Self {
-        let mut probe = Self::new(
-            wire,
-            inverted,
-            nominal(wire, panel).map_or(LOGIC, Plan::Supply),
-        );
-        probe.histogram.add(0.0, earlier + 1);
-        (probe.volts, probe.is_late) = (volts, true);
-        probe
-    }
-
-    fn new(wire: Wire, inverted: bool, plan: Plan) -> Self {
-        let user = match wire {
-            Wire::Channel(Channel::Vcc) => Channel::Video,
-            _ => Channel::Light,
+    fn new(
+        signal: &Signal,
+        plan: Option<Plan>,
+        panel: &Panel,
+        settings: &Settings,
+    ) -> Option<Self> {
+        let (wire, glitch) = (signal.wire?, settings.glitch());
+        let usual = nominal(wire, panel).filter(|_| !signal.inverted);
+        let plan = plan.unwrap_or(usual.map_or(LOGIC, Plan::Supply));
+        let thresholds = match (signal.threshold, plan) {
+            (Some(it), _) => (it - it.abs() * HYSTERESIS, it + it.abs() * HYSTERESIS),
+            (None, Plan::Logic(low, high)) => (low, high),
+            (None, Plan::Supply(volts)) => {
+                let (low, high) = SupplyJudge::thresholds(volts.into());
+                (low as f32, high as f32)
+            }
         };
-        Self {
+        let [video, light] = [Channel::Video, Channel::Light].map(|it| Wire::Channel(it).bit());
+        let levels = input_levels(wire, panel).filter(|_| !signal.inverted);
+        let mut scaled = settings.scales.iter().map(|it| it.volts);
+        Some(Self {
             wire,
             volts: 0.0,
+            earlier_volts: 0.0,
             plan,
-            supply: None,
-            is_fixed: false,
-            is_late: false,
-            thresholds: match plan {
-                Plan::Logic(low, high) => (low, high),
-                Plan::Supply(volts) => {
-                    let (low, high) = SupplyJudge::thresholds(volts.into());
-                    (low as f32, high as f32)
+            supply: match (plan, wire) {
+                (Plan::Supply(volts), Wire::Channel(channel)) => {
+                    let mut supply = SupplyJudge::new(panel, channel, volts.into(), glitch);
+                    supply.set_resolution(signal.column.resolution().into());
+                    Some(supply)
                 }
+                _ => None,
             },
-            bit: wire.bit(),
-            inverted,
-            high: false,
-            users: Wire::Channel(user).bit(),
+            is_fixed: signal.threshold.is_some(),
+            is_late: false,
+            is_inverted: signal.inverted,
+            scale: signal.column.scale,
+            extremes: (0.0, 0.0),
+            most_if_volts: signal.column.most_if_volts,
+            resolution: signal.column.resolution(),
+            has_given_scale: scaled.any(|it| it == signal.column.scale.0),
+            thresholds,
+            level: None,
+            is_steady: false,
+            users: light
+                | if wire == Wire::Channel(Channel::Vcc) {
+                    video
+                } else {
+                    0
+                },
             histogram: Histogram::new(),
+            rests: levels.map(|it| (it, Rests::new(it, glitch.as_nanos() as i64))),
+        })
+    }
+
+    /// Takes the sample at `time`. The last one had held until `before`. This returns the level,
+    /// and the last time at which an edge that leads to it had surely not come.
+    #[inline]
+    pub fn level(&mut self, before: i64, time: i64, value: f32) -> (bool, i64) {
+        let volts = (value * self.scale.0 + self.scale.1).clamp(-1e6, 1e6);
+        self.extremes = (self.extremes.0.min(value), self.extremes.1.max(value));
+        self.earlier_volts = std::mem::replace(&mut self.volts, volts);
+        // A logic input may switch anywhere between its thresholds. A supply has one for each way,
+        // which only noise blurs.
+        let (low, high) = self.thresholds;
+        let (rise, fall) = match self.supply.as_ref().filter(|_| !self.is_fixed) {
+            Some(supply) => {
+                let noise = supply.noise() as f32;
+                ((high - noise, high + noise), (low - noise, low + noise))
+            }
+            None => ((low, high), (low, high)),
+        };
+        let first = || (volts >= (rise.0.min(fall.0) + fall.1) / 2.0, time);
+        let (was_high, since) = self.level.unwrap_or_else(first);
+        let since = if self.is_steady { before } else { since };
+        let is_high = volts >= if was_high { fall.0 } else { rise.1 };
+        self.is_steady = if is_high {
+            volts >= fall.1
+        } else {
+            volts < rise.0
+        };
+        self.level = Some((is_high, if is_high == was_high { since } else { time }));
+        (is_high, since)
+    }
+
+    /// Takes a voltage for the rules on voltages. The wires in `levels` are surely high.
+    #[inline]
+    pub fn measure(&mut self, time: i64, volts: f32, levels: u32) {
+        self.histogram.add(volts, 1);
+        if let Some(supply) = &mut self.supply {
+            // Widening a float adds digits that could put a legal voltage past its limit.
+            let volts = (f64::from(volts) * 1e5 + 0.5) as i64 as f64 / 1e5;
+            supply.observe(duration(time), volts, levels & self.users != 0);
+        }
+        if let Some((_, rests)) = &mut self.rests {
+            rests.add(time, volts);
         }
     }
 
-    /// Takes its present voltage, and returns `levels` with its own bit set from that.
-    #[inline]
-    pub fn sample(&mut self, time: Duration, is_first: bool, before: u32, levels: u32) -> u32 {
-        let (volts, (low, high)) = (self.volts, self.thresholds);
-        self.histogram.add(volts, 1);
-        if let Some(supply) = &mut self.supply {
-            supply.observe(time, volts.into(), before & levels & self.users != 0);
-        }
-        self.high = match (is_first, self.high) {
-            (true, _) if self.supply.is_none() => volts >= (low + high) / 2.0,
-            (_, true) => volts >= low,
-            _ => volts >= high,
-        };
-        match self.high != self.inverted {
-            true => levels | self.bit,
-            false => levels & !self.bit,
-        }
+    /// Whether a signal that was read as millivolts holds volts: it fits on the screen as those,
+    /// and its noise goes no further under ground than a level does.
+    pub fn holds_volts(&self) -> bool {
+        let (least, most) = self.extremes;
+        (self.most_if_volts)
+            .is_some_and(|screen| most > 0.0 && most <= screen && least > -*HIGH.start())
     }
 
     /// The plan that fits the signal's swing, if this reading did not have it.
-    pub fn better_plan(&self, panel: &Panel) -> Option<Plan> {
-        let (swing, nominal) = (self.histogram.swing(), nominal(self.wire, panel));
-        let (Swing::Flat(top) | Swing::Between(_, top)) = swing;
+    pub fn better_plan(&self, panel: &Panel) -> Result<Option<Plan>> {
+        let nominal = nominal(self.wire, panel);
+        let (bottom, top) = match self.histogram.swing() {
+            Swing::Flat(level) => (None, level.volts),
+            Swing::Between(bottom, top) => (Some(bottom.volts), top.volts),
+            Swing::Moving => return Ok(self.is_late.then_some(self.plan)),
+        };
         let is_supply = matches!(self.wire, Wire::Channel(Channel::Vcc | Channel::Vbl));
+        if is_supply || self.rests.is_some() {
+            let remedy = match self.has_given_scale {
+                true => "that is with the scale that was given".into(),
+                false => advise_scale(self.wire),
+            };
+            let name = self.wire.name();
+            ensure!(
+                top <= MOST_VOLTS,
+                "{name} rests at over {MOST_VOLTS} V, so it is not in volts; {remedy}"
+            );
+        }
         let is_rail =
-            is_supply && !self.inverted && top >= nominal.map_or(MOST_ENABLE, |it| it / 3.0);
-        let plan = match (swing, nominal) {
+            is_supply && !self.is_inverted && top >= nominal.map_or(MOST_ENABLE, |it| it / 3.0);
+        let plan = match (bottom, nominal) {
             (_, Some(volts)) if is_rail && (top - volts).abs() <= NOMINAL_SHARE * volts => {
                 Plan::Supply(volts)
             }
             _ if is_rail => Plan::Supply(top),
-            (Swing::Flat(volts), _) if volts <= MOST_LOW => self.plan,
-            (Swing::Between(low, high), _) if low > MOST_LOW || !HIGH.contains(&high) => {
-                Plan::Logic(low + 0.3 * (high - low), low + 0.7 * (high - low))
+            (None, _) if top <= MOST_LOW => self.plan,
+            (Some(low), _) if low > MOST_LOW || !HIGH.contains(&top) => {
+                Plan::Logic(low + 0.3 * (top - low), low + 0.7 * (top - low))
             }
             _ => LOGIC,
         };
         // With the user's threshold, the plan matters only to a supply's own rules.
         let matters = !self.is_fixed || is_rail || self.supply.is_some();
-        (self.is_late || (plan != self.plan && matters)).then_some(plan)
+        Ok((self.is_late || (plan != self.plan && matters)).then_some(plan))
     }
 
-    /// The voltages at which it rests, each with the datasheet's bound, if it is an input with one.
-    pub fn resting_levels(&self, panel: &Panel) -> Vec<(f32, Bound)> {
-        let Some(Levels { low_mv, high_mv }) =
-            input_levels(self.wire, panel).filter(|_| !self.inverted)
-        else {
-            return Vec::new();
+    /// If it is an input with legal levels: those, and its own levels and its worst rest.
+    pub fn rests(&mut self) -> Option<(Levels, Vec<Rest>)> {
+        let (levels, rests) = self.rests.as_mut()?;
+        let own = match self.histogram.swing() {
+            Swing::Between(bottom, top) => vec![bottom, top],
+            Swing::Flat(level) => vec![level],
+            Swing::Moving => Vec::new(),
         };
-        let (low, high) = (
-            Bound::Millivolts(0, low_mv),
-            Bound::Millivolts(high_mv.0, high_mv.1),
-        );
-        match self.histogram.swing() {
-            Swing::Between(bottom, top) => vec![(bottom, low), (top, high)],
-            Swing::Flat(volts) => vec![(volts, if self.high { high } else { low })],
-        }
+        let (start, end) = (0, 0);
+        let own = own.into_iter().map(|level| Rest { level, start, end });
+        let mut all: Vec<_> = own.chain(rests.worst()).collect();
+        all.iter_mut()
+            .for_each(|it| it.level.error += self.resolution / 2.0);
+        Some((*levels, all))
     }
 }
 

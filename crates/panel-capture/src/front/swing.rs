@@ -19,8 +19,17 @@ pub struct Histogram(Box<[u64]>);
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Swing {
-    Flat(f32),
-    Between(f32, f32),
+    Flat(Level),
+    Between(Level, Level),
+    /// It does not rest at its top, as when the capture ends in a ramp.
+    Moving,
+}
+
+/// A voltage at which a signal rests, and how far noise may have moved it.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Level {
+    pub volts: f32,
+    pub error: f32,
 }
 
 impl Histogram {
@@ -48,7 +57,10 @@ impl Histogram {
         );
         // Noise has most of its samples in the middle, and a logic signal has few there.
         let is_hollow = self.count(low_end.min(high_start), high_start) < total / 4;
-        match high - low {
+        let below_top = self.count(high_start.saturating_sub(quarter), high_start);
+        let has_top = self.count(high_start, BINS) >= 2 * below_top;
+        match high.volts - low.volts {
+            swing if swing > SURE_SWING && !has_top => Swing::Moving,
             swing if swing > SURE_SWING || (swing > LEAST_SWING && is_hollow) => {
                 Swing::Between(low, high)
             }
@@ -70,8 +82,15 @@ impl Histogram {
         start + self.0[start..].iter().position(reaches).unwrap_or(0)
     }
 
-    fn median(&self, start: usize, end: usize) -> f32 {
-        let bin = self.nth(start, self.count(start, end) / 2);
-        ((LOWEST + bin as f32 * BIN) * 100.0).round() / 100.0
+    fn median(&self, start: usize, end: usize) -> Level {
+        let count = self.count(start, end);
+        let [lower, bin, upper] = [1, 2, 3].map(|it| self.nth(start, count * it / 4) as f32);
+        // That is over three standard errors of a median.
+        let error = 3.0 * (upper - lower) * BIN / (count.max(1) as f32).sqrt();
+        let round = |volts: f32| (volts * 100.0).round() / 100.0;
+        Level {
+            volts: round(LOWEST + bin * BIN),
+            error: round(error),
+        }
     }
 }

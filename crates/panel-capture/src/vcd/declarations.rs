@@ -5,7 +5,8 @@
 use crate::{
     channels::{Column, MOST_SIGNALS},
     lines::sample_rate,
-    names, Mapping,
+    wire::Wire,
+    Mapping,
 };
 use anyhow::{bail, ensure, Context, Result};
 use std::collections::HashMap;
@@ -59,7 +60,9 @@ impl Declarations {
                 let column = Column {
                     others: vec![self.scopes.concat() + &name],
                     analog: kind.contains("real"),
+                    number: self.columns.len() + 1,
                     name,
+                    ..Column::default()
                 };
                 let is_level = *width == "1" && !["string", "event"].contains(kind);
                 let column = Some(column).filter(|it| it.analog || is_level);
@@ -86,7 +89,7 @@ impl Declarations {
             self.is_partial = true;
             if !column
                 .as_ref()
-                .is_some_and(|it| names::recognise(&it.name).is_some() || is_mapped(it))
+                .is_some_and(|it| Wire::recognise(&it.name).is_some() || is_mapped(it))
             {
                 return Ok(());
             }
@@ -100,9 +103,9 @@ impl Declarations {
             return Ok(());
         };
         // A simulator declares a net again in each scope that it passes through, under any name.
-        let meaning = names::recognise(&column.name);
+        let meaning = Wire::recognise(&column.name);
         let is_same = |it: &Column| {
-            it.name == column.name || (meaning.is_some() && names::recognise(&it.name) == meaning)
+            it.name == column.name || (meaning.is_some() && Wire::recognise(&it.name) == meaning)
         };
         match signals.iter().find(|it| is_same(&self.columns[**it])) {
             Some(known) if self.columns[*known].others.len() >= MOST_PATHS => {}

@@ -17,17 +17,24 @@ pub fn file(contents: impl AsRef<[u8]>) -> Result<NamedTempFile> {
 }
 
 /// `options` are such as `map D0=VCC`, `glitch 0` and `threshold VCC=6`.
-pub fn analyse_on(panel: &Panel, capture: impl AsRef<[u8]>, options: &[&str]) -> Result<Analysis> {
+pub fn settings(options: &[&str]) -> Result<Settings> {
     let mut settings = Settings::default();
     for option in options {
         match option.split_once(' ').unwrap() {
             ("map", value) => settings.mappings.push(value.parse()?),
             ("glitch", value) => settings.glitch = Some(value.parse()?),
             ("threshold", value) => settings.thresholds.push(value.parse()?),
+            ("interval", value) => settings.interval = Some(value.parse()?),
+            ("time-unit", value) => settings.time_unit = Some(value.parse()?),
+            ("scale", value) => settings.scales.push(value.parse()?),
             _ => panic!("{option}"),
         }
     }
-    Analysis::of_file(file(capture)?.path(), panel, settings)
+    Ok(settings)
+}
+
+pub fn analyse_on(panel: &Panel, capture: impl AsRef<[u8]>, options: &[&str]) -> Result<Analysis> {
+    Analysis::of_file(file(capture)?.path(), panel, settings(options)?)
 }
 
 pub fn analyse(capture: impl AsRef<[u8]>, options: &[&str]) -> Result<Analysis> {
@@ -57,4 +64,16 @@ pub fn figure(report: &Report, rule: &str) -> f64 {
     let (worst, _) = row(report, rule);
     let figure = worst.split(' ').next().unwrap().parse();
     figure.unwrap_or_else(|_| panic!("{rule} has no figure\n{report}"))
+}
+
+/// The range and the verdict, as the table has them.
+pub fn shown(analysis: &Analysis, rule: &str) -> String {
+    let rows = analysis.estimates().rows();
+    let row = rows.iter().find(|it| it[0] == rule).unwrap();
+    let range = rows[0].iter().position(|it| it == "range");
+    format!(
+        "{} {}",
+        range.map_or("-", |it| &row[it]),
+        row[row.len() - 1]
+    )
 }

@@ -99,6 +99,41 @@ impl Monitor {
             probe.time(rule, self.timers.age(timer, now).filter(is_late));
         }
     }
+
+    /// Whether a delay may yet be measured from an edge at `time`.
+    pub(crate) fn times_from(&self, time: Duration) -> bool {
+        let mut timers = Timer::ALL.into_iter();
+        timers.any(|timer| self.timers.start_of(timer) == Some(time))
+    }
+
+    pub(crate) fn is_lit_without_lock(&self, panel: &Panel) -> bool {
+        let levels = self.levels;
+        levels.lit(panel) && levels.vcc && levels.video && levels.unlocked
+    }
+
+    /// When the valid video began that must last for T5, for the panel to have started up.
+    pub(crate) fn starting_up_since(&self) -> Option<Duration> {
+        let since = self.timers.start_of(Timer::ValidVideo);
+        since.filter(|_| !self.started_up)
+    }
+
+    /// If valid video has ended with Vcc on, the monitor that differs in whether it lasted for T5.
+    pub(crate) fn with_other_start_up(&self) -> Option<Self> {
+        (self.levels.vcc && !self.levels.valid_video()).then(|| Self {
+            started_up: !self.started_up,
+            ..self.clone()
+        })
+    }
+}
+
+/// Emits the measurements of one cycle of the PWM.
+pub(crate) fn measure_cycle(
+    panel: &Panel,
+    now: Duration,
+    wave: Waveform,
+    mut emit: impl FnMut(Measurement),
+) {
+    converter::measure_shape(&mut Probe::new(panel, now, &mut emit), wave);
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]

@@ -70,6 +70,12 @@ impl Timers {
         self.0[timer as usize] = STOPPED;
     }
 
+    /// When `timer` started, unless it is stopped or started before a rebase.
+    pub(super) fn start_of(&self, timer: Timer) -> Option<Duration> {
+        let start = u64::try_from(self.0[timer as usize]);
+        start.ok().map(Duration::from_nanos)
+    }
+
     pub(super) fn age(&self, timer: Timer, now: Duration) -> Option<Duration> {
         let start = self.0[timer as usize];
         let age = nanoseconds(now).saturating_sub(start).max(0);

@@ -1,0 +1,260 @@
+// SPDX-License-Identifier: MIT OR GPL-2.0
+
+//! Judges each stretch of a supply: it is in range, off, a legal dip, or a failure.
+
+use super::{smoother::Point, Findings, DOWN, LONGEST_UNUSED_DIP};
+use crate::{estimate::resolving, Doubt, Rule, Value, Verdict};
+use std::time::Duration;
+
+/// A supply rests once it has stayed within this share of its voltage for this long.
+const REST_SHARE: f64 = 0.005;
+const REST: Duration = Duration::from_millis(250);
+/// A supply that is needed must be back in range within this time, unless a dip may be longer.
+const PATIENCE: Duration = Duration::from_millis(10);
+
+#[derive(Clone, Debug)]
+pub(super) struct Range {
+    pub rule: Rule,
+    /// The supply's voltage when it is on, and its limits.
+    pub volts: f64,
+    pub min: f64,
+    pub max: f64,
+    pub longest_dip: Option<Duration>,
+    /// An excursion that lasts no longer than this is noise.
+    pub glitch: Duration,
+    pub state: State,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct State {
+    last: Option<Point>,
+    over: Option<Excursion>,
+    under: Option<(Excursion, Low)>,
+    /// The lowest and the highest of the points that were in range.
+    extremes: Option<(Point, Point)>,
+    /// The longest time between two samples while it was up.
+    coarsest: Duration,
+}
+
+/// A stretch that may be out of range.
+#[derive(Clone, Copy, Debug)]
+struct Excursion {
+    /// The last point before it, unless the capture began with it.
+    before: Option<Duration>,
+    start: Duration,
+    /// Since when it is surely out of range, and the longest that it has been.
+    sure_since: Option<Duration>,
+    sure_for: Option<Duration>,
+    /// The point that may be furthest out, and the one that surely is.
+    furthest: Point,
+    surest: Point,
+}
+
+/// What has happened to a supply that is under its range.
+#[derive(Clone, Copy, Debug)]
+struct Low {
+    /// Where it last moved to.
+    anchor: Point,
+    /// When it last came up through half its voltage.
+    rising_since: Option<Duration>,
+    /// The first point at which it should have been in range, and surely was not.
+    failure: Option<Point>,
+    /// Since when it is back in range, but by so little that noise may take it out again.
+    back: Option<Duration>,
+    doubt: Option<Doubt>,
+}
+
+impl Range {
+    pub fn observe(&mut self, now: Point, findings: &mut Findings) {
+        let before = self.state.last.replace(now);
+        if before.is_some_and(|it| it.volts.min(now.volts) >= DOWN * self.volts) {
+            self.state.coarsest = self.state.coarsest.max(now.gap);
+        }
+        let fresh = Excursion {
+            before: before.map(|it| it.time),
+            start: now.time,
+            sure_since: None,
+            sure_for: None,
+            furthest: now,
+            surest: now,
+        };
+
+        if now.may_be_above(self.max) {
+            let over = self.state.over.get_or_insert(fresh);
+            over.extend(now, now.is_above(self.max), 1.0);
+        } else if let Some(over) = self.state.over.take() {
+            self.judge_over(over, now.time, findings);
+        }
+
+        if now.may_be_below(self.min) {
+            let (mut under, mut low) = self.state.under.unwrap_or((fresh, Low::new(now, before)));
+            under.extend(now, now.is_below(self.min), -1.0);
+            self.follow_low(&under, &mut low, now);
+            self.state.under = Some((under, Low { back: None, ..low }));
+        } else if let Some((mut under, mut low)) = self.state.under.take() {
+            let back = *low.back.get_or_insert(now.time);
+            under.sure_since = None;
+            match now.volts - 2.0 * now.noise >= self.min || now.time - back > REST {
+                true => self.judge_under(under, low, findings),
+                false => self.state.under = Some((under, low)),
+            }
+        }
+
+        if !now.may_be_above(self.max) && !now.may_be_below(self.min) {
+            let (lowest, highest) = self.state.extremes.get_or_insert((now, now));
+            // Each rise and fall passes through the bottom of the range, which is no news.
+            *lowest = match (now.is_steady, lowest.is_steady) {
+                (true, true) => now.or_further(*lowest, -1.0),
+                (false, true) => *lowest,
+                (true, false) => now,
+                (false, false) => now.or_further(*lowest, 1.0),
+            };
+            *highest = now.or_further(*highest, 1.0);
+        }
+    }
+
+    pub fn finish(&mut self, findings: &mut Findings) {
+        let Some(last) = self.state.last else { return };
+        if let Some(over) = self.state.over {
+            self.judge_over(over, last.time + last.gap, findings);
+        }
+        if let Some((under, mut low)) = self.state.under {
+            // It may be a dip that has yet to end.
+            let is_up = under.furthest.volts >= DOWN * self.volts || last.in_use;
+            let is_open = is_up && low.back.is_none();
+            low.doubt = low.doubt.or(is_open.then_some(Doubt::Cut));
+            self.judge_under(under, low, findings);
+        }
+        let Some((lowest, highest)) = self.state.extremes else {
+            return;
+        };
+        findings.record_volts(self.rule, lowest, Verdict::Pass);
+        findings.record_volts(self.rule, highest, Verdict::Pass);
+        match self.longest_dip.map(resolving) {
+            Some(step) if self.state.coarsest > step.mul_f64(1.01) => {
+                findings.leave_open(Rule::VccDip, Doubt::Step(step))
+            }
+            _ => findings.record_order(Rule::VccDip, Value::InOrder, last.time, last.time),
+        }
+    }
+
+    fn judge_over(&self, over: Excursion, end: Duration, findings: &mut Findings) {
+        if end - over.start > self.glitch {
+            self.record(over, end, findings);
+        }
+    }
+
+    /// With slow samples, one that is surely out of range is enough to fail.
+    fn record(&self, excursion: Excursion, end: Duration, findings: &mut Findings) {
+        let step = excursion.surest.gap.min(end - excursion.start);
+        match excursion.sure_for.is_some_and(|it| it + step > self.glitch) {
+            true => findings.record_volts(self.rule, excursion.surest, Verdict::Fail),
+            false => findings.record_volts(self.rule, excursion.furthest, Verdict::NotChecked),
+        }
+    }
+
+    /// It should be in range if the panel is in use, or if it rests where it counts as on.
+    fn follow_low(&self, under: &Excursion, low: &mut Low, now: Point) {
+        let moved = (now.volts - low.anchor.volts).abs() - now.error - low.anchor.error;
+        if moved > REST_SHARE * self.volts {
+            low.anchor = now;
+        }
+        if now.volts < self.volts / 2.0 {
+            (low.anchor, low.rising_since) = (now, Some(now.time));
+        }
+        // A supply that came up fast has no slow tail to wait for.
+        let rise = low.rising_since.map(|it| low.anchor.time - it);
+        let rests = now.time - low.anchor.time > rise.map_or(REST, |it| it.clamp(PATIENCE, REST));
+        let patience = self.longest_dip.unwrap_or_default().max(PATIENCE);
+        let is_due = now.in_use || (rests && now.volts >= DOWN * self.volts);
+
+        if is_due && under.sure_since.is_some_and(|it| now.time - it > patience) {
+            low.failure.get_or_insert(now);
+        } else if is_due && under.sure_since.is_none() {
+            low.doubt = Some(Doubt::Noise);
+        } else if now.time - low.anchor.time > REST {
+            // It has been switched off and has not fallen yet, or it has sagged.
+            low.doubt = Some(Doubt::Cut);
+        }
+    }
+
+    fn judge_under(&self, under: Excursion, low: Low, findings: &mut Findings) {
+        let end = low.back;
+        if end.is_some_and(|end| end - under.start <= self.glitch) {
+            return;
+        }
+        // One that comes back before it has lost half its voltage has sagged, in use or not.
+        let went_off = under.furthest.may_be_below(self.volts / 2.0);
+        let is_dip = |end: &Duration| {
+            !went_off || low.failure.is_some() || *end - under.start <= LONGEST_UNUSED_DIP
+        };
+        match (under.before.zip(end.filter(is_dip)), low.failure, low.doubt) {
+            (Some((before, end)), ..) => self.judge_dip(under, before, end, findings),
+            (_, Some(point), _) => {
+                findings.record_volts(self.rule, point, Verdict::Fail);
+                findings.leave_open(Rule::VccDip, Doubt::Cut);
+            }
+            (_, _, Some(doubt)) => {
+                findings.leave_open(self.rule, doubt);
+                findings.leave_open(Rule::VccDip, doubt);
+            }
+            _ => {}
+        }
+    }
+
+    fn judge_dip(&self, dip: Excursion, before: Duration, end: Duration, findings: &mut Findings) {
+        let least = dip.sure_for.unwrap_or_default();
+        let Some(floor) = findings.dip_floor() else {
+            return self.record(dip, end, findings);
+        };
+        let (lowest, depth) = match dip.furthest.may_be_below(floor) {
+            true if dip.surest.is_below(floor) => (dip.surest, Verdict::Fail),
+            true => (dip.furthest, Verdict::NotChecked),
+            false => (dip.furthest, Verdict::Pass),
+        };
+        findings.record_volts(Rule::VccDip, lowest, depth);
+        let most = end - before - Duration::from_nanos(1);
+        let length = findings.record_time(Rule::VccDip, dip.start, end, (least, most));
+        // One fault fails one rule, but a sag that lasts is no dip at all.
+        if least > LONGEST_UNUSED_DIP && length == Verdict::Fail {
+            findings.record_volts(self.rule, dip.surest, Verdict::Fail);
+        } else if [depth, length] != [Verdict::Pass; 2] {
+            findings.leave_open(self.rule, Doubt::Dip);
+        }
+    }
+}
+
+impl Excursion {
+    /// `way` is 1 above the range, and -1 below it.
+    fn extend(&mut self, now: Point, is_sure: bool, way: f64) {
+        self.furthest = now.or_further(self.furthest, way);
+        if way * now.volts - now.doubt() > way * self.surest.volts - self.surest.doubt() {
+            self.surest = now;
+        }
+        self.sure_since = self.sure_since.or(Some(now.time)).filter(|_| is_sure);
+        // It began before the first sample that shows it.
+        let length = |since| now.time - since + Duration::from_nanos(1);
+        self.sure_for = self.sure_for.max(self.sure_since.map(length));
+    }
+}
+
+impl Low {
+    fn new(first: Point, before: Option<Point>) -> Self {
+        Self {
+            anchor: first,
+            rising_since: before.is_none().then_some(first.time),
+            failure: None,
+            back: None,
+            doubt: None,
+        }
+    }
+}
+
+impl Point {
+    fn or_further(self, other: Self, way: f64) -> Self {
+        match way * self.volts + self.error > way * other.volts + other.error {
+            true => self,
+            false => other,
+        }
+    }
+}

@@ -1,0 +1,273 @@
+// SPDX-License-Identifier: MIT OR GPL-2.0
+
+//! Tells a supply's mean from its ripple and noise.
+//!
+//! The samples are cut into frames. A step or a dip disturbs one or two of them, but ripple and
+//! noise go up and down in each. So the scatter is the middle one of five frames' swings. A frame
+//! that holds no more than that scatter stands for its mean. In any other each sample counts, unless
+//! it is within the scatter of a flat frame beside it.
+
+use std::{collections::VecDeque, time::Duration};
+
+/// A frame has at least this many samples, and lasts this long unless that takes too many.
+const FEWEST: usize = 16;
+const SHORTEST: Duration = Duration::from_micros(800);
+const MOST: usize = 4096;
+/// The frames on each side of one that its scatter is taken from.
+const AROUND: usize = 2;
+/// The scatter falls by at most this share in a frame, since a steep ramp hides it.
+const DECAY: f64 = 1.0 / 32.0;
+/// A swing of up to this share of the supply may be one step of the instrument's converter.
+const COARSEST_STEP: f64 = 0.02;
+
+/// A frame is flat if its samples span no more than this many times the scatter.
+const FLAT: f64 = 1.5;
+/// The error of a sample, and the least of a frame's mean, as shares of the scatter. A frame need
+/// not hold whole cycles of the ripple.
+const SAMPLE_ERROR: f64 = 0.75;
+const MEAN_ERROR: f64 = 0.1;
+
+/// Ripple at the frame rate or from the mains shows in stretches of this length.
+const SLOW_STRETCH: Duration = Duration::from_millis(25);
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Sample {
+    pub time: Duration,
+    pub volts: f64,
+    pub in_use: bool,
+}
+
+/// What the supply's mean is at one time.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Point {
+    pub time: Duration,
+    pub volts: f64,
+    pub in_use: bool,
+    /// It stands for a flat frame, and not for one sample.
+    pub is_steady: bool,
+    /// How far the mean may be from `volts`.
+    pub error: f64,
+    /// How far a single sample may be from the mean.
+    pub noise: f64,
+    /// The longest time between two samples since the last point.
+    pub gap: Duration,
+}
+
+impl Point {
+    pub fn may_be_below(self, limit: f64) -> bool {
+        self.volts - self.error < limit
+    }
+
+    pub fn may_be_above(self, limit: f64) -> bool {
+        self.volts + self.error > limit
+    }
+
+    /// Among millions of samples a few stray far, so a failure needs more than the error.
+    pub fn doubt(self) -> f64 {
+        self.error * if self.is_steady { 1.25 } else { 2.0 }
+    }
+
+    pub fn is_below(self, limit: f64) -> bool {
+        self.volts + self.doubt() < limit
+    }
+
+    pub fn is_above(self, limit: f64) -> bool {
+        self.volts - self.doubt() > limit
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Smoother {
+    /// The supply's voltage when it is on.
+    volts: f64,
+    filling: Vec<Sample>,
+    /// The frames that wait for those after them.
+    frames: VecDeque<(Vec<Sample>, Swing)>,
+    /// The swings of the latest frames.
+    swings: [f64; 2 * AROUND + 1],
+    frame_count: usize,
+    /// From peak to peak.
+    scatter: f64,
+    /// The least swing above zero.
+    step: Option<f64>,
+    /// How far each sample may have been rounded.
+    pub rounding: f64,
+    /// The time of the last sample that was released, and the level of its frame.
+    last: Option<Duration>,
+    level: Option<(f64, f64)>,
+    /// Since when frames have been gathered into a slow stretch.
+    slow: Option<(Duration, Swing)>,
+    /// The latest swings while the supply was on: of frames, and of slow stretches.
+    ripples: [[f64; 3]; 2],
+    /// The largest ripple from peak to peak, and when it was seen.
+    pub ripple: (f64, Duration),
+}
+
+impl Smoother {
+    pub fn new(volts: f64) -> Self {
+        Self {
+            volts,
+            filling: Vec::new(),
+            frames: VecDeque::new(),
+            swings: Default::default(),
+            frame_count: 0,
+            scatter: 0.0,
+            step: None,
+            rounding: 0.0,
+            last: None,
+            level: None,
+            slow: None,
+            ripples: Default::default(),
+            ripple: (0.0, Duration::ZERO),
+        }
+    }
+
+    /// How far a sample may be from the mean, as far as the samples so far tell.
+    pub fn noise(&self) -> f64 {
+        let first = self.swings.into_iter().fold(0.0, f64::max);
+        let is_early = self.frame_count <= AROUND;
+        self.rounding + SAMPLE_ERROR * if is_early { first } else { self.scatter }
+    }
+
+    #[inline]
+    pub fn add(&mut self, sample: Sample, emit: &mut impl FnMut(Point)) {
+        self.filling.push(sample);
+        let count = self.filling.len();
+        if count >= FEWEST && (count >= MOST || sample.time >= self.filling[0].time + SHORTEST) {
+            let samples = std::mem::replace(&mut self.filling, Vec::with_capacity(count));
+            self.add_frame(samples, emit);
+        }
+    }
+
+    pub fn finish(&mut self, emit: &mut impl FnMut(Point)) {
+        // The last few samples are too few for a frame of their own.
+        let (mut samples, _) = self.frames.pop_back().unwrap_or_default();
+        samples.append(&mut self.filling);
+        if let Some(swing) = Swing::of(&samples) {
+            self.frames.push_back((samples, swing));
+        }
+        while !self.frames.is_empty() {
+            self.release(emit);
+        }
+    }
+
+    fn add_frame(&mut self, samples: Vec<Sample>, emit: &mut impl FnMut(Point)) {
+        let Some(swing) = Swing::of(&samples) else {
+            return;
+        };
+        self.follow_ripple(samples[0].time, swing);
+        // A supply that goes off and on again is not noisy for that.
+        let size = Some(swing.size()).filter(|it| *it < self.volts / 2.0);
+        self.swings.rotate_left(1);
+        self.swings[2 * AROUND] = size.unwrap_or(0.0);
+        if let Some(size) = size.filter(|it| *it > 0.0 && *it <= COARSEST_STEP * self.volts) {
+            self.step = Some(self.step.map_or(size, |step| step.min(size)));
+        }
+        let mut sorted = self.swings;
+        sorted.sort_by(f64::total_cmp);
+        let least = (self.scatter * (1.0 - DECAY)).max(self.step.unwrap_or(0.0));
+        self.scatter = sorted[AROUND].max(least);
+
+        self.frame_count += 1;
+        self.frames.push_back((samples, swing));
+        if self.frames.len() > AROUND {
+            self.release(emit);
+        }
+    }
+
+    /// A swing is ripple if three frames in a row have it, or three slow stretches.
+    fn follow_ripple(&mut self, time: Duration, swing: Swing) {
+        if swing.lowest < self.volts / 2.0 {
+            (self.slow, self.ripples) = Default::default();
+            return;
+        }
+        let (since, slow) = self
+            .slow
+            .map_or((time, swing), |(since, it)| (since, it.then(swing)));
+        let is_over = time >= since + SLOW_STRETCH;
+        self.slow = (!is_over).then_some((since, slow));
+        let ended = [Some(swing), is_over.then_some(slow)];
+        for (latest, swing) in self.ripples.iter_mut().zip(ended) {
+            if let Some(swing) = swing {
+                *latest = [latest[1], latest[2], swing.size()];
+                let lasting = latest.iter().copied().fold(f64::MAX, f64::min);
+                if lasting > self.ripple.0 {
+                    self.ripple = (lasting, time);
+                }
+            }
+        }
+    }
+
+    fn release(&mut self, emit: &mut impl FnMut(Point)) {
+        let Some((samples, swing)) = self.frames.pop_front() else {
+            return;
+        };
+        let own = self.level(&samples, swing);
+        let next = self.frames.front().and_then(|it| self.level(&it.0, it.1));
+        let beside = [std::mem::replace(&mut self.level, own), next];
+        let (noise, mut gap) = (SAMPLE_ERROR * self.scatter, Duration::ZERO);
+        for (index, sample) in samples.iter().enumerate() {
+            let last = self.last.replace(sample.time).unwrap_or(sample.time);
+            gap = gap.max(sample.time.saturating_sub(last));
+            if own.is_some() && index > 0 && index + 1 < samples.len() {
+                continue;
+            }
+            let fits = |(mean, _): &(f64, f64)| (sample.volts - mean).abs() <= noise;
+            let level = own.or(beside.into_iter().flatten().find(fits));
+            let (volts, error) = level.unwrap_or((sample.volts, noise));
+            emit(Point {
+                time: sample.time,
+                volts,
+                in_use: sample.in_use,
+                is_steady: level.is_some(),
+                error: error + self.rounding,
+                noise: noise + self.rounding,
+                gap: std::mem::take(&mut gap),
+            });
+        }
+    }
+
+    /// The mean of a flat frame, and its error.
+    fn level(&self, samples: &[Sample], swing: Swing) -> Option<(f64, f64)> {
+        (swing.highest - swing.lowest <= FLAT * self.scatter).then(|| {
+            let count = samples.len() as f64;
+            let mean = samples.iter().map(|it| it.volts).sum::<f64>() / count;
+            let error = self.scatter * MEAN_ERROR.max(count.sqrt().recip());
+            (mean.max(swing.lowest).min(swing.highest), error)
+        })
+    }
+}
+
+/// How far some samples go up and down.
+#[derive(Clone, Copy, Debug, Default)]
+struct Swing {
+    lowest: f64,
+    highest: f64,
+    rise: f64,
+    fall: f64,
+}
+
+impl Swing {
+    fn of(samples: &[Sample]) -> Option<Self> {
+        let single = |it: &Sample| Self {
+            lowest: it.volts,
+            highest: it.volts,
+            ..Self::default()
+        };
+        samples.iter().map(single).reduce(Self::then)
+    }
+
+    fn then(self, next: Self) -> Self {
+        Self {
+            lowest: self.lowest.min(next.lowest),
+            highest: self.highest.max(next.highest),
+            rise: self.rise.max(next.rise).max(next.highest - self.lowest),
+            fall: self.fall.max(next.fall).max(self.highest - next.lowest),
+        }
+    }
+
+    /// A ramp or a step goes only one way, so it has none.
+    fn size(self) -> f64 {
+        self.rise.min(self.fall)
+    }
+}
