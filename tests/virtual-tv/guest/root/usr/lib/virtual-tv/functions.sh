@@ -27,7 +27,8 @@ has_systemd() {
 # has_card [DISPLAY]: whether that display controller has probed, and a client can open it.
 has_card() {
 	local card=("/sys/devices/platform/${1:-display}"/drm/card*)
-	[ -e "/dev/dri/${card[0]##*/}" ]
+	# With nullglob there is no element, and reading one would end a script that has `set -u`.
+	((${#card[@]})) && [ -e "/dev/dri/${card[0]##*/}" ]
 }
 
 # Succeeds if the command runs and fails. `! COMMAND` is no check, as `set -e` ignores its result.
