@@ -119,8 +119,7 @@ impl<'a> Decoder<'a> {
             self.sink.assume(event);
         }
         if let Some(pwm) = &mut self.pwm {
-            let powered = sample & self.bits.vbl == self.bits.vbl;
-            pwm.start(time, sample & self.bits.pwm != 0, powered);
+            pwm.start(time, sample & self.bits.pwm != 0);
         }
     }
 

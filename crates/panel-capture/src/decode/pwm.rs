@@ -106,17 +106,11 @@ impl Pwm {
         };
     }
 
-    /// A line that starts low on a `powered` converter may be between two pulses.
-    pub fn start(&mut self, time: i64, high: bool, powered: bool) {
-        self.opening = (high || powered).then_some(time);
-        self.line = match (high, powered) {
-            (true, _) => Line::High(time),
-            (false, true) => Line::Low {
-                rise: None,
-                fall: time,
-            },
-            (false, false) => Line::Steady,
-        };
+    /// A line that starts low may be between two pulses.
+    pub fn start(&mut self, time: i64, high: bool) {
+        let (rise, fall) = (None, time);
+        self.opening = Some(time);
+        self.line = if high { Line::High(time) } else { Line::Low { rise, fall } };
     }
 
     /// Time has reached `now`, when the line may have changed to `level` and VBL may have been

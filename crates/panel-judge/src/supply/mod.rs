@@ -24,6 +24,8 @@ const DOWN: f64 = 0.85;
 const WIDEST_BAND: f64 = 0.05;
 /// The datasheets' limit on Vcc's ripple, as a share of its nominal voltage.
 const RIPPLE: f64 = 0.1;
+/// Samples miss its peaks, so it may be this many times what they show.
+const UNSEEN_RIPPLE: f64 = 1.1;
 
 /// With the panel not in use, a longer drop than this is taken for a power-off.
 const LONGEST_UNUSED_DIP: Duration = Duration::from_millis(50);
@@ -154,7 +156,7 @@ impl SupplyJudge {
         let findings = &mut self.rules.findings;
         // The datasheets do not say whether their limit is a peak, or from peak to peak.
         let (ripple, time) = self.smoother.ripple;
-        if let Some(limit) = self.most_ripple.filter(|limit| ripple > *limit) {
+        if let Some(limit) = self.most_ripple.filter(|limit| ripple * UNSEEN_RIPPLE > *limit) {
             findings.leave_open(Rule::VccRange, Doubt::Ripple);
             findings.leave_open(Rule::VccDip, Doubt::Ripple);
             if ripple > 2.0 * limit {
