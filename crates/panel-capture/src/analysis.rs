@@ -11,13 +11,15 @@ use crate::{
 use anyhow::{ensure, Result};
 use panel_judge::{Bound, Channel, Doubt, Estimate, Estimates, Finding, Judge, Lack, Measurement};
 use panel_judge::{Report, Requirement, Rule, Value, Verdict};
-use panel_spec::{Delay, Limit, List, Panel, Rate, Source};
+use panel_spec::{Delay, Limit, List, Panel, Pin, Rate, Source};
 use std::{path::Path, time::Duration};
 
 /// A PWM is resolved by this many samples in a period.
 const PWM_SAMPLES: u32 = 25;
 /// The longest step at which each phase of a 100 kHz I2C clock has a sample to spare.
 const I2C_STEP: Duration = Duration::from_nanos(2500);
+/// A signal that is watched all the time may go unrecorded for this long.
+const LONGEST_UNSEEN: Duration = Duration::from_millis(100);
 
 /// All that one reading of a capture has found.
 pub struct Analysis {
@@ -100,9 +102,12 @@ impl Analysis {
         this.learn(&outcome, &panel)?;
         this.leave_unresolved_open(&outcome, &panel);
         this.judge_levels(&mut outcome.probes);
+        let wavering = outcome.probes.iter().filter(|it| it.has_wavered);
+        let wavering: Vec<_> = wavering.filter_map(|it| it.wire.channel()).collect();
         for probe in outcome.probes {
             this.judge_supply(probe);
         }
+        this.leave_unseen_open(&wavering);
         this.name_the_causes();
         this.report = this.estimates.report();
         Ok(this)
@@ -262,6 +267,51 @@ impl Analysis {
                 _ => None,
             };
             doubt.into_iter().for_each(|it| estimate.discard(it));
+        }
+    }
+
+    /// A rule cannot pass if one of its signals may have changed unseen: between its thresholds, or
+    /// while it was not recorded, for a rule that watches it all the time.
+    fn leave_unseen_open(&mut self, wavering: &[Channel]) {
+        let first = self.time_bases.iter().map(|it| it.first).min().unwrap_or(0);
+        let last = self.time_bases.iter().map(|it| it.last).max().unwrap_or(0);
+        let base = |channel| {
+            self.time_bases
+                .iter()
+                .find(|it| it.wires & Wire::Channel(channel).bit() != 0)
+        };
+        let is_cut = |channel: &Channel| {
+            base(*channel).is_some_and(|it| {
+                let missed =
+                    Duration::from_nanos((it.first - first).max(last - it.last).unsigned_abs());
+                missed > LONGEST_UNSEEN + it.coarsest()
+            })
+        };
+        let lock = Channel::Pin(Pin::Lock);
+        let hides_lock =
+            base(lock).is_some_and(|it| it.has_hole() && it.coarsest() > LONGEST_UNSEEN);
+        for estimate in &mut self.estimates.all {
+            let rule = estimate.finding.rule;
+            let matters = |channel: &Channel| match (rule, channel) {
+                (Rule::VideoToLight | Rule::VideoToI2c, _) if *channel == lock => true,
+                (
+                    Rule::VccRise | Rule::InputWithoutVcc | Rule::OptionDuringVideo,
+                    Channel::Pin(pin),
+                ) => pin.is_input(),
+                _ => rule.needs().contains(channel),
+            };
+            let watches = matches!(
+                rule,
+                Rule::VccRange | Rule::VccDip | Rule::VblRange | Rule::InputWithoutVcc
+            );
+            let doubt = match rule {
+                _ if estimate.finding.verdict != Verdict::Pass => continue,
+                _ if wavering.iter().any(matters) => Doubt::Noise,
+                _ if watches && rule.needs().iter().any(is_cut) => Doubt::Cut,
+                Rule::VideoToLight if hides_lock => Doubt::Hole,
+                _ => continue,
+            };
+            estimate.leave_open(doubt);
         }
     }
 

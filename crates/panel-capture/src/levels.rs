@@ -2,11 +2,8 @@
 
 //! Judges the voltages at which the logic inputs rest.
 
-use crate::{
-    decode::duration,
-    front::{Probe, Rest, OVER_HIGH, UNDER_GROUND},
-};
-use panel_judge::{Bound, Estimate, Measurement, Rule, Value, Verdict};
+use crate::front::{Probe, Rest};
+use panel_judge::{Bound, Estimate, InputJudge, Measurement, Rule, Value, Verdict};
 use panel_spec::Levels;
 
 /// Each input has bounds of its own, so `estimate` takes those of the worst. This returns the
@@ -44,11 +41,11 @@ fn judge_rest(rest: Rest, levels: Levels, mut estimate: Estimate) -> Estimate {
     let (mut volts, error) = (rest.level.volts, rest.level.error);
     let (mut least, most) = (volts - error, volts + error);
     let is_low = volts * 2e3 < (levels.low_mv + levels.high_mv.0) as f32;
-    if is_low && volts >= -UNDER_GROUND {
+    if is_low && volts >= -InputJudge::UNDER_GROUND as f32 {
         // A sound low is at ground, so it reads under its bound as often as over it.
         (volts, least) = (volts.max(0.0), least.max(0.0));
     } else if !is_low && volts * 1e3 > levels.high_mv.1 as f32 + 0.5 {
-        least = least.min(volts - OVER_HIGH);
+        least = least.min(volts - InputJudge::OVER_HIGH as f32);
     }
     estimate.finding.requirement.bound = match is_low {
         true => Bound::Millivolts(0, levels.low_mv),
@@ -58,8 +55,8 @@ fn judge_rest(rest: Rest, levels: Levels, mut estimate: Estimate) -> Estimate {
     let measurement = Measurement {
         rule: Rule::LogicLevels,
         value,
-        start: duration(rest.start),
-        end: duration(rest.end),
+        start: rest.start,
+        end: rest.end,
         violated: false,
     };
     estimate.record(measurement, least, most);

@@ -79,6 +79,10 @@ fn the_time_is_found_wherever_and_however_it_is_given() {
         ("in s,VCC in V,VIDEO in V,BLON in V", "{s},{a},{b},{c}"),
         ("x-axis,VCC,VIDEO,BLON,Math\nsecond,Volt,Volt,Volt,Watt", "{s},{a},{b},{c},{a}"),
         ("time\tV(vcc)\tV(video)\tV(blon)", "{s}\t{a}\t{b}\t{c}"),
+        ("Vertical Units,CH1:V CH2:V CH3:V\nSource,VCC,VIDEO,BLON\nSecond,Value,Value,Value", "{s},{a},{b},{c}"),
+        ("Record Length,300,,Source,VCC,VIDEO,BLON\nSample Interval,CH1:0.01,,Second,Volt,Volt,Volt", ",,,{s},{a},{b},{c}"),
+        ("TraceName,VCC,VIDEO,BLON\nHResolution,1E-02,1E-02,1E-02\nTime,10:11:12,10:11:12,10:11:12", ",{a},{b},{c}"),
+        ("X(CH1),VCC,X(CH2),VIDEO,X(CH3),BLON\nSecond,Volt,Second,Volt,Second,Volt", "{s},{a},{s},{b},{s},{c}"),
         ("Time,VCC,VIDEO,BLON,Comment", "{s},{a},{b},{c},bench 3"),
     ] {
         let text = csv(header, row);

@@ -130,10 +130,32 @@ fn light_without_lock_fails_once_a_driver_could_have_reacted() -> Result<()> {
         ("3.1,1,0,1", &[]),
         ("3.05,1,1,0", &[]),
         ("3.5,1,1,1", &["T5"]),
+        ("3.06,1,1,0\n3.07,1,1,1\n3.13,1,1,0", &["T5"]),
     ] {
         let text =
             format!("Time,VIDEO,BLON,LOCKN\n0,0,0,1\n0.2,1,0,0\n2.3,1,1,0\n3,1,1,1\n{row}\n");
         assert_eq!(broken(&analyse(text, &[])?.report), expected, "{row}");
+    }
+    Ok(())
+}
+
+#[test]
+fn what_must_hold_all_the_time_does_not_pass_across_a_hole() -> Result<()> {
+    let mut text = String::from("Time [ms],VCC,VIDEO,BLON,LOCKN\n");
+    for ms in (0..2400).chain(5000..5100) {
+        writeln!(
+            text,
+            "{ms},12.0,{},{},0",
+            u8::from(ms >= 100),
+            u8::from(ms >= 2200)
+        )?;
+    }
+    let analysis = analyse(text, &[])?;
+    for rule in ["vcc-range", "vcc-dip", "T5"] {
+        assert!(
+            shown(&analysis, rule).ends_with("needs samples without a hole"),
+            "{rule}"
+        );
     }
     Ok(())
 }

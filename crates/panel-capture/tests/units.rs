@@ -34,6 +34,13 @@ fn a_unit_counts_wherever_it_stands() -> Result<()> {
         ("Sample Interval,10\nHorizontal Units,ms", COUNTED),
         ("Sample Interval,0,01", COUNTED),
         ("Sample Interval,0.01,Record Length,60", COUNTED),
+        ("Sample Interval,10,[ms],Points,60", COUNTED),
+        (
+            "Period\t\t  :,T=667.4ms\nTime interval\t  :,10000.00uS",
+            COUNTED,
+        ),
+        ("Bench 3", ("Time,Unit,VIDEO,BLON", "{t},ms,{v},{b}")),
+        ("Bench 3", ("TimeMs,VIDEO,BLON", TIMED.1)),
         ("Sample rate,0.1,kHz", COUNTED),
         ("Sample rate (kSa/s):0.1", COUNTED),
         ("% Sample rate 100 Hz", COUNTED),
@@ -56,7 +63,16 @@ fn a_unit_counts_wherever_it_stands() -> Result<()> {
 fn a_doubt_is_refused_with_the_flag_that_settles_it() -> Result<()> {
     for (title, layout, cause) in [
         ("Sample rate: 1,000 Hz", COUNTED, "has two readings"),
-        ("Sample rate;1.000", COUNTED, "has two readings"),
+        ("Sample Interval,10m", COUNTED, "is not understood"),
+        ("Sample rate,0.1\nRate unit,kHz", COUNTED, "about time"),
+        ("Timestamp resolution,0.001", TIMED, "about time"),
+        ("# TIME IN MS", TIMED, "about time"),
+        (
+            "Bench 3",
+            ("Time x 0.001 s,VIDEO,BLON", TIMED.1),
+            "is not s, ms",
+        ),
+        ("Sample rate: 1.000 Hz", COUNTED, "has two readings"),
         ("Sample rate,\"1,000\"", COUNTED, "has two readings"),
         ("Sample Interval,10,jiffies", COUNTED, "is not understood"),
         ("Sample rate,100 rpm", COUNTED, "is not understood"),
@@ -108,6 +124,25 @@ fn a_doubt_is_refused_with_the_flag_that_settles_it() -> Result<()> {
             figure(&analyse(text, &[option])?.report, "T5"),
             200.0,
             "{title}"
+        );
+    }
+    Ok(())
+}
+
+#[test]
+fn either_flag_counts_in_either_kind_of_file() -> Result<()> {
+    for (text, options) in [
+        (titled("Bench 3", TIMED), &["interval 10ms"][..]),
+        (titled("Sample Interval,10", COUNTED), &["time-unit ms"]),
+        (
+            csv("", COUNTED.1),
+            &["interval 10ms", "map 1=VIDEO", "map 2=BLON"],
+        ),
+    ] {
+        assert_eq!(
+            figure(&analyse(text, options)?.report, "T5"),
+            200.0,
+            "{options:?}"
         );
     }
     Ok(())

@@ -186,7 +186,28 @@ fn a_dip_under_the_floor_fails_however_short_it_is() -> Result<()> {
 #[test]
 fn each_stretch_of_a_supply_counts() -> Result<()> {
     type Change = fn(&mut Scope);
-    let cases: [(Change, &[&str]); 6] = [
+    let cases: [(Change, &[&str]); 8] = [
+        (
+            |it| it.add(0, &[(860.0, 0.0), (865.0, 1.9), (880.0, 0.0)]),
+            &["vcc-fall"],
+        ),
+        // SELLVDS sinks a little, to under its lowest high.
+        (
+            |it| {
+                it.add(
+                    3,
+                    &[
+                        (200.0, 3.2),
+                        (201.0, 2.8),
+                        (400.0, 2.8),
+                        (401.0, 2.5),
+                        (500.0, 2.5),
+                        (501.0, 3.2),
+                    ],
+                )
+            },
+            &["logic-levels"],
+        ),
         // It sags before it has settled, and to the end.
         (
             |it| {
@@ -270,6 +291,71 @@ fn each_stretch_of_a_supply_counts() -> Result<()> {
 }
 
 #[test]
+fn what_may_have_happened_does_not_pass() -> Result<()> {
+    type Change = fn(&mut Scope);
+    let cases: [(Change, &str); 3] = [
+        // With no other signal, nothing says whether this is a sag or a power-off.
+        (
+            |it| {
+                it.channels.truncate(1);
+                it.channels[0].1[2].1 = 9.0;
+                it.add(0, &[(600.0, 12.0), (601.0, 9.0)]);
+            },
+            "vcc-range",
+        ),
+        (
+            |it| it.add(1, &[(200.0, 3.3), (200.1, 1.4), (300.0, 1.4), (300.1, 3.3)]),
+            "T5",
+        ),
+        (
+            |it| it.add(1, &[(900.0, 0.0), (900.1, 1.4), (950.0, 1.4), (950.1, 0.0)]),
+            "inputs",
+        ),
+    ];
+    for (change, rule) in cases {
+        let mut scope = Scope::legal();
+        change(&mut scope);
+        let report = scope.judge(&[])?.report;
+        assert!(
+            row(&report, rule).1.starts_with("not checked"),
+            "{rule}\n{report}"
+        );
+    }
+    Ok(())
+}
+
+#[test]
+fn a_supply_that_is_high_in_its_range_may_still_dip_to_the_floor() -> Result<()> {
+    let mut scope = Scope::legal();
+    scope.scale(0, 12.8);
+    scope.add(
+        0,
+        &[(300.0, 12.8), (300.1, 10.5), (305.0, 10.5), (305.1, 12.8)],
+    );
+    let report = scope.judge(&[])?.report;
+    assert_eq!(
+        (broken(&report), row(&report, "T3").1),
+        (vec![], "pass".into()),
+        "{report}"
+    );
+    Ok(())
+}
+
+#[test]
+fn a_train_of_spikes_on_a_supply_counts() -> Result<()> {
+    for (spikes, verdict) in [(3, "pass"), (40, "FAIL")] {
+        let mut text = String::from("Time [us],VCC\n");
+        for us in (0..100_000).step_by(10) {
+            let is_spike = us % 2000 >= 1960 && us / 2000 < spikes;
+            writeln!(text, "{us},{:.1}", if is_spike { 13.6 } else { 13.0 })?;
+        }
+        let report = analyse(text, &[])?.report;
+        assert!(row(&report, "vcc-range").1.starts_with(verdict), "{report}");
+    }
+    Ok(())
+}
+
+#[test]
 fn ripple_is_judged_apart_from_the_mean() -> Result<()> {
     for (mean, amplitude, hz, expected) in [
         (13.4, 0.3, 50e3, "FAIL"),
@@ -277,6 +363,8 @@ fn ripple_is_judged_apart_from_the_mean() -> Result<()> {
         (13.0, 0.3, 50e3, "pass"),
         (13.0, 0.3, 4e3, "pass"),
         (12.0, 0.5, 120.0, "pass"),
+        (12.9, 0.2, 1e3, "pass"),
+        (13.0, 0.3, 120.0, "not checked"),
         (
             12.0,
             1.0,

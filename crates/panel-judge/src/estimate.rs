@@ -198,7 +198,9 @@ impl Estimate {
     /// part. It returns whether it did; the caller then says what the rule lacks.
     pub fn excuse(&mut self, lenient: Bound) -> bool {
         let finding = &mut self.finding;
-        let may_keep = self.range.is_some_and(|(_, most)| lenient.allows(most));
+        let may_keep = self
+            .range
+            .is_some_and(|it| lenient.allows(it.0) || lenient.allows(it.1));
         let Some(worst) = finding.worst.as_mut().filter(|it| it.violated && may_keep) else {
             return false;
         };

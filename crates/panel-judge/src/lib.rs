@@ -27,6 +27,7 @@
 mod estimate;
 mod event;
 pub mod ftrace;
+mod input;
 mod judge;
 mod lack;
 mod measurement;
@@ -35,10 +36,13 @@ mod orders;
 mod report;
 mod requirement;
 mod rule;
+mod smoother;
 mod supply;
+mod train;
 
 pub use estimate::{Doubt, Estimate, Estimates};
 pub use event::{Channel, Event, Waveform};
+pub use input::{InputJudge, Rest};
 pub use judge::Judge;
 pub use lack::Lack;
 pub use measurement::{Margin, Measurement, Value};
@@ -47,3 +51,4 @@ pub use report::{Finding, Report, Verdict};
 pub use requirement::{Bound, Requirement};
 pub use rule::Rule;
 pub use supply::SupplyJudge;
+pub use train::Train;

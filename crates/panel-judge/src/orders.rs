@@ -16,7 +16,7 @@ use std::{
     time::Duration,
 };
 
-/// Assumed: the light may stay on for this long after LOCKN has risen. A driver that polls the pin
+/// Assumed: while the light is on, LOCKN may be high for this long in all. A driver that polls the pin
 /// every 20 ms, as ours does without an interrupt, has time to spare.
 const LOCK_REACTION: Duration = Duration::from_millis(100);
 
@@ -85,6 +85,8 @@ struct World {
     monitor: Monitor,
     /// Since when the panel is lit with video but without lock.
     unlocked: Option<Moment>,
+    /// The least and the most that it has been before that, since the light came on.
+    was_unlocked: (Duration, Duration),
 }
 
 impl Orders {
@@ -240,8 +242,11 @@ impl Orders {
 
         if world.monitor.is_lit_without_lock(panel) {
             world.unlocked.get_or_insert(moment);
-        } else if let Some(since) = world.unlocked.take() {
-            readings.extend(without_lock(since, moment));
+        } else {
+            readings.extend(world.end_unlocked(moment));
+        }
+        if !world.monitor.is_lit(panel) {
+            world.was_unlocked = Default::default();
         }
 
         let (least, most) = moment.since(self.start_at(Rule::VideoToLight, starting?, moment));
@@ -264,7 +269,7 @@ impl Orders {
             (Some(bound), Value::Time(most)) => bound.is_exceeded_by(most),
             _ => false,
         });
-        readings.extend(world.unlocked.and_then(|since| without_lock(since, now)));
+        readings.extend(world.clone().end_unlocked(now));
         readings
     }
 
@@ -340,23 +345,28 @@ impl Orders {
     }
 }
 
-/// The reading of T5 for a stretch of light without lock, unless it was surely short enough.
-fn without_lock(since: Moment, until: Moment) -> Option<Reading> {
-    let (least, most) = until.since(since);
-    let value = Value::OutOfOrder("lit without lock");
-    let measurement = Measurement {
-        rule: Rule::VideoToLight,
-        value,
-        start: since.latest.min(until.latest),
-        end: until.latest,
-        violated: true,
-    };
-    let best = if least > LOCK_REACTION {
-        value
-    } else {
-        Value::InOrder
-    };
-    (most > LOCK_REACTION).then_some(Reading::new(measurement, best, value))
+impl World {
+    /// Ends any stretch of light without lock. Unless those were surely short enough, it reads T5.
+    fn end_unlocked(&mut self, until: Moment) -> Option<Reading> {
+        let since = self.unlocked.take()?;
+        let (least, most) = until.since(since);
+        let (least, most) = (self.was_unlocked.0 + least, self.was_unlocked.1 + most);
+        self.was_unlocked = (least, most);
+        let value = Value::OutOfOrder("lit without lock");
+        let measurement = Measurement {
+            rule: Rule::VideoToLight,
+            value,
+            start: since.latest.min(until.latest),
+            end: until.latest,
+            violated: true,
+        };
+        let best = if least > LOCK_REACTION {
+            value
+        } else {
+            Value::InOrder
+        };
+        (most > LOCK_REACTION).then_some(Reading::new(measurement, best, value))
+    }
 }
 
 fn bit(rule: Rule) -> u64 {

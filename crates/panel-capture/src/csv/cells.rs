@@ -126,14 +126,17 @@ pub fn moment(field: &[u8]) -> Option<i128> {
 
 /// The seconds in a unit of time.
 pub fn time_unit(unit: &str) -> Option<f64> {
-    Some(match unit.trim().to_lowercase().as_str() {
-        "s" | "sec" | "secs" | "second" | "seconds" => 1.0,
-        "ms" | "msec" | "millisecond" | "milliseconds" => 1e-3,
-        "us" | "µs" | "μs" | "usec" | "microsecond" | "microseconds" => 1e-6,
-        "ns" | "nsec" | "nanosecond" | "nanoseconds" => 1e-9,
-        "ps" | "picoseconds" => 1e-12,
-        _ => return None,
-    })
+    Some(
+        match unit.trim().trim_end_matches('.').to_lowercase().as_str() {
+            "s" | "sec" | "secs" | "second" | "seconds" => 1.0,
+            "ms" | "msec" | "millis" | "millisec" | "millisecond" | "milliseconds" => 1e-3,
+            "us" | "µs" | "μs" | "usec" | "micros" | "microsec" | "microsecond"
+            | "microseconds" => 1e-6,
+            "ns" | "nsec" | "nanosecond" | "nanoseconds" => 1e-9,
+            "ps" | "picoseconds" => 1e-12,
+            _ => return None,
+        },
+    )
 }
 
 /// The volts in a unit of voltage.
@@ -162,7 +165,8 @@ pub fn seconds(text: &str) -> Option<f64> {
 pub fn hertz(text: &str) -> Option<f64> {
     let (figure, unit) = split_unit(text)?;
     let unit = unit.to_lowercase().replace(' ', "");
-    let is_rate = |it: &str| ["", "hz", "sa/s", "s/s", "sps", "samples/s", "/s"].contains(&it);
+    let is_rate =
+        |it: &str| ["", "hz", "sa", "sa/s", "s/s", "sps", "samples/s", "/s"].contains(&it);
     let prefixes = [("", 1.0), ("k", 1e3), ("m", 1e6), ("g", 1e9)];
     let fits = |(prefix, _): &(&str, f64)| unit.strip_prefix(prefix).is_some_and(is_rate);
     Some(figure * prefixes.into_iter().find(fits)?.1)
@@ -181,7 +185,13 @@ pub fn split_label(label: &str) -> (String, Option<&str>) {
     if name.len() < label.trim().len() {
         return (plain(name), Some(unbracketed(&label.trim()[name.len()..])));
     }
-    let (name, unit) = name.rsplit_once([' ', '_', '/', '-']).unwrap_or((name, ""));
+    let joined = name
+        .split_at_checked(4)
+        .filter(|it| it.0.eq_ignore_ascii_case("time") && it.1.len() > 1);
+    let (name, unit) = name
+        .rsplit_once([' ', '_', '/', '-'])
+        .or(joined)
+        .unwrap_or((name, ""));
     match time_unit(unit).is_some() || volt_unit(unit).is_some() {
         true => (
             plain(

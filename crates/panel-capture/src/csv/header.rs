@@ -8,7 +8,7 @@
 use super::cells::{cells_of, delimiter_of, fields, is_among, moment, number, split_label, text};
 use super::cells::{time_unit, trimmed, unbracketed, volt_unit};
 use super::{head::Head, titles::Titles};
-use crate::{channels::MOST_SIGNALS, names::plain};
+use crate::{channels::MOST_SIGNALS, names::plain, Settings};
 use anyhow::{ensure, Result};
 
 const TIME_NAMES: &str = "time t times timestamp timestamps xaxis zeit temps tiempo elapsed \
@@ -85,13 +85,15 @@ impl Header {
         let filled = cells.iter().filter(|cell| !cell.is_empty()).count();
         let above = self.rows.iter().rev().take(2).map(|row| cells_of(row));
         let time_column = above
-            .filter(|row| is_names(row))
+            .filter(|row| is_names(row) && !is_title(row))
             .find_map(|row| row.iter().position(|it| is_time_label(it)));
         match time_column {
             _ if self.rows.is_empty() && has_titles_beside(&cells) => true,
             Some(_) if is_units(&cells_of(line)) => false,
             Some(column) if cells.get(column).is_some_and(|it| is_time(it)) => true,
             Some(_) if filled > 1 && figures == filled - 1 && is_damaged(cells[0]) => true,
+            // Some leave the column of their titles empty.
+            None if cells[0].is_empty() => figures == filled && !self.rows.is_empty(),
             _ => {
                 is_time(cells[0])
                     && (figures + 1 >= filled.max(2) || !self.rows.is_empty())
@@ -119,8 +121,8 @@ impl Header {
     }
 
     /// Takes the rows that label the columns, and reads the rest as titles. Several signals must
-    /// have names, unless the user `has_mappings`.
-    pub fn labels(&mut self, head: &Head, delimiter: u8, has_mappings: bool) -> Result<Labels> {
+    /// have names, unless the user has given some.
+    pub fn labels(&mut self, head: &Head, delimiter: u8, settings: &Settings) -> Result<Labels> {
         let sample = head.first();
         ensure!(
             sample.len() <= MOST_SIGNALS,
@@ -155,7 +157,14 @@ impl Header {
         labels.users = rows.iter().rfind(is_users).cloned().unwrap_or_default();
         self.take_titles_among(&mut labels);
         if labels.names.is_empty() {
-            self.make_up_names(&mut labels, &marks, head, width, has_mappings)?;
+            self.make_up_names(&mut labels, &marks, head, width, settings)?;
+        }
+        // Titles may stand left of the samples, with an empty column between.
+        let time = labels.names.iter().position(|it| is_time_label(it));
+        if let Some(time @ BESIDE) =
+            time.filter(|_| labels.names.get(BESIDE - 1).is_some_and(String::is_empty))
+        {
+            labels.names[..time].fill(String::new());
         }
         Ok(labels)
     }
@@ -185,12 +194,18 @@ impl Header {
         marks: &[String],
         head: &Head,
         width: usize,
-        has_mappings: bool,
+        settings: &Settings,
     ) -> Result<()> {
         let (sources, has_units) = (self.sources(), labels.units.len() >= width);
-        let has_step = self.titles.step().is_ok_and(|it| it.is_some());
+        let has_step =
+            settings.interval.is_some() || self.titles.step(None).is_ok_and(|it| it.is_some());
+        let advances = head.figures(0).nth(1) > head.figures(0).next();
         let counts = has_step && head.is_whole(0) && head.even_gap(0) == Some(1.0);
-        let unit = labels.units.first().filter(|_| has_units).cloned();
+        let mut units = labels.units.iter().filter(|_| has_units);
+        let first = units
+            .position(|it| time_unit(unbracketed(it)).is_some())
+            .unwrap_or(0);
+        let unit = labels.units.get(first).filter(|_| has_units).cloned();
         let time = unit.unwrap_or_else(|| if counts { "Index" } else { "Time" }.into());
         let has_figure = |place| {
             head.first()
@@ -200,13 +215,14 @@ impl Header {
         // Under each mark is a column of counts, or one of times and one of volts.
         let is_marked = |place: usize| marks.get(place).is_some_and(|it| is_data_mark(it));
         let is_time = |place: usize| match marks.is_empty() {
-            true => place == 0 && width > sources.len().max(1),
+            true if has_units => place == first,
+            true => place == 0 && width > sources.len().max(1) && (advances || !has_step),
             false => is_marked(place) && has_figure(place + 1) && !is_marked(place + 1),
         };
         let name = |place: usize| match has_units {
             _ if is_time(place) => time.clone(),
-            _ if !has_figure(place) => String::new(),
-            true => format!("CH{place}"),
+            _ if !has_figure(place) || place < first => String::new(),
+            true => format!("CH{}", place - first),
             false => (place + 1).to_string(),
         };
         labels.names = (0..width).map(name).collect();
@@ -215,7 +231,7 @@ impl Header {
             .collect();
         labels.are_made_up = true;
         ensure!(
-            width <= 2 || has_units || has_mappings || !sources.is_empty(),
+            width <= 2 || has_units || !settings.mappings.is_empty() || !sources.is_empty(),
             "no line before this one names the columns; if the first is the time in seconds, \
              name the rest by number, as in --map 2=VCC,3=VIDEO"
         );
@@ -288,7 +304,7 @@ fn is_title(row: &[String]) -> bool {
     is_among(&key, "source tracename firmware model")
         || key.ends_with("unit")
         || key.ends_with("units")
-        || first.is_some_and(|it| it.contains('='))
+        || first.is_some_and(|it| it.contains('=') || it.ends_with(':'))
 }
 
 /// Channels may be named by small numbers, after a column of times. A title has other figures.
@@ -320,7 +336,7 @@ fn is_units(row: &[String]) -> bool {
         words().filter(|it| is_unit(it) && !it.is_empty()).count(),
     );
     let is_mostly = known >= 2 && known * 2 > words().count();
-    is_mostly || (units == words().count() && units >= row.len().clamp(1, 2))
+    is_mostly || (known > 0 && units == words().count() && units >= row.len().clamp(1, 2))
 }
 
 pub fn is_time_label(label: &str) -> bool {

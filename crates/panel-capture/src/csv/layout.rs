@@ -3,7 +3,7 @@
 //! Works out what each column of a CSV holds, and in which unit.
 
 use super::{
-    cells::{is_among, split_label, unbracketed, volt_unit},
+    cells::{is_among, split_label, time_unit, unbracketed, volt_unit},
     head::Head,
     header::{Header, Labels},
     times::TimeColumn,
@@ -50,14 +50,24 @@ pub fn find(
 ) -> Result<(Layout, Vec<Column>, Clock)> {
     let delimiter = header.delimiter(rows[0]);
     let head = Head::new(rows, delimiter);
-    let labels = header.labels(&head, delimiter, !settings.mappings.is_empty())?;
+    let labels = header.labels(&head, delimiter, settings)?;
     let time = TimeColumn::find(&header, &labels, &head, settings)?;
 
+    let has_time_unit = |place: usize| {
+        labels
+            .units
+            .get(place)
+            .is_some_and(|it| time_unit(unbracketed(it)).is_some())
+    };
     let (mut cells, mut columns, mut places) = (Vec::new(), Vec::new(), Vec::new());
     for (place, label) in labels.names.iter().enumerate() {
         cells.push(match time.place {
             Some(time) if place == time => Cell::Time,
-            Some(time) if place > time && *label == labels.names[time] => Cell::TimeAgain,
+            Some(time)
+                if place > time && (*label == labels.names[time] || has_time_unit(place)) =>
+            {
+                Cell::TimeAgain
+            }
             _ if label.is_empty() || is_among(&plain(label), ROW_NUMBERS) => Cell::Other,
             _ => {
                 columns.push(column(place, columns.len(), &labels, &header.titles, &head));

@@ -6,7 +6,7 @@
 //! where nothing in the file speaks against them.
 
 use super::{
-    cells::{is_among, moment, split_label, time_unit, unbracketed},
+    cells::{is_among, moment, split_label, text, time_unit, unbracketed},
     head::Head,
     header::{is_time_label, Header, Labels},
     sigrok::Sigrok,
@@ -16,10 +16,12 @@ use crate::{
     source::{Clock, Rows},
     Settings,
 };
-use anyhow::{anyhow, ensure, Context, Result};
+use anyhow::{anyhow, bail, ensure, Context, Result};
 
 const INDEX_NAMES: &str = "x index idx sample samples sampleindex samplenumber sequence nr no n \
     number point points id";
+
+const ASSUMED: &str = " (assumed)";
 
 pub struct TimeColumn {
     /// Where it is, unless the rows are counted.
@@ -76,7 +78,7 @@ impl TimeColumn {
     ) -> Result<Self> {
         let titles = &header.titles;
         let stated = || {
-            let step = titles.step()?.or(header.rate.map(f64::recip)).context(
+            let step = titles.step(settings.time_unit.map(|it| it.seconds()))?.or(header.rate.map(f64::recip)).context(
                 "the capture has neither a column of times, such as \"Time [s]\", nor a sample \
                  rate or interval in its header",
             )?;
@@ -121,7 +123,7 @@ impl TimeColumn {
     ) -> Result<Self> {
         let (label, titles) = (&labels.names[place], &header.titles);
         let step = (settings.interval.map(|it| it.seconds()))
-            .or(titles.step().ok().flatten())
+            .or(titles.step(None).ok().flatten())
             .or(header.rate.map(f64::recip));
         let column = match labels.are_made_up {
             true => format!("column {}", place + 1),
@@ -148,16 +150,22 @@ impl TimeColumn {
         let stated = || {
             let (name, unit) = split_label(label);
             let no_unit = || format!("the unit of {column} is not s, ms, us or ns");
-            let own = unit
+            // `Time x 0.001 s` has a factor in its name.
+            ensure!(!name.contains('0'), no_unit());
+            let own = unit.filter(|_| unit_below.is_none());
+            let own = own
                 .map(|it| time_unit(it).with_context(no_unit))
                 .transpose()?;
-            let (own, title) = (own.or(unit_below).or(time_unit(&name)), titles.time_unit());
+            let cell = head.first().get(place + 1).map(|it| text(it));
+            let beside = cell.and_then(|it| time_unit(&it));
+            let own = own.or(unit_below).or(time_unit(&name)).or(beside);
+            let title = titles.time_unit();
             if let Some(own) = own {
                 let agrees = title.ok().flatten().is_none_or(|it| it == own);
                 ensure!(agrees, "{column} and a title give different units of time");
                 return Ok((own, ""));
             }
-            let (title, step) = (title?, titles.step()?);
+            let (title, step) = (title?, titles.step(None)?);
             let unit = title.unwrap_or(1.0);
             match step
                 .zip(head.even_gap(place))
@@ -171,12 +179,21 @@ impl TimeColumn {
                 None => {}
             }
             titles.ensure_time_is_understood(title.is_none() && head.is_whole(place))?;
-            Ok((unit, if title.is_some() { "" } else { " (assumed)" }))
+            Ok((unit, if title.is_some() { "" } else { ASSUMED }))
         };
         let advise = |why| anyhow!("{why}; give the unit of the times, as in --time-unit ms");
-        let (unit, remark) = match settings.time_unit {
-            Some(unit) => (unit.seconds(), " (--time-unit)"),
-            None => stated().map_err(advise)?,
+        // Where each sample has a row, the time between samples gives the unit too.
+        let implied = settings.interval.zip(head.even_gap(place));
+        let implied = implied
+            .filter(|_| head.rows().len() > 2)
+            .map(|(it, gap)| it.seconds() / gap);
+        let (unit, remark) = match (settings.time_unit, stated(), implied) {
+            (Some(unit), ..) => (unit.seconds(), " (--time-unit)"),
+            (_, Ok((unit, "")), Some(implied)) if implied > unit * 1.01 => {
+                bail!("the rows are closer than --interval says, by {column}")
+            }
+            (_, Err(_) | Ok((_, ASSUMED)), Some(implied)) => (implied, " (--interval)"),
+            (_, stated, _) => stated.map_err(advise)?,
         };
         let name = match [(1.0, "s"), (1e-3, "ms"), (1e-6, "us"), (1e-9, "ns")]
             .into_iter()

@@ -6,14 +6,14 @@
 //! A title about time or scale is understood, known not to matter, or a reason to ask the user.
 
 use super::cells::{cells_of, hertz, is_among, number, seconds, split_label, time_unit};
-use super::cells::{split_unit, volt_unit};
+use super::cells::{split_unit, unbracketed, volt_unit};
 use crate::{lines::quote, names::plain};
-use anyhow::{bail, ensure, Context, Result};
+use anyhow::{anyhow, bail, ensure, Context, Result};
 
 const STEP_KEYS: &str = "sampleinterval samplinginterval sampleperiod samplingperiod increment \
     xincrement xincr xinc tinc timeinterval timestep interval step dt deltat hresolution clock";
 const RATE_KEYS: &str = "samplerate samplingrate samplingfrequency samplefrequency metasamplerate";
-const START_KEYS: &str = "t0 start xorigin xzero xstart";
+const START_KEYS: &str = "t0 xorigin xorg xzero xstart hoffset start";
 const TIME_UNIT_KEYS: &str = "horizontalunit horizontalunits horzunits hunit xunit xunits \
     timeunit timeunits";
 const VOLT_UNIT_KEYS: &str = "verticalunit verticalunits vunit yunit yunits unit units";
@@ -38,8 +38,8 @@ const MOST_WORDS: usize = 64;
 #[derive(Default)]
 pub struct Titles {
     all: Vec<Title>,
-    /// The lines that mention a unit of time other than the second.
-    with_units: Vec<String>,
+    /// The lines that mention a unit or a factor of time, and whether a harmless title does.
+    with_units: Vec<(String, bool)>,
 }
 
 /// A word or a few, and all that follows it on its line.
@@ -50,15 +50,17 @@ struct Title {
     values: Vec<String>,
     /// Its line, to quote.
     text: String,
-    has_decimal_commas: bool,
 }
 
 impl Titles {
     pub fn take(&mut self, line: &[u8]) {
         let marks = line.iter().take_while(|it| b"#;%/, ".contains(it));
         let cells = cells_of(&line[marks.count()..]);
+        // `CH1:V CH2:V` has a value for each channel.
+        let mark = |cell: String, it: u8| cell.replace(&format!("CH{it}:"), ":");
+        let cells: Vec<_> = cells.into_iter().map(|it| (1..=8).fold(it, mark)).collect();
         let words = cells.iter().flat_map(|cell| cell.split([':', '=']));
-        let words = words.map(|it| it.trim_matches([' ', '"', '#']));
+        let words = words.map(|it| it.trim_matches([' ', '"', '#', ',']));
         let words = words.flat_map(split_figure).filter(|it| !it.is_empty());
         let words: Vec<String> = words.take(MOST_WORDS).map(String::from).collect();
         self.add(&words, line);
@@ -66,36 +68,26 @@ impl Titles {
 
     /// Takes keys and values that are already apart.
     pub fn add(&mut self, words: &[String], line: &[u8]) {
-        let first = self.all.len();
+        // The title that a word is the key, the value or the unit of.
+        let mut owner = None;
         for (index, word) in words.iter().enumerate() {
-            if word.starts_with(char::is_alphabetic) && index + 1 < words.len() {
+            let is_key = word.starts_with(char::is_alphabetic) && !is_unit(word);
+            if is_key && index + 1 < words.len() {
                 let (key, unit) = split_label(word);
+                let is_per_division = word.to_lowercase().contains("/div");
                 self.all.push(Title {
-                    key: key
-                        + if word.to_lowercase().contains("/div") {
-                            "div"
-                        } else {
-                            ""
-                        },
+                    key: key + if is_per_division { "div" } else { "" },
                     unit: unit.map(String::from),
                     values: words[index + 1..].into(),
                     text: quote(line),
-                    has_decimal_commas: line.contains(&b';'),
                 });
+                owner = self.all.len().checked_sub(1);
             }
-        }
-        let is_read = |it: &Title| {
-            [STEP_KEYS, RATE_KEYS, START_KEYS, TIME_UNIT_KEYS]
-                .iter()
-                .any(|keys| it.is(keys))
-        };
-        let mut parts = words
-            .iter()
-            .flat_map(|it| it.split(|it: char| !it.is_alphabetic()));
-        if parts.any(|it| it.len() > 1 && it != "MS" && time_unit(it).is_some_and(|it| it < 1.0))
-            && !self.all[first..].iter().any(is_read)
-        {
-            self.with_units.push(quote(line));
+            let owner = owner.map(|it| &self.all[it]);
+            if mentions_time(word) && !owner.is_some_and(Title::is_read) {
+                self.with_units
+                    .push((quote(line), owner.is_some_and(Title::is_harmless)));
+            }
         }
     }
 
@@ -116,9 +108,10 @@ impl Titles {
         self.with(TIME_UNIT_KEYS).next().map(unit).transpose()
     }
 
-    /// The seconds between samples.
-    pub fn step(&self) -> Result<Option<f64>> {
-        let (mut found, unit) = (None::<(f64, &str)>, self.time_unit()?);
+    /// The seconds between samples. The user may have given the `unit` of a bare figure.
+    pub fn step(&self, unit: Option<f64>) -> Result<Option<f64>> {
+        let unit = unit.map_or_else(|| self.time_unit(), |it| Ok(Some(it)))?;
+        let mut found = None::<(f64, &str)>;
         for title in self.with(STEP_KEYS).chain(self.with(RATE_KEYS)) {
             let Some(value) = title.quantity()? else {
                 continue;
@@ -131,7 +124,7 @@ impl Titles {
             );
             let step = match (title.is(STEP_KEYS), number(value.as_bytes())) {
                 (true, Some(bare)) => Some(bare * unit.unwrap_or(1.0)),
-                (true, None) => seconds(&value).or(hertz(&value).map(f64::recip)),
+                (true, None) => seconds(&value),
                 (false, _) => hertz(&value).map(f64::recip),
             };
             let step = step.filter(|it| *it > 0.0 && it.is_finite());
@@ -146,28 +139,22 @@ impl Titles {
     /// The time of the first sample, in seconds.
     pub fn start(&self) -> Option<f64> {
         let start = |it: &Title| seconds(&it.quantity().ok()??);
-        self.with(START_KEYS).find_map(start)
+        START_KEYS
+            .split(' ')
+            .find_map(|key| self.with(key).find_map(start))
     }
 
     /// Refuses a title that may change what the times mean. If those `may_be_ticks`, any mention
     /// of a smaller unit may.
     pub fn ensure_time_is_understood(&self, may_be_ticks: bool) -> Result<()> {
         let is_unknown = |it: &&Title| {
-            let is_read = it.is(STEP_KEYS) || it.is(RATE_KEYS) || it.is(TIME_UNIT_KEYS);
-            let has_figure = it.values[0].starts_with(|it: char| it.is_ascii_digit() || it == '.');
             // After "Time" alone comes the time of day, or the number of a channel.
-            it.has(TIME_WORDS)
-                && has_figure
-                && it.key != "time"
-                && !is_read
-                && !it.has(HARMLESS_WORDS)
-        };
-        let is_harmless = |text: &&String| {
-            let mut titles = self.all.iter().filter(|it| it.text == **text);
-            !may_be_ticks && titles.any(|it| it.has(HARMLESS_WORDS))
+            let has_value = (is_figure(&it.values[0]) && it.key != "time") || it.has("unit");
+            it.has(TIME_WORDS) && has_value && !it.is_read() && !it.is_harmless()
         };
         let unknown = self.all.iter().find(is_unknown).map(|it| &it.text);
-        match unknown.or(self.with_units.iter().find(|it| !is_harmless(it))) {
+        let mentioned = self.with_units.iter().find(|it| may_be_ticks || !it.1);
+        match unknown.or(mentioned.map(|it| &it.0)) {
             Some(text) => bail!("{text} says something about time that is not understood"),
             None => Ok(()),
         }
@@ -198,7 +185,7 @@ impl Titles {
     /// The volts in the unit that a title gives to a signal.
     pub fn volt_unit(&self, index: usize) -> Result<Option<f32>> {
         match self.of_signal(VOLT_UNIT_KEYS, index) {
-            Some((_, unit)) if time_unit(unit).is_some() => Ok(None),
+            Some((_, unit)) if is_unit(unit) => Ok(None),
             Some((title, unit)) => volt_unit(unit)
                 .map(Some)
                 .with_context(|| format!("{} is not in volts", title.text)),
@@ -223,7 +210,7 @@ impl Titles {
                 .and_then(|(title, it)| volts(it, title))
         };
         let each = of(COUNT_KEYS)?;
-        let (origin, reference) = (of("yzero yorigin"), of("yoff yreference"));
+        let (origin, reference) = (of("yzero yorigin yorg"), of("yoff yreference"));
         Some((
             each,
             origin.unwrap_or(0.0) - reference.unwrap_or(0.0) * each,
@@ -256,54 +243,78 @@ impl Title {
         words.split_whitespace().any(|it| self.key.contains(it))
     }
 
+    fn is_read(&self) -> bool {
+        [STEP_KEYS, RATE_KEYS, START_KEYS, TIME_UNIT_KEYS]
+            .iter()
+            .any(|it| self.is(it))
+    }
+
+    fn is_harmless(&self) -> bool {
+        // These four are what an oscilloscope has measured on the signal.
+        (self.has(HARMLESS_WORDS) && !self.has("unit resolution factor"))
+            || self.is("period t frequency f")
+    }
+
     /// Its figure with the unit from its key or from the next cell, unless it has no figure.
     fn quantity(&self) -> Result<Option<String>> {
-        // A channel's name may come first, as in `Sample Interval,CH1:1e-2`.
-        let is_figure =
-            |it: &String| it.starts_with(|it: char| it.is_ascii_digit() || "+-.(".contains(it));
-        let Some(at) = self.values.iter().take(2).position(is_figure) else {
+        let (mut value, mut rest) = (self.values[0].clone(), &self.values[1..]);
+        if !is_figure(&value) {
             return Ok(None);
-        };
-        let (mut value, mut rest) = (self.values[at].clone(), &self.values[at + 1..]);
+        }
+        let two_readings = || anyhow!("the number in {} has two readings", self.text);
         let is_whole = value.bytes().all(|it| it.is_ascii_digit());
         if let Some(next) = rest
             .first()
             .filter(|it| is_whole && is_figure(it) && **it != value)
         {
             // A comma has cut it in two.
-            ensure!(value == "0", "the number in {} has two readings", self.text);
+            ensure!(value == "0", two_readings());
             (value, rest) = (format!("0.{next}"), &rest[1..]);
         }
-        let marks = if self.has_decimal_commas { ",." } else { "," };
-        let may_be_thousands =
-            value
-                .split_once(|it| marks.contains(it))
-                .is_some_and(|(whole, part)| {
-                    let unit = part.trim_start_matches(|it: char| it.is_ascii_digit());
-                    let is_group = part.len() - unit.len() == 3 && !unit.starts_with(['e', 'E']);
-                    is_group && whole.len() <= 3 && !whole.ends_with('0')
-                        || is_group && whole.len() > 1
-                });
-        ensure!(
-            !may_be_thousands,
-            "the number in {} has two readings",
-            self.text
-        );
-
         // A word that a figure follows is the next key, unless it is a unit.
-        let is_unit = |it: &String| time_unit(it).is_some() || hertz(&format!("1 {it}")).is_some();
-        let beside = rest
-            .first()
-            .filter(|it| !is_figure(it) && (rest.len() == 1 || is_unit(it)));
+        let is_own = |it: &&String| {
+            !is_figure(it) && (is_unit(it) || !rest.get(1).is_some_and(|it| is_figure(it)))
+        };
+        let unit = self
+            .unit
+            .as_deref()
+            .or(rest.first().filter(is_own).map(|it| unbracketed(it)));
         let value = value.trim_matches(['(', ')']).replace('(', " ");
-        let unit = self.unit.as_ref().or(beside);
-        Ok(Some(
-            match unit.filter(|_| number(value.as_bytes()).is_some()) {
-                Some(unit) => format!("{value} {unit}"),
-                None => value,
-            },
-        ))
+        let value = match unit.filter(|_| number(value.as_bytes()).is_some()) {
+            Some(unit) => format!("{value} {unit}"),
+            None => value,
+        };
+
+        // Some write a thousand as 1,000 and others as 1.000, which no rate in kilohertz would be.
+        let groups = value.split_once([',', '.']).is_some_and(|(whole, part)| {
+            let unit = part.trim_start_matches(|it: char| it.is_ascii_digit());
+            let is_hertz = self.is(RATE_KEYS) && hertz(&format!("1{unit}")) == Some(1.0);
+            let is_group = part.len() - unit.len() == 3 && !unit.starts_with(['e', 'E']);
+            is_group && whole != "0" && whole.len() <= 3 && (is_hertz || value.contains(','))
+        });
+        ensure!(!groups, two_readings());
+        Ok(Some(value))
     }
+}
+
+fn is_figure(word: &str) -> bool {
+    let digits = word.trim_start_matches(['(', '+', '-', '.']);
+    digits.starts_with(|it: char| it.is_ascii_digit())
+}
+
+/// Whether it is a unit of time or of a rate.
+fn is_unit(word: &str) -> bool {
+    let word = unbracketed(word);
+    time_unit(word).is_some() || (word.len() > 1 && hertz(&format!("1 {word}")).is_some())
+}
+
+/// Whether it has a unit other than seconds and hertz, or is a sentence with a factor for the time.
+fn mentions_time(word: &str) -> bool {
+    let word = word.to_lowercase().replace("ms/s", "");
+    let is_unit = |it: &str| time_unit(it).is_some_and(|it| it < 1.0) || is_among(it, "khz mhz");
+    let is_fraction = |it: &str| number(it.as_bytes()).is_some_and(|it| 0.0 < it && it < 1.0);
+    word.split(|it: char| !it.is_alphabetic()).any(is_unit)
+        || (word.contains("time") && word.split(' ').any(is_fraction))
 }
 
 /// `Sample rate 100 Hz` has nothing but a space after its key.

@@ -110,7 +110,11 @@ impl Pwm {
     pub fn start(&mut self, time: i64, high: bool) {
         let (rise, fall) = (None, time);
         self.opening = Some(time);
-        self.line = if high { Line::High(time) } else { Line::Low { rise, fall } };
+        self.line = if high {
+            Line::High(time)
+        } else {
+            Line::Low { rise, fall }
+        };
     }
 
     /// Time has reached `now`, when the line may have changed to `level` and VBL may have been

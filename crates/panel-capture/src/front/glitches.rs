@@ -3,12 +3,12 @@
 //! Drops pulses that are too short to mean anything, and refuses a clock in place of a level.
 
 use crate::{
-    decode::{Decoder, Widths},
+    decode::{duration, Decoder, Widths},
     wire::Wire,
     Settings,
 };
 use anyhow::{bail, ensure, Result};
-use panel_judge::Channel;
+use panel_judge::{Channel, Train};
 use panel_spec::{Panel, Pin};
 use std::collections::VecDeque;
 
@@ -29,9 +29,8 @@ const SLOWEST_CLOCK: i64 = 50_000_000;
 const LONGEST_CHATTER: i64 = 10_000_000;
 const LONGEST_CHATTER_GLITCHES: i64 = 20;
 
-/// Glitches are a signal if so many in a row keep their spacing, to within this share of it.
-const TRAIN: u32 = 6;
-const TRAIN_SHARE: i64 = 20;
+/// Glitches that follow each other closely are a bounce or ringing, for this many glitch times.
+const LONGEST_BOUNCE: i64 = 4;
 
 pub struct Glitches {
     wires: [State; u32::BITS as usize],
@@ -55,37 +54,8 @@ struct State {
     /// When its latest run of glitches began, and when that was last seen.
     chatter: (i64, i64),
     count: u64,
+    /// The glitches since the last real edge.
     train: Train,
-}
-
-/// The glitches since the last real edge.
-#[derive(Clone, Copy, Default)]
-struct Train {
-    last: Option<i64>,
-    /// Two, as each edge of another signal may cause one.
-    gaps: [i64; 2],
-    regular: u32,
-}
-
-impl Train {
-    /// Whether the glitch at `time` makes it a regular one.
-    fn add(&mut self, time: i64) -> bool {
-        if let Some(gap) = self.last.replace(time).map(|last| time - last) {
-            // Samples miss some pulses that are shorter than their step.
-            let fits = |other: &i64| {
-                let (short, long) = (gap.min(*other).max(1), gap.max(*other));
-                let rest = (long + short / 2) % short - short / 2;
-                long < short * 8 && rest.abs() <= short / TRAIN_SHARE
-            };
-            self.regular = if self.gaps.iter().any(fits) {
-                self.regular + 1
-            } else {
-                0
-            };
-            self.gaps = [self.gaps[1], gap];
-        }
-        self.regular >= TRAIN
-    }
 }
 
 impl Glitches {
@@ -146,7 +116,7 @@ impl Glitches {
                 .edge
                 .filter(|edge| wire.longest > 0 && time - edge <= wire.longest)
             {
-                Some(start) => self.undo(start, time, index)?,
+                Some(start) => self.undo(start, time, index, widths[index as usize])?,
                 None => {
                     wire.edge = Some(time);
                     self.waiting
@@ -169,14 +139,15 @@ impl Glitches {
     }
 
     #[cold]
-    fn undo(&mut self, start: i64, end: i64, index: u32) -> Result<()> {
+    fn undo(&mut self, start: i64, end: i64, index: u32, width: i64) -> Result<()> {
         if let Some(place) = self.waiting.iter().rposition(|it| it.1 == index) {
             self.waiting.remove(place);
         }
         let wire = &mut self.wires[index as usize];
         (wire.edge, wire.count) = (None, wire.count + 1);
         let goes_on = start - wire.chatter.1 <= wire.longest;
-        if !goes_on && wire.train.add(start) {
+        let is_bounce = goes_on && start - wire.chatter.0 <= LONGEST_BOUNCE * wire.longest;
+        if !is_bounce && wire.train.add(duration(start), duration(width)) {
             self.trains |= 1 << index;
         }
         wire.chatter = (if goes_on { wire.chatter.0 } else { start }, end);

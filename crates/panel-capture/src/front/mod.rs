@@ -5,12 +5,10 @@
 mod frames;
 mod glitches;
 mod probe;
-mod rests;
 mod swing;
 mod time_base;
 
-pub use probe::{Plan, Probe};
-pub use rests::{Rest, OVER_HIGH, UNDER_GROUND};
+pub use probe::{Plan, Probe, Rest};
 pub use time_base::TimeBase;
 
 use crate::{

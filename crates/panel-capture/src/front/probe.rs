@@ -5,10 +5,7 @@
 //! The first reading takes the datasheet's thresholds. If the signal's own swing does not fit
 //! those, the probe says so, and the capture is read again.
 
-use super::{
-    rests::{Rest, Rests},
-    swing::{Histogram, Swing},
-};
+use super::swing::{Histogram, Level, Swing};
 use crate::{
     channels::{advise_scale, Signal},
     decode::duration,
@@ -16,9 +13,9 @@ use crate::{
     Settings,
 };
 use anyhow::{ensure, Result};
-use panel_judge::{Channel, SupplyJudge};
+use panel_judge::{Channel, InputJudge, SupplyJudge};
 use panel_spec::{Levels, Panel, Pin};
-use std::fmt;
+use std::{fmt, time::Duration};
 
 /// The converters' thresholds, which lie between the T-con's levels too.
 const LOGIC: Plan = Plan::Logic(0.8, 2.0);
@@ -32,6 +29,9 @@ const MOST_ENABLE: f32 = 4.0;
 const NOMINAL_SHARE: f32 = 0.01;
 /// The hysteresis on each side of a threshold that the user gives, as a share of it.
 const HYSTERESIS: f32 = 0.1;
+/// A logic signal that is between its thresholds for longer than this, and for several samples, may
+/// have switched its receiver.
+const LONGEST_WAVER: i64 = 1_000_000;
 /// No panel's pin rests above this, so more is not in volts.
 const MOST_VOLTS: f32 = 60.0;
 
@@ -41,6 +41,14 @@ pub enum Plan {
     Logic(f32, f32),
     /// A supply with this voltage. It is on from the end of its rise to the start of its fall.
     Supply(f32),
+}
+
+/// A voltage at which an input stays, and when, unless it is one of its usual two.
+#[derive(Clone, Copy)]
+pub struct Rest {
+    pub level: Level,
+    pub start: Duration,
+    pub end: Duration,
 }
 
 pub struct Probe {
@@ -64,11 +72,14 @@ pub struct Probe {
     thresholds: (f32, f32),
     /// Its level, and the last time at which it had surely not begun to leave that.
     level: Option<(bool, i64)>,
-    is_steady: bool,
+    /// For how many samples it has been between its thresholds.
+    unsteady: u32,
+    /// It has been there for a while, and has then gone back.
+    pub has_wavered: bool,
     /// The wires that show that the panel needs this supply.
     users: u32,
     histogram: Histogram,
-    rests: Option<(Levels, Rests)>,
+    rests: Option<(Levels, InputJudge)>,
 }
 
 impl Probe {
@@ -97,15 +108,25 @@ impl Probe {
         let (wire, glitch) = (signal.wire?, settings.glitch());
         let usual = nominal(wire, panel).filter(|_| !signal.inverted);
         let plan = plan.unwrap_or(usual.map_or(LOGIC, Plan::Supply));
-        let thresholds = match (signal.threshold, plan) {
-            (Some(it), _) => (it - it.abs() * HYSTERESIS, it + it.abs() * HYSTERESIS),
-            (None, Plan::Logic(low, high)) => (low, high),
-            (None, Plan::Supply(volts)) => {
-                let (low, high) = SupplyJudge::thresholds(volts.into());
-                (low as f32, high as f32)
+        let mut supply = match (plan, wire) {
+            (Plan::Supply(volts), Wire::Channel(channel)) => {
+                Some(SupplyJudge::new(panel, channel, volts.into(), glitch))
             }
+            _ => None,
         };
-        let [video, light] = [Channel::Video, Channel::Light].map(|it| Wire::Channel(it).bit());
+        supply
+            .iter_mut()
+            .for_each(|it| it.set_resolution(signal.column.resolution().into()));
+        let thresholds = match (signal.threshold, plan, &supply) {
+            (Some(it), ..) => (it - it.abs() * HYSTERESIS, it + it.abs() * HYSTERESIS),
+            (_, Plan::Logic(low, high), _) => (low, high),
+            (.., supply) => supply
+                .as_ref()
+                .map(SupplyJudge::levels)
+                .map(|it| (it.0 as f32, it.1 as f32))?,
+        };
+        let [video, pwm, light] =
+            [Channel::Video, Channel::Pwm, Channel::Light].map(|it| Wire::Channel(it).bit());
         let levels = input_levels(wire, panel).filter(|_| !signal.inverted);
         let mut scaled = settings.scales.iter().map(|it| it.volts);
         Some(Self {
@@ -113,14 +134,7 @@ impl Probe {
             volts: 0.0,
             earlier_volts: 0.0,
             plan,
-            supply: match (plan, wire) {
-                (Plan::Supply(volts), Wire::Channel(channel)) => {
-                    let mut supply = SupplyJudge::new(panel, channel, volts.into(), glitch);
-                    supply.set_resolution(signal.column.resolution().into());
-                    Some(supply)
-                }
-                _ => None,
-            },
+            supply,
             is_fixed: signal.threshold.is_some(),
             is_late: false,
             is_inverted: signal.inverted,
@@ -131,15 +145,16 @@ impl Probe {
             has_given_scale: scaled.any(|it| it == signal.column.scale.0),
             thresholds,
             level: None,
-            is_steady: false,
+            unsteady: 0,
+            has_wavered: false,
             users: light
                 | if wire == Wire::Channel(Channel::Vcc) {
                     video
                 } else {
-                    0
+                    pwm
                 },
             histogram: Histogram::new(),
-            rests: levels.map(|it| (it, Rests::new(it, glitch.as_nanos() as i64))),
+            rests: levels.map(|it| (it, InputJudge::new(it))),
         })
     }
 
@@ -162,12 +177,19 @@ impl Probe {
         };
         let first = || (volts >= (rise.0.min(fall.0) + fall.1) / 2.0, time);
         let (was_high, since) = self.level.unwrap_or_else(first);
-        let since = if self.is_steady { before } else { since };
+        let since = if self.unsteady == 0 { before } else { since };
         let is_high = volts >= if was_high { fall.0 } else { rise.1 };
-        self.is_steady = if is_high {
+        let is_steady = if is_high {
             volts >= fall.1
         } else {
             volts < rise.0
+        };
+        let is_back = is_steady && is_high == was_high && self.supply.is_none();
+        self.has_wavered |= is_back && self.unsteady > 2 && time - since > LONGEST_WAVER;
+        self.unsteady = if is_steady {
+            0
+        } else {
+            self.unsteady.saturating_add(1)
         };
         self.level = Some((is_high, if is_high == was_high { since } else { time }));
         (is_high, since)
@@ -177,13 +199,13 @@ impl Probe {
     #[inline]
     pub fn measure(&mut self, time: i64, volts: f32, levels: u32) {
         self.histogram.add(volts, 1);
+        // Widening a float adds digits that could put a legal voltage past its limit.
+        let volts = (f64::from(volts) * 1e5 + 0.5) as i64 as f64 / 1e5;
         if let Some(supply) = &mut self.supply {
-            // Widening a float adds digits that could put a legal voltage past its limit.
-            let volts = (f64::from(volts) * 1e5 + 0.5) as i64 as f64 / 1e5;
             supply.observe(duration(time), volts, levels & self.users != 0);
         }
-        if let Some((_, rests)) = &mut self.rests {
-            rests.add(time, volts);
+        if let Some((_, input)) = &mut self.rests {
+            input.observe(duration(time), volts);
         }
     }
 
@@ -235,18 +257,26 @@ impl Probe {
 
     /// If it is an input with legal levels: those, and its own levels and its worst rest.
     pub fn rests(&mut self) -> Option<(Levels, Vec<Rest>)> {
-        let (levels, rests) = self.rests.as_mut()?;
+        let (levels, input) = self.rests.take()?;
         let own = match self.histogram.swing() {
             Swing::Between(bottom, top) => vec![bottom, top],
             Swing::Flat(level) => vec![level],
             Swing::Moving => Vec::new(),
         };
-        let (start, end) = (0, 0);
+        let (start, end) = Default::default();
         let own = own.into_iter().map(|level| Rest { level, start, end });
-        let mut all: Vec<_> = own.chain(rests.worst()).collect();
+        let worst = input.finish().map(|it| Rest {
+            level: Level {
+                volts: it.volts as f32,
+                error: it.error as f32,
+            },
+            start: it.start,
+            end: it.end,
+        });
+        let mut all: Vec<_> = own.chain(worst).collect();
         all.iter_mut()
             .for_each(|it| it.level.error += self.resolution / 2.0);
-        Some((*levels, all))
+        Some((levels, all))
     }
 }
 

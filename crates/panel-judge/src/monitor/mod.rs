@@ -106,6 +106,10 @@ impl Monitor {
         timers.any(|timer| self.timers.start_of(timer) == Some(time))
     }
 
+    pub(crate) fn is_lit(&self, panel: &Panel) -> bool {
+        self.levels.lit(panel)
+    }
+
     pub(crate) fn is_lit_without_lock(&self, panel: &Panel) -> bool {
         let levels = self.levels;
         levels.lit(panel) && levels.vcc && levels.video && levels.unlocked

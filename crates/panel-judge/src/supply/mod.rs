@@ -4,15 +4,14 @@
 
 mod ramps;
 mod range;
-mod smoother;
 
 use crate::estimate::Reading;
+use crate::smoother::{Point, Sample, Smoother};
 use crate::{Bound, Channel, Doubt, Estimate, Estimates, Finding, Measurement};
 use crate::{Requirement, Rule, Value, Verdict};
 use panel_spec::{Delay, Panel};
 use ramps::Ramps;
 use range::Range;
-use smoother::{Point, Sample, Smoother};
 use std::time::Duration;
 
 /// A rise runs between these shares of the supply's voltage. Below the first it is discharged.
@@ -34,6 +33,7 @@ const LONGEST_UNUSED_DIP: Duration = Duration::from_millis(50);
 #[derive(Clone, Debug)]
 pub struct SupplyJudge {
     volts: f64,
+    levels: (f64, f64),
     smoother: Smoother,
     rules: Rules,
     most_ripple: Option<f64>,
@@ -80,10 +80,14 @@ impl SupplyJudge {
         let all = all.map(|(rule, it)| Finding::unchecked(rule, it).into());
 
         let of_millivolts = |it: u32| f64::from(it) / 1e3;
+        // A supply that is high in its range may still dip to the datasheet's floor.
+        let down = DOWN * limits.map_or(volts, |it| volts.min(of_millivolts(it.typ)));
+        let up = UP * limits.map_or(volts, |it| volts.min(of_millivolts(it.max)));
         let dip = supplies.vcc_dip.filter(|_| is_vcc);
         let range = limits.map(|limits| Range {
             rule: range,
             volts,
+            down,
             min: of_millivolts(limits.min),
             max: of_millivolts(limits.max),
             longest_dip: dip.map(|dip| Duration::from_micros(dip.longest_us.into())),
@@ -92,9 +96,10 @@ impl SupplyJudge {
         });
         Self {
             volts,
+            levels: (down, up),
             smoother: Smoother::new(volts),
             rules: Rules {
-                ramps: Ramps::new(rise, volts, glitch),
+                ramps: Ramps::new(rise, volts, down, glitch),
                 range,
                 findings: Findings(Estimates { all: all.collect() }),
             },
@@ -106,6 +111,11 @@ impl SupplyJudge {
     /// The voltages at which a supply of `volts` goes off and comes on, for the other rules.
     pub fn thresholds(volts: f64) -> (f64, f64) {
         (DOWN * volts, UP * volts)
+    }
+
+    /// As [`Self::thresholds`], but so low that a supply in its range is always on.
+    pub fn levels(&self) -> (f64, f64) {
+        self.levels
     }
 
     /// Says that each sample has been rounded to a multiple of `volts`.
@@ -142,7 +152,7 @@ impl SupplyJudge {
 
     /// The largest ripple, in volts from peak to peak. It includes the instrument's noise.
     pub fn ripple(&self) -> f64 {
-        self.smoother.ripple.0
+        self.smoother.ripple().0
     }
 
     /// The findings on its rules. Vcc's include T4.
@@ -155,8 +165,11 @@ impl SupplyJudge {
         self.flush();
         let findings = &mut self.rules.findings;
         // The datasheets do not say whether their limit is a peak, or from peak to peak.
-        let (ripple, time) = self.smoother.ripple;
-        if let Some(limit) = self.most_ripple.filter(|limit| ripple * UNSEEN_RIPPLE > *limit) {
+        let (ripple, time) = self.smoother.ripple();
+        if let Some(limit) = self
+            .most_ripple
+            .filter(|limit| ripple * UNSEEN_RIPPLE > *limit)
+        {
             findings.leave_open(Rule::VccRange, Doubt::Ripple);
             findings.leave_open(Rule::VccDip, Doubt::Ripple);
             if ripple > 2.0 * limit {
@@ -166,7 +179,7 @@ impl SupplyJudge {
         }
         self.rules.ramps.finish(findings);
         if let Some(range) = &mut self.rules.range {
-            range.finish(findings);
+            range.finish(self.smoother.slow_ripple(), findings);
         }
         self.rules.findings.0
     }
@@ -184,6 +197,21 @@ impl Findings {
     fn bound(&self, rule: Rule) -> Option<Bound> {
         let estimate = self.0.all.iter().find(|it| it.finding.rule == rule);
         Some(estimate?.finding.requirement.bound)
+    }
+
+    /// Withdraws a failure of a voltage that is within `slack` of its range.
+    fn excuse(&mut self, rule: Rule, slack: f64) {
+        let (slack, bound) = ((slack * 1e3) as u32, self.bound(rule));
+        if let (Some(estimate), Some(Bound::Millivolts(min, max))) = (self.0.of(rule), bound) {
+            if slack > 0
+                && estimate.excuse(Bound::Millivolts(
+                    min.saturating_sub(slack),
+                    max.saturating_add(slack),
+                ))
+            {
+                estimate.leave_open(Doubt::Noise);
+            }
+        }
     }
 
     fn dip_floor(&self) -> Option<f64> {

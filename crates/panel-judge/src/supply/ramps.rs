@@ -2,8 +2,8 @@
 
 //! Judges how a supply rises and falls, and how long it stays discharged.
 
-use super::{band, smoother::Point, Findings, DOWN, LONGEST_UNUSED_DIP, START, UP};
-use crate::{estimate::resolving, orders::Moment, Doubt, Rule, Value};
+use super::{band, Findings, LONGEST_UNUSED_DIP, START, UP};
+use crate::{estimate::resolving, orders::Moment, smoother::Point, Doubt, Rule, Value};
 use std::time::Duration;
 
 /// A falling supply may rise again by this share of its voltage.
@@ -18,6 +18,8 @@ const MOST_RISES: usize = 64;
 pub(super) struct Ramps {
     rule: Rule,
     volts: f64,
+    /// Below this it has begun to fall.
+    down: f64,
     glitch: Duration,
     start: Threshold,
     up: Threshold,
@@ -25,6 +27,8 @@ pub(super) struct Ramps {
     phase: Phase,
     /// When it last became discharged, if it has been on before.
     discharged: Option<Crossing>,
+    /// The lowest that it has been since.
+    lowest: f64,
     pub rises: Vec<(Duration, Duration)>,
 }
 
@@ -99,16 +103,18 @@ impl Threshold {
 }
 
 impl Ramps {
-    pub fn new(rule: Rule, volts: f64, glitch: Duration) -> Self {
+    pub fn new(rule: Rule, volts: f64, down: f64, glitch: Duration) -> Self {
         Self {
             rule,
             volts,
+            down,
             glitch,
             start: Threshold::new(START * volts),
             up: Threshold::new(UP * volts),
             last: None,
             phase: Phase::Off,
             discharged: None,
+            lowest: f64::MAX,
             rises: Vec::new(),
         }
     }
@@ -119,9 +125,13 @@ impl Ramps {
         let start = self.start.observe(last, now, band);
         let up = self.up.observe(last, now, band);
 
+        self.lowest = match self.phase {
+            Phase::On => f64::MAX,
+            _ => self.lowest.min(now.volts + now.doubt()),
+        };
         if matches!(self.phase, Phase::Off) && self.start.is(true) {
             self.phase = Phase::Rising(start, now);
-        } else if matches!(self.phase, Phase::On) && now.volts + band < DOWN * self.volts {
+        } else if matches!(self.phase, Phase::On) && now.volts + band < self.down {
             self.phase = Phase::Falling(Falling::new(last.time, now));
         }
         self.phase = match self.phase {
@@ -162,7 +172,9 @@ impl Ramps {
                 let (least, most) = Moment::exact(below).since(began.moment);
                 if findings.is_too_long(self.rule, least) {
                     findings.record_time(self.rule, began.at.min(below), below, (least, most));
-                    findings.leave_open(Rule::VccFall, Doubt::Cut);
+                    if self.discharged.is_some() {
+                        findings.record_order(Rule::VccFall, RISES_AGAIN, began.at, end);
+                    }
                 }
             }
             Phase::Falling(falling) => {
@@ -208,16 +220,18 @@ impl Ramps {
             return;
         };
         let (from, to) = (began.moment.latest, ended.moment.latest);
-        if to - from <= self.glitch || !peak.may_be_above((START + REBOUND) * self.volts) {
+        if to - from <= self.glitch {
             return;
         }
+        let limit = self.lowest + REBOUND * self.volts;
         let (rule, value) = match self.discharged.replace(ended) {
             Some(_) => (Rule::VccFall, RISES_AGAIN),
             None => (self.rule, Value::OutOfOrder("falls back")),
         };
-        match peak.is_above((START + REBOUND) * self.volts) {
-            true => findings.record_order(rule, value, from, to),
-            false => findings.leave_open(rule, Doubt::Noise),
+        if peak.is_above(limit) {
+            findings.record_order(rule, value, from, to);
+        } else if peak.may_be_above(limit) {
+            findings.leave_open(rule, Doubt::Noise);
         }
     }
 

@@ -2,21 +2,24 @@
 
 //! Judges each stretch of a supply: it is in range, off, a legal dip, or a failure.
 
-use super::{smoother::Point, Findings, DOWN, LONGEST_UNUSED_DIP};
-use crate::{estimate::resolving, Doubt, Rule, Value, Verdict};
+use super::{Findings, LONGEST_UNUSED_DIP};
+use crate::{estimate::resolving, smoother::Point, Doubt, Rule, Train, Value, Verdict};
 use std::time::Duration;
 
 /// A supply rests once it has stayed within this share of its voltage for this long.
 const REST_SHARE: f64 = 0.005;
 const REST: Duration = Duration::from_millis(250);
+/// After this long it may be resting, and not just discharging slowly.
+const PAUSE: Duration = Duration::from_millis(40);
 /// A supply that is needed must be back in range within this time, unless a dip may be longer.
 const PATIENCE: Duration = Duration::from_millis(10);
 
 #[derive(Clone, Debug)]
 pub(super) struct Range {
     pub rule: Rule,
-    /// The supply's voltage when it is on, and its limits.
+    /// The supply's voltage when it is on, the one below which it is off, and its limits.
     pub volts: f64,
+    pub down: f64,
     pub min: f64,
     pub max: f64,
     pub longest_dip: Option<Duration>,
@@ -28,11 +31,15 @@ pub(super) struct Range {
 #[derive(Clone, Debug, Default)]
 pub(super) struct State {
     last: Option<Point>,
-    over: Option<Excursion>,
+    /// With the time since which it is back in range.
+    over: Option<(Excursion, Option<Duration>)>,
+    /// The excursions that were too short to count.
+    spikes: Train,
     under: Option<(Excursion, Low)>,
     /// The lowest and the highest of the points that were in range.
     extremes: Option<(Point, Point)>,
-    /// The longest time between two samples while it was up.
+    /// The shortest time between two samples, and the longest while it was up.
+    finest: Option<Duration>,
     coarsest: Duration,
 }
 
@@ -67,8 +74,11 @@ struct Low {
 impl Range {
     pub fn observe(&mut self, now: Point, findings: &mut Findings) {
         let before = self.state.last.replace(now);
-        if before.is_some_and(|it| it.volts.min(now.volts) >= DOWN * self.volts) {
+        if before.is_some_and(|it| it.volts.min(now.volts) >= self.down) {
             self.state.coarsest = self.state.coarsest.max(now.gap);
+        }
+        if !now.gap.is_zero() {
+            self.state.finest = Some(self.state.finest.map_or(now.gap, |it| it.min(now.gap)));
         }
         let fresh = Excursion {
             before: before.map(|it| it.time),
@@ -80,10 +90,17 @@ impl Range {
         };
 
         if now.may_be_above(self.max) {
-            let over = self.state.over.get_or_insert(fresh);
+            let (mut over, _) = self.state.over.unwrap_or((fresh, None));
             over.extend(now, now.is_above(self.max), 1.0);
-        } else if let Some(over) = self.state.over.take() {
-            self.judge_over(over, now.time, findings);
+            self.state.over = Some((over, None));
+        } else if let Some((mut over, back)) = self.state.over.take() {
+            // Ripple may take it back into its range for moments.
+            let back = back.unwrap_or(now.time);
+            over.sure_since = None;
+            match now.time - back >= self.glitch {
+                true => self.judge_over(over, back, findings),
+                false => self.state.over = Some((over, Some(back))),
+            }
         }
 
         if now.may_be_below(self.min) {
@@ -94,7 +111,8 @@ impl Range {
         } else if let Some((mut under, mut low)) = self.state.under.take() {
             let back = *low.back.get_or_insert(now.time);
             under.sure_since = None;
-            match now.volts - 2.0 * now.noise >= self.min || now.time - back > REST {
+            let is_clear = now.volts - 2.0 * now.noise >= self.min;
+            match now.time - back >= if is_clear { self.glitch } else { REST } {
                 true => self.judge_under(under, low, findings),
                 false => self.state.under = Some((under, low)),
             }
@@ -113,17 +131,23 @@ impl Range {
         }
     }
 
-    pub fn finish(&mut self, findings: &mut Findings) {
+    /// Slow ripple may have moved the mean by `slack`.
+    pub fn finish(&mut self, slack: f64, findings: &mut Findings) {
         let Some(last) = self.state.last else { return };
-        if let Some(over) = self.state.over {
-            self.judge_over(over, last.time + last.gap, findings);
+        if let Some((over, back)) = self.state.over {
+            self.judge_over(over, back.unwrap_or(last.time + last.gap), findings);
         }
         if let Some((under, mut low)) = self.state.under {
             // It may be a dip that has yet to end.
-            let is_up = under.furthest.volts >= DOWN * self.volts || last.in_use;
+            let is_up = under.furthest.volts >= self.down || last.in_use;
             let is_open = is_up && low.back.is_none();
             low.doubt = low.doubt.or(is_open.then_some(Doubt::Cut));
             self.judge_under(under, low, findings);
+        }
+        findings.excuse(self.rule, slack);
+        let usual = self.state.finest.unwrap_or_default();
+        if self.state.coarsest > LONGEST_UNUSED_DIP.max(usual * 10) {
+            findings.leave_open(self.rule, Doubt::Hole);
         }
         let Some((lowest, highest)) = self.state.extremes else {
             return;
@@ -138,10 +162,23 @@ impl Range {
         }
     }
 
-    fn judge_over(&self, over: Excursion, end: Duration, findings: &mut Findings) {
-        if end - over.start > self.glitch {
+    fn judge_over(&mut self, over: Excursion, end: Duration, findings: &mut Findings) {
+        if !self.is_spike(over, end, findings) {
             self.record(over, end, findings);
         }
+    }
+
+    /// Whether it is too short to count by itself. A regular train of those fails.
+    fn is_spike(&mut self, excursion: Excursion, end: Duration, findings: &mut Findings) -> bool {
+        let (is_short, point) = (end - excursion.start <= self.glitch, excursion.surest);
+        if is_short
+            && excursion.sure_for.is_some()
+            && self.state.spikes.add(excursion.start, point.gap)
+        {
+            findings.record_volts(self.rule, point, Verdict::Fail);
+            findings.leave_open(Rule::VccDip, Doubt::Noise);
+        }
+        is_short
     }
 
     /// With slow samples, one that is surely out of range is enough to fail.
@@ -166,21 +203,21 @@ impl Range {
         let rise = low.rising_since.map(|it| low.anchor.time - it);
         let rests = now.time - low.anchor.time > rise.map_or(REST, |it| it.clamp(PATIENCE, REST));
         let patience = self.longest_dip.unwrap_or_default().max(PATIENCE);
-        let is_due = now.in_use || (rests && now.volts >= DOWN * self.volts);
+        let is_due = now.in_use || (rests && now.volts >= self.down);
 
         if is_due && under.sure_since.is_some_and(|it| now.time - it > patience) {
             low.failure.get_or_insert(now);
         } else if is_due && under.sure_since.is_none() {
             low.doubt = Some(Doubt::Noise);
-        } else if now.time - low.anchor.time > REST {
+        } else if now.time - low.anchor.time > rise.map_or(PAUSE, |_| REST) {
             // It has been switched off and has not fallen yet, or it has sagged.
             low.doubt = Some(Doubt::Cut);
         }
     }
 
-    fn judge_under(&self, under: Excursion, low: Low, findings: &mut Findings) {
+    fn judge_under(&mut self, under: Excursion, low: Low, findings: &mut Findings) {
         let end = low.back;
-        if end.is_some_and(|end| end - under.start <= self.glitch) {
+        if end.is_some_and(|end| self.is_spike(under, end, findings)) {
             return;
         }
         // One that comes back before it has lost half its voltage has sagged, in use or not.

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: MIT OR GPL-2.0
 
-//! Tells a supply's mean from its ripple and noise.
+//! Tells a voltage's mean from its ripple and noise.
 //!
 //! The samples are cut into frames. A step or a dip disturbs one or two of them, but ripple and
 //! noise go up and down in each. So the scatter is the middle one of five frames' swings. A frame
@@ -27,11 +27,16 @@ const FLAT: f64 = 1.5;
 const SAMPLE_ERROR: f64 = 0.75;
 const MEAN_ERROR: f64 = 0.1;
 
-/// Ripple at the frame rate or from the mains shows in stretches of this length.
-const SLOW_STRETCH: Duration = Duration::from_millis(25);
+/// Ripple shows in frames, or if it is slower in stretches of one of these lengths.
+const STRETCHES: [Duration; 4] = [
+    Duration::ZERO,
+    Duration::from_millis(5),
+    Duration::from_millis(25),
+    Duration::from_millis(100),
+];
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Sample {
+pub(crate) struct Sample {
     pub time: Duration,
     pub volts: f64,
     pub in_use: bool,
@@ -39,13 +44,13 @@ pub(super) struct Sample {
 
 /// What the supply's mean is at one time.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Point {
+pub(crate) struct Point {
     pub time: Duration,
     pub volts: f64,
     pub in_use: bool,
     /// It stands for a flat frame, and not for one sample.
     pub is_steady: bool,
-    /// How far the mean may be from `volts`.
+    /// How far the truth may be from `volts`.
     pub error: f64,
     /// How far a single sample may be from the mean.
     pub noise: f64,
@@ -64,7 +69,10 @@ impl Point {
 
     /// Among millions of samples a few stray far, so a failure needs more than the error.
     pub fn doubt(self) -> f64 {
-        self.error * if self.is_steady { 1.25 } else { 2.0 }
+        match self.is_steady {
+            true => 1.25 * self.error,
+            false => 2.0 * self.noise,
+        }
     }
 
     pub fn is_below(self, limit: f64) -> bool {
@@ -77,7 +85,7 @@ impl Point {
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct Smoother {
+pub(crate) struct Smoother {
     /// The supply's voltage when it is on.
     volts: f64,
     filling: Vec<Sample>,
@@ -88,6 +96,9 @@ pub(super) struct Smoother {
     frame_count: usize,
     /// From peak to peak.
     scatter: f64,
+    /// The same two of the steps from one sample to the next. Smooth ripple has only small ones.
+    steps: [f64; 2 * AROUND + 1],
+    roughness: f64,
     /// The least swing above zero.
     step: Option<f64>,
     /// How far each sample may have been rounded.
@@ -95,12 +106,17 @@ pub(super) struct Smoother {
     /// The time of the last sample that was released, and the level of its frame.
     last: Option<Duration>,
     level: Option<(f64, f64)>,
-    /// Since when frames have been gathered into a slow stretch.
-    slow: Option<(Duration, Swing)>,
-    /// The latest swings while the supply was on: of frames, and of slow stretches.
-    ripples: [[f64; 3]; 2],
-    /// The largest ripple from peak to peak, and when it was seen.
-    pub ripple: (f64, Duration),
+    ripples: [Ripple; STRETCHES.len()],
+}
+
+/// The swings in stretches of one length.
+#[derive(Clone, Copy, Debug, Default)]
+struct Ripple {
+    /// The stretch so far, and when it began.
+    stretch: Option<(Duration, Swing)>,
+    latest: [f64; 3],
+    /// The largest that three in a row have had, and when.
+    largest: (f64, Duration),
 }
 
 impl Smoother {
@@ -112,13 +128,13 @@ impl Smoother {
             swings: Default::default(),
             frame_count: 0,
             scatter: 0.0,
+            steps: Default::default(),
+            roughness: 0.0,
             step: None,
             rounding: 0.0,
             last: None,
             level: None,
-            slow: None,
             ripples: Default::default(),
-            ripple: (0.0, Duration::ZERO),
         }
     }
 
@@ -158,15 +174,25 @@ impl Smoother {
         self.follow_ripple(samples[0].time, swing);
         // A supply that goes off and on again is not noisy for that.
         let size = Some(swing.size()).filter(|it| *it < self.volts / 2.0);
-        self.swings.rotate_left(1);
-        self.swings[2 * AROUND] = size.unwrap_or(0.0);
         if let Some(size) = size.filter(|it| *it > 0.0 && *it <= COARSEST_STEP * self.volts) {
             self.step = Some(self.step.map_or(size, |step| step.min(size)));
         }
-        let mut sorted = self.swings;
-        sorted.sort_by(f64::total_cmp);
-        let least = (self.scatter * (1.0 - DECAY)).max(self.step.unwrap_or(0.0));
-        self.scatter = sorted[AROUND].max(least);
+        let steps = samples.windows(2).map(|it| it[1].volts - it[0].volts);
+        let (up, down) = steps.fold((0.0, 0.0), |(up, down), it| (it.max(up), (-it).max(down)));
+        let follow = |latest: &mut [f64; 2 * AROUND + 1], usual: f64, new: f64| {
+            latest.rotate_left(1);
+            latest[2 * AROUND] = new;
+            let mut sorted = *latest;
+            sorted.sort_by(f64::total_cmp);
+            sorted[AROUND].max(usual * (1.0 - DECAY))
+        };
+        let least = self.step.unwrap_or(0.0);
+        self.scatter = follow(&mut self.swings, self.scatter, size.unwrap_or(0.0)).max(least);
+        self.roughness = follow(
+            &mut self.steps,
+            self.roughness,
+            size.map_or(0.0, |_| up.min(down)),
+        );
 
         self.frame_count += 1;
         self.frames.push_back((samples, swing));
@@ -175,24 +201,30 @@ impl Smoother {
         }
     }
 
-    /// A swing is ripple if three frames in a row have it, or three slow stretches.
+    /// The largest ripple from peak to peak, and when it was seen.
+    pub fn ripple(&self) -> (f64, Duration) {
+        let all = self.ripples.iter().map(|it| it.largest);
+        all.max_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or_default()
+    }
+
+    /// How far ripple that is too slow for a frame's mean may have moved that.
+    pub fn slow_ripple(&self) -> f64 {
+        (self.ripple().0 - FLAT * self.ripples[0].largest.0).max(0.0) / 2.0
+    }
+
     fn follow_ripple(&mut self, time: Duration, swing: Swing) {
-        if swing.lowest < self.volts / 2.0 {
-            (self.slow, self.ripples) = Default::default();
-            return;
-        }
-        let (since, slow) = self
-            .slow
-            .map_or((time, swing), |(since, it)| (since, it.then(swing)));
-        let is_over = time >= since + SLOW_STRETCH;
-        self.slow = (!is_over).then_some((since, slow));
-        let ended = [Some(swing), is_over.then_some(slow)];
-        for (latest, swing) in self.ripples.iter_mut().zip(ended) {
-            if let Some(swing) = swing {
-                *latest = [latest[1], latest[2], swing.size()];
-                let lasting = latest.iter().copied().fold(f64::MAX, f64::min);
-                if lasting > self.ripple.0 {
-                    self.ripple = (lasting, time);
+        for (ripple, length) in self.ripples.iter_mut().zip(STRETCHES) {
+            let stretch = ripple.stretch.take();
+            let (since, whole) = stretch.map_or((time, swing), |it| (it.0, it.1.then(swing)));
+            if swing.lowest < self.volts / 2.0 {
+                ripple.latest = Default::default();
+            } else if time < since + length {
+                ripple.stretch = Some((since, whole));
+            } else {
+                ripple.latest = [ripple.latest[1], ripple.latest[2], whole.size()];
+                let lasting = ripple.latest.into_iter().fold(f64::MAX, f64::min);
+                if lasting > ripple.largest.0 {
+                    ripple.largest = (lasting, time);
                 }
             }
         }
@@ -214,7 +246,7 @@ impl Smoother {
             }
             let fits = |(mean, _): &(f64, f64)| (sample.volts - mean).abs() <= noise;
             let level = own.or(beside.into_iter().flatten().find(fits));
-            let (volts, error) = level.unwrap_or((sample.volts, noise));
+            let (volts, error) = level.unwrap_or((sample.volts, noise.min(self.roughness)));
             emit(Point {
                 time: sample.time,
                 volts,

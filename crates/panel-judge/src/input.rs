@@ -1,0 +1,121 @@
+// SPDX-License-Identifier: MIT OR GPL-2.0
+
+//! Finds where a logic input stays at a voltage that is neither a legal low nor a legal high.
+
+use crate::smoother::{Point, Sample, Smoother};
+use panel_spec::Levels;
+use std::time::Duration;
+
+/// The slowest legal edge lasts this long, and is never slower than these volts in a second.
+const LONGEST_EDGE: Duration = Duration::from_millis(100);
+const SLOWEST_EDGE: f64 = 10.0;
+/// An input that stays within this, beside its noise, has not moved.
+const STILL: f64 = 0.05;
+/// No edge passes beyond the rails, but it may ring there for this long.
+const LONGEST_RINGING: Duration = Duration::from_millis(1);
+
+/// A stretch in which an input is at no legal level.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Rest {
+    /// Its voltage.
+    pub volts: f64,
+    /// How far noise may have moved that.
+    pub error: f64,
+    /// When it began.
+    pub start: Duration,
+    /// When it had lasted for too long to be an edge.
+    pub end: Duration,
+}
+
+/// Follows the voltage of a logic input.
+#[derive(Clone, Debug)]
+pub struct InputJudge {
+    smoother: Smoother,
+    rests: Rests,
+}
+
+#[derive(Clone, Debug)]
+struct Rests {
+    /// The top of the legal lows, and both ends of the legal highs.
+    limits: [f64; 3],
+    /// Since when it is at no legal level, and where it last moved to.
+    astray: Option<(Duration, Point)>,
+    /// The rest that is furthest from a legal voltage, and by how much it surely is.
+    worst: Option<(Rest, f64)>,
+}
+
+impl InputJudge {
+    /// So much under ground is put down to the instrument.
+    pub const UNDER_GROUND: f64 = 0.3;
+    /// So much over the highest level may be the instrument's error.
+    pub const OVER_HIGH: f64 = 0.1;
+
+    /// A judge of an input with these legal levels.
+    pub fn new(levels: Levels) -> Self {
+        let limits = [levels.low_mv, levels.high_mv.0, levels.high_mv.1];
+        let limits = limits.map(|it| f64::from(it) / 1e3);
+        let (astray, worst) = (None, None);
+        Self {
+            smoother: Smoother::new(limits[1]),
+            rests: Rests {
+                limits,
+                astray,
+                worst,
+            },
+        }
+    }
+
+    /// Takes the next sample. Its time is not before that of the last.
+    #[inline]
+    pub fn observe(&mut self, time: Duration, volts: f64) {
+        let in_use = false;
+        let sample = Sample {
+            time,
+            volts,
+            in_use,
+        };
+        self.smoother.add(sample, &mut |it| self.rests.observe(it));
+    }
+
+    /// The worst rest, at the end of the capture.
+    pub fn finish(mut self) -> Option<Rest> {
+        self.smoother.finish(&mut |it| self.rests.observe(it));
+        self.rests.worst.map(|it| it.0)
+    }
+}
+
+impl Rests {
+    fn observe(&mut self, now: Point) {
+        let [low, least, most] = self.limits;
+        let between = (now.volts - low).min(least - now.volts);
+        let beyond =
+            (now.volts - most - InputJudge::OVER_HIGH).max(-InputJudge::UNDER_GROUND - now.volts);
+        let outside = between.max(beyond);
+        if outside < 1e-3 {
+            self.astray = None;
+            return;
+        }
+        let (start, anchor) = self.astray.get_or_insert((now.time, now));
+        let room = STILL + now.error + anchor.error;
+        if (now.volts - anchor.volts).abs() > room {
+            *anchor = now;
+        }
+        let longest = if beyond > 0.0 {
+            LONGEST_RINGING
+        } else {
+            LONGEST_EDGE
+        };
+        let still_for = now.time.saturating_sub(anchor.time).as_secs_f64();
+        let rests = now.time.saturating_sub(*start) > longest || still_for * SLOWEST_EDGE > room;
+        if rests && self.worst.is_none_or(|it| outside - now.doubt() > it.1) {
+            let rest = Rest {
+                volts: now.volts,
+                error: now.doubt(),
+                start: *start,
+                end: now.time,
+            };
+            self.worst = Some((rest, outside - now.doubt()));
+        }
+    }
+}
