@@ -174,7 +174,9 @@ impl Smoother {
         self.follow_ripple(samples[0].time, swing);
         // A supply that goes off and on again is not noisy for that.
         let size = Some(swing.size()).filter(|it| *it < self.volts / 2.0);
-        if let Some(size) = size.filter(|it| *it > 0.0 && *it <= COARSEST_STEP * self.volts) {
+        let is_flicker = swing.highest - swing.lowest <= 2.0 * COARSEST_STEP * self.volts;
+        let is_step = |it: &f64| is_flicker && *it > 0.0 && *it <= COARSEST_STEP * self.volts;
+        if let Some(size) = size.filter(is_step) {
             self.step = Some(self.step.map_or(size, |step| step.min(size)));
         }
         let steps = samples.windows(2).map(|it| it[1].volts - it[0].volts);
@@ -238,6 +240,9 @@ impl Smoother {
         let next = self.frames.front().and_then(|it| self.level(&it.0, it.1));
         let beside = [std::mem::replace(&mut self.level, own), next];
         let (noise, mut gap) = (SAMPLE_ERROR * self.scatter, Duration::ZERO);
+        // The first peak of a ripple is not out of range any more than the later ones are.
+        let ahead = self.swings[AROUND + 1..].iter();
+        let coming = SAMPLE_ERROR * ahead.fold(f64::MAX, |least, it| least.min(*it));
         for (index, sample) in samples.iter().enumerate() {
             let last = self.last.replace(sample.time).unwrap_or(sample.time);
             gap = gap.max(sample.time.saturating_sub(last));
@@ -253,7 +258,7 @@ impl Smoother {
                 in_use: sample.in_use,
                 is_steady: level.is_some(),
                 error: error + self.rounding,
-                noise: noise + self.rounding,
+                noise: noise.max(if level.is_none() { coming } else { 0.0 }) + self.rounding,
                 gap: std::mem::take(&mut gap),
             });
         }

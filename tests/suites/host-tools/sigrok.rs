@@ -5,12 +5,31 @@
 use crate::sh;
 use anyhow::Result;
 use panel_capture::{Analysis, Capture, Mapping, Settings, VcdWriter};
-use panel_judge::{Event, Report, Rule, Verdict, Waveform};
+use panel_judge::{Event, Report, Rule, Value, Verdict, Waveform};
 use panel_spec::panels::V400DJ1_KS5;
 use std::{fs::File, path::Path, time::Duration};
 
 fn judge(file: &Path, mappings: &[Mapping]) -> Result<Report> {
     Capture::open(File::open(file)?, &V400DJ1_KS5, mappings)?.judge()
+}
+
+/// The samples give the verdicts of the `exact` edges, and each time's range holds the exact one.
+fn assert_agrees(file: &Path, exact: &Report, what: &str) -> Result<()> {
+    let analysis = Analysis::of_file(file, &V400DJ1_KS5, Settings::default())?;
+    let estimates = analysis.estimates();
+    assert_eq!(estimates.all.len(), exact.findings.len());
+    for (estimate, exact) in estimates.all.iter().zip(&exact.findings) {
+        let value = exact.worst.map(|it| it.value);
+        let has_value = match (value, estimate.range) {
+            (Some(Value::Time(time)), Some((Value::Time(least), Value::Time(most)))) => {
+                (least..=most).contains(&time)
+            }
+            _ => estimate.finding.worst.map(|it| it.value) == value,
+        };
+        let agrees = has_value && estimate.finding.verdict == exact.verdict;
+        assert!(agrees, "{what} differs in {:?}\n{estimates}", exact.rule);
+    }
+    Ok(())
 }
 
 #[test]
@@ -63,29 +82,11 @@ fn each_export_of_a_session_gives_the_same_verdicts() -> Result<()> {
                 dir.path(),
                 &format!("sigrok-cli -i {source} -O {format} >export"),
             )?;
-            let report = judge(&dir.path().join("export"), &[])?;
-            // sigrok's first time is one sample on.
-            let figures = |report: &Report| {
-                report
-                    .findings
-                    .iter()
-                    .map(|it| (it.verdict, it.worst.map(|it| it.value)))
-                    .collect::<Vec<_>>()
-            };
-            assert_eq!(
-                figures(&report),
-                figures(&expected),
-                "{source} as {format}\n{report}"
-            );
+            let what = format!("{source} as {format}");
+            assert_agrees(&dir.path().join("export"), &expected, &what)?;
         }
     }
-    let session = Analysis::of_file(
-        &dir.path().join("session.sr"),
-        &V400DJ1_KS5,
-        Settings::default(),
-    )?;
-    assert_eq!(session.report, expected);
-    Ok(())
+    assert_agrees(&dir.path().join("session.sr"), &expected, "the session")
 }
 
 #[test]

@@ -23,6 +23,8 @@ use panel_judge::{Rule, Verdict};
 use std::{collections::BTreeMap, env, ops::Range};
 
 const QUICK: Range<u64> = 0..1500;
+/// Rare cases, which the quick set runs too: a ripple's first peak, and rebounds across two frames.
+const RARE: [u64; 3] = [92_510, 58_661, 69_434];
 
 /// What really happens on some wires, in milliseconds and volts.
 pub struct Scene {
@@ -121,7 +123,8 @@ fn no_verdict_is_untrue_and_each_clear_one_is_given() -> Result<()> {
         Err(_) => QUICK,
     };
     let (mut counts, mut faults, count) = (Counts::new(), Vec::new(), cases.end - cases.start);
-    for seed in cases {
+    let rare = RARE.into_iter().filter(|_| cases == QUICK);
+    for seed in cases.clone().chain(rare) {
         faults.extend(run(seed, count == 1, &mut counts)?);
     }
     println!(

@@ -138,6 +138,7 @@ fn limits(is_analog: bool) -> Vec<Limit> {
         ("Ton1", "duty", "dark", 0.0),
         ("Ton", "relight", "pwm off", 0.0),
         ("T3 idle", "resume", "vcc off", 0.0),
+        ("ld-en", "relight", "ld off", 0.0),
         ("duty-ld", "ld", "light", 0.0),
         ("duty-ld", "light off", "ld off", 0.0),
     ];
@@ -448,9 +449,21 @@ impl Cycle {
             _ => &[],
         };
         let times = edges.iter().filter_map(|it| self.times.get(it));
-        let hidden = |time: &f64| recording.hole.is_some() && !recording.shows(*time, RAMP);
-        // T2 is nearly overdue again at the end.
-        !times.clone().any(hidden) && (rule != "T2" || recording.step < 5.0)
+        let hidden = |time: &f64| {
+            // Some files go on for longer than others.
+            let is_ragged = (time - recording.span.end).abs() < 2.0 * recording.step;
+            (recording.hole.is_some() && !recording.shows(*time, RAMP))
+                || (recording.is_split && is_ragged)
+        };
+        let hole = recording.hole.as_ref().map_or(0.0, |it| it.end - it.start);
+        !times.clone().any(hidden)
+            && match rule {
+                // It is nearly overdue again at the end.
+                "T2" => recording.step < 5.0,
+                // Vcc, and with it the lock, may have gone early in the hole, and the light late.
+                "T5" => hole + 2.0 * recording.step < REACTION || !hidden(&self.times["vcc off"]),
+                _ => true,
+            }
     }
 
     fn dimming_truth(&self, recording: &Recording, is_sure: bool) -> Option<Truth> {
