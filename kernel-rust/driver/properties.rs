@@ -13,8 +13,6 @@ use kernel::{
     str::CString,
 };
 
-const LONGEST_STRING_LIST: usize = 512;
-
 /// A node of a device's description.
 #[derive(Clone, Copy)]
 pub(crate) struct Node<'a> {
@@ -121,23 +119,18 @@ impl<'a> Node<'a> {
         self.numbers(name).map(|[number]| number)
     }
 
-    pub(crate) fn optional_number<T: TryFrom<u32> + Default>(
-        &self,
-        name: &CStr,
-    ) -> Result<Option<T>> {
-        self.has(name).then(|| self.number(name)).transpose()
-    }
-
-    /// Calls `accept` on each string of a list that need not be there, and fails if it says no.
-    pub(crate) fn each_string(&self, name: &CStr, mut accept: impl FnMut(&str) -> bool) -> Result {
-        let bytes = self.array::<u8>(name, LONGEST_STRING_LIST)?;
-        for string in bytes.split(|byte| *byte == 0).filter(|it| !it.is_empty()) {
-            if !core::str::from_utf8(string).is_ok_and(&mut accept) {
-                let string = string.escape_ascii();
-                return Err(self.refuse(name, format_args!("has the unknown name {string}")));
-            }
+    /// Copies a property into `bytes` if it fits, and returns its length if it is there.
+    pub(crate) fn bytes(&self, name: &CStr, bytes: &mut [u8]) -> Result<Option<usize>> {
+        // The kernel counts no elements in a property that is empty.
+        let length = self.node.property_count_elem::<u8>(name).unwrap_or(0);
+        if let Some(bytes) = bytes.get_mut(..length).filter(|_| length > 0) {
+            let read = self.array::<u8>(name, length)?;
+            bytes
+                .iter_mut()
+                .zip(&read)
+                .for_each(|(to, from)| *to = *from);
         }
-        Ok(())
+        Ok(self.has(name).then_some(length))
     }
 
     /// A property of 1 to `most` integers. It is empty if the property is not there.
@@ -169,6 +162,11 @@ impl<'a> Node<'a> {
     /// Logs that the property is wrong, and returns the error that fails the probe.
     pub(crate) fn refuse(&self, name: &CStr, why: impl fmt::Display) -> Error {
         self.fail(EINVAL, name, format_args!("{why}"))
+    }
+
+    /// As [`Self::refuse`], with a text that names the property itself.
+    pub(crate) fn refuse_whole(&self, why: Arguments<'_>) -> Error {
+        log::probe_error(self.device, EINVAL, why)
     }
 
     /// Logs that something about the property is doubtful.

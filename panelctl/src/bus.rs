@@ -158,7 +158,7 @@ impl Daemon {
         let wanted = self.only.as_deref().map_or("panel", name);
         ensure!(
             !panels.is_empty(),
-            "paneld has no {wanted}; `dmesg` says why a probe failed"
+            "paneld has no {wanted}; `panelctl doctor` says why"
         );
         Ok(panels)
     }

@@ -23,7 +23,8 @@ pub struct Options {
 impl Options {
     pub fn run(self, out: &mut impl Write) -> Result<ExitCode> {
         let (wiring, attachment) = self.choices.read()?;
-        let exported = self.format.export(&self.panel, &wiring, &attachment)?;
+        let panel = attachment.with_delays(&self.panel)?;
+        let exported = self.format.export(&panel, &wiring, &attachment)?;
         out.write_all(exported.source.as_bytes())?;
         for rule in exported.unkept {
             eprintln!("panelctl: not kept: {rule}");

@@ -9,7 +9,7 @@ use paneld_common::text;
 use std::{
     fs::File,
     io::{self, Read, Write},
-    path::PathBuf,
+    path::{Path, PathBuf},
     process::ExitCode,
 };
 
@@ -19,8 +19,8 @@ const MOST_LISTED: usize = 200;
 
 #[derive(clap::Args)]
 pub struct Options {
-    /// Device-tree source or a part of it, a .dtb, a folder such as /proc/device-tree, or a
-    /// modeline; - is standard input
+    /// Device-tree source or a part of it, a .dtb, a folder such as /proc/device-tree, Amlogic's
+    /// .ini, or a modeline; - is standard input
     file: PathBuf,
 
     /// Which panel, if there are several: a node's name, path or label, or the model
@@ -34,6 +34,7 @@ impl Options {
             .import()
             .with_context(|| self.file.display().to_string())?;
         out.write_all(text.as_bytes())?;
+        crate::panels::warn_of_slips(&panel_file::parse(&text)?);
         Ok(ExitCode::SUCCESS)
     }
 
@@ -41,7 +42,7 @@ impl Options {
         if self.file.is_dir() {
             return self.choose_from(&Tree::from_folder(&self.file)?);
         }
-        let bytes = self.read()?;
+        let bytes = read(&self.file)?;
         if Tree::is_blob(&bytes) {
             return self.choose_from(&Tree::from_blob(&bytes)?);
         }
@@ -51,22 +52,20 @@ impl Options {
         let text = text::decode(&bytes).map_or_else(lossy, Some);
         let text = text.context("this is neither text nor a .dtb")?;
         ensure!(!text.trim().is_empty(), "the file is empty");
-        let tree = Tree::from_source(&text)?;
-        match tree.candidates().is_empty() && !text.contains(['{', '<']) {
-            true => self.import_modeline(&text),
-            false => self.choose_from(&tree),
+        if Tree::is_amlogic_ini(&text) {
+            return self.choose_from(&Tree::from_amlogic_ini(&text)?);
         }
-    }
-
-    fn read(&self) -> Result<Vec<u8>> {
-        let source: Box<dyn Read> = match self.file.to_str() {
-            Some("-") => Box::new(io::stdin()),
-            _ => Box::new(File::open(&self.file)?),
-        };
-        let (mut bytes, most) = (Vec::new(), LARGEST_MIB << 20);
-        source.take(most as u64 + 1).read_to_end(&mut bytes)?;
-        ensure!(bytes.len() <= most, "the file is over {LARGEST_MIB} MiB");
-        Ok(bytes)
+        let tree = Tree::from_source(&text)?;
+        let is_source =
+            text.contains("};") && (text.contains("= <") || text.contains("compatible"));
+        match () {
+            () if is_source || !tree.candidates().is_empty() => self.choose_from(&tree),
+            () if modeline::may_be_one(&text) => self.import_modeline(&text),
+            () => bail!(
+                "this format is unknown. import reads device trees, Amlogic's .ini files, and \
+                 modelines; for any other, `panelctl new` writes a file to fill in"
+            ),
+        }
     }
 
     fn import_modeline(&self, text: &str) -> Result<String> {
@@ -86,8 +85,8 @@ impl Options {
         let all = tree.candidates();
         ensure!(
             !all.is_empty(),
-            "no node has a panel's timing: none has hactive, or Amlogic's basic_setting. If the tree \
-             only names the panel, its timing is in the kernel's driver"
+            "no node has a panel's timing: none has hactive, Amlogic's basic_setting, Allwinner's \
+             lcd_x, or paneld's own compatible. If the tree only names the panel, its timing is in the kernel's driver"
         );
         let chosen: Vec<_> = match self.node.as_deref() {
             None => all.clone(),
@@ -114,6 +113,18 @@ impl Options {
             ),
         }
     }
+}
+
+/// A file, or standard input for `-`.
+pub fn read(path: &Path) -> Result<Vec<u8>> {
+    let source: Box<dyn Read> = match path.to_str() {
+        Some("-") => Box::new(io::stdin()),
+        _ => Box::new(File::open(path)?),
+    };
+    let (mut bytes, most) = (Vec::new(), LARGEST_MIB << 20);
+    source.take(most as u64 + 1).read_to_end(&mut bytes)?;
+    ensure!(bytes.len() <= most, "the file is over {LARGEST_MIB} MiB");
+    Ok(bytes)
 }
 
 fn list(candidates: &[Candidate<'_>]) -> String {

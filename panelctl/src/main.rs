@@ -7,6 +7,8 @@
 
 mod brightness;
 mod bus;
+mod doctor;
+mod driver;
 mod export;
 mod import;
 mod inhibit;
@@ -17,6 +19,7 @@ mod monitor;
 mod overlay;
 mod panels;
 mod password;
+mod pattern;
 mod retry;
 mod show;
 mod standby;
@@ -48,6 +51,8 @@ struct Options {
 enum Command {
     /// Shows each panel's state, mode, backlight and health
     Status(status::Options),
+    /// Says why a screen is dark, and what to do
+    Doctor(doctor::Options),
     /// Shows or switches the light, and leaves the panel powered
     Light(brightness::Light),
     /// Shows or switches standby, in which the whole panel is unpowered
@@ -82,6 +87,8 @@ enum Command {
     Overlay(Box<overlay::Options>),
     /// Prints a panel as a vendor's own nodes, for its bootloader or a kernel without our module
     Export(export::Options),
+    /// Sets a mode and shows a test picture
+    Pattern(pattern::Options),
     /// Records a running panel's pins from the kernel's tracepoints, as a VCD
     Trace(trace::Options),
     /// Judges a capture of a panel's pins by its datasheet's rules
@@ -129,6 +136,8 @@ fn run(Options { command, bus }: Options) -> Result<ExitCode> {
         Command::Show(show) => show.run(out),
         Command::Overlay(overlay) => overlay.run(out),
         Command::Export(export) => export.run(out),
+        Command::Doctor(doctor) => doctor.run(bus, out),
+        Command::Pattern(pattern) => pattern.run(bus.only, out),
         Command::Trace(trace) => trace.run(bus.only),
         Command::Verify(verify) => verify.run(out),
         Command::Completions { shell } => {

@@ -23,6 +23,18 @@ pub struct Modeline {
     pub scan_flags: Vec<String>,
 }
 
+/// Whether `text` is meant as a mode in one of those forms, be it a good one or not.
+pub fn may_be_one(text: &str) -> bool {
+    let words: Vec<_> = text.split_whitespace().collect();
+    let is_mark = |it: &&str| {
+        ["modeline", "h:", "flags:"]
+            .iter()
+            .any(|mark| it.eq_ignore_ascii_case(mark))
+    };
+    let figures = words.iter().filter(|it| it.parse::<f64>().is_ok()).count();
+    words.iter().any(is_mark) || (figures * 2 > words.len() && !text.contains('='))
+}
+
 /// Line ends do not matter, as a shell may have joined the lines.
 pub fn parse(text: &str) -> Result<Modeline> {
     let words: Vec<_> = text.split_whitespace().collect();

@@ -9,8 +9,18 @@ use std::{fs::File, io::Write, ops::Deref, path::PathBuf, process::ExitCode};
 #[derive(clap::Args)]
 pub struct PanelArgument {
     /// A model, such as v400dj1-ks5, or a panel file
-    #[arg(value_parser = panel_file::argument)]
+    #[arg(value_parser = argument)]
     panel: Box<Panel>,
+}
+
+fn argument(name: &str) -> Result<Box<Panel>, String> {
+    panel_file::argument(name).inspect(|it| warn_of_slips(it))
+}
+
+pub fn warn_of_slips(panel: &Panel) {
+    for slip in panel_file::slips(panel) {
+        eprintln!("panelctl: warning: {slip}");
+    }
 }
 
 impl Deref for PanelArgument {

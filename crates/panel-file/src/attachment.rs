@@ -1,21 +1,31 @@
 // SPDX-License-Identifier: MIT OR GPL-2.0
 
-//! How a panel hears of video: the keys of a board file that are not wiring.
+//! How a panel hears of video and is mounted: the keys of a board file that [`Wiring`] lacks.
 
-use crate::{Label, Wiring};
-use anyhow::{bail, ensure, Context, Result};
-use panel_spec::{Mode, Panel};
-use paneld_common::text::{self, blame};
+use crate::{read::blame_toml, Label, Wiring};
+use anyhow::{anyhow, bail, ensure, Context, Result};
+use panel_spec::{Delay, Mode, Panel};
+use paneld_common::text;
 use serde::Deserialize;
-use std::{path::Path, str::FromStr};
+use std::{collections::BTreeMap, path::Path, str::FromStr};
 use toml::{
     de::{DeTable, Deserializer},
     Spanned,
 };
 
+const KEYS: [&str; 7] = [
+    "attach",
+    "mode",
+    "lcd",
+    "transmitter",
+    "vcc-source",
+    "rotation",
+    "delays-ms",
+];
+
 /// Each field is a key of the board file.
 #[derive(Clone, Default, Deserialize)]
-#[serde(default)]
+#[serde(default, rename_all = "kebab-case")]
 #[non_exhaustive]
 pub struct Attachment {
     pub attach: Option<Attach>,
@@ -23,6 +33,14 @@ pub struct Attachment {
     pub mode: Option<String>,
     /// The node of Amlogic's driver, if it is not `lcd`.
     pub lcd: Option<Label>,
+    /// The device that has the endpoints or ports.
+    pub transmitter: Option<Label>,
+    /// The regulator that feeds Vcc's switch, if the GPIO `VCC` is that switch.
+    pub vcc_source: Option<Label>,
+    /// In degrees, anticlockwise.
+    pub rotation: Option<u16>,
+    /// The board's own figures for the panel's delays, by their names.
+    pub delays_ms: BTreeMap<String, u32>,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
@@ -60,6 +78,22 @@ impl TryFrom<String> for Attach {
 }
 
 impl Attachment {
+    /// `panel` with the board's delays, if the driver would take them.
+    pub fn with_delays(&self, panel: &Panel) -> Result<Panel> {
+        let names = Delay::ALL.map(Delay::name);
+        if let Some(name) = self.delays_ms.keys().find(|it| !names.contains(&&***it)) {
+            bail!("there is no delay {name:?}; there are {}", names.join(", "));
+        }
+        let mut panel = *panel;
+        for (delay, name) in Delay::ALL.into_iter().zip(names) {
+            if let Some(ms) = self.delays_ms.get(name) {
+                let taken = panel.override_delay(delay, *ms);
+                taken.map_err(|why| anyhow!("the delay {name} {why}"))?;
+            }
+        }
+        Ok(panel)
+    }
+
     /// The mode that is named, or else the one that the driver would prefer, on at most `lanes`.
     pub fn choose_mode(&self, panel: &Panel, lanes: u8) -> Result<Mode> {
         let modes = panel.modes_where(|_, row| !row.stereo && row.lanes <= lanes);
@@ -90,7 +124,7 @@ pub fn load_board(path: &Path) -> Result<(Wiring, Attachment)> {
 pub fn parse_board(text: &str) -> Result<(Wiring, Attachment)> {
     let parse = || {
         let mut wiring = DeTable::parse(text)?;
-        let keys = ["attach", "mode", "lcd"].into_iter();
+        let keys = KEYS.into_iter();
         let rest = keys.filter_map(|key| wiring.get_mut().remove_entry(key));
         let rest = Spanned::new(0..0, rest.collect::<DeTable<'_>>());
         Ok((
@@ -98,7 +132,5 @@ pub fn parse_board(text: &str) -> Result<(Wiring, Attachment)> {
             Attachment::deserialize(Deserializer::from(rest))?,
         ))
     };
-    parse().map_err(|error: toml::de::Error| {
-        blame(text, error.span().unwrap_or_default(), error.message())
-    })
+    parse().map_err(|error| blame_toml(text, &error))
 }

@@ -2,7 +2,10 @@
 
 //! Writes panel files.
 
-use panel_spec::{Decimal, ModeChange, Panel, Range};
+use panel_spec::{
+    schema::{self, Count, Form, Section, Unit, Value},
+    Decimal, Panel,
+};
 use std::fmt::{self, Display};
 
 /// A commented file to start from.
@@ -10,144 +13,101 @@ pub const TEMPLATE: &str = include_str!("template.toml");
 
 /// A file that reads back as `panel`.
 pub fn export(panel: &Panel) -> impl Display + '_ {
-    Export(panel)
+    Export(panel, &[])
 }
 
-struct Export<'a>(&'a Panel);
+/// As [`export`], with a remark beside each of some keys. A remark is one line.
+pub fn export_with_remarks<'a>(panel: &'a Panel, remarks: &'a [(&str, &str)]) -> impl Display + 'a {
+    Export(panel, remarks)
+}
+
+struct Export<'a>(&'a Panel, &'a [(&'a str, &'a str)]);
+
+impl Export<'_> {
+    fn line(&self, f: &mut fmt::Formatter<'_>, key: &str, value: &str) -> fmt::Result {
+        let line = format!("{key} = {value}");
+        let remarks: Vec<_> = self
+            .1
+            .iter()
+            .filter(|it| it.0 == key)
+            .map(|it| it.1)
+            .collect();
+        match remarks.is_empty() {
+            true => writeln!(f, "{line}"),
+            false => writeln!(f, "{line:<30} # {}", remarks.join("; ")),
+        }
+    }
+}
 
 impl Display for Export<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let panel = self.0;
-        let model = panel
-            .model
-            .as_str()
-            .replace('\\', "\\\\")
-            .replace('"', "\\\"");
-        let pins: Vec<_> = panel.pins.iter().map(|pin| pin.name()).collect();
-        writeln!(
-            f,
-            "# Ranges are [min, typ, max]. The clock and htotal are for one lane."
+        f.write_str(
+            "# Ranges are [min, typ, max]. The clock and horizontal figures are one lane's.\n",
         )?;
-        writeln!(
-            f,
-            "version = 1\n\nmodel = \"{model}\"\nlink = \"{}\"",
-            panel.link
-        )?;
-        writeln!(
-            f,
-            "size-mm = {:?}\nbits = {}",
-            <[_; 2]>::from(panel.size_mm),
-            panel.bits
-        )?;
-        writeln!(
-            f,
-            "clock-mhz = {}",
-            list(panel.clock_khz, |khz| Decimal::new(khz.into(), 3))
-        )?;
-        writeln!(f, "pins = {pins:?}")?;
-        write_receiver(panel, f)?;
-        if let Some(frames) = panel.i2c_gap_frames {
-            writeln!(f, "i2c-gap-frames = {frames}")?;
+        f.write_str("version = 1\n\n")?;
+        for section in schema::sections(self.0) {
+            let mut heading = match section {
+                Section::Row(_) => "\n[[timing]]\n",
+                Section::Converter => "\n[converter]\n",
+                Section::Electrical => {
+                    f.write_str("\n[sequence-ms]\n")?;
+                    for (key, value) in crate::sequence::values(self.0) {
+                        self.line(f, key, &value)?;
+                    }
+                    "\n[electrical]\n"
+                }
+                _ => "",
+            };
+            for (key, value) in schema::values(self.0, section) {
+                f.write_str(std::mem::take(&mut heading))?;
+                self.line(f, key.file, &text(key.form, &value))?;
+            }
         }
-        if panel.mode_change == ModeChange::HoldForStereo {
-            writeln!(f, "hold-vcc-only-for-3d = true")?;
-        }
-        let assumed = [
-            panel.assumed.option_order.then_some("option-order"),
-            panel.assumed.min_duty.then_some("min-duty"),
-            panel.assumed.hold_vcc.then_some("hold-vcc"),
-            panel.assumed.vcc_shape.then_some("vcc-shape"),
-        ];
-        let assumed: Vec<_> = assumed.into_iter().flatten().collect();
-        if !assumed.is_empty() {
-            writeln!(f, "assumed = {assumed:?}")?;
-        }
-
-        write_rows(panel, f)?;
-        crate::sequence::write(panel, f)?;
-        crate::electrical::write(panel, f)?;
-
-        let Some(converter) = panel.converter else {
-            return Ok(());
-        };
-        writeln!(
-            f,
-            "\n[converter]\npwm-hz = {}",
-            list(converter.pwm_hz, |it| it)
-        )?;
-        writeln!(f, "min-duty-percent = {}", converter.min_duty)?;
-        if let Some(duty) = converter.max_partial_duty {
-            writeln!(f, "max-partial-duty-percent = {duty}")?;
-        }
-        if converter.local_dimming_needs_full_duty {
-            writeln!(f, "local-dimming-needs-full-duty = true")?;
-        }
-        writeln!(f, "life-hours = {}", converter.life_hours)
+        Ok(())
     }
 }
 
-fn write_receiver(panel: &Panel, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-    let receiver = panel.receiver;
-    let names = |list: panel_spec::DataMappings| {
-        format!("{:?}", list.iter().map(|it| it.name()).collect::<Vec<_>>())
-    };
-    let spread = |(share, khz): (u16, u16)| {
-        format!(
-            "{{ percent = {}, khz = {khz} }}",
-            Decimal::new(share.into(), 2)
-        )
-    };
-    let keys = [
-        ("data-mapping", receiver.mappings.map(names)),
-        (
-            "sellvds-high",
-            receiver.sellvds_high_is_jeida.then(|| "\"jeida\"".into()),
+fn text(form: Form, value: &Value) -> String {
+    let quoted = |text: &str| format!("\"{}\"", text.replace('\\', "\\\\").replace('"', "\\\""));
+    let list = |items: Vec<String>| format!("[{}]", items.join(", "));
+    match form {
+        Form::Text => quoted(value.text()),
+        Form::Word(choices) | Form::Level(choices) => value
+            .items()
+            .iter()
+            .map(|it| quoted(choices.name(*it)))
+            .collect(),
+        Form::Words(choices) => list(
+            value
+                .items()
+                .iter()
+                .map(|it| quoted(choices.name(*it)))
+                .collect(),
         ),
-        ("regions", receiver.regions.map(|it| it.to_string())),
-        ("byte-mode", receiver.byte_mode.map(|it| it.to_string())),
-        ("spread-spectrum", receiver.spread_spectrum.map(spread)),
-    ];
-    let mut keys = keys
-        .into_iter()
-        .filter_map(|(key, value)| Some((key, value?)));
-    keys.try_for_each(|(key, value)| writeln!(f, "{key} = {value}"))
-}
-
-fn write_rows(panel: &Panel, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-    for (row, framing) in panel.rows.iter().zip(&panel.framings) {
-        let (active, lanes) = (<[_; 2]>::from(row.active), row.lanes);
-        writeln!(f, "\n[[timing]]\nactive = {active:?}\nlanes = {lanes}")?;
-        if !row.has_implied_rate(panel.clock_khz) {
-            writeln!(f, "rate-hz = {}", list(row.rate, |rate| rate))?;
+        Form::Numbers(count, unit) => numbers(value.items(), count, unit),
+        Form::Fields(fields) => {
+            let parts = value
+                .split(fields)
+                .map(|(it, items)| (it.file, numbers(items, it.count, it.unit)));
+            match fields[0].file.is_empty() {
+                true => list(parts.map(|it| it.1).collect()),
+                false => {
+                    let parts: Vec<_> = parts
+                        .map(|(name, text)| format!("{name} = {text}"))
+                        .collect();
+                    format!("{{ {} }}", parts.join(", "))
+                }
+            }
         }
-        if let Some((min, max)) = framing.line_rate_hz {
-            let [min, max] = [min, max].map(|hz| Decimal::new(hz.into(), 3));
-            writeln!(f, "line-rate-khz = [{min}, {max}]")?;
-        }
-        writeln!(
-            f,
-            "htotal = {:?}\nvtotal = {:?}",
-            row.htotal.all(),
-            row.vtotal.all()
-        )?;
-        for (name, range) in framing.parts() {
-            writeln!(f, "{name} = {:?}", range.all())?;
-        }
-        for (name, polarity) in framing.syncs.iter() {
-            writeln!(f, "{name} = \"{polarity}\"")?;
-        }
-        if row.stereo {
-            writeln!(f, "stereo = true")?;
-        }
+        _ => "true".into(),
     }
-    Ok(())
 }
 
-fn list<T, D: Display>(range: Range<T>, show: impl Fn(T) -> D) -> String {
-    format!(
-        "[{}, {}, {}]",
-        show(range.min),
-        show(range.typ),
-        show(range.max)
-    )
+fn numbers(items: &[u32], count: Count, unit: Unit) -> String {
+    let figure = |it: &u32| Decimal::new((*it).into(), unit.decimals.into()).to_string();
+    let figures: Vec<_> = items.iter().map(figure).collect();
+    match count.limits().0 == 1 && figures.iter().all(|it| *it == figures[0]) {
+        true => figures[0].clone(),
+        false => format!("[{}]", figures.join(", ")),
+    }
 }

@@ -5,22 +5,23 @@
 //! `docs/panel-files.md` describes both formats.
 
 mod attachment;
-mod electrical;
 mod export;
-mod format;
 mod node;
 mod overlay;
 mod read;
 mod sequence;
+mod slips;
 mod table;
+mod values;
 mod vendor;
 mod wiring;
 
 pub use attachment::{load_board, parse_board, Attach, Attachment};
-pub use export::{export, TEMPLATE};
+pub use export::{export, export_with_remarks, TEMPLATE};
 pub use node::panel_timing;
 pub use overlay::{attached_overlay, overlay};
 pub use read::parse;
+pub use slips::slips;
 pub use vendor::{Exported, Vendor};
 pub use wiring::{Label, Line, Mapping, Wiring};
 

@@ -61,6 +61,16 @@ impl Node {
         self.children.push(child);
     }
 
+    /// The child called `name`, which is added if it is new.
+    pub fn child_named(&mut self, name: &str) -> &mut Node {
+        let index = self.children.iter().position(|it| it.name == name);
+        let index = index.unwrap_or_else(|| {
+            self.children.push(Node::new(name));
+            self.children.len() - 1
+        });
+        &mut self.children[index]
+    }
+
     pub fn flag(&mut self, name: &str, set: bool) {
         self.properties.extend(set.then(|| name.into()));
     }

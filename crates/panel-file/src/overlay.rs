@@ -14,6 +14,7 @@ use panel_spec::{panels, DataMapping, Link, Panel, Pin};
 
 const ACTIVE_LOW: u8 = 1;
 const REQUESTS: &str = "tv_requests";
+const VCC: &str = "tv_vcc";
 
 /// The overlay's source, and the keys that `wiring` lacks. Placeholders stand in for those.
 ///
@@ -49,15 +50,18 @@ pub fn attached_overlay(
             .strings("compatible", [format!("innolux,{}", panel.model).as_str()]),
         false => table::describe(panel, &mut writer.node),
     }
-    writer.supplies()?;
+    let regulator = writer.vcc(attachment)?;
+    writer.light()?;
     writer.link()?;
     writer.gpios()?;
+    writer.board_figures(attachment)?;
     let mut fragments = match attach {
-        Attach::Drm => writer.graph()?,
+        Attach::Drm => writer.graph(attachment)?,
         _ => writer.requests(attachment)?,
     };
 
     let mut root = Node::new("&{/}");
+    root.children.extend(regulator);
     root.child(writer.node);
     fragments.insert(0, root);
     for label in &wiring.enable {
@@ -76,10 +80,44 @@ struct Writer<'a> {
     missing: Vec<&'static str>,
 }
 
-impl Writer<'_> {
-    fn supplies(&mut self) -> Result<()> {
+impl<'a> Writer<'a> {
+    /// Names Vcc's regulator, and returns its node if it is new.
+    fn vcc(&mut self, attachment: &Attachment) -> Result<Option<Node>> {
+        let (supply, source) = (&self.wiring.power_supply, &attachment.vcc_source);
+        let Some(line) = self.gpio("VCC") else {
+            ensure!(source.is_none(), "vcc-source is only for a GPIO named VCC");
+            self.reference("power-supply", supply, "&panel_vcc");
+            return Ok(None);
+        };
+        ensure!(
+            supply.is_none(),
+            "give power-supply or the GPIO VCC, and not both; the regulator that feeds that GPIO's switch is vcc-source"
+        );
+        let mut node = Node::new(&format!("{VCC}: regulator-tv-vcc"));
+        node.strings("compatible", ["regulator-fixed"]);
+        node.strings("regulator-name", ["tv-vcc"]);
+        node.cells("gpio", [specifier(line, false)]);
+        node.flag("enable-active-high", !line.inverted);
+        node.cells("vin-supply", source);
+        self.node.cells("power-supply", [format!("&{VCC}")]);
+        Ok(Some(node))
+    }
+
+    fn board_figures(&mut self, attachment: &Attachment) -> Result<()> {
+        let is_square = attachment
+            .rotation
+            .is_none_or(|it| it % 90 == 0 && it < 360);
+        ensure!(is_square, "rotation must be 0, 90, 180 or 270");
+        self.node.cells("rotation", attachment.rotation);
+        attachment.with_delays(self.panel)?;
+        for (name, ms) in &attachment.delays_ms {
+            self.node.cells(&format!("innolux,{name}-ms"), [ms]);
+        }
+        Ok(())
+    }
+
+    fn light(&mut self) -> Result<()> {
         let wiring = self.wiring;
-        self.reference("power-supply", &wiring.power_supply, "&panel_vcc");
         let Some(converter) = self.panel.converter else {
             let own =
                 wiring.vbl_supply.is_some() || wiring.pwm.is_some() || self.gpio("BLON").is_some();
@@ -149,7 +187,9 @@ impl Writer<'_> {
                     self.node
                         .cells(&property, [specifier(line, pin.is_active_low())]);
                 }
-                None if name.eq_ignore_ascii_case("BLON") => {}
+                None if ["BLON", "VCC"]
+                    .iter()
+                    .any(|it| it.eq_ignore_ascii_case(name)) => {}
                 None => {
                     let pins: Vec<_> = self.panel.pins.iter().map(Pin::name).collect();
                     bail!("the panel has no pin {name:?}; it has {pins:?}");
@@ -184,7 +224,7 @@ impl Writer<'_> {
     }
 
     /// Adds our side of the graph, and returns the transmitter's.
-    fn graph(&mut self) -> Result<Vec<Node>> {
+    fn graph(&mut self, attachment: &Attachment) -> Result<Vec<Node>> {
         let wiring = self.wiring;
         let mut ends: Vec<_> = wiring
             .endpoints
@@ -208,6 +248,12 @@ impl Writer<'_> {
         let ports = if lanes == 1 { "port" } else { "ports" };
         ensure!(!dual || lanes == 2, "two endpoints are for a panel on 2 LVDS ports, and this one has {lanes} {ports}; give one");
 
+        // Without this the kernel tries to link the bound panel to its transmitter, and logs that it
+        // cannot. An endpoint or a port stands for its device once that has probed.
+        let providers = match &attachment.transmitter {
+            Some(device) => device.to_string(),
+            None => ends[0].0.clone(),
+        };
         let (mut ports, mut fragments) = (Vec::new(), Vec::new());
         for (index, (label, is_port)) in ends.into_iter().enumerate() {
             let (ours, mut far) = (format!("tv_panel_in{index}"), Node::new(&label));
@@ -247,6 +293,7 @@ impl Writer<'_> {
             true => self.node.children.extend(ports),
             false => {
                 let mut tcon = Node::new("tcon");
+                tcon.cells("post-init-providers", [providers]);
                 tcon.children = ports;
                 self.node.child(tcon);
             }
@@ -254,7 +301,7 @@ impl Writer<'_> {
         Ok(fragments)
     }
 
-    fn gpio(&self, name: &str) -> Option<&Line> {
+    fn gpio(&self, name: &str) -> Option<&'a Line> {
         let mut lines = self.wiring.gpios.iter();
         lines
             .find(|(it, _)| it.eq_ignore_ascii_case(name))

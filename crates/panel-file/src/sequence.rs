@@ -2,10 +2,9 @@
 
 //! The `[sequence-ms]` table of a panel file.
 
-use crate::format::Loose;
 use panel_spec::{Deadline, Decimal, Delay, Delays, Limit, Panel, Source};
-use serde::Deserialize;
-use std::{collections::BTreeMap, fmt, ops::Range};
+use serde::{de::IgnoredAny, Deserialize};
+use std::{collections::BTreeMap, ops::Range};
 use toml::Spanned;
 
 /// What one maker's converter needs. The built-in ones state none, so a file can say `false`.
@@ -14,7 +13,7 @@ const VBL_OFF: Limit = Limit::assumed(500);
 pub type Table = BTreeMap<Spanned<String>, Wait>;
 
 #[derive(Clone, Copy, Deserialize)]
-#[serde(try_from = "Loose<Form>")]
+#[serde(try_from = "Form")]
 pub enum Wait {
     /// A datasheet's figure, or `{ assumed = 500 }`.
     One(Limit),
@@ -29,14 +28,18 @@ pub enum Wait {
 enum Form {
     Stated(f64),
     Range(Vec<f64>),
-    Assumed { assumed: f64 },
+    Assumed {
+        assumed: f64,
+    },
     Absent(bool),
+    /// It lets a value of the wrong type through, so that the error can say what the right one is.
+    Wrong(IgnoredAny),
 }
 
-impl TryFrom<Loose<Form>> for Wait {
+impl TryFrom<Form> for Wait {
     type Error = String;
 
-    fn try_from(given: Loose<Form>) -> Result<Self, String> {
+    fn try_from(given: Form) -> Result<Self, String> {
         let limit = |ms: f64, source| match (0.0..=Delays::LONGEST_MS.into()).contains(&ms) {
             true => Ok(Limit::from_micros((ms * 1e3).round() as u32, source)),
             false => Err(format!(
@@ -46,12 +49,10 @@ impl TryFrom<Loose<Form>> for Wait {
         };
         let stated = |ms| limit(ms, Source::Datasheet);
         match given {
-            Loose::Right(Form::Stated(ms)) => stated(ms).map(Self::One),
-            Loose::Right(Form::Assumed { assumed }) => {
-                limit(assumed, Source::Assumed).map(Self::One)
-            }
-            Loose::Right(Form::Absent(false)) => Ok(Self::Absent),
-            Loose::Right(Form::Range(figures)) => match figures[..] {
+            Form::Stated(ms) => stated(ms).map(Self::One),
+            Form::Assumed { assumed } => limit(assumed, Source::Assumed).map(Self::One),
+            Form::Absent(false) => Ok(Self::Absent),
+            Form::Range(figures) => match figures[..] {
                 [min, max] | [min, _, max] if figures.is_sorted() => {
                     Ok(Self::Between(stated(min)?, stated(max)?))
                 }
@@ -94,19 +95,16 @@ fn apply_one(
         panel.set_deadline(deadline, limit);
         return Ok(());
     }
-    let delay = Delay::ALL
-        .into_iter()
-        .find(|it| it.name() == key)
-        .ok_or_else(|| {
-            let names = Delay::ALL
-                .map(Delay::name)
-                .into_iter()
-                .chain(Deadline::ALL.map(Deadline::name));
-            format!(
-                "unknown key; choose from {}",
-                names.collect::<Vec<_>>().join(", ")
-            )
-        })?;
+    let delay = Delay::named(key).ok_or_else(|| {
+        let names = Delay::ALL
+            .map(Delay::name)
+            .into_iter()
+            .chain(Deadline::ALL.map(Deadline::name));
+        format!(
+            "unknown key; choose from {}",
+            names.collect::<Vec<_>>().join(", ")
+        )
+    })?;
     let deadline = Deadline::ALL.into_iter().find(|it| it.least() == delay);
     let limit = match (wait, deadline) {
         (Wait::One(limit), _) => limit,
@@ -137,27 +135,31 @@ fn apply_one(
     Ok(())
 }
 
-/// The place of the key that gives one of `names`, in that order.
-pub fn span_of(table: &Table, names: &[&str]) -> Option<Range<usize>> {
-    let find = |name: &&str| table.keys().find(|key| key.get_ref() == name);
-    names.iter().find_map(find).map(Spanned::span)
+/// The place of the key that gives the limit `name`, or else of one that it follows from.
+pub fn span_of(table: &Table, name: &str) -> Option<Range<usize>> {
+    let deadline = Deadline::ALL.into_iter().find(|it| it.name() == name);
+    let others = deadline.map(|it| [it.least().name(), Delay::VccRise.name()]);
+    let find = |name: &str| table.keys().find(|key| key.get_ref() == name);
+    let mut names = [name].into_iter().chain(others.into_iter().flatten());
+    names.find_map(find).map(Spanned::span)
 }
 
-pub fn write(panel: &Panel, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-    writeln!(f, "\n[sequence-ms]")?;
-    for (name, limit) in panel.limits() {
-        let ms = Decimal::new(limit.micros(), 3);
-        match limit.source {
-            Source::Assumed => writeln!(f, "{name} = {{ assumed = {ms} }}")?,
-            _ => writeln!(f, "{name} = {ms}")?,
-        }
-    }
+/// The keys and values of the table that reads back as `panel`'s.
+pub fn values(panel: &Panel) -> Vec<(&'static str, String)> {
+    let text = |limit: Limit| match (Decimal::new(limit.micros(), 3), limit.source) {
+        (ms, Source::Assumed) => format!("{{ assumed = {ms} }}"),
+        (ms, _) => ms.to_string(),
+    };
     // Left out, these would be assumed.
-    if panel.vcc_to_video_max.is_none() {
-        writeln!(f, "{} = false", Deadline::VccToVideo.name())?;
-    }
-    if panel.converter.is_some() && panel.delays.get(Delay::VblOff).is_none() {
-        writeln!(f, "{} = false", Delay::VblOff.name())?;
-    }
-    Ok(())
+    let lacks_vbl_off = panel.converter.is_some() && panel.delays.get(Delay::VblOff).is_none();
+    let absent = [
+        (panel.vcc_to_video_max.is_none()).then_some(Deadline::VccToVideo.name()),
+        lacks_vbl_off.then_some(Delay::VblOff.name()),
+    ];
+    let absent = absent.into_iter().flatten().map(|it| (it, "false".into()));
+    panel
+        .limits()
+        .map(|it| (it.0, text(it.1)))
+        .chain(absent)
+        .collect()
 }

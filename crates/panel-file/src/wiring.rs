@@ -3,7 +3,7 @@
 //! How a board wires a panel: a board file, or the same as flags.
 
 use anyhow::{ensure, Context, Result};
-use panel_spec::{DataMapping, Panel};
+use panel_spec::{DataMapping, List, Panel};
 use paneld_common::text::Version;
 use serde::Deserialize;
 use std::{collections::BTreeMap, fmt, path::Path, str::FromStr};
@@ -31,7 +31,7 @@ pub struct Wiring {
     pub jeida: bool,
     /// One of the mappings that the panel takes, if not its first.
     pub data_mapping: Option<Mapping>,
-    /// By the datasheet's name of each pin.
+    /// By the datasheet's name of each pin. `VCC` is the line that switches Vcc.
     pub gpios: BTreeMap<String, Line>,
 }
 
@@ -73,6 +73,13 @@ impl Wiring {
 #[serde(try_from = "String")]
 pub struct Label(String);
 
+impl Label {
+    /// It has no `&`.
+    pub fn name(&self) -> &str {
+        &self.0
+    }
+}
+
 impl FromStr for Label {
     type Err = String;
 
@@ -109,6 +116,12 @@ pub struct Line {
     pub(crate) inverted: bool,
 }
 
+impl Line {
+    pub fn controller(&self) -> &Label {
+        &self.controller
+    }
+}
+
 impl FromStr for Line {
     type Err = String;
 
@@ -142,7 +155,9 @@ impl FromStr for Mapping {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        crate::format::mapping_named(text).map(Self)
+        let choices = || List::<_, 5>::of(DataMapping::ALL);
+        let mapping = DataMapping::named(text.trim()).map(Self);
+        mapping.ok_or_else(|| format!("{text:?} is not {}", choices()))
     }
 }
 

@@ -3,30 +3,12 @@
 //! The panels under the `lcd` node of Amlogic's vendor kernels.
 
 use crate::{
+    reading::Reading,
     sketch::{fixed, Axis, Sketch},
     tree::Node,
 };
 use anyhow::{bail, ensure, Context, Result};
 use panel_spec::{DataMapping, Delay, Link, Polarity, Range, Syncs};
-
-const TAKEN: [&str; 16] = [
-    "paneld,vcc-rise-ms",
-    "paneld,vcc-fall-ms",
-    "model_name",
-    "interface",
-    "basic_setting",
-    "range_setting",
-    "lcd_timing",
-    "clk_attr",
-    "lvds_attr",
-    "vbyone_attr",
-    "power_on_step",
-    "power_off_step",
-    "backlight_index",
-    "name",
-    "phandle",
-    "linux,phandle",
-];
 
 /// The types of a power step. Any other is for a part of the board.
 const GPIO: u32 = 0;
@@ -44,13 +26,14 @@ pub fn is_at(node: Node<'_>) -> bool {
 }
 
 pub fn sketch(node: Node<'_>) -> Result<Sketch> {
-    let mut sketch = timing(node)?;
-    if let Some(model) = node.string("model_name") {
+    let lcd = &mut Reading::new(node);
+    let mut sketch = timing(lcd)?;
+    if let Some(model) = lcd.string("model_name")? {
         sketch.model = model.into();
     }
-    match node.string("interface") {
+    match lcd.string("interface")? {
         Some("lvds") => {
-            let [repack, dual] = required(node, "lvds_attr")?;
+            let [repack, dual] = lcd.required("lvds_attr")?;
             let standard = if repack == 0 || sketch.bits == Some(6) {
                 "jeida"
             } else {
@@ -69,33 +52,28 @@ pub fn sketch(node: Node<'_>) -> Result<Sketch> {
             }
         }
         Some("vbyone") => {
-            let [lanes, regions, bytes] = required(node, "vbyone_attr")?;
+            let [lanes, regions, bytes] = lcd.required("vbyone_attr")?;
             ensure!((1..=64).contains(&lanes), "vbyone_attr has {lanes} lanes");
             (sketch.link, sketch.lanes) = (Some(Link::VByOne), Some(lanes));
-            sketch.regions_and_bytes = Some((regions, bytes));
+            (sketch.regions, sketch.byte_mode) = (Some(regions), Some(bytes));
         }
         Some(other) => bail!("the interface is {other:?}, and paneld drives LVDS and V-by-One"),
         None => bail!("interface is missing"),
     }
-    delays(node, &mut sketch)?;
-    sketch.lost.extend(
-        node.property_names()
-            .filter(|it| !TAKEN.contains(it))
-            .map(String::from),
-    );
+    let light = backlight(lcd)?;
+    delays(lcd, light.as_ref().and_then(|it| it.1), &mut sketch)?;
+    sketch.lost.extend(lcd.rest());
+    sketch
+        .lost
+        .extend(light.and_then(|it| it.0.rest_of("the backlight")));
     Ok(sketch)
 }
 
-fn required<const N: usize>(node: Node<'_>, name: &str) -> Result<[u32; N]> {
-    node.first(name)?
-        .with_context(|| format!("{name} is missing"))
-}
-
-fn timing(node: Node<'_>) -> Result<Sketch> {
+fn timing(lcd: &mut Reading<'_>) -> Result<Sketch> {
     let [width, height, htotal, vtotal, bits, width_mm, height_mm] =
-        required(node, "basic_setting")?;
-    let [hsync, hback, hpolarity, vsync, vback, vpolarity] = required(node, "lcd_timing")?;
-    let [_, spread, _, given] = node.first("clk_attr")?.unwrap_or_default();
+        lcd.required("basic_setting")?;
+    let [hsync, hback, hpolarity, vsync, vback, vpolarity] = lcd.required("lcd_timing")?;
+    let [_, spread, _, given] = lcd.first("clk_attr")?.unwrap_or_default();
     let clock = match given {
         LEAST_CLOCK.. => Some(given),
         rate => htotal
@@ -104,7 +82,7 @@ fn timing(node: Node<'_>) -> Result<Sketch> {
     };
     let clock = clock.context("the totals of basic_setting give a clock of over 4 GHz")?;
 
-    let limits = node.first::<6>("range_setting")?;
+    let limits = lcd.first::<6>("range_setting")?;
     let mut is_outside = false;
     let mut range =
         |typ: u32, index: usize| match limits.map(|it| (it[2 * index], it[2 * index + 1])) {
@@ -124,7 +102,7 @@ fn timing(node: Node<'_>) -> Result<Sketch> {
         axis(width, range(htotal, 0), hsync, hback),
         axis(height, range(vtotal, 1), vsync, vback),
     );
-    let mut sketch = Sketch::new(node.path(), range(clock, 2), across, down);
+    let mut sketch = Sketch::new(lcd.node.path(), range(clock, 2), across, down);
 
     let polarity = |it| {
         Some(if it == 0 {
@@ -161,8 +139,8 @@ struct Step {
     wait_ms: u32,
 }
 
-fn steps(node: Node<'_>, name: &str) -> Result<Vec<Step>> {
-    let cells = node.cells(name)?.unwrap_or_default();
+fn steps(lcd: &mut Reading<'_>, name: &str) -> Result<Vec<Step>> {
+    let cells = lcd.take(name).cells(name)?.unwrap_or_default();
     let steps = cells.chunks_exact(4).map(|cells| Step {
         kind: cells[0],
         index: cells[1],
@@ -172,8 +150,9 @@ fn steps(node: Node<'_>, name: &str) -> Result<Vec<Step>> {
 }
 
 /// Vcc is taken to be the first GPIO to go on.
-fn delays(node: Node<'_>, sketch: &mut Sketch) -> Result<()> {
-    let names = node.parent().map(|it| it.string("lcd_cpu_gpio_names"));
+fn delays(lcd: &mut Reading<'_>, light: Option<[u32; 2]>, sketch: &mut Sketch) -> Result<()> {
+    let (on, off) = (steps(lcd, "power_on_step")?, steps(lcd, "power_off_step")?);
+    let names = lcd.node.parent().map(|it| it.string("lcd_cpu_gpio_names"));
     if names == Some(Some("POWER_REQUEST")) {
         let why = "the power steps, which move request lines and hold none of the panel's waits";
         sketch.lost.push(why.into());
@@ -184,11 +163,7 @@ fn delays(node: Node<'_>, sketch: &mut Sketch) -> Result<()> {
         waits.fold(0, u32::saturating_add)
     };
     let find = |steps: &[Step], kind| steps.iter().position(|step| step.kind == kind);
-    let (on, off) = (
-        steps(node, "power_on_step")?,
-        steps(node, "power_off_step")?,
-    );
-    let (light, vcc) = (backlight(node)?, find(&on, GPIO));
+    let vcc = find(&on, GPIO);
     if let Some(signal) = find(&on, SIGNAL) {
         let t2 = vcc.filter(|vcc| *vcc < signal);
         let t2 = t2.map(|vcc| (Delay::VccToVideo, sum(&on[vcc..signal])));
@@ -214,25 +189,41 @@ fn delays(node: Node<'_>, sketch: &mut Sketch) -> Result<()> {
             .lost
             .push("the power steps for other GPIOs and chips; only their waits are counted".into());
     }
-    sketch.separate_supply_waits(node)
+    sketch.separate_supply_waits(lcd)
 }
 
-/// The waits before the panel's backlight comes on, and after it goes off. The PWM's are among them.
-fn backlight(node: Node<'_>) -> Result<Option<[u32; 2]>> {
-    let Some(index) = node.cell("backlight_index")? else {
+/// A backlight's node, and its waits before it comes on and after it goes off, with the PWM's.
+type Backlight<'a> = (Reading<'a>, Option<[u32; 2]>);
+
+fn backlight<'a>(lcd: &mut Reading<'a>) -> Result<Option<Backlight<'a>>> {
+    let index = lcd.cell("backlight_index")?;
+    let all = index.and_then(|_| backlights(lcd.node));
+    let Some(node) = all
+        .zip(index)
+        .and_then(|(all, index)| all.child(&format!("backlight_{index}")))
+    else {
         return Ok(None);
     };
-    let name = format!("backlight_{index}");
-    // A board may have several `lcd` nodes. Each goes with the backlight node of its `index`.
-    let output = |it: Node<'_>| it.parent()?.cell("index").ok()?;
-    let is_ours = |it: &Node<'_>| {
-        let outputs = output(node).zip(output(*it));
-        it.name() == name && outputs.is_none_or(|(ours, its)| ours == its)
-    };
-    let Some(light) = node.tree().nodes().find(is_ours) else {
-        return Ok(None);
-    };
+    let mut light = Reading::beside(node, lcd.node)?;
     let [_, _, lead, lag] = light.first("bl_pwm_power")?.unwrap_or_default();
     let waits = light.first("bl_power_attr")?;
-    Ok(waits.map(|[_, _, _, on, off]| [on.saturating_add(lead), off.saturating_add(lag)]))
+    let waits = waits.map(|[_, _, _, on, off]| [on.saturating_add(lead), off.saturating_add(lag)]);
+    Ok(Some((light, waits)))
+}
+
+/// A board may have the outputs `lcd`, `lcd1` and so on. Each has the backlights of its number.
+fn backlights(panel: Node<'_>) -> Option<Node<'_>> {
+    let output = panel.parent()?;
+    let named = output.name().trim_start_matches('&').strip_prefix("lcd");
+    let index = output.cell("index").ok().flatten();
+    let index = index.or(named.and_then(|it| it.parse().ok())).unwrap_or(0);
+    let mut names = vec![format!("backlight{index}")];
+    names.extend((index == 0).then(|| "backlight".into()));
+    let places = [output.parent().unwrap_or(output), panel.root()];
+    let find = |name: &String| {
+        places
+            .iter()
+            .find_map(|it| it.child(name).or(it.child(&format!("&{name}"))))
+    };
+    names.iter().find_map(find)
 }

@@ -41,7 +41,7 @@ impl Tree {
                     tree.properties(node)
                         .insert(name.into(), Value::Bytes(value.into()));
                 }
-                (StructItem::EndNode, Some(Self::ROOT)) => return Ok(tree),
+                (StructItem::EndNode, Some(Self::ROOT)) => return tree.apply_fragments(),
                 (StructItem::EndNode, Some(_)) => drop(open.pop()),
                 (_, None) => bail!("the device tree is damaged: it has no root"),
             }
@@ -52,7 +52,7 @@ impl Tree {
     pub fn from_folder(path: &Path) -> Result<Self> {
         let mut tree = Self::new();
         tree.add_folder(Self::ROOT, path)?;
-        Ok(tree)
+        tree.apply_fragments()
     }
 
     fn add_folder(&mut self, node: usize, path: &Path) -> Result<()> {

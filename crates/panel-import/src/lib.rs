@@ -3,15 +3,24 @@
 //! Makes panel files from the timings that people already have.
 //!
 //! A device tree in any form becomes a [`Tree`]. Each panel in it is a [`Candidate`], whose binding
-//! fills in a sketch, which prints as a commented panel file.
+//! fills in a sketch, which prints as a commented panel file. A [`PanelNode`] is one of our own, whose
+//! wiring can be checked against the rest of the tree.
 
+mod allwinner;
 mod amlogic;
 mod binary;
+mod board;
+mod fragments;
+mod ini;
+mod own;
+mod reading;
 mod sketch;
 mod source;
+mod surroundings;
 mod timing;
 mod tree;
 
+pub use board::{Mistake, PanelNode, Wire};
 pub use tree::Tree;
 
 use anyhow::{Context, Result};
@@ -24,9 +33,14 @@ use tree::Node;
 pub struct Candidate<'a>(Node<'a>);
 
 impl Tree {
-    /// Each `panel-timing`, each child of a `display-timings`, and each of Amlogic's panels.
+    /// Each `panel-timing`, each child of a `display-timings`, each of Amlogic's and Allwinner's
+    /// panels, and each node of paneld's own driver.
     pub fn candidates(&self) -> Vec<Candidate<'_>> {
-        let is_panel = |node: &Node<'_>| timing::is_at(*node) || amlogic::is_at(*node);
+        let kinds = [own::is_at, timing::is_at, amlogic::is_at, allwinner::is_at];
+        // The timing in one of our nodes only chooses a mode.
+        let is_panel = |node: &Node<'_>| {
+            kinds.iter().any(|it| it(*node)) && !node.parent().is_some_and(own::is_at)
+        };
         self.nodes().filter(is_panel).map(Candidate).collect()
     }
 }
@@ -41,30 +55,40 @@ impl Candidate<'_> {
         let (name, bare) = (name.trim_matches('/'), name.trim_start_matches('&'));
         let is_called =
             |node: Node<'_>| node.has_label(bare) || node.name().split('@').next() == Some(name);
+        let mut models = self.0.ancestors().take(3).filter_map(|node| {
+            let own = node.string("model_name").or(node.string("lcd_driver_name"));
+            own.or(surroundings::model(node))
+        });
         format!("/{}/", self.path()).contains(&format!("/{name}/"))
             || self.0.ancestors().any(is_called)
-            || self
-                .sketch()
-                .is_ok_and(|it| it.model.eq_ignore_ascii_case(name))
+            || models.any(|it| it.eq_ignore_ascii_case(name))
+            || timing::size(self.0)
+                .is_some_and(|it| Sketch::nameless(it).eq_ignore_ascii_case(name))
     }
 
     /// A few words that tell it from the others, or why it cannot be imported.
     pub fn summary(&self) -> String {
-        self.sketch()
-            .map_or_else(|why| format!("{why:#}"), |it| it.summary())
+        let summary = match own::is_at(self.0) {
+            true => own::panel(self.0).map(|it| format!("{}, for paneld's driver", it.model)),
+            false => self.sketch().map(|it| it.summary()),
+        };
+        summary.unwrap_or_else(|why| format!("{why:#}"))
     }
 
     /// The panel file. It is known to load.
     pub fn import(&self) -> Result<String> {
-        self.sketch()
-            .and_then(Sketch::finish)
-            .with_context(|| self.path())
+        let text = match own::is_at(self.0) {
+            true => own::import(self.0),
+            false => self.sketch().and_then(Sketch::finish),
+        };
+        text.with_context(|| self.path())
     }
 
     fn sketch(&self) -> Result<Sketch> {
-        match amlogic::is_at(self.0) {
-            true => amlogic::sketch(self.0),
-            false => timing::sketch(self.0),
+        match self.0 {
+            node if amlogic::is_at(node) => amlogic::sketch(node),
+            node if allwinner::is_at(node) => allwinner::sketch(node),
+            node => timing::sketch(node),
         }
     }
 }

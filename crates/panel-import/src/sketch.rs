@@ -2,10 +2,12 @@
 
 //! What a source says of a panel, and the panel file that comes of it.
 
-use crate::tree::Node;
-use anyhow::{anyhow, ensure, Result};
-use panel_spec::{DataMapping, Decimal, Delay, Framing, Link, Range, Source, Syncs, Timing};
-use std::fmt::{self, Write};
+use crate::reading::Reading;
+use anyhow::{anyhow, ensure, Context, Result};
+use panel_spec::{
+    Blanking, DataMapping, DataMappings, Deadline, Delay, Figures, Framing, GivenRow,
+};
+use panel_spec::{Limit, Link, List, Name, Panel, Pin, Pins, Range, Syncs, Timing};
 
 /// Where the lanes are not known, each is assumed to run no faster than this.
 const FASTEST_PORT_HZ: u32 = 120_000_000;
@@ -19,7 +21,8 @@ pub struct Sketch {
     pub bits: Option<u8>,
     pub mapping: Option<DataMapping>,
     pub lanes: Option<u32>,
-    pub regions_and_bytes: Option<(u32, u32)>,
+    pub regions: Option<u32>,
+    pub byte_mode: Option<u32>,
     pub has_enable: bool,
     clock_hz: Range<u32>,
     axes: [Axis; 2],
@@ -64,13 +67,14 @@ impl Sketch {
     pub fn new(origin: String, clock_hz: Range<u32>, across: Axis, down: Axis) -> Self {
         Self {
             origin,
-            model: format!("panel-{}x{}", across.active, down.active),
+            model: Self::nameless((across.active, down.active)),
             link: None,
             size_mm: None,
             bits: None,
             mapping: None,
             lanes: None,
-            regions_and_bytes: None,
+            regions: None,
+            byte_mode: None,
             has_enable: false,
             clock_hz,
             axes: [across, down],
@@ -78,6 +82,11 @@ impl Sketch {
             delays: Vec::new(),
             lost: Vec::new(),
         }
+    }
+
+    /// The model of a panel whose source names none.
+    pub fn nameless((width, height): (u32, u32)) -> String {
+        format!("panel-{width}x{height}")
     }
 
     pub fn of_modeline(timing: &Timing, syncs: Syncs) -> Result<Self> {
@@ -110,7 +119,7 @@ impl Sketch {
 
     /// A vendor's waits for T2 and T4 include the supply's rise and fall. `panelctl export` notes
     /// those in `node`.
-    pub fn separate_supply_waits(&mut self, node: Node<'_>) -> Result<()> {
+    pub fn separate_supply_waits(&mut self, node: &mut Reading<'_>) -> Result<()> {
         for (part, whole) in [
             (Delay::VccRise, Delay::VccToVideo),
             (Delay::VccFall, Delay::VccOff),
@@ -143,6 +152,7 @@ impl Sketch {
     /// The file, if it loads.
     pub fn finish(self) -> Result<String> {
         let (lanes, htotal) = (self.lanes(), self.axes[0].total().typ);
+        ensure!((1..=64).contains(&lanes), "it has {lanes} lanes");
         ensure!(
             htotal % lanes == 0,
             "a line of {htotal} pixels does not divide between {lanes} lanes"
@@ -155,9 +165,17 @@ impl Sketch {
             has_blanking,
             "the timing has no blanking, which a panel on LVDS or V-by-One needs"
         );
-        let mut text = String::new();
-        self.write(&mut text)?;
-        let panel = panel_file::parse(&text).map_err(|why| {
+        let mut text = format!(
+            "# Made by `panelctl import` from {}.\n\
+             # Check each figure against the datasheet, above all those that are marked assumed.\n",
+            plain(&self.origin)
+        );
+        for what in self.lost.iter().cloned().chain(self.lost_to_lanes()) {
+            text += &format!("# Not carried over: {}\n", plain(&what));
+        }
+        let panel = self.panel()?;
+        text += &panel_file::export_with_remarks(&panel, &self.remarks(&panel)).to_string();
+        panel_file::parse(&text).map_err(|why| {
             // The user has not seen the file, so its line numbers mean nothing.
             let why = why.to_string();
             anyhow!(
@@ -165,15 +183,6 @@ impl Sketch {
                 why.split_once(": ").map_or(&*why, |it| it.1)
             )
         })?;
-        text +=
-            "\n# The source lacks these, so they are assumed. Put in the datasheet's figures.\n";
-        let is_given = |name: &str| self.delays.iter().any(|(delay, _)| delay.name() == name);
-        for (name, limit) in panel
-            .limits()
-            .filter(|it| it.1.source == Source::Assumed && !is_given(it.0))
-        {
-            writeln!(text, "{name} = {{ assumed = {} }}", limit.ms)?;
-        }
         Ok(text)
     }
 
@@ -197,154 +206,147 @@ impl Sketch {
             .unwrap_or(1)
     }
 
-    fn write(&self, f: &mut String) -> fmt::Result {
-        let (lanes, [across, down]) = (self.lanes(), self.axes);
-        let (mut lost, mut horizontal) = (self.lost.clone(), across);
-        if !across.divides_by(lanes) {
-            (horizontal.total, horizontal.parts) = (Some(across.total()), [None; 3]);
-            lost.push(format!(
-                "the horizontal porches and sync, which do not divide between {lanes} lanes"
-            ));
-        }
-        if self.clock_hz.typ / 1000 % lanes != 0 {
-            lost.push(
-                "the exact clock, as a lane's is in whole kilohertz; it is still legal".into(),
-            );
-        }
-        writeln!(
-            f,
-            "# Made by `panelctl import` from {}.",
-            plain(&self.origin)
-        )?;
-        writeln!(
-            f,
-            "# Check each figure against the datasheet, above all those that are marked assumed."
-        )?;
-        for what in lost {
-            writeln!(f, "# Not carried over: {}", plain(&what))?;
-        }
-        self.write_panel(f)?;
-
-        writeln!(f, "\n# The frame rate follows from the clock and the totals. Horizontal figures are one lane's.")?;
-        writeln!(
-            f,
-            "[[timing]]\nactive = [{}, {}]",
-            across.active, down.active
-        )?;
-        key(
-            f,
-            "lanes",
-            lanes,
-            self.lanes
-                .is_none()
-                .then_some("from the clock and the porches"),
-        )?;
-        let [hnames, vnames] = Framing::PARTS;
-        for (axis, total, names, lanes) in [
-            (horizontal, "htotal", hnames, lanes),
-            (down, "vtotal", vnames, 1),
-        ] {
-            for (name, range) in [(total, axis.total)]
-                .into_iter()
-                .chain(names.into_iter().zip(axis.parts))
-            {
-                range.map_or(Ok(()), |it| key(f, name, figures(share(it, lanes)), None))?;
-            }
-        }
-        for (name, polarity) in self.syncs.iter() {
-            writeln!(f, "{name} = \"{polarity}\"")?;
-        }
-
-        writeln!(f, "\n[sequence-ms]")?;
-        if !self.delays.is_empty() {
-            writeln!(
-                f,
-                "# The source's waits. Vendors often wait less than the datasheet asks."
-            )?;
-        }
-        self.delays
-            .iter()
-            .try_for_each(|(delay, ms)| match (delay, ms) {
-                // Stated, these would be taken for seconds.
-                (Delay::VccOff | Delay::VideoToLight, 1..10) => {
-                    writeln!(f, "{} = {{ assumed = {ms} }}", delay.name())
-                }
-                _ => writeln!(f, "{} = {ms}", delay.name()),
-            })
+    fn lost_to_lanes(&self) -> impl Iterator<Item = String> {
+        let lanes = self.lanes();
+        let porches =
+            format!("the horizontal porches and sync, which do not divide between {lanes} lanes");
+        let clock = "the exact clock, as a lane's is in whole kilohertz; it is still legal";
+        let porches = (!self.axes[0].divides_by(lanes)).then_some(porches);
+        porches
+            .into_iter()
+            .chain((self.clock_hz.typ / 1000 % lanes != 0).then(|| clock.into()))
     }
 
-    fn write_panel(&self, f: &mut String) -> fmt::Result {
-        let (lanes, [across, down]) = (self.lanes(), self.axes);
-        let link = self
-            .link
-            .unwrap_or(if lanes > 4 { Link::VByOne } else { Link::Lvds });
-        let at_96_dpi = [across, down].map(|it| (f64::from(it.active) * 25.4 / 96.0).ceil() as u32);
-        let size_mm = self.size_mm.filter(|it| it.0 > 0 && it.1 > 0);
-        let mut model = plain(&self.model).replace(['"', '\\'], "'");
-        while model.len() > 32 {
-            model.pop();
-        }
-        writeln!(
-            f,
-            "version = 1\n\nmodel = \"{}\"",
-            Some(model.trim())
-                .filter(|it| !it.is_empty())
-                .unwrap_or("panel")
-        )?;
-        key(
-            f,
-            "link",
-            format!("\"{link}\""),
-            self.link.is_none().then_some("from the lanes"),
-        )?;
-        key(
-            f,
-            "size-mm",
-            format!("{:?}", size_mm.map_or(at_96_dpi, Into::into)),
-            size_mm.is_none().then_some("at 96 dpi"),
-        )?;
-        key(
-            f,
-            "bits",
-            self.bits.unwrap_or(8),
-            self.bits.is_none().then_some("as on most panels"),
-        )?;
+    /// The panel, which is yet to be checked.
+    fn panel(&self) -> Result<Panel> {
+        let (lanes, row) = (self.lanes(), self.row()?);
         // DRM cuts a clock to whole kilohertz. One that does not divide must still be legal.
         let whole = self.clock_hz.map(|hz| hz / 1000);
         let mut clock = share(whole, lanes);
         clock.min = clock.min.min(whole.typ / lanes);
         clock.max = clock.max.max(whole.typ.div_ceil(lanes));
-        if whole.min == whole.max {
-            writeln!(f, "# Only this clock is legal. If the SoC cannot make it exactly, give the datasheet's range.")?;
+
+        let mut model = plain(&self.model).replace(['"', '\\'], "'");
+        while model.len() > 32 {
+            model.pop();
         }
-        key(
-            f,
-            "clock-mhz",
-            figures(clock.map(|khz| Decimal::new(khz.into(), 3).to_string())),
-            None,
-        )?;
-        match self.mapping {
-            Some(mapping) => writeln!(f, "data-mapping = [\"{mapping}\"]")?,
-            None if link == Link::Lvds => writeln!(f, "# data-mapping is assumed to be any of this depth. List those that the panel takes.")?,
-            None => {}
+        let at_96_dpi = self
+            .axes
+            .map(|it| (f64::from(it.active) * 25.4 / 96.0).ceil() as u32);
+        let (width, height) = self.stated_size().unwrap_or(at_96_dpi.into());
+        let link = self
+            .link
+            .unwrap_or(if lanes > 4 { Link::VByOne } else { Link::Lvds });
+        let mut panel = Panel::outline(
+            Name::new(&model).unwrap_or(Name::of(b"panel")),
+            link,
+            (narrow(width, "the width")?, narrow(height, "the height")?),
+            self.bits.unwrap_or(8),
+            clock,
+            List::new(
+                row.complete(clock)
+                    .ok()
+                    .context("the timing has no total")?,
+            ),
+        );
+        panel.framings[0] = row.framing;
+        panel.receiver.mappings = self.mapping.map(DataMappings::new);
+        panel.receiver.regions = self
+            .regions
+            .map(|it| narrow(it, "the number of regions"))
+            .transpose()?;
+        panel.receiver.byte_mode = self
+            .byte_mode
+            .map(|it| narrow(it, "the byte mode"))
+            .transpose()?;
+        panel.pins = Pins::NONE
+            .with(Pin::HotPlug, link == Link::VByOne)
+            .with(Pin::Lock, link == Link::VByOne)
+            .with(Pin::Enable, self.has_enable);
+        // A vendor has found that a wait works, which is not what the datasheet asks.
+        for (delay, ms) in &self.delays {
+            panel.delays = panel.delays.with(&[(*delay, Limit::assumed(*ms))]);
         }
-        if let Some((regions, bytes)) = self.regions_and_bytes {
-            writeln!(f, "regions = {regions}\nbyte-mode = {bytes}")?;
+        panel.assume_the_rest(false);
+        Ok(panel)
+    }
+
+    fn stated_size(&self) -> Option<(u32, u32)> {
+        self.size_mm.filter(|it| it.0 > 0 && it.1 > 0)
+    }
+
+    fn row(&self) -> Result<GivenRow> {
+        let (lanes, [mut across, down]) = (self.lanes(), self.axes);
+        if !across.divides_by(lanes) {
+            (across.total, across.parts) = (Some(across.total()), [None; 3]);
         }
-        let status = ["HTPDN", "LOCKN"]
-            .into_iter()
-            .filter(|_| link == Link::VByOne);
-        let pins: Vec<_> = status.chain(self.has_enable.then_some("ENABLE")).collect();
-        key(f, "pins", format!("{pins:?}"), Some("to be all"))
+        let figures = |range: Range<u32>, lanes| Figures::of(&share(range, lanes).all());
+        let blanking = |axis: Axis, lanes| {
+            let part = |it| {
+                figures(it, lanes)
+                    .and_then(Figures::narrow)
+                    .context("a porch is over 65535")
+            };
+            let [front, sync, back] = axis.parts.map(|it| it.map(part).transpose());
+            anyhow::Ok(Blanking([front?, sync?, back?]))
+        };
+        Ok(GivenRow {
+            active: (
+                narrow(across.active, "the active width")?,
+                narrow(down.active, "the active height")?,
+            ),
+            stereo: false,
+            lanes: narrow(lanes, "the number of lanes")?,
+            rate_millihertz: None,
+            htotal: across.total.and_then(|it| figures(it, lanes)),
+            vtotal: down.total.and_then(|it| figures(it, 1)),
+            framing: Framing {
+                horizontal: blanking(across, lanes)?,
+                vertical: blanking(down, 1)?,
+                syncs: self.syncs,
+                line_rate_hz: None,
+            },
+        })
+    }
+
+    /// What to say beside each key whose figure is not the source's own, or not the datasheet's.
+    fn remarks(&self, panel: &Panel) -> Vec<(&'static str, &'static str)> {
+        let has_one_clock = self.clock_hz.min == self.clock_hz.max;
+        let lacks_mapping = panel.link == Link::Lvds && self.mapping.is_none();
+        let keys = [
+            (self.link.is_none(), "link", "assumed from the lanes"),
+            (
+                lacks_mapping,
+                "link",
+                "data-mapping is assumed to be any of this depth",
+            ),
+            (self.stated_size().is_none(), "size-mm", "assumed at 96 dpi"),
+            (self.bits.is_none(), "bits", "assumed as on most panels"),
+            (
+                has_one_clock,
+                "clock-mhz",
+                "the only legal clock; give the datasheet's range",
+            ),
+            (true, "pins", "assumed to be all"),
+            (
+                self.lanes.is_none(),
+                "lanes",
+                "assumed from the clock and the porches",
+            ),
+            (true, Deadline::VccToVideo.name(), "the source has none"),
+        ];
+        let keys = keys.into_iter().filter(|it| it.0).map(|it| (it.1, it.2));
+        let given = "the source's wait; vendors often wait less than the datasheet asks";
+        keys.chain(self.delays.iter().map(|it| (it.0.name(), given)))
+            .collect()
     }
 }
 
-fn key(f: &mut String, name: &str, value: impl fmt::Display, assumed: Option<&str>) -> fmt::Result {
-    let line = format!("{name} = {value}");
-    match assumed {
-        Some(how) => writeln!(f, "{line:<30} # assumed {how}"),
-        None => writeln!(f, "{line}"),
-    }
+fn narrow<T: TryFrom<u32>>(figure: u32, what: &str) -> Result<T> {
+    figure
+        .try_into()
+        .ok()
+        .with_context(|| format!("{what} is {figure}, which is too large"))
 }
 
 /// One lane's part of `range`. Its ends are rounded inward, so that they stay legal.
@@ -357,17 +359,10 @@ fn share(range: Range<u32>, lanes: u32) -> Range<u32> {
     )
 }
 
-fn figures<T: fmt::Display + PartialEq>(Range { min, typ, max }: Range<T>) -> String {
-    match min == max {
-        true => typ.to_string(),
-        false => format!("[{min}, {typ}, {max}]"),
-    }
-}
-
 /// Someone's text, with nothing in it that could end a comment or steer a terminal.
-fn plain(text: &str) -> String {
+pub fn plain(text: &str) -> String {
     text.chars()
-        .take(200)
+        .take(1000)
         .map(|it| if it.is_control() { '?' } else { it })
         .collect()
 }

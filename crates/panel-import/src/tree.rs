@@ -3,7 +3,10 @@
 //! A device tree, whichever form it came in.
 
 use anyhow::{bail, ensure, Context, Result};
-use std::collections::BTreeMap;
+use std::{
+    collections::{BTreeMap, HashMap},
+    sync::OnceLock,
+};
 
 const MOST_NODES: usize = 100_000;
 const DEEPEST: usize = 64;
@@ -12,6 +15,8 @@ const DEEPEST: usize = 64;
 pub struct Tree {
     nodes: Vec<Entry>,
     labels: BTreeMap<String, usize>,
+    /// The node with each phandle, once the tree is whole.
+    phandles: OnceLock<HashMap<u32, usize>>,
 }
 
 #[derive(Default)]
@@ -19,6 +24,10 @@ struct Entry {
     name: String,
     parent: Option<usize>,
     depth: usize,
+    /// The branch of an `#if` in which it was added, or zero if it is surely there.
+    branch: u32,
+    /// Its properties and children have gone to this node.
+    merged_into: Option<usize>,
     properties: BTreeMap<String, Value>,
     children: BTreeMap<String, usize>,
 }
@@ -28,6 +37,16 @@ pub(crate) enum Value {
     Bytes(Vec<u8>),
     /// Source that has no value without other files, and why.
     Unknown(String),
+    /// Source that begins with a reference to this label, and the plain numbers that follow it.
+    Reference(String, Vec<u32>),
+    /// Source that depends on an `#if`, so that it may not be there at all.
+    Conditional,
+}
+
+impl Value {
+    pub fn of_cells(cells: impl IntoIterator<Item = u32>) -> Self {
+        Self::Bytes(cells.into_iter().flat_map(u32::to_be_bytes).collect())
+    }
 }
 
 impl Tree {
@@ -37,6 +56,7 @@ impl Tree {
         Self {
             nodes: vec![Entry::default()],
             labels: BTreeMap::new(),
+            phandles: OnceLock::new(),
         }
     }
 
@@ -61,8 +81,79 @@ impl Tree {
         Ok(index)
     }
 
-    pub(crate) fn remove(&mut self, parent: usize, name: &str) {
-        self.nodes[parent].children.remove(name);
+    /// The node with this path, or with this label after a `&`, which is added if it is new.
+    pub(crate) fn open_named(&mut self, name: &str) -> Result<usize> {
+        match name.strip_prefix('&').filter(|it| !it.starts_with('{')) {
+            Some(label) => {
+                let known = self.labels.get(label).map(|it| self.node(*it).index);
+                known.map_or_else(|| self.open(Self::ROOT, name), Ok)
+            }
+            None => {
+                let names = name.trim_matches(['&', '{', '}']).split('/');
+                let mut names = names.filter(|it| !it.is_empty());
+                names.try_fold(Self::ROOT, |node, name| self.open(node, name))
+            }
+        }
+    }
+
+    pub(crate) fn remove(&mut self, node: usize) {
+        if let Some(parent) = self.nodes[node].parent {
+            let name = self.nodes[node].name.clone();
+            self.nodes[parent].children.remove(&name);
+        }
+    }
+
+    /// Moves the properties and the children of one node to another, over those that it has.
+    pub(crate) fn merge(&mut self, from: usize, to: usize) -> Result<()> {
+        let (source, target) = (self.node(from), self.node(to));
+        ensure!(
+            target.ancestors().all(|it| it != source),
+            "a fragment is its own target"
+        );
+        let is_sure = source.is_there_with(target);
+        let (from, to, branch) = (source.index, target.index, source.branch());
+        for (name, value) in std::mem::take(&mut self.nodes[from].properties) {
+            self.set(to, &name, value, is_sure);
+        }
+        for (name, child) in std::mem::take(&mut self.nodes[from].children) {
+            let (count, own) = (self.nodes.len(), self.open(to, &name)?);
+            if own == count {
+                self.nodes[own].branch = branch.max(self.nodes[child].branch);
+            }
+            self.merge(child, own)?;
+        }
+        self.nodes[from].merged_into = Some(to);
+        Ok(())
+    }
+
+    /// Sets a property. Unless it `is_sure` to be set, it keeps only a value that it had anyway.
+    pub(crate) fn set(&mut self, node: usize, name: &str, value: Value, is_sure: bool) {
+        let properties = self.properties(node);
+        let is_sure = is_sure || properties.get(name) == Some(&value);
+        properties.insert(
+            name.into(),
+            if is_sure { value } else { Value::Conditional },
+        );
+    }
+
+    pub(crate) fn set_branch(&mut self, node: usize, branch: u32) {
+        self.nodes[node].branch = branch;
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.nodes.len()
+    }
+
+    pub(crate) fn root(&self) -> Node<'_> {
+        self.node(Self::ROOT)
+    }
+
+    /// The node with this index, or the one that it has become a part of.
+    pub(crate) fn node(&self, mut index: usize) -> Node<'_> {
+        while let Some(into) = self.nodes[index].merged_into {
+            index = into;
+        }
+        Node { tree: self, index }
     }
 
     pub(crate) fn properties(&mut self, node: usize) -> &mut BTreeMap<String, Value> {
@@ -71,6 +162,11 @@ impl Tree {
 
     pub(crate) fn labels(&mut self) -> &mut BTreeMap<String, usize> {
         &mut self.labels
+    }
+
+    pub(crate) fn labelled_nodes(&self) -> impl Iterator<Item = (&str, Node<'_>)> {
+        let labels = self.labels.iter();
+        labels.map(|(label, index)| (&**label, self.node(*index)))
     }
 
     /// In the order in which they were added, without those that were deleted.
@@ -90,7 +186,27 @@ pub(crate) struct Node<'a> {
     index: usize,
 }
 
+impl PartialEq for Node<'_> {
+    fn eq(&self, other: &Self) -> bool {
+        self.index == other.index
+    }
+}
+
 impl<'a> Node<'a> {
+    pub fn index(self) -> usize {
+        self.index
+    }
+
+    pub fn branch(self) -> u32 {
+        self.entry().branch
+    }
+
+    /// Whether it is in each tree that the `#if`s can give, which has `other`.
+    pub fn is_there_with(self, other: Self) -> bool {
+        let is_shared = |branch| other.ancestors().any(|it| it.branch() == branch);
+        self.ancestors().map(Self::branch).all(is_shared)
+    }
+
     pub fn name(self) -> &'a str {
         &self.entry().name
     }
@@ -108,12 +224,78 @@ impl<'a> Node<'a> {
     }
 
     pub fn has_label(self, label: &str) -> bool {
-        self.tree.labels.get(label) == Some(&self.index)
-            || self.name().strip_prefix('&') == Some(label)
+        self.labelled(label) == Some(self) || self.name().strip_prefix('&') == Some(label)
+    }
+
+    fn labelled(self, label: &str) -> Option<Self> {
+        Some(self.tree.node(*self.tree.labels.get(label)?))
+    }
+
+    pub fn label(self) -> Option<&'a str> {
+        let mut all = self.tree.labelled_nodes();
+        all.find(|it| it.1 == self).map(|it| it.0)
     }
 
     pub fn tree(self) -> &'a Tree {
         self.tree
+    }
+
+    pub fn root(self) -> Self {
+        self.tree.root()
+    }
+
+    pub fn child(self, name: &str) -> Option<Self> {
+        let index = *self.entry().children.get(name)?;
+        Some(Self { index, ..self })
+    }
+
+    /// The node at `path` below it.
+    pub fn at(self, path: &str) -> Option<Self> {
+        let mut names = path.split('/').filter(|it| !it.is_empty());
+        names.try_fold(self, Self::child)
+    }
+
+    /// The label that a property in source refers to.
+    pub fn reference(self, name: &str) -> Option<&'a str> {
+        match self.entry().properties.get(name)? {
+            Value::Reference(label, _) => Some(label),
+            _ => None,
+        }
+    }
+
+    /// The node that a property refers to, if the tree has it.
+    pub fn target(self, name: &str) -> Option<Self> {
+        if let Some(label) = self.reference(name) {
+            return self
+                .labelled(label)
+                .or(self.root().child(&format!("&{label}")));
+        }
+        self.with_phandle(self.cell(name).ok()??)
+    }
+
+    /// Each node that a list such as `gpios` refers to, with its cells. That node's property `size`
+    /// says how many those are.
+    pub fn specifiers(self, name: &str, size: &str) -> Vec<(Self, Vec<u32>)> {
+        if let Some(Value::Reference(_, cells)) = self.entry().properties.get(name) {
+            return Vec::from_iter(self.target(name).map(|it| (it, cells.clone())));
+        }
+        let cells = self.cells(name).ok().flatten().unwrap_or_default();
+        // A lone zero is an empty place in the list.
+        let mut cells = cells.into_iter();
+        let next = || {
+            let node = self.with_phandle(cells.find(|it| *it != 0)?)?;
+            let count = node.cell(size).ok()?? as usize;
+            Some((node, cells.by_ref().take(count).collect()))
+        };
+        std::iter::from_fn(next).collect()
+    }
+
+    fn with_phandle(self, phandle: u32) -> Option<Self> {
+        let phandles = self.tree.phandles.get_or_init(|| {
+            let own = |it: Node<'_>| Some((it.cell("phandle").ok()??, it.index));
+            self.tree.nodes().filter_map(own).collect()
+        });
+        Some(self.tree.node(*phandles.get(&phandle)?))
     }
 
     pub fn parent(self) -> Option<Self> {
@@ -141,11 +323,29 @@ impl<'a> Node<'a> {
         self.entry().properties.contains_key(name)
     }
 
-    pub fn cells(self, name: &str) -> Result<Option<Vec<u32>>> {
-        let bytes = match self.entry().properties.get(name) {
-            None => return Ok(None),
+    /// Whether the property is there, if that is known.
+    pub fn flag(self, name: &str) -> Result<bool> {
+        match self.entry().properties.get(name) {
+            Some(Value::Conditional) => self.bytes(name).map(|_| true),
+            value => Ok(value.is_some()),
+        }
+    }
+
+    pub fn bytes(self, name: &str) -> Result<Option<&'a [u8]>> {
+        match self.entry().properties.get(name) {
+            None => Ok(None),
+            Some(Value::Bytes(bytes)) => Ok(Some(bytes)),
             Some(Value::Unknown(why)) => bail!("{name} {why}"),
-            Some(Value::Bytes(bytes)) => bytes,
+            Some(Value::Reference(..)) => bail!("{name} refers to a node, and holds no numbers"),
+            Some(Value::Conditional) => {
+                bail!("{name} depends on an #if; compile the tree, and import the .dtb")
+            }
+        }
+    }
+
+    pub fn cells(self, name: &str) -> Result<Option<Vec<u32>>> {
+        let Some(bytes) = self.bytes(name)? else {
+            return Ok(None);
         };
         ensure!(
             !bytes.is_empty() && bytes.len() % 4 == 0,

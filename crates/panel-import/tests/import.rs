@@ -124,7 +124,7 @@ fn amlogics_ranges_and_delays_carry_over() -> Result<()> {
         (Delay::VideoOffToVccOff, 15),
         (Delay::VccOff, 700),
     ] {
-        assert_eq!(panel.delays.get(delay), Some(Limit::datasheet(ms)));
+        assert_eq!(panel.delays.get(delay), Some(Limit::assumed(ms)));
     }
     assert!(text.contains("Not carried over: phy_attr") && text.contains("assumed at 96 dpi"));
 

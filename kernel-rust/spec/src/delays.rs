@@ -4,76 +4,78 @@
 
 use core::{fmt, time::Duration};
 
-/// A wait in the power sequence. Each is a minimum, except for the three timeouts.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub enum Delay {
+/// Each row is a delay and its name, so that no list of them can lack one.
+macro_rules! delays {
+    ($($(#[$doc:meta])+ $delay:ident = $name:literal,)+) => {
+        /// A wait in the power sequence. Each is a minimum, except for the three timeouts.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        pub enum Delay {
+            $($(#[$doc])+ $delay,)+
+        }
+
+        impl Delay {
+            /// Every delay.
+            pub const ALL: [Self; [$($name),+].len()] = [$(Self::$delay),+];
+
+            /// The name in panel files, in sysfs and, as `innolux,<name>-ms`, in the device tree.
+            pub const fn name(self) -> &'static str {
+                match self {
+                    $(Self::$delay => $name,)+
+                }
+            }
+        }
+    };
+}
+
+delays! {
     /// T1: Vcc switched on, to the first input driven high. It stands for the rise, which the
     /// driver cannot see.
-    VccRise,
+    VccRise = "vcc-rise",
     /// T3: video off, to Vcc off.
-    VideoOffToVccOff,
+    VideoOffToVccOff = "video-off-to-vcc-off",
     /// T4: Vcc discharged, to Vcc on.
-    VccOff,
+    VccOff = "vcc-off",
     /// T5: valid video, to light.
-    VideoToLight,
+    VideoToLight = "video-to-light",
     /// T6: light off, to video off.
-    LightOffToVideoOff,
+    LightOffToVideoOff = "light-off-to-video-off",
     /// T13: valid video, to the first I2C command.
-    VideoToI2c,
+    VideoToI2c = "video-to-i2c",
     /// Valid video in a new mode with Vcc held, to light. The wait must exceed this figure.
-    ModeChangeDark,
+    ModeChangeDark = "mode-change-dark",
     /// VBL switched on, to VBL up. Datasheets give only its least, Tr1.
-    VblRise,
+    VblRise = "vbl-rise",
     /// TPWM: VBL up, to PWM on.
-    VblToPwm,
+    VblToPwm = "vbl-to-pwm",
     /// Ton: PWM on, to BLON high.
-    PwmToBlon,
+    PwmToBlon = "pwm-to-blon",
     /// Ton1: BLON high, to the first change of duty.
-    BlonToDutyChange,
+    BlonToDutyChange = "blon-to-duty-change",
     /// BLON low, to PWM off.
-    BlonOffToPwmOff,
+    BlonOffToPwmOff = "blon-off-to-pwm-off",
     /// Toff: BLON low, to VBL off.
-    BlonOffToVblOff,
+    BlonOffToVblOff = "blon-off-to-vbl-off",
     /// Toff: BLON low, to BLON high.
-    BlonOff,
+    BlonOff = "blon-off",
     /// The longest wait from Vcc up to HTPDN low.
-    HotPlugTimeout,
+    HotPlugTimeout = "htpdn-timeout",
     /// The longest wait from video on to LOCKN low.
-    LockTimeout,
+    LockTimeout = "lock-timeout",
     /// The longest that the panel stays powered while it waits for video.
-    VideoTimeout,
+    VideoTimeout = "video-timeout",
     /// Vcc switched off, to Vcc discharged. The board's load and capacitors set it.
-    VccFall,
+    VccFall = "vcc-fall",
     /// The least of T2: Vcc up and ENABLE high, to video.
-    VccToVideo,
+    VccToVideo = "vcc-to-video",
     /// VBL off, to VBL on.
-    VblOff,
+    VblOff = "vbl-off",
 }
 
 impl Delay {
-    /// Every delay.
-    pub const ALL: [Self; 20] = [
-        Self::VccRise,
-        Self::VideoOffToVccOff,
-        Self::VccOff,
-        Self::VideoToLight,
-        Self::LightOffToVideoOff,
-        Self::VideoToI2c,
-        Self::ModeChangeDark,
-        Self::VblRise,
-        Self::VblToPwm,
-        Self::PwmToBlon,
-        Self::BlonToDutyChange,
-        Self::BlonOffToPwmOff,
-        Self::BlonOffToVblOff,
-        Self::BlonOff,
-        Self::HotPlugTimeout,
-        Self::LockTimeout,
-        Self::VideoTimeout,
-        Self::VccFall,
-        Self::VccToVideo,
-        Self::VblOff,
-    ];
+    /// The delay called `name`.
+    pub fn named(name: &str) -> Option<Self> {
+        Self::ALL.into_iter().find(|it| it.name() == name)
+    }
 
     /// Whether it is one of a backlight converter's waits.
     pub fn is_converters(self) -> bool {
@@ -85,32 +87,6 @@ impl Delay {
         match self {
             Self::VideoTimeout => 100,
             _ => 0,
-        }
-    }
-
-    /// The name in sysfs and, as `innolux,<name>-ms`, in the device tree.
-    pub const fn name(self) -> &'static str {
-        match self {
-            Self::VccRise => "vcc-rise",
-            Self::VideoOffToVccOff => "video-off-to-vcc-off",
-            Self::VccOff => "vcc-off",
-            Self::VideoToLight => "video-to-light",
-            Self::LightOffToVideoOff => "light-off-to-video-off",
-            Self::VideoToI2c => "video-to-i2c",
-            Self::ModeChangeDark => "mode-change-dark",
-            Self::VblRise => "vbl-rise",
-            Self::VblToPwm => "vbl-to-pwm",
-            Self::PwmToBlon => "pwm-to-blon",
-            Self::BlonToDutyChange => "blon-to-duty-change",
-            Self::BlonOffToPwmOff => "blon-off-to-pwm-off",
-            Self::BlonOffToVblOff => "blon-off-to-vbl-off",
-            Self::BlonOff => "blon-off",
-            Self::HotPlugTimeout => "htpdn-timeout",
-            Self::LockTimeout => "lock-timeout",
-            Self::VideoTimeout => "video-timeout",
-            Self::VccFall => "vcc-fall",
-            Self::VccToVideo => "vcc-to-video",
-            Self::VblOff => "vbl-off",
         }
     }
 }

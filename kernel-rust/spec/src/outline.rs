@@ -81,6 +81,7 @@ impl Panel {
             Some(_) if only_for_stereo => ModeChange::HoldForStereo,
             Some(_) => ModeChange::Hold,
         };
+        self.wait_for_the_stated_rise();
         let lacks_vbl_rise = self.converter.is_some() && self.delays.get(Delay::VblRise).is_none();
         for delay in Delay::ALL {
             let missing = self.delays.get(delay).is_none() && delay != Delay::ModeChangeDark;
@@ -111,6 +112,28 @@ impl Panel {
         }
     }
 
+    /// T1 is the longest rise of Vcc. It is never shorter than that, unless T2 leaves no room.
+    fn wait_for_the_stated_rise(&mut self) {
+        let Some((_, us)) = self.supplies.vcc_rise_us else {
+            return;
+        };
+        let t2 = self
+            .vcc_to_video_max
+            .filter(|it| it.source != Source::Assumed);
+        let us = t2.map_or(us, |it| {
+            us.min((it.micros() / 1000).saturating_mul(1000) as u32)
+        });
+        let source = match self.assumed.vcc_shape {
+            true => Source::Assumed,
+            false => Source::Datasheet,
+        };
+        let rise = Limit::from_micros(us.max(1000), source);
+        let t1 = self.delays.get(Delay::VccRise);
+        if us > 0 && t1.is_none_or(|it| it.micros() < us.into()) {
+            self.delays = self.delays.with(&[(Delay::VccRise, rise)]);
+        }
+    }
+
     /// The least time for which the driver waits before the step that `deadline` ends.
     pub(super) fn wait_before(&self, deadline: Deadline) -> u32 {
         let ms = |delay| self.delays.get(delay).map_or(0, |limit| limit.ms);
@@ -120,10 +143,11 @@ impl Panel {
         }
     }
 
+    /// An assumed maximum must leave a modeset as long again as the wait before it.
     pub(super) fn drop_assumed_deadlines_that_are_missed(&mut self) {
         for deadline in Deadline::ALL {
-            let holds =
-                |it: &Limit| it.source != Source::Assumed || it.ms >= self.wait_before(deadline);
+            let room = self.wait_before(deadline).saturating_mul(2);
+            let holds = |it: &Limit| it.source != Source::Assumed || it.ms >= room;
             self.set_deadline(deadline, self.deadline(deadline).filter(holds));
         }
     }

@@ -43,6 +43,8 @@ mod panel;
 pub mod panels;
 #[path = "pins.rs"]
 mod pins;
+#[path = "schema/mod.rs"]
+pub mod schema;
 #[path = "sequencer/mod.rs"]
 pub mod sequencer;
 #[path = "solver.rs"]

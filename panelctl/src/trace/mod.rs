@@ -40,7 +40,7 @@ pub struct Options {
 impl Options {
     #[tokio::main(flavor = "current_thread")]
     pub async fn run(self, number: Option<u32>) -> Result<ExitCode> {
-        let panel = signals::find_panel(number.unwrap_or(0))?;
+        let panel = crate::driver::find_panel(number.unwrap_or(0))?;
         let interrupted = interruption()?;
         let mut instance = Instance::create()?;
         let start = now()?;

@@ -1,27 +1,14 @@
 // SPDX-License-Identifier: MIT OR GPL-2.0
 
-//! Finds a panel, and what the kernel's tracepoints call its signals.
+//! What the kernel's tracepoints call a panel's signals.
 
+use crate::driver::folders;
 use anyhow::{bail, Context, Result};
 use panel_judge::{ftrace::Wiring, Channel, Event, Waveform};
 use std::{
     fs,
     path::{Path, PathBuf},
 };
-
-const DRIVER: &str = "/sys/bus/platform/drivers/panel_innolux_tv";
-
-/// The folder of a panel, counted in the order of their names.
-pub fn find_panel(number: u32) -> Result<PathBuf> {
-    let mut panels: Vec<_> = folders(DRIVER)
-        .filter(|it| it.join("signals").exists())
-        .collect();
-    panels.sort();
-    let panel = panels.into_iter().nth(number as usize);
-    panel.with_context(|| {
-        format!("the driver has no panel {number}; `dmesg` says why a probe failed")
-    })
-}
 
 #[derive(Default)]
 pub struct Signals {
@@ -114,12 +101,4 @@ fn clients(adapter: &str) -> Vec<u16> {
     folders("/sys/bus/i2c/devices")
         .filter_map(address)
         .collect()
-}
-
-fn folders(parent: &str) -> impl Iterator<Item = PathBuf> {
-    fs::read_dir(parent)
-        .into_iter()
-        .flatten()
-        .flatten()
-        .map(|entry| entry.path())
 }

@@ -2,8 +2,12 @@
 
 //! `panelctl vcom calibrate`.
 
-use super::{keys, meter::Meter, pattern, search};
-use crate::{bus::Daemon, interruption::interruption};
+use super::{keys, meter::Meter, search};
+use crate::{
+    bus::Daemon,
+    interruption::interruption,
+    pattern::{Picture, Screen, POWER_UP_PATIENCE},
+};
 use anyhow::{anyhow, bail, Context, Result};
 use paneld_interfaces::{Mode, Panel1Proxy, Vcom1Proxy};
 use std::{
@@ -12,9 +16,6 @@ use std::{
     time::Duration,
 };
 use tokio::time;
-
-/// Longer than any power-up with its retries.
-const POWER_UP_PATIENCE: Duration = Duration::from_secs(60);
 
 #[derive(clap::Args)]
 pub struct Options {
@@ -66,7 +67,7 @@ impl Options {
         let panel: Panel1Proxy<'_> = daemon.proxy(vcom.inner().path()).await?;
         let (mode, device) = (mode_for(&panel, bank).await?, panel.device().await?);
         if let Some(file) = &self.png {
-            pattern::export(file, &mode)?;
+            Picture::Flicker.export(file, (mode.hdisplay, mode.vdisplay))?;
         }
         let _shown = match self.pattern_shown || device.is_empty() {
             true => None,
@@ -112,12 +113,13 @@ impl Options {
         Ok(writeln!(out, "{bank}: {code} (was {old}), {outcome}")?)
     }
 
-    fn show_pattern(&self, device: &Path, mode: &Mode) -> Result<pattern::Shown> {
-        if let Some(shown) = pattern::show(device, mode).context("cannot show the pattern")? {
-            return Ok(shown);
+    fn show_pattern(&self, device: &Path, mode: &Mode) -> Result<Screen> {
+        if let Some(screen) = Screen::take(device).context("cannot show the pattern")? {
+            screen.show(&screen.draw(Picture::Flicker, mode.timing())?)?;
+            return Ok(screen);
         }
         let file = self.png.as_deref().unwrap_or(Path::new("vcom-pattern.png"));
-        pattern::export(file, mode)?;
+        Picture::Flicker.export(file, (mode.hdisplay, mode.vdisplay))?;
         let file = file.display();
         bail!(
             "a compositor owns the display, so the pattern is in {file}. Show it full screen and \

@@ -5,7 +5,6 @@
 mod calibrate;
 mod keys;
 mod meter;
-mod pattern;
 mod search;
 
 use crate::bus::Daemon;

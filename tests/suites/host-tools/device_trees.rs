@@ -4,7 +4,7 @@
 
 use crate::{run, sh};
 use anyhow::Result;
-use panel_file::Wiring;
+use panel_import::Tree;
 use panel_spec::panels;
 use std::{collections::BTreeSet, fs, path::Path, process::Command};
 use virtual_tv::{cache_dir, repository, Guest};
@@ -40,9 +40,6 @@ const TQ: &str = "/linux/packages/usr/lib/modules/*/dtb/freescale/imx8mm-tqma8mq
 const EVK: &str = "/linux/packages/usr/lib/modules/*/dtb/freescale/imx8mp-evk.dtb";
 const SK: &str = "/linux/packages/usr/lib/modules/*/dtb/ti/k3-am625-sk.dtb";
 
-const EVK_WIRING: &str = "endpoints = ['ldb_lvds_ch0', 'ldb_lvds_ch1']\nenable = ['lcdif2', 'lvds_bridge', 'backlight_lvds']
-bare-panel = true\npower-supply = 'reg_per_12v'\nbacklight = 'backlight_lvds'\ngpios.SELLVDS = 'gpio1:11'";
-
 const CONVERTER_WIRING: &str = "endpoints = ['display_out']\npower-supply = 'vcc'\nvbl-supply = 'vbl'\npwm = 'pwm:0'\ngpios.BLON = 'pins:3'";
 
 /// Khadas's tree is in no package, so this has only the nodes that the overlay names.
@@ -60,6 +57,16 @@ const VIM4_TREE: &str = "vim4.dtb";
 
 const VIM4_BOARD: &str =
     "attach = 'amlogic'\nlcd = 'lcd1'\npower-supply = 'tv_vcc'\nbacklight = 'tv_backlight'";
+
+/// The board file for the EVK that the manual shows.
+fn manuals_board() -> Result<String> {
+    let page = fs::read_to_string(repository().join("docs/panel-files.md"))?;
+    let mut blocks = page.split("```").filter_map(|it| it.strip_prefix("toml"));
+    Ok(blocks
+        .find(|it| it.contains("ldb_lvds_ch0"))
+        .unwrap()
+        .into())
+}
 
 fn dtschema(dir: &Path, program: &str) -> Command {
     let mut command = Command::new(cache_dir().join("dtschema/bin").join(program));
@@ -122,6 +129,14 @@ fn the_binding_is_valid_and_each_overlay_keeps_it() -> Result<()> {
                 "",
                 "{name}"
             );
+            let tree = Tree::from_blob(&fs::read(dir.join("tree.dtb"))?)?;
+            let mistakes = tree.panel_nodes()[0].mistakes();
+            // Amlogic's node has been taken out, and with it the user of the request lines.
+            assert_eq!(
+                mistakes.len(),
+                usize::from(base == VIM4_TREE),
+                "{name}: {mistakes:?}"
+            );
             count += 1;
         }
     }
@@ -134,13 +149,17 @@ fn the_binding_is_valid_and_each_overlay_keeps_it() -> Result<()> {
     )?;
     let exported = panel_file::parse(&panel_file::export(&panels::V400DJ1_KS5).to_string())?;
     let sparse = panel_file::parse(include_str!("../../../crates/panel-file/tests/sparse.toml"))?;
+    let every_key = include_str!("../../../crates/panel-import/tests/every-key.toml");
+    let every_key = panel_file::parse(every_key)?;
     let with_enable = &*format!("{CONVERTER_WIRING}\ngpios.ENABLE = 'pins:16'");
     for (panel, wiring, base, overlays) in [
         (&sparse, with_enable, virt, "soc.dtso panel.dtso"),
-        (&panels::V500HJ1_PE8, EVK_WIRING, EVK, "panel.dtso"),
+        (&panels::V500HJ1_PE8, &manuals_board()?, EVK, "panel.dtso"),
+        (&every_key, CONVERTER_WIRING, virt, "soc.dtso panel.dtso"),
         (&exported, CONVERTER_WIRING, virt, "soc.dtso panel.dtso"),
     ] {
-        let (source, missing) = panel_file::overlay(panel, &Wiring::parse(wiring)?)?;
+        let (wiring, attachment) = panel_file::parse_board(wiring)?;
+        let (source, missing) = panel_file::attached_overlay(panel, &wiring, &attachment)?;
         fs::write(dir.join("panel.dtso"), source)?;
         assert_eq!(
             (complaints(dir, base, overlays)?, missing),
@@ -180,6 +199,56 @@ fn the_vim4_has_each_line_that_panelctl_writes_for_it() -> Result<()> {
     let shipped = fs::read_to_string(repository().join("dts/boards/kvim4-v580dj4-qe1.dtso"))?;
     for line in written.lines().skip(1) {
         assert!(shipped.lines().any(|it| it == line), "{line}");
+    }
+    Ok(())
+}
+
+#[test]
+fn an_overlay_is_checked_against_the_evk_as_fdtoverlay_applies_it() -> Result<()> {
+    let (folder, board) = (tempfile::tempdir()?, manuals_board()?);
+    let dir = folder.path();
+    sh(dir, &format!("cp {EVK} base.dtb"))?;
+    let load = |name: &str| Tree::from_blob(&fs::read(dir.join(name))?);
+    let describe = |tree: Tree| {
+        let node = tree.panel_nodes()[0];
+        let wires = node.wires().into_iter();
+        let wires: Vec<_> = wires
+            .map(|it| (it.signal, it.controller, it.number))
+            .collect();
+        let mistakes: Vec<_> = node.mistakes().into_iter().map(|it| it.code).collect();
+        (
+            mistakes,
+            node.disabled_neighbours(),
+            wires,
+            node.suppliers(),
+        )
+    };
+    let shared = board
+        .replace("vcc-source", "power-supply")
+        .replace("VCC =", "#");
+    for (board, mistakes, disabled) in [
+        (board.clone(), &[][..], &[][..]),
+        (shared, &["shared-vcc"], &[]),
+        (board.replace("gpio1:11", "gpio2:19"), &["shared-gpio"], &[]),
+        (
+            board.replace("\"lvds_bridge\", ", ""),
+            &["disabled-transmitter"],
+            &[],
+        ),
+        (board.replace("\"lcdif2\", ", ""), &[], &["&lcdif2"]),
+    ] {
+        let (wiring, attachment) = panel_file::parse_board(&board)?;
+        let (source, _) = panel_file::attached_overlay(&panels::V500HJ1_PE8, &wiring, &attachment)?;
+        load("base.dtb")?.check_labels(&wiring, &attachment)?;
+        let ours = describe(load("base.dtb")?.with_overlay(&source)?);
+        assert!(
+            ours.0 == mistakes && ours.1 == disabled,
+            "{ours:?}\n{board}"
+        );
+
+        fs::write(dir.join("panel.dtso"), source)?;
+        sh(dir, "/src/dts/apply base.dtb tree.dtb panel.dtso")?;
+        assert_eq!(describe(load("tree.dtb")?), ours);
     }
     Ok(())
 }

@@ -186,10 +186,18 @@ fn a_converter_from_a_file_is_driven_traced_and_verified() -> Result<()> {
 }
 
 #[test]
-fn an_exported_panel_gives_the_same_modes_in_the_kernel() -> Result<()> {
-    let tv = &mut Tv::boot(Board::driver_only(leak(
-        &panel_file::export(&VA00DK1_QS1).to_string(),
-    )?))?;
+fn an_exported_panel_has_its_modes_and_its_voltage_in_the_kernel() -> Result<()> {
+    let file = panel_file::export(&VA00DK1_QS1).to_string();
+    let low = "&vcc { regulator-min-microvolt = <5000000>; regulator-max-microvolt = <5000000>; };";
+    let tv = &mut Tv::boot(Board::driver_only(leak(&file)?).with_source(low))?;
+    let log = tv.sh("dmesg")?;
+    assert_contains(
+        &log,
+        "power-supply is 5 V, but the panel takes 10.8 to 13.2 V",
+    );
+    if kernel_source_has("drivers/of/property.c", "post-init-providers") {
+        assert!(!log.contains("Failed to create device link"), "{log}");
+    }
     assert_has_tables_of(tv, &VA00DK1_QS1)
 }
 

@@ -6,34 +6,47 @@
 //! passed over. A value that cannot be worked out is kept as unknown, and matters only if it is used.
 
 mod clean;
+mod preprocess;
 mod value;
 
+pub use value::evaluate;
+
 use crate::tree::{Tree, Value};
-use anyhow::Result;
-use clean::{Cleaned, Macros, CONDITIONAL};
+use anyhow::{ensure, Result};
+use preprocess::branch_of;
+
+/// Each `&label {` could start at the root again, so the tree's depth does not bound this.
+const MOST_OPEN: usize = 1000;
 
 impl Tree {
     pub fn from_source(text: &str) -> Result<Self> {
-        let Cleaned { text, macros } = clean::clean(text);
+        Self::new().with_overlay(text)
+    }
+
+    /// This tree, with the source of an overlay applied to it.
+    pub fn with_overlay(self, text: &str) -> Result<Self> {
+        let text = preprocess::preprocess(&clean::clean(text))?;
         let mut parser = Parser {
-            tree: Self::new(),
+            tree: self,
             open: Vec::new(),
-            macros,
+            branch: 0,
+            hunks: 0,
         };
         let mut rest = text.as_str();
         while !rest.is_empty() {
             let (statement, end, after) = next_statement(rest);
+            let (statement, branch) = parser.unmark(statement);
             match end {
-                Some('{') => parser.open_node(statement)?,
-                Some('}') => {
-                    parser.take(statement);
-                    parser.open.pop();
-                }
-                _ => parser.take(statement),
+                Some('{') => parser.open_node(&statement)?,
+                _ if statement.trim() == clean::NEXT_HUNK => parser.next_hunk()?,
+                _ => parser.take(&statement, branch),
+            }
+            if end == Some('}') {
+                parser.open.pop();
             }
             rest = after;
         }
-        Ok(parser.tree)
+        parser.tree.apply_fragments()
     }
 }
 
@@ -59,7 +72,9 @@ fn next_statement(text: &str) -> (&str, Option<char>, &str) {
 struct Parser {
     tree: Tree,
     open: Vec<usize>,
-    macros: Macros,
+    /// The branch of an `#if` that the text has reached.
+    branch: u32,
+    hunks: usize,
 }
 
 impl Parser {
@@ -67,62 +82,103 @@ impl Parser {
         self.open.last().copied().unwrap_or(Tree::ROOT)
     }
 
+    /// A statement without its marks, and the branch that all of it is in, if there is one.
+    fn unmark(&mut self, statement: &str) -> (String, Option<u32>) {
+        let (mut text, mut first, mut is_split) = (String::new(), None, false);
+        for letter in statement.chars() {
+            match branch_of(letter) {
+                Some(branch) => self.branch = branch,
+                None if letter.is_whitespace() => text.push(letter),
+                None => {
+                    is_split |= *first.get_or_insert(self.branch) != self.branch;
+                    text.push(letter);
+                }
+            }
+        }
+        (text, (!is_split).then_some(first.unwrap_or(self.branch)))
+    }
+
+    /// A patch does not show which node its next hunk is in, so that gets one of its own.
+    fn next_hunk(&mut self) -> Result<()> {
+        self.hunks += 1;
+        if self.hunks > 1 {
+            let name = format!("hunk-{}", self.hunks);
+            self.open = vec![self.tree.open(Tree::ROOT, &name)?];
+        }
+        Ok(())
+    }
+
     fn open_node(&mut self, head: &str) -> Result<()> {
-        let head = head.replace(CONDITIONAL, " ");
         let line = head.trim().lines().last().unwrap_or_default();
         let mut parts = line
             .rsplit(':')
             .map(|it| it.split_whitespace().last().unwrap_or_default());
-        let name = parts.next().unwrap_or_default();
-        let node = if let Some(path) = name.strip_prefix("&{") {
-            let mut names = path
-                .trim_end_matches('}')
-                .split('/')
-                .filter(|it| !it.is_empty());
-            names.try_fold(Tree::ROOT, |node, name| self.tree.open(node, name))?
-        } else if let Some(label) = name.strip_prefix('&') {
-            let known = self.tree.labels().get(label).copied();
-            known.map_or_else(|| self.tree.open(Tree::ROOT, name), Ok)?
-        } else if name == "/" {
-            Tree::ROOT
-        } else {
-            self.tree.open(self.current(), name)?
+        let (name, count) = (parts.next().unwrap_or_default(), self.tree.len());
+        let node = match name.starts_with('&') || name == "/" {
+            true => self.tree.open_named(name)?,
+            false => self.tree.open(self.current(), name)?,
         };
+        let own = self.tree.node(node).branch();
+        if node >= count {
+            self.tree.set_branch(node, self.branch);
+        } else if own != 0 && own != self.branch {
+            // It is here in trees that lack the branch which gave it its properties.
+            self.doubt(node);
+            self.tree
+                .set_branch(node, if self.branch == 0 { 0 } else { own });
+        }
         self.tree
             .labels()
             .extend(parts.map(|label| (label.into(), node)));
-        // Each `&label {` could start at the root again, so the tree's depth does not bound this.
-        anyhow::ensure!(self.open.len() < 1000, "over 1000 braces are left open");
+        ensure!(
+            self.open.len() < MOST_OPEN,
+            "over {MOST_OPEN} braces are left open"
+        );
         self.open.push(node);
         Ok(())
     }
 
-    fn take(&mut self, statement: &str) {
-        let (node, is_conditional) = (self.current(), statement.contains(CONDITIONAL));
-        let statement = statement.replace(CONDITIONAL, " ");
-        let (head, value) = statement.split_once('=').unwrap_or((&statement, ""));
-        let mut words = head.split_whitespace().rev();
-        let Some(name) = words.next() else { return };
-        match words.next() {
-            Some("/delete-node/") => self.tree.remove(node, name),
-            Some("/delete-property/") => drop(self.tree.properties(node).remove(name)),
-            _ => {
-                // With a semicolon missing, the next property is in this one's value.
-                let (value, next) = value::split_off_next(value);
-                let (mut value, properties) = (
-                    value::parse(value, &self.macros),
-                    self.tree.properties(node),
-                );
-                if is_conditional && properties.get(name).is_some_and(|old| *old != value) {
-                    value = Value::Unknown(
-                        "depends on an #if; compile the tree, and import the .dtb".into(),
-                    );
-                }
-                properties.insert(name.into(), value);
-                for line in next.lines() {
-                    self.take(line);
-                }
+    fn doubt(&mut self, node: usize) {
+        let values = self.tree.properties(node).values_mut();
+        values.for_each(|it| *it = Value::Conditional);
+    }
+
+    fn take(&mut self, mut statement: &str, branch: Option<u32>) {
+        let node = self.current();
+        let is_sure = branch.is_some_and(|it| it == 0 || it == self.tree.node(node).branch());
+        while !statement.is_empty() {
+            let (head, value) = statement.split_once('=').unwrap_or((statement, ""));
+            // With a semicolon missing, the next property is in this one's value.
+            let (value, next) = value::split_off_next(value);
+            let mut words = head.split_whitespace().rev();
+            match (words.next(), words.next()) {
+                (None, _) => {}
+                (Some(name), Some("/delete-node/")) => self.delete(name, is_sure),
+                (Some(name), Some("/delete-property/")) => match is_sure {
+                    true => drop(self.tree.properties(node).remove(name)),
+                    false => self.tree.set(node, name, Value::Conditional, true),
+                },
+                // Such as `/dts-v1/`.
+                (Some(name), _) if name.starts_with(['/', '"']) => {}
+                (Some(name), _) => self.tree.set(node, name, value::parse(value), is_sure),
             }
+            statement = next;
+        }
+    }
+
+    fn delete(&mut self, name: &str, is_sure: bool) {
+        let node = match name.strip_prefix('&') {
+            Some(label) => self.tree.labels().get(label).copied(),
+            None => self
+                .tree
+                .node(self.current())
+                .child(name)
+                .map(|it| it.index()),
+        };
+        match node {
+            Some(node) if is_sure => self.tree.remove(node),
+            Some(node) => self.doubt(node),
+            None => {}
         }
     }
 }

@@ -2,21 +2,45 @@
 
 //! Works out a property's value, as the compiler would.
 
-use super::clean::Macros;
 use crate::tree::Value;
 
-/// How many brackets and macros one value may have, which bounds the time and the stack.
-const MOST_STEPS: u32 = 200;
+/// How deep brackets and signs may nest, which bounds the stack.
+const DEEPEST: u32 = 32;
 
 /// Rockchip's trees name the mapping by these, from Linux's `media-bus-format.h`.
-const BUS_FORMATS: [(&str, u32); 3] = [
+const BUS_FORMATS: [(&str, u32); 6] = [
+    ("MEDIA_BUS_FMT_RGB666_1X18", 0x1009),
+    ("MEDIA_BUS_FMT_RGB888_1X24", 0x100a),
+    ("MEDIA_BUS_FMT_RGB101010_1X30", 0x1018),
     ("MEDIA_BUS_FMT_RGB666_1X7X3_SPWG", 0x1010),
     ("MEDIA_BUS_FMT_RGB888_1X7X4_SPWG", 0x1011),
     ("MEDIA_BUS_FMT_RGB888_1X7X4_JEIDA", 0x1012),
 ];
 
-/// From the loosest to the tightest.
-const OPERATORS: [&[&str]; 5] = [&["|"], &["&"], &["<<", ">>"], &["+", "-"], &["*", "/", "%"]];
+/// From the loosest to the tightest. Within one level, a longer one comes before its start.
+const OPERATORS: [&[&str]; 10] = [
+    &["||"],
+    &["&&"],
+    &["|"],
+    &["^"],
+    &["&"],
+    &["==", "!="],
+    &["<=", ">=", "<", ">"],
+    &["<<", ">>"],
+    &["+", "-"],
+    &["*", "/", "%"],
+];
+
+/// The bytes of the string that `text` begins with, quotes included. It ends with its line.
+pub fn string_length(text: &str) -> usize {
+    let mut is_escaped = true;
+    let ends = |it: char| {
+        let was_escaped = std::mem::replace(&mut is_escaped, false);
+        is_escaped = it == '\\' && !was_escaped;
+        it == '\n' || (it == '"' && !was_escaped)
+    };
+    text.find(ends).map_or(text.len(), |it| it + 1)
+}
 
 /// Splits `text` before a later line that is a property of its own.
 pub fn split_off_next(text: &str) -> (&str, &str) {
@@ -33,25 +57,59 @@ pub fn split_off_next(text: &str) -> (&str, &str) {
     )
 }
 
-pub fn parse(text: &str, macros: &Macros) -> Value {
+pub fn parse(text: &str) -> Value {
+    let label = text
+        .trim_start()
+        .trim_start_matches('<')
+        .trim_start()
+        .strip_prefix('&');
+    if let Some(label) = label {
+        let end = label.find(|it: char| !it.is_ascii_alphanumeric() && it != '_');
+        let (label, rest) = label.split_at(end.unwrap_or(label.len()));
+        let cells = rest
+            .split('>')
+            .next()
+            .unwrap_or_default()
+            .split_whitespace();
+        return Value::Reference(
+            label.into(),
+            cells.map_while(|it| it.parse().ok()).collect(),
+        );
+    }
+    let unknown = || {
+        let text = text
+            .split_whitespace()
+            .take(60)
+            .collect::<Vec<_>>()
+            .join(" ");
+        let text: String = text.chars().take(60).collect();
+        Value::Unknown(format!(
+            "is {text:?}, which is no plain value; if it needs an include, compile the tree and \
+             import the .dtb"
+        ))
+    };
+    Reader {
+        rest: text,
+        depth: 0,
+    }
+    .bytes()
+    .map_or_else(unknown, Value::Bytes)
+}
+
+/// The value of an expression that has only numbers.
+pub fn evaluate(text: &str) -> Option<u64> {
     let mut reader = Reader {
         rest: text,
-        macros,
-        steps: 0,
+        depth: 0,
     };
-    reader.bytes().map_or_else(
-        || {
-            let text: String = text.split_whitespace().collect::<Vec<_>>().join(" ").chars().take(60).collect();
-            Value::Unknown(format!("is {text:?}, which is no plain value; if it needs an include, compile the tree and import the .dtb"))
-        },
-        Value::Bytes,
-    )
+    reader
+        .expression(0)
+        .filter(|_| reader.rest.trim().is_empty())
 }
 
 struct Reader<'a> {
     rest: &'a str,
-    macros: &'a Macros,
-    steps: u32,
+    depth: u32,
 }
 
 impl Reader<'_> {
@@ -59,9 +117,10 @@ impl Reader<'_> {
         let mut bytes = Vec::new();
         loop {
             if self.eat("\"") {
-                let (string, rest) = self.rest.split_once('"')?;
-                bytes.extend(string.bytes().chain([0]));
-                self.rest = rest;
+                while let Some(letter) = self.letter()? {
+                    bytes.extend(letter);
+                }
+                bytes.push(0);
             } else if self.eat("<") {
                 while !self.eat(">") {
                     bytes.extend(u32::try_from(self.operand()?).ok()?.to_be_bytes());
@@ -70,6 +129,32 @@ impl Reader<'_> {
                 return self.rest.is_empty().then_some(bytes);
             }
         }
+    }
+
+    /// The bytes of a string's next character, unless it ends here.
+    fn letter(&mut self) -> Option<Option<Vec<u8>>> {
+        let (text, letter) = (self.rest, self.rest.chars().next()?);
+        let digits = |from: usize, most: usize, radix: u32| {
+            let count = text[from..]
+                .chars()
+                .take(most)
+                .take_while(|it| it.is_digit(radix))
+                .count();
+            Some((
+                u8::from_str_radix(&text[from..from + count], radix).ok()?,
+                from + count,
+            ))
+        };
+        let (bytes, length) = match text.as_bytes() {
+            [b'"', ..] => (None, 1),
+            [b'\\', b'0'..=b'7', ..] => digits(1, 3, 8).map(|it| (Some(vec![it.0]), it.1))?,
+            [b'\\', b'x', ..] => digits(2, 2, 16).map(|it| (Some(vec![it.0]), it.1))?,
+            [b'\\', b'n', ..] => (Some(vec![b'\n']), 2),
+            [b'\\', own @ (b'"' | b'\\'), ..] => (Some(vec![*own]), 2),
+            _ => (Some(letter.to_string().into()), letter.len_utf8()),
+        };
+        self.rest = &text[length..];
+        Some(bytes)
     }
 
     fn eat(&mut self, mark: &str) -> bool {
@@ -85,11 +170,27 @@ impl Reader<'_> {
             return self.operand();
         };
         let mut left = self.expression(level + 1)?;
-        while let Some(operator) = operators.iter().find(|it| self.eat(it)) {
+        // `|` is not the start of `||`, nor `<` that of `<<`.
+        let is_doubled = |text: &str, mark: &str| {
+            "|&<>".contains(mark) && text.trim_start().starts_with(&mark.repeat(2))
+        };
+        while let Some(operator) = operators
+            .iter()
+            .find(|it| !(it.len() == 1 && is_doubled(self.rest, it)) && self.eat(it))
+        {
             let right = self.expression(level + 1)?;
             left = match *operator {
+                "||" => (left != 0 || right != 0).into(),
+                "&&" => (left != 0 && right != 0).into(),
                 "|" => left | right,
+                "^" => left ^ right,
                 "&" => left & right,
+                "==" => (left == right).into(),
+                "!=" => (left != right).into(),
+                "<=" => (left <= right).into(),
+                ">=" => (left >= right).into(),
+                "<" => (left < right).into(),
+                ">" => (left > right).into(),
                 "<<" => left.checked_shl(right.try_into().ok()?)?,
                 ">>" => left.checked_shr(right.try_into().ok()?)?,
                 "+" => left.checked_add(right)?,
@@ -103,9 +204,15 @@ impl Reader<'_> {
     }
 
     fn operand(&mut self) -> Option<u64> {
-        if self.eat("(") {
-            self.step()?;
-            return self.expression(0).filter(|_| self.eat(")"));
+        let is_bracket = self.eat("(");
+        if is_bracket || self.eat("!") {
+            self.depth = Some(self.depth + 1).filter(|it| *it <= DEEPEST)?;
+            let value = match is_bracket {
+                true => self.expression(0).filter(|_| self.eat(")")),
+                false => self.operand().map(|it| (it == 0).into()),
+            };
+            self.depth -= 1;
+            return value;
         }
         let end = self
             .rest
@@ -115,22 +222,8 @@ impl Reader<'_> {
         if word.starts_with(|it: char| it.is_ascii_digit()) {
             return literal(word);
         }
-        let Some(body) = self.macros.get(word) else {
-            return BUS_FORMATS
-                .iter()
-                .find(|it| it.0 == word)
-                .map(|it| it.1.into());
-        };
-        self.step()?;
-        self.rest = body.as_deref()?;
-        let value = self.expression(0).filter(|_| self.rest.trim().is_empty());
-        self.rest = rest;
-        value
-    }
-
-    fn step(&mut self) -> Option<()> {
-        self.steps += 1;
-        (self.steps <= MOST_STEPS).then_some(())
+        let format = BUS_FORMATS.iter().find(|it| it.0 == word);
+        format.map(|it| it.1.into())
     }
 }
 

@@ -250,6 +250,24 @@ properties:
         enum: [jeida, vesa]
         default: vesa
 
+      regions:
+        description: The V-by-One picture is sent as this many regions, side by side
+        $ref: /schemas/types.yaml#/definitions/uint32
+        minimum: 1
+        maximum: 16
+
+      byte-mode:
+        description: The bytes in a V-by-One pixel
+        $ref: /schemas/types.yaml#/definitions/uint32
+        minimum: 3
+        maximum: 5
+
+      spread-spectrum-bp:
+        description: The most that the clock may be spread, in hundredths of a percent
+
+      spread-spectrum-hz:
+        description: The fastest that it may be modulated
+
       connector-pins:
         $ref: /schemas/types.yaml#/definitions/string-array
         minItems: 1
@@ -272,6 +290,28 @@ properties:
         $ref: /schemas/types.yaml#/definitions/string-array
         minItems: 1
         maxItems: 22
+
+      assumed-rules:
+        description: The rules that are not the datasheet's
+        $ref: /schemas/types.yaml#/definitions/string-array
+        minItems: 1
+        maxItems: 4
+        items:
+          enum: [option-order, min-duty, hold-vcc, vcc-shape]
+
+      vcc-rise-range-us:
+        description: The least and the most time for Vcc to rise
+        minItems: 2
+        maxItems: 3
+
+      vcc-dip-microvolt:
+        description: The lowest that a dip of Vcc may go
+
+      vcc-dip-us:
+        description: The longest that it may last
+
+      vbl-least-rise-us:
+        description: The least time for VBL to rise
 
       converter:
         type: object
@@ -313,6 +353,22 @@ properties:
 
       '^(vcc-to-video(-max)?|video-off-to-vcc-off-max|vbl-off)-[mu]s$':
         description: A limit of up to 10 s, if the panel has it
+
+      '^(vcc|vbl)-microvolt$':
+        description: The range of that supply. A regulator outside it gets a warning.
+        minItems: 2
+        maxItems: 3
+
+      '^(vcc|vbl)-(worst|rush)-microamp$':
+        description: The most that the supply must give, steadily and at switch-on
+
+      '^(logic|eye|blon|pwm)-low-microvolt$':
+        description: The highest voltage that is low on those inputs
+
+      '^(logic|eye|blon|pwm)-high-microvolt$':
+        description: The range that is high on those inputs
+        minItems: 2
+        maxItems: 3
 
       '^row-([0-9]|1[0-5])$':
         description: A row of the timing table. They are numbered without a gap.

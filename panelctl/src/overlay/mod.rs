@@ -2,6 +2,8 @@
 
 //! `panelctl overlay`.
 
+mod base;
+
 use crate::panels::PanelArgument;
 use anyhow::{Context, Result};
 use panel_file::{Attach, Attachment, Label, Line, Mapping, Wiring};
@@ -17,6 +19,10 @@ pub struct Options {
     #[arg(long, short, value_name = "FILE")]
     output: Option<PathBuf>,
 
+    /// Check the overlay against the board's own tree: a .dtb, or /proc/device-tree
+    #[arg(long, value_name = "FILE")]
+    base: Option<PathBuf>,
+
     #[command(flatten)]
     choices: Choices,
 
@@ -31,6 +37,10 @@ pub struct Options {
     /// As --endpoints, for ports that have no endpoint yet
     #[arg(long, value_name = "LABEL", value_delimiter = ',')]
     ports: Vec<Label>,
+
+    /// The device that has those endpoints or ports [default: what --base says]
+    #[arg(long, value_name = "LABEL")]
+    transmitter: Option<Label>,
 
     /// Nodes that the board's tree leaves disabled
     #[arg(long, value_name = "LABEL", value_delimiter = ',')]
@@ -48,13 +58,22 @@ pub struct Options {
     #[arg(long, value_name = "LABEL:N")]
     pwm: Option<Line>,
 
-    /// A pin's GPIO, such as BLON=gpio1:3, or BLON=!gpio1:3 through an inverter
+    /// A pin's GPIO, such as BLON=gpio1:3, or BLON=!gpio1:3 through an inverter. VCC=gpio1:10 adds a
+    /// regulator for Vcc, in place of --power-supply
     #[arg(long, alias = "gpio", value_name = "PIN=LABEL:N", value_delimiter = ',', value_parser = parse_gpio)]
     gpios: Vec<(String, Line)>,
 
     /// The T-con's I2C bus
     #[arg(long, value_name = "LABEL")]
     i2c: Option<Label>,
+
+    /// The regulator that feeds the switch on the GPIO VCC
+    #[arg(long, value_name = "LABEL")]
+    vcc_source: Option<Label>,
+
+    /// How far the panel is turned anticlockwise: 0, 90, 180 or 270
+    #[arg(long, value_name = "DEGREES")]
+    rotation: Option<u16>,
 }
 
 /// What `export` asks of a board too.
@@ -91,13 +110,23 @@ pub struct Choices {
     /// One of the LVDS mappings that the panel takes, such as jeida-24 [default: its first]
     #[arg(long, value_name = "MAPPING")]
     data_mapping: Option<Mapping>,
+
+    /// The board's own figure for a delay, such as vcc-fall=250
+    #[arg(long, value_name = "DELAY=MS", value_delimiter = ',', value_parser = parse_delay)]
+    delays_ms: Vec<(String, u32)>,
 }
 
 impl Choices {
     /// The board file, with these flags in its place.
     pub fn read(self) -> Result<(Wiring, Attachment)> {
         let file = self.board.as_deref().map(panel_file::load_board);
-        let (file, mut attachment) = file.transpose()?.unwrap_or_default();
+        let (mut file, mut attachment) = file.transpose()?.unwrap_or_default();
+        if self.power_supply.is_some() {
+            file.gpios
+                .retain(|name, _| !name.eq_ignore_ascii_case("VCC"));
+            attachment.vcc_source = None;
+        }
+        attachment.delays_ms.extend(self.delays_ms);
         attachment.mode = self.mode.or(attachment.mode);
         attachment.lcd = self.lcd.or(attachment.lcd);
         let wiring = Wiring {
@@ -116,6 +145,7 @@ impl Choices {
 
 impl Options {
     pub fn run(self, out: &mut impl Write) -> Result<ExitCode> {
+        let has_supply_flag = self.choices.power_supply.is_some();
         let (mut file, mut attachment) = self.choices.read()?;
         if self.attach.is_some_and(|it| it != Attach::Drm) {
             (file.endpoints, file.ports, file.bare_panel) = Default::default();
@@ -123,8 +153,15 @@ impl Options {
         attachment.attach = self.attach.or(attachment.attach);
         if !self.endpoints.is_empty() || !self.ports.is_empty() {
             (file.endpoints, file.ports) = (self.endpoints, self.ports);
+            attachment.transmitter = None;
         }
+        attachment.transmitter = self.transmitter.or(attachment.transmitter);
+        attachment.vcc_source = self.vcc_source.or(attachment.vcc_source);
+        attachment.rotation = self.rotation.or(attachment.rotation);
         for (pin, line) in self.gpios {
+            if pin.eq_ignore_ascii_case("VCC") && !has_supply_flag {
+                file.power_supply = None;
+            }
             file.gpios
                 .retain(|name, _| !name.eq_ignore_ascii_case(&pin));
             file.gpios.insert(pin, line);
@@ -138,7 +175,13 @@ impl Options {
             ..file
         };
 
-        let (source, missing) = panel_file::attached_overlay(&self.panel, &wiring, &attachment)?;
+        let (source, missing) = match &self.base {
+            Some(path) => {
+                let checked = base::checked_overlay(path, &self.panel, &wiring, &attachment);
+                (checked?, Vec::new())
+            }
+            None => panel_file::attached_overlay(&self.panel, &wiring, &attachment)?,
+        };
         match self.output {
             Some(path) => fs::write(&path, source)
                 .with_context(|| format!("cannot write {}", path.display()))?,
@@ -168,7 +211,7 @@ impl Options {
             ),
             _ => {}
         }
-        if let Some(assumed) = crate::show::assumed_delays(&self.panel) {
+        if let Some(assumed) = crate::show::assumed_delays(&attachment.with_delays(&self.panel)?) {
             eprintln!("panelctl: {assumed}");
         }
         Ok(ExitCode::SUCCESS)
@@ -180,4 +223,10 @@ fn parse_gpio(text: &str) -> Result<(String, Line), String> {
         .split_once('=')
         .ok_or("expected a pin and a line, such as BLON=gpio1:3")?;
     Ok((pin.into(), line.parse()?))
+}
+
+fn parse_delay(text: &str) -> Result<(String, u32), &'static str> {
+    let (name, ms) = text.split_once('=').unwrap_or_default();
+    let ms = ms.parse().map(|it| (name.into(), it));
+    ms.map_err(|_| "expected a delay and whole milliseconds, such as vcc-fall=250")
 }

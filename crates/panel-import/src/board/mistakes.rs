@@ -1,0 +1,193 @@
+// SPDX-License-Identifier: MIT OR GPL-2.0
+
+//! What is wrong with a panel's wiring, as far as the tree alone shows.
+
+use super::{device_of, endpoints, is_enabled, is_named, name, PanelNode};
+use crate::tree::Node;
+use panel_spec::Decimal;
+
+/// How many regulators in a row are followed, which ends a circle of them.
+const LONGEST_CHAIN: usize = 8;
+
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Mistake {
+    /// A word for its kind, which stays the same.
+    pub code: &'static str,
+    pub what: String,
+    pub advice: &'static str,
+}
+
+type Found = Option<(String, &'static str)>;
+
+impl<'a> PanelNode<'a> {
+    pub fn mistakes(self) -> Vec<Mistake> {
+        let checks: [(_, fn(Self) -> Found); 6] = [
+            ("shared-vcc", Self::unswitched_vcc),
+            ("wrong-voltage", Self::wrong_voltage),
+            ("disabled-supplier", Self::disabled_supplier),
+            ("shared-gpio", Self::shared_gpio),
+            ("wrong-endpoint", Self::wrong_endpoint),
+            ("disabled-transmitter", Self::disabled_transmitter),
+        ];
+        let found = checks.into_iter().filter_map(|(code, check)| {
+            check(self).map(|(what, advice)| Mistake { code, what, advice })
+        });
+        found.collect()
+    }
+
+    /// Vcc's regulator, and each that feeds it.
+    fn supplies(self) -> impl Iterator<Item = Node<'a>> {
+        let first = self.0.target("power-supply");
+        std::iter::successors(first, |it| it.target("vin-supply")).take(LONGEST_CHAIN)
+    }
+
+    /// A fixed regulator with no GPIO is only a wire, so the one that feeds it must be the switch.
+    fn unswitched_vcc(self) -> Found {
+        let advice = "The driver must be able to switch Vcc off, or it cannot keep the power \
+                      sequence. Give the panel a regulator of its own: `panelctl overlay --gpios \
+                      VCC=LABEL:N` writes one.";
+        let mut user = self.0;
+        for supply in self.supplies() {
+            let others = users(supply, |it| it.ends_with("-supply")).filter(|it| *it != user);
+            let others: Vec<_> = others.map(name).collect();
+            let why = match () {
+                () if supply.has("regulator-always-on") => "is always on".into(),
+                () if !others.is_empty() => format!("also supplies {}", others.join(", ")),
+                () if supply.string("compatible") != Some("regulator-fixed") => return None,
+                () if supply.has("gpio") || supply.has("gpios") => return None,
+                () if !supply.has("vin-supply") => "has no GPIO, so it is always on".into(),
+                () => {
+                    user = supply;
+                    continue;
+                }
+            };
+            return Some((format!("Vcc's regulator {} {why}", name(supply)), advice));
+        }
+        None
+    }
+
+    fn wrong_voltage(self) -> Found {
+        let takes = self.panel().ok()?.supplies.vcc_mv?;
+        let mv = |node: Node<'_>, name| Some(node.cell(name).ok()?? / 1000);
+        let (least, most) = self.supplies().find_map(|it| {
+            mv(it, "regulator-min-microvolt").zip(mv(it, "regulator-max-microvolt"))
+        })?;
+        let [given, min, max] = [least, takes.min, takes.max].map(|it| Decimal::new(it.into(), 3));
+        let what = format!("Vcc's regulator gives {given} V, but the panel takes {min} to {max} V");
+        let advice = "Measure the supply before you connect the panel.";
+        (least > takes.max || most < takes.min).then_some((what, advice))
+    }
+
+    fn disabled_supplier(self) -> Found {
+        let (property, node) = self.supplier_nodes().find(|it| !is_enabled(it.1))?;
+        let what = format!("{property} names {}, which is disabled", name(node));
+        Some((
+            what,
+            "Enable it, as `panelctl overlay --enable LABEL` does.",
+        ))
+    }
+
+    fn shared_gpio(self) -> Found {
+        let (wires, nodes) = (self.wires(), self.0.tree().nodes());
+        for node in nodes.filter(|it| is_enabled(*it)) {
+            for (property, controller, number) in gpios(node) {
+                let is_same = |it: &&super::Wire| {
+                    (it.number, it.property != "pwms") == (number, true)
+                        && it.controller == controller.path()
+                        && (&it.owner, &*it.property) != (&node.path(), property)
+                };
+                if let Some(wire) = wires.iter().find(is_same) {
+                    let (signal, controller, user) = (wire.signal, name(controller), name(node));
+                    let what = format!(
+                        "{signal} is on line {number} of {controller}, which is also the {} of {user}",
+                        property.escape_debug()
+                    );
+                    return Some((what, "Choose another line, or disable the other node."));
+                }
+            }
+        }
+        None
+    }
+
+    fn wrong_endpoint(self) -> Found {
+        let advice = "The panel's endpoint and the transmitter's must name each other. `panelctl \
+                      overlay --endpoints LABEL --base board.dtb` writes and checks both.";
+        if let Some(lines) = self.0.child("requests") {
+            let is_used = |node| gpios(node).any(|it| it.1 == lines);
+            let mut nodes = self.0.tree().nodes().filter(|it| is_enabled(*it));
+            let what = "no display driver's node names the request lines".to_owned();
+            let advice = "Give it <&tv_requests 0 0> as its power GPIO, and <&tv_requests 1 0> as \
+                          its backlight's.";
+            return (!nodes.any(is_used)).then_some((what, advice));
+        }
+        let ends = endpoints(self.0);
+        if ends.is_empty() {
+            return Some(("the panel has no port and no request lines".into(), advice));
+        }
+        let what = ends.into_iter().find_map(|ours| {
+            let Some(theirs) = ours.target("remote-endpoint") else {
+                return Some(format!("{} has no remote-endpoint", ours.path()));
+            };
+            let rival = users(theirs, |it| it == "remote-endpoint").find(|it| *it != ours);
+            let why = match (theirs.target("remote-endpoint"), rival) {
+                _ if !is_named(theirs, "endpoint") => "is no endpoint".into(),
+                (None, _) => "does not name the panel's in return".into(),
+                (Some(other), _) if other != ours => format!("leads to {}", name(other)),
+                (_, Some(rival)) => format!("is connected to {} too", rival.path()),
+                _ => return None,
+            };
+            let theirs = name(theirs);
+            Some(format!("the panel's endpoint names {theirs}, which {why}"))
+        });
+        Some((what?, advice))
+    }
+
+    fn disabled_transmitter(self) -> Found {
+        let ends = endpoints(self.0).into_iter();
+        let mut theirs = ends.filter_map(|it| it.target("remote-endpoint"));
+        let end = theirs.find(|it| !is_enabled(*it))?;
+        let disabled = end.ancestors().filter(|it| !is_enabled(*it)).last();
+        let what = format!(
+            "the transmitter {} is disabled",
+            name(disabled.or(device_of(end))?)
+        );
+        Some((
+            what,
+            "Enable it, as `panelctl overlay --enable LABEL` does.",
+        ))
+    }
+}
+
+/// The enabled nodes that name `target` in a property that `is_wanted`.
+fn users<'a>(
+    target: Node<'a>,
+    is_wanted: impl Fn(&str) -> bool + 'a,
+) -> impl Iterator<Item = Node<'a>> {
+    target.tree().nodes().filter(move |node| {
+        let mut names = node.property_names();
+        names.any(|it| is_wanted(it) && node.target(it) == Some(target)) && is_enabled(*node)
+    })
+}
+
+/// Each GPIO that a node takes: the property, the controller and the line.
+fn gpios(node: Node<'_>) -> impl Iterator<Item = (&str, Node<'_>, u32)> {
+    let is_gpio = |it: &&str| {
+        let last = it.rsplit(['-', ',']).next();
+        matches!(last, Some("gpio" | "gpios")) && !it.ends_with("nr-gpios")
+    };
+    let names = node.property_names().filter(is_gpio);
+    names.flat_map(move |property| {
+        // A hog's lines are those of the controller above it, which it does not name.
+        let lines = match node.parent().filter(|_| node.has("gpio-hog")) {
+            Some(controller) => {
+                let cells = node.cells(property).ok().flatten().unwrap_or_default();
+                let pairs = cells.chunks(2).map(|it| (controller, it.to_vec()));
+                pairs.collect()
+            }
+            None => node.specifiers(property, "#gpio-cells"),
+        };
+        let lines = lines.into_iter();
+        lines.filter_map(move |(controller, cells)| Some((property, controller, *cells.first()?)))
+    })
+}

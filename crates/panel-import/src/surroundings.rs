@@ -1,0 +1,252 @@
+// SPDX-License-Identifier: MIT OR GPL-2.0
+
+//! What the nodes around a timing say: the panel's own, its ports, its backlight and its bridge.
+//!
+//! Linux's bindings and the vendors' have several names for each thing, and any may stand on the
+//! panel or on its bridge.
+
+use crate::{reading::Reading, sketch::Sketch, tree::Node};
+use anyhow::{bail, ensure, Result};
+use panel_spec::{DataMapping, Delay, Link};
+
+/// What Rockchip's and other vendors' trees call the waits, as in `prepare-delay-ms`.
+const WAITS: [(&str, Delay); 4] = [
+    ("prepare", Delay::VccToVideo),
+    ("enable", Delay::VideoToLight),
+    ("disable", Delay::LightOffToVideoOff),
+    ("unprepare", Delay::VccOff),
+];
+
+/// The board's own wiring, which a board file gives.
+const WIRING: [&str; 2] = ["power-supply", "backlight"];
+
+const HALVES: &str =
+    "its two ports carry the picture's halves, and paneld drives only odd and even pixels";
+
+/// The most nodes of a tree without a graph that are taken for the panel's bridge.
+const MOST_GUESSED: usize = 4;
+
+pub fn describe(timing: Node<'_>, sketch: &mut Sketch) -> Result<()> {
+    let mut above = timing.ancestors().skip(1);
+    let panel = above.find(|it| !it.name().contains("display-timings"));
+    let mut panel = Reading::new(panel.unwrap_or(timing));
+    let ports: Vec<_> = ports(panel.node).collect();
+    let bridges = bridges(panel.node, &ports);
+
+    if let Some(model) = model(panel.take("label")) {
+        sketch.model = model.into();
+    }
+    sketch.size_mm = panel.cell("width-mm")?.zip(panel.cell("height-mm")?);
+    sketch.has_enable = panel.flag("enable-gpios")?;
+    let mut others = Vec::new();
+    // The panel's own word comes last, so that it stands.
+    for (node, what) in bridges
+        .iter()
+        .map(|it| (it, "the bridge"))
+        .chain(ports.iter().map(|it| (it, "the port")))
+    {
+        let mut reading = Reading::beside(*node, timing)?;
+        read_link(&mut reading, sketch)?;
+        others.extend(reading.rest_of(what));
+    }
+    read_link(&mut panel, sketch)?;
+    read_waits(&mut panel, sketch)?;
+    guess_link(panel.node, &bridges, sketch);
+
+    if panel.node != timing {
+        WIRING.iter().for_each(|it| _ = panel.take(it));
+        sketch.lost.extend(panel.rest());
+    }
+    let backlight = panel.node.target("backlight").map(Reading::new);
+    sketch
+        .lost
+        .extend(backlight.and_then(|it| it.rest_of("the backlight")));
+    sketch.lost.extend(others);
+    Ok(())
+}
+
+fn ports(node: Node<'_>) -> impl Iterator<Item = Node<'_>> {
+    let all = node.child("ports").unwrap_or(node);
+    all.children()
+        .filter(|it| it.name().split('@').next() == Some("port"))
+}
+
+fn is_transmitter(node: Node<'_>) -> bool {
+    is_called(node, &["lvds", "ldb", "gvi"])
+}
+
+fn is_called(node: Node<'_>, words: &[&str]) -> bool {
+    let mut names = node.strings("compatible").chain([node.name()]);
+    names.any(|it| words.iter().any(|word| it.contains(word)))
+}
+
+/// The nodes that send the panel its video: by the graph, around it, or within it.
+fn bridges<'a>(panel: Node<'a>, ports: &[Node<'a>]) -> Vec<Node<'a>> {
+    let is_graph =
+        |it: &Node<'_>| it.name().starts_with("port") || it.name().starts_with("endpoint");
+    let remotes = ports.iter().flat_map(|it| it.children());
+    let remotes = remotes.filter_map(|it| it.target("remote-endpoint"));
+    let mut all: Vec<_> = remotes
+        .filter_map(|it| it.ancestors().find(|it| !is_graph(it)))
+        .collect();
+    let is_enabled = |it: &Node<'_>| it.string("status").is_none_or(|it| it.starts_with("ok"));
+    let around = panel.ancestors().skip(1).chain(panel.children());
+    all.extend(around.filter(|it| is_transmitter(*it) && is_enabled(it)));
+    // Source without its includes has only the labels of the SoC's nodes.
+    let is_loose =
+        |it: &Node<'_>| it.name().starts_with('&') && it.children().all(|it| is_graph(&it));
+    if all.iter().all(|it| it.name().starts_with('&')) {
+        let loose = panel
+            .root()
+            .children()
+            .filter(|it| is_transmitter(*it) && is_loose(it));
+        all.extend(loose.filter(is_enabled).take(MOST_GUESSED));
+    }
+    let mut unique = Vec::new();
+    for node in all
+        .into_iter()
+        .filter(|it| *it != panel && it.parent().is_some())
+    {
+        unique.extend((!unique.contains(&node)).then_some(node));
+    }
+    unique
+}
+
+/// The model in the node of a panel.
+pub fn model(panel: Node<'_>) -> Option<&str> {
+    let is_generic = |it: &str| {
+        it.starts_with("panel-") || it.contains("simple-panel") || it.ends_with(",panel")
+    };
+    let specific = panel.strings("compatible").find(|it| !is_generic(it));
+    let model = panel
+        .string("label")
+        .or(specific.and_then(|it| it.rsplit(',').next()));
+    model.filter(|_| !panel.has("reg") || panel.name().contains("panel"))
+}
+
+/// The link, its lanes, its mapping and its depth.
+fn read_link(node: &mut Reading<'_>, sketch: &mut Sketch) -> Result<()> {
+    let link_type = node.string("link-type")?.unwrap_or_default();
+    let has_halves = node.flag("dual-lvds-left-pixels")? | node.flag("dual-lvds-right-pixels")?;
+    ensure!(!has_halves && !link_type.contains("left"), HALVES);
+    let output = node.string("rockchip,output")?;
+    let mut is_dual = link_type.starts_with("dual") || output == Some("duallvds");
+    for flag in [
+        "dual-lvds-odd-pixels",
+        "dual-lvds-even-pixels",
+        "dual-channel",
+        "fsl,dual-channel",
+        "rockchip,dual-channel",
+    ] {
+        is_dual |= node.flag(flag)?;
+    }
+    match output {
+        _ if is_dual => (sketch.link, sketch.lanes) = (Some(Link::Lvds), Some(2)),
+        Some("lvds") => (sketch.link, sketch.lanes) = (Some(Link::Lvds), Some(1)),
+        Some(other) => sketch
+            .lost
+            .push(format!("the link {other}: paneld drives LVDS and V-by-One")),
+        None if link_type.starts_with("single") => sketch.lanes = Some(1),
+        None => {}
+    }
+    if let Some(lanes) = node.cell("gvi,lanes")?.or(node.cell("rockchip,lane-num")?) {
+        (sketch.link, sketch.lanes) = (Some(Link::VByOne), Some(lanes));
+    }
+    let is_divided = node.flag("rockchip,division-mode")?;
+    if is_divided || is_called(node.node, &["gvi"]) {
+        sketch.link = Some(Link::VByOne);
+        sketch.regions = Some(if is_divided { 2 } else { 1 }).max(sketch.regions);
+    }
+    read_format(node, sketch)
+}
+
+fn read_format(node: &mut Reading<'_>, sketch: &mut Sketch) -> Result<()> {
+    let mut name = node.string("data-mapping")?.map(String::from);
+    for vendor in ["fsl", "rockchip"] {
+        let standard = node.string(&format!("{vendor},data-mapping"))?;
+        let width = node.cell(&format!("{vendor},data-width"))?;
+        sketch.bits = width
+            .and_then(|it| u8::try_from(it / 3).ok())
+            .or(sketch.bits);
+        if let Some(standard) = standard {
+            // At 18 bits the standards agree.
+            let is_jeida = standard == "jeida" || width == Some(18);
+            let standard = if is_jeida { "jeida" } else { "vesa" };
+            name = name.or(Some(format!("{standard}-{}", width.unwrap_or(24))));
+        }
+    }
+    if node.flag("bus-format")? {
+        let text = node
+            .node
+            .string("bus-format")
+            .filter(|it| it.starts_with(char::is_alphabetic));
+        // The numbers are those of Linux's `media-bus-format.h`.
+        match (
+            text,
+            text.map_or_else(|| node.cell("bus-format"), |_| Ok(None))?,
+        ) {
+            (Some("jeida_18" | "vesa_18"), _) | (_, Some(0x1010)) => {
+                name = name.or(Some("jeida-18".into()))
+            }
+            (Some("vesa_24"), _) | (_, Some(0x1011)) => name = name.or(Some("vesa-24".into())),
+            (Some("jeida_24"), _) | (_, Some(0x1012)) => name = name.or(Some("jeida-24".into())),
+            (Some("rgb666"), _) | (_, Some(0x1009)) => sketch.bits = Some(6),
+            (Some("rgb888"), _) | (_, Some(0x100a)) => sketch.bits = Some(8),
+            (Some("rgb101010"), _) | (_, Some(0x1018)) => sketch.bits = Some(10),
+            _ => sketch.lost.push("the mapping in bus-format".into()),
+        }
+    }
+    match node.cell("bpc")? {
+        Some(bits @ (6 | 8 | 10)) => sketch.bits = Some(bits as u8),
+        Some(other) => bail!("bpc is {other}, and must be 6, 8 or 10"),
+        None => {}
+    }
+    match name.as_deref().map(|it| (it, DataMapping::named(it))) {
+        Some((_, Some(mapping))) => {
+            (sketch.mapping, sketch.bits) = (Some(mapping), Some(mapping.bits()))
+        }
+        Some((name, None)) => sketch.lost.push(format!("the mapping {name}")),
+        None => {}
+    }
+    Ok(())
+}
+
+fn read_waits(panel: &mut Reading<'_>, sketch: &mut Sketch) -> Result<()> {
+    for (step, delay) in WAITS {
+        let mut wait = None;
+        for name in [
+            format!("{step}-delay-ms"),
+            format!("panel-{step}-delay-ms"),
+            format!("delay,{step}"),
+        ] {
+            wait = wait.or(panel.cell(&name)?);
+        }
+        sketch.delays.extend(wait.map(|ms| (delay, ms)));
+    }
+    sketch.separate_supply_waits(panel)
+}
+
+/// Where no property has said it, the nodes' names may.
+fn guess_link(panel: Node<'_>, bridges: &[Node<'_>], sketch: &mut Sketch) {
+    let mut nodes = panel.ancestors().chain(bridges.iter().copied());
+    if sketch.link.is_none()
+        && (sketch.mapping.is_some() || nodes.any(|it| is_called(it, &["lvds", "ldb"])))
+    {
+        sketch.link = Some(Link::Lvds);
+    }
+    let is_other = |it: &&str| ["dpi", "dsi", "edp"].iter().any(|link| it.contains(link));
+    if let Some(other) = panel
+        .strings("compatible")
+        .find(is_other)
+        .filter(|_| sketch.link.is_none())
+    {
+        sketch.lost.push(format!(
+            "the link of {other}: paneld drives LVDS and V-by-One"
+        ));
+    }
+    if sketch.link == Some(Link::VByOne) && sketch.mapping.take().is_some() {
+        sketch
+            .lost
+            .push("an LVDS mapping, as the link is V-by-One".into());
+    }
+}

@@ -1,0 +1,108 @@
+// SPDX-License-Identifier: MIT OR GPL-2.0
+
+//! The likely causes of each fault.
+
+use super::{kernel::Kernel, report::Finding};
+use crate::driver::attribute;
+use panel_import::PanelNode;
+use panel_spec::Pin;
+use std::path::Path;
+
+/// What a fault means, what to check, and the status pin that reports it.
+fn causes(fault: &str) -> (&'static str, &'static str, Option<Pin>) {
+    match fault {
+        "no-htpdn" => (
+            "HTPDN is not low, so the T-con seems to be absent",
+            "Check the cable, and that Vcc reaches the connector.",
+            Some(Pin::HotPlug),
+        ),
+        "no-lock" | "lock-lost" => (
+            "LOCKN is not low, so the T-con has no lock on the video",
+            "Check the cable, the number and order of the lanes, and the transmitter's byte mode.",
+            Some(Pin::Lock),
+        ),
+        "converter" => (
+            "ERR is high, so the backlight's converter has shut down",
+            "Check that VBL reaches it and holds under load, and the cables of the LED strings.",
+            Some(Pin::ConverterError),
+        ),
+        "i2c" => (
+            "the T-con did not acknowledge a set-up command",
+            "Check i2c-parent, the 7-bit address in innolux,setup-commands, and the pull-ups.",
+            None,
+        ),
+        "no-video" => (
+            "the panel was powered, but video did not start in time",
+            "Look for an error of the display driver in `dmesg`. If it is only slow, raise \
+             innolux,video-timeout-ms.",
+            None,
+        ),
+        "early-video" => (
+            "video started before the panel was powered",
+            "The display driver must prepare the panel first. On request lines, check that the two \
+             are not swapped.",
+            None,
+        ),
+        _ if fault.starts_with("mode-") => (
+            "the mode that reached the panel is illegal",
+            "Another driver may have changed it, most often its clock. List the clocks that the \
+             board can make in innolux,pixel-clocks-khz.",
+            None,
+        ),
+        _ => (
+            "the driver could not switch that output",
+            "Check the regulator, GPIO or PWM controller, and any I2C bus that it is on.",
+            None,
+        ),
+    }
+}
+
+pub fn explain(fault: &str, node: PanelNode<'_>, device: &Path, kernel: &Kernel) -> Finding {
+    let (meaning, checks, pin) = causes(fault);
+    let mut advice = Vec::new();
+    let wire = pin
+        .and_then(|pin| Some(pin).zip(node.wires().into_iter().find(|it| it.signal == pin.name())));
+    if let Some((pin, wire)) = wire.filter(|(pin, wire)| wire.is_active_low != pin.is_active_low())
+    {
+        let flag = |is_low| {
+            if is_low {
+                "GPIO_ACTIVE_LOW"
+            } else {
+                "GPIO_ACTIVE_HIGH"
+            }
+        };
+        advice.push(format!(
+            "{} is probably inverted: {} has {}, and unless the board has an inverter it needs {}.",
+            pin.name(),
+            wire.property,
+            flag(wire.is_active_low),
+            flag(pin.is_active_low())
+        ));
+    }
+    advice.push(checks.into());
+    if pin.is_none() {
+        let is_detail = |it: &&str| it.contains(" failed: ") || it.contains("illegal");
+        let detail = kernel.said_by(device).find(is_detail);
+        advice.extend(detail.map(|it| format!("The driver logged: {it}.")));
+    }
+    advice.push(match &*attribute(device, "retry") {
+        "0" | "" => "Then set a mode again.".into(),
+        wait => format!("The driver tries again in {wait} s, or now with `panelctl retry`."),
+    });
+    Finding::problem(
+        "fault",
+        format!("fault {fault}: {meaning}"),
+        advice.join(" "),
+    )
+}
+
+/// The faults that the panel has since recovered from.
+pub fn earlier(device: &Path) -> Option<Finding> {
+    let faults = attribute(device, "faults");
+    let [count, last, _] = faults.split(' ').collect::<Vec<_>>()[..] else {
+        return None;
+    };
+    let (all, (meaning, checks, _)) = (attribute(device, "power_ups"), causes(last));
+    let what = format!("{count} of {all} power-ups had a fault; the last was {last}: {meaning}");
+    Some(Finding::note("earlier-faults", what, checks))
+}

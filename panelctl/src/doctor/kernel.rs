@@ -1,0 +1,99 @@
+// SPDX-License-Identifier: MIT OR GPL-2.0
+
+//! What the running kernel says of its devices.
+
+use crate::driver::{attribute, folders, name_of};
+use nix::fcntl::OFlag;
+use std::{
+    fs::File,
+    io::{self, Read},
+    os::unix::fs::OpenOptionsExt,
+    path::{Path, PathBuf},
+};
+
+pub const TREE: &str = "/sys/firmware/devicetree/base";
+pub const DEBUGFS: &str = "/sys/kernel/debug";
+
+/// No record of the log is longer.
+const LONGEST_RECORD: usize = 8192;
+/// A kernel that logs without pause must not keep us reading.
+const MOST_RECORDS: usize = 100_000;
+
+pub struct Kernel {
+    pub release: String,
+    /// Each message, after its time in brackets.
+    pub log: Vec<String>,
+    /// The log and debugfs can both be read.
+    pub is_open: bool,
+    /// The folder of each device that has a node, after the path of that node.
+    devices: Vec<(String, PathBuf)>,
+}
+
+impl Kernel {
+    pub fn read() -> Self {
+        let with_node = |device: PathBuf| {
+            let node = device.join("of_node").canonicalize().ok()?;
+            let path = Path::new("/").join(node.strip_prefix(TREE).ok()?);
+            Some((path.to_str()?.to_owned(), device.canonicalize().ok()?))
+        };
+        let devices = folders("/sys/bus").flat_map(|bus| folders(bus.join("devices")));
+        let log = read_log();
+        Self {
+            release: attribute("/proc/sys/kernel", "osrelease"),
+            is_open: log.is_ok() && folders(DEBUGFS).next().is_some(),
+            log: log.unwrap_or_default(),
+            devices: devices.filter_map(with_node).collect(),
+        }
+    }
+
+    /// A controller has several: its own, and one for each kind of line.
+    pub fn devices_of<'a>(&'a self, node: &'a str) -> impl Iterator<Item = &'a Path> {
+        let devices = self.devices.iter().filter(move |it| it.0 == node);
+        devices.map(|it| &*it.1)
+    }
+
+    pub fn bound_device<'a>(&'a self, node: &'a str) -> Option<&'a Path> {
+        self.devices_of(node).find(|it| it.join("driver").exists())
+    }
+
+    /// The messages of `device`'s drivers, from the latest back.
+    pub fn said_by(&self, device: &Path) -> impl Iterator<Item = &str> {
+        let mark = format!(" {}: ", name_of(device));
+        let lines = self.log.iter().rev();
+        lines.filter_map(move |it| Some(it.split_once(&mark)?.1))
+    }
+
+    /// If the device's probe is deferred, the reason. That may be empty.
+    pub fn why_deferred(&self, device: &Path) -> Option<String> {
+        let (list, name) = (attribute(DEBUGFS, "devices_deferred"), name_of(device));
+        let mut lines = list
+            .lines()
+            .map(|it| it.split_once('\t').unwrap_or((it, "")));
+        lines.find(|it| it.0 == name).map(|it| it.1.trim().into())
+    }
+}
+
+fn read_log() -> io::Result<Vec<String>> {
+    let mut options = File::options();
+    options.read(true).custom_flags(OFlag::O_NONBLOCK.bits());
+    let (mut file, mut log) = (options.open("/dev/kmsg")?, Vec::new());
+    let mut record = [0; LONGEST_RECORD];
+    for _ in 0..MOST_RECORDS {
+        match file.read(&mut record) {
+            Ok(length @ 1..) => {
+                log.extend(parse_record(&String::from_utf8_lossy(&record[..length])))
+            }
+            // Some records were overwritten before we came to them.
+            Err(error) if error.kind() == io::ErrorKind::BrokenPipe => {}
+            _ => break,
+        }
+    }
+    Ok(log)
+}
+
+/// A record is its priority, number, microseconds and flags, and after a semicolon its text.
+fn parse_record(record: &str) -> Option<String> {
+    let (head, text) = record.lines().next()?.split_once(';')?;
+    let micros: u64 = head.split(',').nth(2)?.parse().ok()?;
+    Some(format!("[{:12.6}] {text}", micros as f64 / 1e6))
+}

@@ -1,0 +1,73 @@
+// SPDX-License-Identifier: MIT OR GPL-2.0
+
+//! Why the module is not in the kernel.
+
+use super::{kernel::Kernel, report::Finding};
+use crate::driver::{attribute, folders, name_of, MODULE};
+use std::{path::Path, process::Command};
+
+const MODULES: &str = "/lib/modules";
+const REBUILD: &str =
+    "Install this kernel's headers and paneld-dkms, or run `dkms autoinstall`. If \
+                       the build fails, make.log under /var/lib/dkms/paneld says why.";
+
+pub fn is_loaded() -> bool {
+    Path::new("/sys/bus/platform/drivers").join(MODULE).exists()
+}
+
+pub fn examine(kernel: &Kernel) -> Option<Finding> {
+    if is_loaded() {
+        return None;
+    }
+    let running = &kernel.release;
+    let has_it = |it: &Path| {
+        attribute(it, "modules.dep")
+            .replace('-', "_")
+            .contains(MODULE)
+    };
+    let releases = folders(MODULES).filter(|it| has_it(it));
+    let mut releases: Vec<_> = releases.map(|it| name_of(&it)).collect();
+    if releases.contains(running) {
+        releases = Vec::from_iter(built_for());
+    } else if releases.is_empty() {
+        let what = format!("the module {MODULE} is not installed");
+        return Some(Finding::problem("no-module", what, REBUILD));
+    }
+    if !releases.is_empty() && !releases.contains(running) {
+        let releases = releases.join(", ");
+        let what = format!("the module was built for Linux {releases}, and this is {running}");
+        return Some(Finding::problem("other-kernel", what, REBUILD));
+    }
+    let mark = format!("] {MODULE}: ");
+    let is_refusal = |it: &&str| {
+        ["version", "symbol", "format"]
+            .iter()
+            .any(|word| it.contains(word))
+    };
+    let said = kernel
+        .log
+        .iter()
+        .filter_map(|it| Some(it.split_once(&mark)?.1));
+    Some(match said.filter(is_refusal).next_back() {
+        Some(why) => {
+            let what = format!("the kernel refused the module: {why}");
+            Finding::problem("other-kernel", what, REBUILD)
+        }
+        None => Finding::problem(
+            "module-not-loaded",
+            "the module is installed, but not loaded",
+            format!(
+                "Run `modprobe {MODULE}`, which says why if it cannot. If that works, look for a \
+                 blacklist in /etc/modprobe.d and in the kernel's arguments."
+            ),
+        ),
+    })
+}
+
+/// The release in the installed module's `vermagic`.
+pub fn built_for() -> Option<String> {
+    let mut modinfo = ["modinfo", "/sbin/modinfo"].into_iter().map(Command::new);
+    let output = modinfo.find_map(|mut it| it.args(["-F", "vermagic", MODULE]).output().ok())?;
+    let text = String::from_utf8_lossy(&output.stdout);
+    text.split_whitespace().next().map(String::from)
+}

@@ -1,0 +1,119 @@
+// SPDX-License-Identifier: MIT OR GPL-2.0
+
+//! The level of each pin, as its controller reports it in debugfs.
+
+use super::{
+    kernel::{Kernel, DEBUGFS},
+    report::Pin,
+};
+use crate::driver::{attribute, name_of};
+use panel_import::{PanelNode, Wire};
+use std::path::Path;
+
+/// `device` is the panel's folder in sysfs, if the driver is bound to it.
+pub fn read(node: PanelNode<'_>, device: Option<&Path>, kernel: &Kernel) -> Vec<Pin> {
+    let [gpios, pwms] = ["gpio", "pwm"].map(|it| attribute(DEBUGFS, it));
+    let signals = device
+        .map(|it| attribute(it, "signals"))
+        .unwrap_or_default();
+    let level = |wire: &Wire| {
+        if wire.property == "pwms" {
+            return waveform(&pwms, &name_of(kernel.devices_of(&wire.owner).next()?));
+        }
+        let mut chips = kernel.devices_of(&wire.controller).map(name_of);
+        let is_high = chips.find_map(|chip| gpio_level(&gpios, &chip, wire.number));
+        let is_high = is_high.or(level_by_driver(&signals, wire.signal))?;
+        Some(if is_high { "high" } else { "low" }.into())
+    };
+    let pin = |wire: Wire| Pin {
+        signal: wire.signal,
+        level: level(&wire),
+        controller: wire.controller_name,
+        line: wire.number,
+        active_low: wire.is_active_low,
+        property: format!("{} {}", wire.owner, wire.property),
+    };
+    node.wires().into_iter().map(pin).collect()
+}
+
+/// Older kernels number the lines through all chips, and give each chip's first in its heading.
+fn gpio_level(list: &str, chip: &str, line: u32) -> Option<bool> {
+    let mut lines = list.lines();
+    let heading = lines.find_map(|it| it.strip_prefix(chip)?.strip_prefix(": "))?;
+    let first = match heading.strip_prefix("GPIOs ") {
+        Some(range) => range.split('-').next()?.parse().ok()?,
+        None => 0,
+    };
+    let name = format!("gpio-{}", line.checked_add(first)?);
+    let mut own = lines.take_while(|it| !it.starts_with("gpiochip"));
+    let own = own.find(|it| it.split([' ', '(']).nth(1) == Some(&name))?;
+    let mut words = own.split_once(')')?.1.split_whitespace();
+    words
+        .find(|it| ["hi", "lo"].contains(it))
+        .map(|it| it == "hi")
+}
+
+/// The driver gives the level at the panel, and whether the board inverts it.
+fn level_by_driver(signals: &str, signal: &str) -> Option<bool> {
+    signals
+        .lines()
+        .find_map(|line| match line.split(' ').collect::<Vec<_>>()[..] {
+            [name, "gpio", level, _, inverted] if name == signal => Some(level != inverted),
+            _ => None,
+        })
+}
+
+/// The duty and the frequency of the PWM that the device `user` has. Kernels word it in two ways.
+fn waveform(list: &str, user: &str) -> Option<String> {
+    let is_own = |it: &&str| {
+        it.split(['(', ')'])
+            .nth(1)
+            .is_some_and(|name| name.trim() == user)
+    };
+    let own = list.split(" pwm-").find(is_own)?;
+    let words: Vec<_> = own.split([' ', ',', '\n']).collect();
+    let after = |word| {
+        words
+            .get(words.iter().position(|it| *it == word)? + 1)
+            .copied()
+    };
+    let ratio = || words.iter().find_map(|it| it.split_once('/'));
+    let (duty, period) = after("duty:").zip(after("period:")).or_else(ratio)?;
+    let (duty, period): (f64, f64) = (duty.parse().ok()?, period.parse().ok()?);
+    let state = words.iter().find(|it| ["enabled", "disabled"].contains(it));
+    Some(match state == Some(&"enabled") && period > 0.0 {
+        true => format!("{:.2} % at {:.0} Hz", 100.0 * duty / period, 1e9 / period),
+        false => "stopped".into(),
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_line_is_found_with_either_way_of_numbering() {
+        let old = "gpiochip1: GPIOs 32-63, parent: platform/a, a:\n gpio-35  (   |blon  ) out hi \n\n\
+                   gpiochip10: GPIOs 64-95, parent: platform/b, b:\n gpio-67  (hi |lockn ) in  lo IRQ ACTIVE LOW";
+        let new = "gpiochip1: 32 GPIOs, parent: platform/a, a:\n gpio-3   (   |blon  ) out hi \n\n\
+                   gpiochip10: 32 GPIOs, parent: platform/b, b:\n gpio-3   (hi |lockn ) in  lo IRQ\n gpio-4   (  |x ) in  hi";
+        for list in [old, new] {
+            assert_eq!(gpio_level(list, "gpiochip1", 3), Some(true));
+            assert_eq!(gpio_level(list, "gpiochip10", 3), Some(false));
+            assert_eq!(gpio_level(list, "gpiochip1", 4), None);
+        }
+    }
+
+    #[test]
+    fn a_pwm_is_read_in_either_wording() {
+        let old = "platform/pwm, 2 PWM devices\n pwm-0   (fan      ): requested period: 40000 ns duty: 0 ns polarity: normal\n \
+                   pwm-1   (backlight   ): requested enabled period: 5000000 ns duty: 1000000 ns polarity: normal";
+        let new = "0: platform/pwm, 2 PWM devices\n pwm-0   (fan      ): requested\n  requested configuration: disabled, 0/40000 ns, normal polarity\n \
+                   pwm-1   (backlight   ): requested\n  requested configuration:  enabled, 1000000/5000000 ns, normal polarity";
+        for list in [old, new] {
+            assert_eq!(waveform(list, "backlight").unwrap(), "20.00 % at 200 Hz");
+            assert_eq!(waveform(list, "fan").unwrap(), "stopped");
+            assert_eq!(waveform(list, "panel"), None);
+        }
+    }
+}
