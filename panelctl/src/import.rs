@@ -48,7 +48,11 @@ impl Options {
         }
         // Vendors' comments come in any code page, and the figures are ASCII in each.
         let is_binary = bytes.contains(&0);
-        let lossy = |_| (!is_binary).then(|| String::from_utf8_lossy(&bytes).replace('\r', "\n"));
+        let lossy = |_| {
+            (!is_binary)
+                .then(|| text::decode(String::from_utf8_lossy(&bytes).as_bytes()).ok())
+                .flatten()
+        };
         let text = text::decode(&bytes).map_or_else(lossy, Some);
         let text = text.context("this is neither text nor a .dtb")?;
         ensure!(!text.trim().is_empty(), "the file is empty");

@@ -32,7 +32,12 @@ pub fn may_be_one(text: &str) -> bool {
             .any(|mark| it.eq_ignore_ascii_case(mark))
     };
     let figures = words.iter().filter(|it| it.parse::<f64>().is_ok()).count();
-    words.iter().any(is_mark) || (figures * 2 > words.len() && !text.contains('='))
+    // A modeline's figures stand together.
+    let runs = words
+        .split(|it| it.parse::<f64>().is_err())
+        .filter(|it| !it.is_empty());
+    let is_bare = figures * 2 > words.len() && runs.count() == 1 && !text.contains('=');
+    words.iter().any(is_mark) || is_bare
 }
 
 /// Line ends do not matter, as a shell may have joined the lines.

@@ -3,43 +3,28 @@
 //! `panelctl overlay` with a board's own figures, and against its tree.
 
 mod common;
+mod tree;
 
 use common::{check, panelctl};
 use std::fs;
 
-const BOARD: &str = "endpoints = ['out']\nbacklight = 'light'\nrotation = 90
-[gpios]\nVCC = '!pins:7'\n[delays-ms]\nvcc-fall = 250";
-
-/// A tree as a running kernel shows it.
-const TREE: [(&str, &[u8]); 8] = [
-    ("__symbols__/out", b"/lvds/port/endpoint\0"),
-    ("__symbols__/lvds", b"/lvds\0"),
-    ("__symbols__/pins", b"/gpio\0"),
-    ("__symbols__/light", b"/backlight\0"),
-    ("lvds/compatible", b"acme,lvds\0"),
-    ("lvds/port/endpoint/phandle", &[0, 0, 0, 1]),
-    ("gpio/#gpio-cells", &[0, 0, 0, 2]),
-    ("backlight/compatible", b"gpio-backlight\0"),
-];
+const BOARD: &str = "endpoints = ['display_out']\nbacklight = 'backlight'\nrotation = 90
+[gpios]\nVCC = '!gpio1:7'\n[delays-ms]\nvcc-fall = 250";
 
 #[test]
 fn a_board_file_keeps_its_rotation_and_delays_and_is_held_to_the_tree() -> anyhow::Result<()> {
     let folder = tempfile::tempdir()?;
     let dir = folder.path();
     fs::write(dir.join("board.toml"), BOARD)?;
-    for (path, bytes) in TREE {
-        let path = dir.join("tree").join(path);
-        fs::create_dir_all(path.parent().unwrap())?;
-        fs::write(path, bytes)?;
-    }
+    tree::write(&dir.join("tree"))?;
     let overlay = "overlay v580dj4-qe1 --board board.toml";
     for (flags, status, expected) in [
         ("", 0, "rotation = <90>; innolux,vcc-fall-ms = <250>;"),
-        ("", 0, "gpio = <&pins 7 1>; };"),
-        ("", 0, "post-init-providers = <&out>;"),
+        ("", 0, "gpio = <&gpio1 7 1>; };"),
+        ("", 0, "post-init-providers = <&display_out>;"),
         ("--base tree", 0, "post-init-providers = <&lvds>;"),
         (
-            "--gpios VCC=pins:8 --vcc-source in",
+            "--gpios VCC=gpio1:8 --vcc-source in",
             0,
             "enable-active-high; vin-supply = <&in>;",
         ),
@@ -56,11 +41,11 @@ fn a_board_file_keeps_its_rotation_and_delays_and_is_held_to_the_tree() -> anyho
             2,
             "video-to-light is below the datasheet's",
         ),
-        ("--power-supply reg --gpios VCC=pins:8", 2, "and not both"),
+        ("--power-supply reg --gpios VCC=gpio1:8", 2, "and not both"),
         (
             "--base tree --endpoints ou",
             2,
-            "no label &ou; the nearest for an endpoint are out",
+            "no label &ou; the nearest for an endpoint are display_out",
         ),
         ("--base board.toml", 2, "this is no .dtb"),
     ] {

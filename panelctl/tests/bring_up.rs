@@ -3,6 +3,7 @@
 //! From `panelctl new` to `panelctl overlay`, and the manual page.
 
 mod common;
+mod tree;
 
 use common::{check, panelctl};
 use std::{fs, path::Path};
@@ -73,6 +74,7 @@ fn the_page_on_bring_up_shows_what_panelctl_prints() {
     let dir = tempfile::tempdir().unwrap();
     let capture = include_bytes!("captures/keysight-early.csv");
     fs::write(dir.path().join("capture.csv"), capture).unwrap();
+    tree::write(&dir.path().join("board.dtb")).unwrap();
     let page = include_str!("../../docs/bring-up.md").replace("\\\n", "");
     let blocks = page
         .split("```")

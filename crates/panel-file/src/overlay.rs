@@ -290,7 +290,11 @@ impl<'a> Writer<'a> {
             ports = vec![all];
         }
         match wiring.bare_panel {
-            true => self.node.children.extend(ports),
+            true => {
+                self.node
+                    .cells("post-init-providers", &attachment.transmitter);
+                self.node.children.extend(ports);
+            }
             false => {
                 let mut tcon = Node::new("tcon");
                 tcon.cells("post-init-providers", [providers]);

@@ -37,8 +37,13 @@ pub fn sketch(node: Node<'_>) -> Result<Sketch> {
         sketch.model = model.into();
     }
     sketch.size_mm = lcd.cell("lcd_width")?.zip(lcd.cell("lcd_height")?);
+    sketch.lanes = match lcd.cell("lcd_lvds_if")? {
+        Some(other @ 2..) => {
+            bail!("lcd_lvds_if is {other}, and import knows only 0 for one port, and 1 for two")
+        }
+        known => known.map(|it| it + 1),
+    };
     let mut is_set = |name| anyhow::Ok(lcd.cell(name)?.map(|it| it != 0));
-    sketch.lanes = is_set("lcd_lvds_if")?.map(|is_dual| if is_dual { 2 } else { 1 });
     sketch.mapping = match (is_set("lcd_lvds_colordepth")?, is_set("lcd_lvds_mode")?) {
         (Some(true), _) => Some(DataMapping::Jeida18),
         (_, Some(true)) => Some(DataMapping::Jeida24),

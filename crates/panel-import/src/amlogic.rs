@@ -42,13 +42,11 @@ pub fn sketch(node: Node<'_>) -> Result<Sketch> {
             let bits = sketch.bits.map_or(0, |it| u32::from(it) * 3);
             sketch.mapping = DataMapping::named(&format!("{standard}-{bits}"));
             (sketch.link, sketch.lanes) = (Some(Link::Lvds), Some(if dual == 0 { 1 } else { 2 }));
-            if node
-                .first("lvds_attr")
-                .is_ok_and(|it| it.is_some_and(|[_, _, pairs, ports]| pairs != 0 || ports != 0))
-            {
-                sketch
-                    .lost
-                    .push("the swapped pairs or ports of lvds_attr, which are the board's".into());
+            let rest = node.cells("lvds_attr")?.unwrap_or_default();
+            if rest.iter().skip(2).any(|it| *it != 0) {
+                sketch.lost.push(
+                    "the swapped pairs, ports or lanes of lvds_attr, which are the board's".into(),
+                );
             }
         }
         Some("vbyone") => {

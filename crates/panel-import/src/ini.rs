@@ -73,6 +73,10 @@ impl Tree {
             {
                 tree.properties(panel)
                     .insert("backlight_index".into(), Value::of_cells([0]));
+            } else {
+                let what = "the section [backlight_attr], which lacks bl_on_delay or bl_off_delay";
+                tree.properties(panel)
+                    .insert(what.into(), Value::Bytes(Vec::new()));
             }
             let all = tree.open(Self::ROOT, "backlight")?;
             let node = tree.open(all, "backlight_0")?;

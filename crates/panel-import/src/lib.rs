@@ -85,6 +85,7 @@ impl Candidate<'_> {
     }
 
     fn sketch(&self) -> Result<Sketch> {
+        self.0.check_is_known()?;
         match self.0 {
             node if amlogic::is_at(node) => amlogic::sketch(node),
             node if allwinner::is_at(node) => allwinner::sketch(node),

@@ -38,7 +38,7 @@ impl<'a> Reading<'a> {
             "{} depends on an #if; compile the tree, and import the .dtb",
             node.path()
         );
-        Ok(Self::new(node))
+        node.check_is_known().map(|()| Self::new(node))
     }
 
     /// Counts a property as understood, and returns its node.
@@ -65,7 +65,7 @@ impl<'a> Reading<'a> {
     }
 
     pub fn string(&mut self, name: &str) -> Result<Option<&'a str>> {
-        self.flag(name).map(|_| self.node.string(name))
+        self.take(name).bytes(name).map(|_| self.node.string(name))
     }
 
     /// The properties that were not understood.

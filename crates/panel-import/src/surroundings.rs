@@ -23,15 +23,16 @@ const WIRING: [&str; 2] = ["power-supply", "backlight"];
 const HALVES: &str =
     "its two ports carry the picture's halves, and paneld drives only odd and even pixels";
 
-/// The most nodes of a tree without a graph that are taken for the panel's bridge.
-const MOST_GUESSED: usize = 4;
-
 pub fn describe(timing: Node<'_>, sketch: &mut Sketch) -> Result<()> {
     let mut above = timing.ancestors().skip(1);
     let panel = above.find(|it| !it.name().contains("display-timings"));
     let mut panel = Reading::new(panel.unwrap_or(timing));
+    panel.node.check_is_known()?;
     let ports: Vec<_> = ports(panel.node).collect();
-    let bridges = bridges(panel.node, &ports);
+    let ends: Vec<_> = ports.iter().flat_map(|it| it.children()).collect();
+    let remotes = ends.iter().filter_map(|it| it.target("remote-endpoint"));
+    let remotes: Vec<_> = remotes.collect();
+    let bridges = bridges(panel.node, &remotes)?;
 
     if let Some(model) = model(panel.take("label")) {
         sketch.model = model.into();
@@ -44,6 +45,7 @@ pub fn describe(timing: Node<'_>, sketch: &mut Sketch) -> Result<()> {
         .iter()
         .map(|it| (it, "the bridge"))
         .chain(ports.iter().map(|it| (it, "the port")))
+        .chain(remotes.iter().chain(&ends).map(|it| (it, "the endpoint")))
     {
         let mut reading = Reading::beside(*node, timing)?;
         read_link(&mut reading, sketch)?;
@@ -62,7 +64,32 @@ pub fn describe(timing: Node<'_>, sketch: &mut Sketch) -> Result<()> {
         .lost
         .extend(backlight.and_then(|it| it.rest_of("the backlight")));
     sketch.lost.extend(others);
+    sketch.lost.extend(unread(timing, panel.node, &bridges));
     Ok(())
+}
+
+/// The nodes within the panel's that nothing has read, and in a patch those of its other hunks.
+fn unread(timing: Node<'_>, panel: Node<'_>, bridges: &[Node<'_>]) -> Vec<String> {
+    let is_timing = |it: Node<'_>| it.has("hactive") || it.name().contains("display-timings");
+    let is_read = |it: Node<'_>| is_timing(it) || is_graph(it) || bridges.contains(&it);
+    let children = panel
+        .children()
+        .filter(|it| panel.parent().is_some() && !is_read(*it));
+    let mut all: Vec<_> = children
+        .map(|it| format!("the node {}", it.path()))
+        .collect();
+    if panel.root().child("hunk-2").is_some() {
+        let nodes = timing
+            .tree()
+            .nodes()
+            .filter(|it| *it != panel && !is_read(*it));
+        all.extend(nodes.filter_map(|it| Reading::new(it).rest_of("the patch's")));
+    }
+    all
+}
+
+fn is_graph(node: Node<'_>) -> bool {
+    node.name().starts_with("port") || node.name().starts_with("endpoint")
 }
 
 fn ports(node: Node<'_>) -> impl Iterator<Item = Node<'_>> {
@@ -81,26 +108,28 @@ fn is_called(node: Node<'_>, words: &[&str]) -> bool {
 }
 
 /// The nodes that send the panel its video: by the graph, around it, or within it.
-fn bridges<'a>(panel: Node<'a>, ports: &[Node<'a>]) -> Vec<Node<'a>> {
-    let is_graph =
-        |it: &Node<'_>| it.name().starts_with("port") || it.name().starts_with("endpoint");
-    let remotes = ports.iter().flat_map(|it| it.children());
-    let remotes = remotes.filter_map(|it| it.target("remote-endpoint"));
-    let mut all: Vec<_> = remotes
-        .filter_map(|it| it.ancestors().find(|it| !is_graph(it)))
-        .collect();
+fn bridges<'a>(panel: Node<'a>, remotes: &[Node<'a>]) -> Result<Vec<Node<'a>>> {
+    let devices = remotes
+        .iter()
+        .filter_map(|it| it.ancestors().find(|it| !is_graph(*it)));
+    let mut all: Vec<_> = devices.collect();
+    let nodes = panel.tree().nodes();
+    all.extend(nodes.filter(|it| it.target("rockchip,panel") == Some(panel)));
     let is_enabled = |it: &Node<'_>| it.string("status").is_none_or(|it| it.starts_with("ok"));
     let around = panel.ancestors().skip(1).chain(panel.children());
     all.extend(around.filter(|it| is_transmitter(*it) && is_enabled(it)));
     // Source without its includes has only the labels of the SoC's nodes.
-    let is_loose =
-        |it: &Node<'_>| it.name().starts_with('&') && it.children().all(|it| is_graph(&it));
-    if all.iter().all(|it| it.name().starts_with('&')) {
+    let is_loose = |it: &Node<'_>| it.name().starts_with('&') && it.children().all(is_graph);
+    if all.is_empty() && other_link(panel, &[]).is_none() {
         let loose = panel
             .root()
             .children()
             .filter(|it| is_transmitter(*it) && is_loose(it));
-        all.extend(loose.filter(is_enabled).take(MOST_GUESSED));
+        all.extend(loose.filter(|it| *it != panel && is_enabled(it)));
+        if let [first, second, ..] = all[..] {
+            let (first, second) = (first.path(), second.path());
+            bail!("either {first} or {second} may drive it; compile the tree, and import the .dtb");
+        }
     }
     let mut unique = Vec::new();
     for node in all
@@ -109,7 +138,19 @@ fn bridges<'a>(panel: Node<'a>, ports: &[Node<'a>]) -> Vec<Node<'a>> {
     {
         unique.extend((!unique.contains(&node)).then_some(node));
     }
-    unique
+    Ok(unique)
+}
+
+/// The link that the nodes around the panel are named for, if it is none of ours.
+fn other_link(panel: Node<'_>, bridges: &[Node<'_>]) -> Option<&'static str> {
+    let children = panel.children().filter(|_| panel.parent().is_some());
+    let nodes: Vec<_> = panel
+        .ancestors()
+        .chain(children)
+        .chain(bridges.iter().copied())
+        .collect();
+    let mut links = ["dsi", "edp", "dpi"].into_iter();
+    links.find(|link| nodes.iter().any(|it| is_called(*it, &[link])))
 }
 
 /// The model in the node of a panel.
@@ -126,7 +167,10 @@ pub fn model(panel: Node<'_>) -> Option<&str> {
 
 /// The link, its lanes, its mapping and its depth.
 fn read_link(node: &mut Reading<'_>, sketch: &mut Sketch) -> Result<()> {
-    let link_type = node.string("link-type")?.unwrap_or_default();
+    let link_type = node
+        .string("link-type")?
+        .or(node.string("rockchip,link-type")?)
+        .unwrap_or_default();
     let has_halves = node.flag("dual-lvds-left-pixels")? | node.flag("dual-lvds-right-pixels")?;
     ensure!(!has_halves && !link_type.contains("left"), HALVES);
     let output = node.string("rockchip,output")?;
@@ -168,7 +212,11 @@ fn read_format(node: &mut Reading<'_>, sketch: &mut Sketch) -> Result<()> {
         sketch.bits = width
             .and_then(|it| u8::try_from(it / 3).ok())
             .or(sketch.bits);
-        if let Some(standard) = standard {
+        // One node may have the standard, and another the width.
+        let known = sketch.mapping.filter(|_| width.is_some());
+        let known = known.map(|it| if it.is_jeida() { "jeida" } else { "vesa" });
+        let width = width.or(sketch.bits.map(|it| u32::from(it) * 3));
+        if let Some(standard) = standard.or(known) {
             // At 18 bits the standards agree.
             let is_jeida = standard == "jeida" || width == Some(18);
             let standard = if is_jeida { "jeida" } else { "vesa" };
@@ -234,15 +282,10 @@ fn guess_link(panel: Node<'_>, bridges: &[Node<'_>], sketch: &mut Sketch) {
     {
         sketch.link = Some(Link::Lvds);
     }
-    let is_other = |it: &&str| ["dpi", "dsi", "edp"].iter().any(|link| it.contains(link));
-    if let Some(other) = panel
-        .strings("compatible")
-        .find(is_other)
-        .filter(|_| sketch.link.is_none())
-    {
-        sketch.lost.push(format!(
-            "the link of {other}: paneld drives LVDS and V-by-One"
-        ));
+    if let Some(other) = other_link(panel, bridges).filter(|_| sketch.link.is_none()) {
+        sketch
+            .lost
+            .push(format!("the link {other}: paneld drives LVDS and V-by-One"));
     }
     if sketch.link == Some(Link::VByOne) && sketch.mapping.take().is_some() {
         sketch

@@ -8,6 +8,9 @@ use std::{
     sync::OnceLock,
 };
 
+/// A property that stands for those that an include or a macro may have set.
+pub(crate) const HIDDEN: &str = "/hidden/";
+
 const MOST_NODES: usize = 100_000;
 const DEEPEST: usize = 64;
 
@@ -228,7 +231,10 @@ impl<'a> Node<'a> {
     }
 
     fn labelled(self, label: &str) -> Option<Self> {
-        Some(self.tree.node(*self.tree.labels.get(label)?))
+        match label.strip_prefix('{') {
+            Some(path) => self.root().at(path.trim_end_matches('}')),
+            None => Some(self.tree.node(*self.tree.labels.get(label)?)),
+        }
     }
 
     pub fn label(self) -> Option<&'a str> {
@@ -316,7 +322,21 @@ impl<'a> Node<'a> {
     }
 
     pub fn property_names(self) -> impl Iterator<Item = &'a str> {
-        self.entry().properties.keys().map(String::as_str)
+        let names = self.entry().properties.keys().map(String::as_str);
+        names.filter(|it| *it != HIDDEN)
+    }
+
+    /// Fails if source that we cannot see, or an unknown `#if`, may have changed what the node is.
+    pub fn check_is_known(self) -> Result<()> {
+        if let Some(Value::Unknown(what)) = self.entry().properties.get(HIDDEN) {
+            let path = self.path();
+            ensure!(
+                self.parent().is_none(),
+                "{path} has {what} in it; compile the tree, and import the .dtb"
+            );
+        }
+        let links = ["status", "remote-endpoint", "backlight"];
+        links.into_iter().try_for_each(|it| self.flag(it).map(drop))
     }
 
     pub fn has(self, name: &str) -> bool {

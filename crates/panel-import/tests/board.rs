@@ -59,7 +59,14 @@ fn each_mistake_in_the_wiring_is_named() -> Result<()> {
             own,
             "VCC is on line 2 of &gpio1, which is also the gpios of /gpio/hold",
         ),
-        ("&backlight { status = \"disabled\"; };", own, "backlight names &backlight, which is disabled"),
+        ("&backlight { status = \"disabled\"; };", own, "backlight of /panel names &backlight, which is disabled"),
+        ("&gpio1 { status = \"disabled\"; };", own, "gpios of /backlight names &gpio1, which is disabled"),
+        (
+            "/ { pmic { interrupt-parent = <&gpio1>; interrupts = <2 8>; }; };",
+            own,
+            "VCC is on line 2 of &gpio1, which is also the interrupts of /pmic",
+        ),
+        ("", "power-supply = 'reg_lcd'\ni2c = 'gpio1'", "i2c: &gpio1 is /gpio, and not an I2C bus; it has no label for an I2C bus"),
         ("&lvds { status = \"disabled\"; };", own, "the transmitter &lvds is disabled"),
         ("&lvds { status = \"disabled\"; };", "power-supply = 'reg_lcd'\nenable = ['lvds']", ""),
         (

@@ -102,6 +102,12 @@ fn a_bad_node_is_refused_by_its_property() -> Result<()> {
             "vcc-off-ms = <10001>",
             "vcc-off-ms must be from 0 to 10000",
         ),
+        ("regions = <2>", "regions = <0>", "regions is too small"),
+        (
+            "<10800000 12000000 13200000>",
+            "<11 13>",
+            "vcc-microvolt is under 1 V",
+        ),
         ("row-1", "row-2", "datasheet has a node other than"),
         ("pwm-hz", "other", "pwm-hz is missing"),
     ] {
@@ -120,5 +126,10 @@ fn a_bad_node_is_refused_by_its_property() -> Result<()> {
 fn t1_waits_for_the_longest_rise_that_the_file_states() -> Result<()> {
     let panel = panel_file::parse(EVERY_KEY)?;
     assert_eq!(panel.delays.get(Delay::VccRise).map(|it| it.ms), Some(50));
+    let in_seconds = panel_file::parse(&EVERY_KEY.replace("[0.5, 50]", "[0.001, 0.05]"))?;
+    assert_eq!(
+        in_seconds.delays.get(Delay::VccRise).map(|it| it.ms),
+        Some(20)
+    );
     Ok(())
 }

@@ -70,6 +70,19 @@ fn rockchips_properties_give_the_ports_the_mapping_the_depth_and_the_waits() -> 
     );
     assert_eq!((panel.receiver.regions, waits(&panel)[1]), (Some(2), 170));
 
+    // The graph says which bridge counts, and that may have half of the mapping.
+    let (_, panel) = import(
+        "panel { rockchip,data-mapping = \"vesa\"; TIMING port { endpoint { remote-endpoint = <&out>; }; }; };
+        &lvds0 { rockchip,data-width = <18>; rockchip,link-type = \"single-link\"; port { out: endpoint { }; }; };
+        &lvds1 { dual-channel; };",
+    )?;
+    assert_eq!((panel.lanes(), panel.bits), (1, 6));
+    assert_eq!(*panel.data_mappings().unwrap(), [DataMapping::Jeida18]);
+    assert_refused(
+        "panel { TIMING }; &lvds0 { }; &lvds1 { dual-channel; };",
+        "either &lvds0 or &lvds1",
+    );
+
     let halves = "panel { TIMING ports { port@0 { dual-lvds-left-pixels; }; }; };";
     assert_refused(halves, "the picture's halves");
     Ok(())
@@ -80,10 +93,17 @@ fn what_is_not_understood_is_named() -> Result<()> {
     let (text, _) = import(
         "/ { light: backlight { post-pwm-on-delay-ms = <9>; };
         panel { backlight = <&light>; reset-gpios = <&gpio 1 0>; TIMING
-            port { endpoint { remote-endpoint = <&out>; }; }; };
+            steps { wait = <1>; };
+            port { endpoint { bus-width = <18>; remote-endpoint = <&out>; }; }; };
         lvds { acme,swap-pairs; port { out: endpoint { }; }; }; };",
     )?;
-    for name in ["reset-gpios", "post-pwm-on-delay-ms", "acme,swap-pairs"] {
+    for name in [
+        "reset-gpios",
+        "post-pwm-on-delay-ms",
+        "acme,swap-pairs",
+        "bus-width",
+        "/panel/steps",
+    ] {
         let is_named = |it: &str| it.starts_with("# Not carried over") && it.contains(name);
         assert!(text.lines().any(is_named), "{name}\n{text}");
     }
@@ -143,6 +163,8 @@ fn allwinners_back_porches_include_the_sync() -> Result<()> {
 #[test]
 fn source_gives_what_the_compiler_would_or_a_refusal() -> Result<()> {
     for (source, t5) in [
+        ("  @@ -1 +1 @@\n   panel {\n  -\tenable-delay-ms = <1>;\n   TIMING };", 2000),
+        ("/ { panel { TIMING }; f { target = <&{/panel}>; __overlay__ { enable-delay-ms = <60>; }; }; };", 60),
         ("#define WAIT 100+20\npanel { enable-delay-ms = <(WAIT*2)>; TIMING };", 140),
         ("panel {\n#if 0\nenable-delay-ms = <1>;\n#else\nenable-delay-ms = <70>;\n#endif\nTIMING };", 70),
         ("#define SLOW\npanel { enable-delay-ms = <\n#ifdef SLOW\n80\n#else\n1\n#endif\n>; TIMING };", 80),
@@ -156,6 +178,18 @@ fn source_gives_what_the_compiler_would_or_a_refusal() -> Result<()> {
         let source = source.replace("TIMING", &TIMING.replace('\n', " "));
         assert_eq!(waits(&import(&source)?.1)[1], t5, "{source}");
     }
+    assert_refused(
+        "panel { WAITS(20, 800) bpc = <8>; TIMING };",
+        "the macro WAITS",
+    );
+    assert_refused(
+        "panel {\n#include \"dual.dtsi\"\nTIMING };",
+        "has an include in it",
+    );
+    assert_refused(
+        "panel {\n#ifdef A\nbacklight = <&b>;\n#endif\nTIMING };",
+        "backlight depends on an #if",
+    );
     let unknown = "panel { enable-delay-ms = <\n#ifdef FAST\n1\n#else\n500\n#endif\n>; TIMING };";
     assert_refused(unknown, "enable-delay-ms depends on an #if");
     Ok(())

@@ -127,9 +127,10 @@ impl Panel {
             true => Source::Assumed,
             false => Source::Datasheet,
         };
-        let rise = Limit::from_micros(us.max(1000), source);
+        let rise = Limit::from_micros(us, source);
         let t1 = self.delays.get(Delay::VccRise);
-        if us > 0 && t1.is_none_or(|it| it.micros() < us.into()) {
+        // Under a millisecond is more likely a wrong unit, so T1 is then assumed.
+        if us >= 1000 && t1.is_none_or(|it| it.micros() < us.into()) {
             self.delays = self.delays.with(&[(Delay::VccRise, rise)]);
         }
     }

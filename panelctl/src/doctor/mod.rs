@@ -57,6 +57,9 @@ impl Options {
         if nodes.iter().any(|it| it.is_enabled()) {
             nodes.retain(|it| it.is_enabled());
         }
+        // The panels that are bound have the numbers that other commands give them.
+        let device = |it: &PanelNode<'_>| kernel.bound_device(&it.path()).map(driver::name_of);
+        nodes.sort_by_cached_key(|it| (device(it).is_none(), device(it)));
         if let Some(number) = bus.only {
             let count = nodes.len();
             ensure!(

@@ -18,7 +18,8 @@ pub fn read(node: PanelNode<'_>, device: Option<&Path>, kernel: &Kernel) -> Vec<
         .unwrap_or_default();
     let level = |wire: &Wire| {
         if wire.property == "pwms" {
-            return waveform(&pwms, &name_of(kernel.devices_of(&wire.owner).next()?));
+            let node = wire.owner.rsplit('/').next()?.split('@').next()?;
+            return waveform(&pwms, &format!("{node:.20}"));
         }
         let mut chips = kernel.devices_of(&wire.controller).map(name_of);
         let is_high = chips.find_map(|chip| gpio_level(&gpios, &chip, wire.number));
@@ -63,7 +64,8 @@ fn level_by_driver(signals: &str, signal: &str) -> Option<bool> {
         })
 }
 
-/// The duty and the frequency of the PWM that the device `user` has. Kernels word it in two ways.
+/// The duty and the frequency of the PWM that `user` has: a node's name, cut to 20 characters.
+/// Kernels word it in two ways.
 fn waveform(list: &str, user: &str) -> Option<String> {
     let is_own = |it: &&str| {
         it.split(['(', ')'])

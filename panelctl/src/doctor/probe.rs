@@ -52,6 +52,14 @@ pub fn examine(node: PanelNode<'_>, kernel: &Kernel) -> Option<Finding> {
         }
         (_, _, Some(why)) => format!("the probe waits: {why}"),
         _ if !module::is_loaded() => return None,
+        _ if kernel.log.is_empty() => {
+            let advice = "Run this as root, so that it can read the cause in the kernel's log.";
+            return Some(Finding::problem(
+                "not-bound",
+                "the driver is not bound to it",
+                advice,
+            ));
+        }
         _ => {
             let name = name_of(device);
             let advice = format!(

@@ -20,6 +20,8 @@ pub fn checked_overlay(
     let base = load(path).with_context(place)?;
     let mut attachment = attachment.clone();
     let end = wiring.endpoints.first().or(wiring.ports.first());
+    // A bare panel's transmitter would then give up on a module that loads late.
+    let end = end.filter(|_| !wiring.bare_panel);
     attachment.transmitter = attachment
         .transmitter
         .or(end.and_then(|it| base.device_with(it)));

@@ -39,7 +39,8 @@ fn the_doctor_leads_from_no_module_to_a_lit_panel() -> Result<()> {
     let board =
         Board::driver_only(panel).with_kernel_argument("modprobe.blacklist=panel_innolux_tv");
     let tv = &mut Tv::boot(board.that_does_not_probe())?;
-    tv.sh("eventually test -e /sys/class/backlight/backlight")?;
+    tv.sh("eventually test -e $DRIVERS/pwm-backlight/backlight -a -e $DRIVERS/reg-fixed-voltage/regulator-panel-vcc
+        eventually test -e /sys/class/backlight/backlight")?;
     assert_problems(tv, &[("module-not-loaded", "modprobe")]);
 
     // Changes are made to a copy of the list, as `depmod` is slow.
@@ -125,7 +126,7 @@ fn the_doctor_tells_a_wrong_endpoint_from_an_idle_panel() -> Result<()> {
         &display_out { remote-endpoint = <&hdmi_in>; };",
     );
     let tv = &mut Tv::boot(board.that_does_not_probe())?;
-    tv.sh("eventually holds $PANEL/state off")?;
+    tv.sh("eventually test -e $PANEL/standby")?;
     assert_problems(
         tv,
         &[

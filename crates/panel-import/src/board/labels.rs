@@ -34,13 +34,27 @@ const GPIO: Kind = kind("a GPIO controller with 2 cells", true, |it| {
 const PWM: Kind = kind("a PWM controller with 3 cells", true, |it| {
     it.cell("#pwm-cells").ok() == Some(Some(3))
 });
-const REGULATOR: Kind = kind("a regulator", true, |node| {
-    let mut names = node.property_names().chain(node.strings("compatible"));
-    names.any(|it| it.contains("regulator")) || node.path().contains("regulator")
+const REGULATOR: Kind = kind("a regulator", true, |it| {
+    mentions(it, &["regulator"]) || it.path().contains("regulator")
 });
-const BACKLIGHT: Kind = kind("a backlight", false, |it| it.path().contains("backlight"));
-const I2C: Kind = kind("an I2C bus", false, |it| it.name().starts_with("i2c"));
+const BACKLIGHT: Kind = kind("a backlight", true, |it| {
+    mentions(it, &["backlight", "brightness", "led", "-bl", "_bl"])
+});
+const I2C: Kind = kind("an I2C bus", true, |it| mentions(it, &["i2c"]));
+const TRANSMITTER: Kind = kind("a device with ports", true, |node| {
+    node.children()
+        .any(|it| is_named(it, "port") || is_named(it, "ports"))
+});
 const DEVICE: Kind = kind("a device", false, |it| it.has("compatible"));
+
+/// Whether one of `words` is in its name, its compatible or the name of a property.
+fn mentions(node: Node<'_>, words: &[&str]) -> bool {
+    let mut names = node
+        .property_names()
+        .chain(node.strings("compatible"))
+        .chain([node.name()]);
+    names.any(|it| words.iter().any(|word| it.contains(word)))
+}
 
 impl Tree {
     /// Fails unless the overlay for this wiring can be applied to this tree.
@@ -80,7 +94,7 @@ impl Tree {
             ("i2c", I2C, Vec::from_iter(&wiring.i2c)),
             (
                 "transmitter",
-                DEVICE,
+                TRANSMITTER,
                 Vec::from_iter(&attachment.transmitter),
             ),
             ("lcd", DEVICE, Vec::from_iter(lcd)),

@@ -2,7 +2,7 @@
 
 //! What is wrong with a panel's wiring, as far as the tree alone shows.
 
-use super::{device_of, endpoints, is_enabled, is_named, name, PanelNode};
+use super::{device_of, endpoints, is_enabled, is_named, name, suppliers_of, PanelNode};
 use crate::tree::Node;
 use panel_spec::Decimal;
 
@@ -19,10 +19,11 @@ pub struct Mistake {
 }
 
 type Found = Option<(String, &'static str)>;
+type Check<'a> = fn(PanelNode<'a>) -> Found;
 
 impl<'a> PanelNode<'a> {
     pub fn mistakes(self) -> Vec<Mistake> {
-        let checks: [(_, fn(Self) -> Found); 6] = [
+        let checks: [(_, Check<'a>); 6] = [
             ("shared-vcc", Self::unswitched_vcc),
             ("wrong-voltage", Self::wrong_voltage),
             ("disabled-supplier", Self::disabled_supplier),
@@ -36,9 +37,9 @@ impl<'a> PanelNode<'a> {
         found.collect()
     }
 
-    /// Vcc's regulator, and each that feeds it.
-    fn supplies(self) -> impl Iterator<Item = Node<'a>> {
-        let first = self.0.target("power-supply");
+    /// The regulator that `property` names, and each that feeds it.
+    fn supplies(self, property: &str) -> impl Iterator<Item = Node<'a>> {
+        let first = self.0.target(property);
         std::iter::successors(first, |it| it.target("vin-supply")).take(LONGEST_CHAIN)
     }
 
@@ -48,7 +49,7 @@ impl<'a> PanelNode<'a> {
                       sequence. Give the panel a regulator of its own: `panelctl overlay --gpios \
                       VCC=LABEL:N` writes one.";
         let mut user = self.0;
-        for supply in self.supplies() {
+        for supply in self.supplies("power-supply") {
             let others = users(supply, |it| it.ends_with("-supply")).filter(|it| *it != user);
             let others: Vec<_> = others.map(name).collect();
             let why = match () {
@@ -68,22 +69,43 @@ impl<'a> PanelNode<'a> {
     }
 
     fn wrong_voltage(self) -> Found {
-        let takes = self.panel().ok()?.supplies.vcc_mv?;
+        let ranges = self.panel().ok()?.supplies;
         let mv = |node: Node<'_>, name| Some(node.cell(name).ok()?? / 1000);
-        let (least, most) = self.supplies().find_map(|it| {
-            mv(it, "regulator-min-microvolt").zip(mv(it, "regulator-max-microvolt"))
-        })?;
-        let [given, min, max] = [least, takes.min, takes.max].map(|it| Decimal::new(it.into(), 3));
-        let what = format!("Vcc's regulator gives {given} V, but the panel takes {min} to {max} V");
-        let advice = "Measure the supply before you connect the panel.";
-        (least > takes.max || most < takes.min).then_some((what, advice))
+        let both = [
+            ("Vcc", "power-supply", ranges.vcc_mv),
+            ("VBL", "vbl-supply", ranges.vbl_mv),
+        ];
+        both.into_iter().find_map(|(supply, property, takes)| {
+            let (least, most) = self.supplies(property).find_map(|it| {
+                mv(it, "regulator-min-microvolt").zip(mv(it, "regulator-max-microvolt"))
+            })?;
+            let takes = takes.filter(|it| least > it.max || most < it.min)?;
+            let [given, min, max] =
+                [least, takes.min, takes.max].map(|it| Decimal::new(it.into(), 3));
+            let what = format!(
+                "{supply}'s regulator gives {given} V, but the panel takes {min} to {max} V"
+            );
+            Some((what, "Measure the supply before you connect the panel."))
+        })
     }
 
+    /// The backlight and the regulators have suppliers of their own.
     fn disabled_supplier(self) -> Found {
-        let (property, node) = self.supplier_nodes().find(|it| !is_enabled(it.1))?;
-        let what = format!("{property} names {}, which is disabled", name(node));
+        let mut users = vec![self.0];
+        users.extend(self.0.target("backlight"));
+        users.extend(
+            self.supplies("power-supply")
+                .chain(self.supplies("vbl-supply")),
+        );
+        let what = users.into_iter().find_map(|user| {
+            let (property, node) = suppliers_of(user).find(|it| !is_enabled(it.1))?;
+            let (property, user, node) = (property.escape_debug(), user.path(), name(node));
+            Some(format!(
+                "{property} of {user} names {node}, which is disabled"
+            ))
+        });
         Some((
-            what,
+            what?,
             "Enable it, as `panelctl overlay --enable LABEL` does.",
         ))
     }
@@ -91,9 +113,9 @@ impl<'a> PanelNode<'a> {
     fn shared_gpio(self) -> Found {
         let (wires, nodes) = (self.wires(), self.0.tree().nodes());
         for node in nodes.filter(|it| is_enabled(*it)) {
-            for (property, controller, number) in gpios(node) {
+            for (property, controller, number) in gpios(node).chain(other_lines(node)) {
                 let is_same = |it: &&super::Wire| {
-                    (it.number, it.property != "pwms") == (number, true)
+                    (it.number, it.property == "pwms") == (number, property == "pwms")
                         && it.controller == controller.path()
                         && (&it.owner, &*it.property) != (&node.path(), property)
                 };
@@ -111,8 +133,8 @@ impl<'a> PanelNode<'a> {
     }
 
     fn wrong_endpoint(self) -> Found {
-        let advice = "The panel's endpoint and the transmitter's must name each other. `panelctl \
-                      overlay --endpoints LABEL --base board.dtb` writes and checks both.";
+        let advice = "Each of the panel's endpoints and one free endpoint of the transmitter must \
+                      name each other. Check which output is wired, and disable any other panel on it.";
         if let Some(lines) = self.0.child("requests") {
             let is_used = |node| gpios(node).any(|it| it.1 == lines);
             let mut nodes = self.0.tree().nodes().filter(|it| is_enabled(*it));
@@ -168,6 +190,22 @@ fn users<'a>(
         let mut names = node.property_names();
         names.any(|it| is_wanted(it) && node.target(it) == Some(target)) && is_enabled(*node)
     })
+}
+
+/// The PWMs that a node takes, and the lines that interrupt it, in the form of [`gpios`].
+fn other_lines(node: Node<'_>) -> impl Iterator<Item = (&str, Node<'_>, u32)> {
+    let lists = [
+        ("pwms", "#pwm-cells"),
+        ("interrupts-extended", "#interrupt-cells"),
+    ];
+    let listed = lists.into_iter().flat_map(move |(property, size)| {
+        let lines = node.specifiers(property, size).into_iter();
+        lines.filter_map(move |(controller, cells)| Some((property, controller, *cells.first()?)))
+    });
+    let own = node
+        .target("interrupt-parent")
+        .zip(node.cell("interrupts").ok().flatten());
+    listed.chain(own.map(|(controller, line)| ("interrupts", controller, line)))
 }
 
 /// Each GPIO that a node takes: the property, the controller and the line.

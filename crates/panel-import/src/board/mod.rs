@@ -106,14 +106,18 @@ impl<'a> PanelNode<'a> {
     }
 
     fn supplier_nodes(self) -> impl Iterator<Item = (&'a str, Node<'a>)> {
-        let is_supplier = |it: &&str| {
-            ["backlight", "pwms", "i2c-parent"].contains(it)
-                || it.ends_with("-supply")
-                || it.ends_with("-gpios")
-        };
-        let names = self.0.property_names().filter(is_supplier);
-        names.filter_map(move |it| Some((it, self.0.target(it)?)))
+        suppliers_of(self.0)
     }
+}
+
+fn suppliers_of(node: Node<'_>) -> impl Iterator<Item = (&str, Node<'_>)> {
+    let is_supplier = |it: &&str| {
+        ["backlight", "pwms", "i2c-parent", "gpio", "gpios"].contains(it)
+            || it.ends_with("-supply")
+            || it.ends_with("-gpios")
+    };
+    let names = node.property_names().filter(is_supplier);
+    names.filter_map(move |it| Some((it, node.target(it)?)))
 }
 
 fn wire(signal: &'static str, owner: Node<'_>, property: String) -> Option<Wire> {

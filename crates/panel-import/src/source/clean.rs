@@ -52,6 +52,15 @@ fn without_margin(text: &str) -> Vec<&str> {
 
 /// The lines of a patch as they are after it. Any other text stays as it is.
 fn as_patched(lines: &[&str]) -> String {
+    // A forum may have indented all of it.
+    let is_marked =
+        |it: &str| it.starts_with("@@ ") || (it.starts_with(['+', '-']) && it.contains(" = "));
+    let marked = lines.iter().find(|it| is_marked(it.trim_start()));
+    let indent = marked.map_or("", |it| &it[..it.len() - it.trim_start().len()]);
+    let lines: Vec<_> = lines
+        .iter()
+        .map(|it| it.strip_prefix(indent).unwrap_or(it))
+        .collect();
     let is_change = |line: &&str| line.starts_with(['+', '-']) && line.trim_end().ends_with(';');
     let is_patch = lines
         .iter()

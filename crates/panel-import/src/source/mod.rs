@@ -11,7 +11,7 @@ mod value;
 
 pub use value::evaluate;
 
-use crate::tree::{Tree, Value};
+use crate::tree::{Tree, Value, HIDDEN};
 use anyhow::{ensure, Result};
 use preprocess::branch_of;
 
@@ -67,6 +67,19 @@ fn next_statement(text: &str) -> (&str, Option<char>, &str) {
         before = mark;
     }
     (text, None, "")
+}
+
+/// The include or the macro with arguments that `word` is, which may stand for any properties.
+fn hidden_by(word: &str) -> Option<String> {
+    let is_macro = |it: &&str| {
+        it.len() > 2
+            && it
+                .bytes()
+                .all(|it| matches!(it, b'A'..=b'Z' | b'0'..=b'9' | b'_'))
+    };
+    let name = word.split_once('(').map(|it| it.0).filter(is_macro);
+    let include = word.starts_with("/include/").then(|| "an include".into());
+    name.map(|it| format!("the macro {it}")).or(include)
 }
 
 struct Parser {
@@ -150,6 +163,9 @@ impl Parser {
             let (head, value) = statement.split_once('=').unwrap_or((statement, ""));
             // With a semicolon missing, the next property is in this one's value.
             let (value, next) = value::split_off_next(value);
+            if let Some(what) = head.split_whitespace().find_map(hidden_by) {
+                self.tree.set(node, HIDDEN, Value::Unknown(what), true);
+            }
             let mut words = head.split_whitespace().rev();
             match (words.next(), words.next()) {
                 (None, _) => {}

@@ -60,6 +60,9 @@ pub fn preprocess(text: &str) -> Result<String> {
             None if before.is_some() => this.expand(line, &mut Vec::new(), &mut done)?,
             None => continue,
         }
+        if before.is_some() && directive(line).is_some_and(|it| it.0 == "include") {
+            done += ";/include/;";
+        }
         let mark = this.branch().filter(|it| Some(*it) != before);
         done.extend(mark.and_then(|it| char::from_u32(MARKS + it)));
         done.push('\n');
@@ -71,7 +74,7 @@ pub fn preprocess(text: &str) -> Result<String> {
 fn directive(line: &str) -> Option<(&str, &str)> {
     let text = line.trim_start().strip_prefix('#')?.trim_start();
     let (word, rest) = split_name(text);
-    let words = "if ifdef ifndef elif else endif define undef include pragma error warning";
+    let words = "if ifdef ifndef elif elifdef elifndef else endif define undef include pragma error warning";
     let is_one = words.split(' ').any(|it| it == word) && !rest.starts_with(['-', ',']);
     is_one.then_some((word, rest.trim()))
 }
@@ -100,12 +103,12 @@ impl Preprocessor {
                 };
                 self.enter(Some(false), holds)?;
             }
-            ("elif" | "else", _) => {
+            ("elif" | "elifdef" | "elifndef" | "else", _) => {
                 if let Some(block) = self.blocks.pop() {
-                    let holds = if word == "else" {
-                        Some(true)
-                    } else {
-                        self.holds(rest)?
+                    let holds = match word {
+                        "else" => Some(true),
+                        "elif" => self.holds(rest)?,
+                        _ => self.is_defined(name).map(|it| it == (word == "elifdef")),
                     };
                     self.enter(block.was_taken, holds)?;
                 }

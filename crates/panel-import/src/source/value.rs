@@ -64,7 +64,10 @@ pub fn parse(text: &str) -> Value {
         .trim_start()
         .strip_prefix('&');
     if let Some(label) = label {
-        let end = label.find(|it: char| !it.is_ascii_alphanumeric() && it != '_');
+        let end = match label.starts_with('{') {
+            true => label.find('}').map(|it| it + 1),
+            false => label.find(|it: char| !it.is_ascii_alphanumeric() && it != '_'),
+        };
         let (label, rest) = label.split_at(end.unwrap_or(label.len()));
         let cells = rest
             .split('>')

@@ -32,6 +32,7 @@ properties:
   panel-timing: true
   port: true
   ports: true
+  post-init-providers: true
   power-supply: true
   rotation: true
   width-mm: true

@@ -84,10 +84,10 @@ pub static KEYS: &[Key] = &[
     key!(ROW, "vsync", "vsync-active", Form::Level(LEVELS), row.framing.syncs.vsync),
     key!(ROW, "stereo", "stereo", Form::Flag, row.stereo),
 
-    key!(ELECTRICAL, "vcc-volts", "vcc-microvolt", span(SUPPLY), panel.supplies.vcc_mv),
+    checked(supplies, key!(ELECTRICAL, "vcc-volts", "vcc-microvolt", span(SUPPLY), panel.supplies.vcc_mv)),
     key!(ELECTRICAL, "vcc-rise-ms", "vcc-rise-range-us", span(MILLISECONDS), panel.supplies.vcc_rise_us),
     checked(dip, key!(ELECTRICAL, "vcc-dip", "vcc-dip", DIP, panel.supplies.vcc_dip)),
-    key!(ELECTRICAL, "vbl-volts", "vbl-microvolt", span(SUPPLY), panel.supplies.vbl_mv),
+    checked(supplies, key!(ELECTRICAL, "vbl-volts", "vbl-microvolt", span(SUPPLY), panel.supplies.vbl_mv)),
     key!(ELECTRICAL, "vbl-least-rise-ms", "vbl-least-rise-us", one(MILLISECONDS), panel.supplies.least_vbl_rise_us),
     key!(ELECTRICAL, "vcc-amps", "vcc", CURRENTS, panel.supplies.vcc_currents),
     key!(ELECTRICAL, "vbl-amps", "vbl", CURRENTS, panel.supplies.vbl_currents),
@@ -186,7 +186,18 @@ fn require(holds: bool, why: &'static str) -> Result<(), &'static str> {
 
 fn v_by_one(panel: &Panel) -> Result<(), &'static str> {
     let why = "is for V-by-One, and the panel takes LVDS";
-    require(panel.link == Link::VByOne, why)
+    require(panel.link == Link::VByOne, why)?;
+    let (regions, bytes) = (panel.receiver.regions, panel.receiver.byte_mode);
+    require(
+        regions != Some(0) && bytes.is_none_or(|it| it >= 3),
+        "is too small",
+    )
+}
+
+fn supplies(panel: &Panel) -> Result<(), &'static str> {
+    let both = [panel.supplies.vcc_mv, panel.supplies.vbl_mv];
+    let holds = both.iter().flatten().all(|it| it.min >= SUPPLY.least);
+    require(holds, "is under 1 V; check the unit")
 }
 
 fn sellvds(panel: &Panel) -> Result<(), &'static str> {
