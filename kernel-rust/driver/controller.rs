@@ -23,7 +23,7 @@ use crate::{
         sequencer::{Action, Board, Inputs, Sequencer, State},
         Mode, Pin,
     },
-    splash::Handover,
+    splash::Splash,
     status::Status,
 };
 use core::time::Duration;
@@ -69,7 +69,7 @@ pub(crate) struct Running {
     pub(crate) mode: Option<Mode>,
     /// Video has been announced, and the call that announces its end has not returned since.
     pub(crate) video: bool,
-    pub(crate) handover: Handover,
+    pub(crate) splash: Splash,
     /// We turned the pipeline off for a suspend, and owe it a resume.
     pub(crate) paused_output: bool,
     /// We turned the pipeline off after a fault, or kept it off, and owe it a try after the wait.
@@ -150,7 +150,7 @@ impl Controller {
             inputs,
             mode: config.requested_mode.filter(|_| adopted),
             video: adopted,
-            handover: Handover::new(adopted && !on_lines),
+            splash: Splash::new(adopted && !on_lines),
             paused_output: false,
             owes_output: false,
             unplugged: false,
@@ -254,7 +254,7 @@ impl Controller {
     pub(crate) fn advance(&self, running: &mut Running) -> Result {
         let config = &self.config;
         let mut result = Ok(());
-        let (controls, held_dark) = (running.controls, running.handover.is_dark());
+        let (controls, held_dark) = (running.controls, running.splash.is_dark());
         controls.apply_to(&mut running.sequencer, &config.board, held_dark);
         let failures = running.sequencer.failures();
         let wake = running

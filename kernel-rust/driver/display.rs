@@ -81,7 +81,7 @@ impl drm::Operations for Controller {
         self.hand_over_at_modeset(mode);
 
         let mut running = self.lock();
-        running.handover.video_replaced();
+        running.splash.video_replaced();
         running.mode = mode;
         running.owes_output = false;
         self.request(&mut running, |sequencer, board, _| {
@@ -96,14 +96,14 @@ impl drm::Operations for Controller {
         let mut running = self.lock();
         self.note_video(&mut running, true);
         self.request(&mut running, Sequencer::video_started);
-        if running.handover.needs_restart() || running.is_standby_due() {
+        if running.splash.needs_restart() || running.is_standby_due() {
             self.recovery.ring();
         }
     }
 
     fn disable(&self) {
         let mut running = self.lock();
-        running.handover.end();
+        running.splash.end();
         self.request(&mut running, |sequencer, _, now| {
             sequencer.video_ending(now)
         });

@@ -30,7 +30,7 @@ impl Controller {
 
     pub(crate) fn hand_over_at_attach(&self) {
         if self.config.handover_stops_video {
-            self.lock().handover.stopped = true;
+            self.lock().splash.stopped = true;
             self.recovery.ring();
         }
     }
@@ -64,16 +64,16 @@ impl Controller {
         let (mut running, now) = (self.lock(), alarm::now());
         let unlocked =
             running.sequencer.state() == State::Fault(Fault::LockLost) && !running.inputs.locked;
-        if !running.handover.pending || !(running.handover.stopped || unlocked) {
-            running.handover.deadline = None;
+        if !running.splash.pending || !(running.splash.stopped || unlocked) {
+            running.splash.deadline = None;
             return false;
         }
-        let deadline = &mut running.handover.deadline;
+        let deadline = &mut running.splash.deadline;
         let deadline = *deadline.get_or_insert(now.saturating_add(GRACE));
         if now < deadline {
             self.recovery.set(Some(deadline));
         } else {
-            running.handover.end();
+            running.splash.end();
             self.note_video(&mut running, false);
             self.request(&mut running, Sequencer::power_off);
         }
@@ -83,10 +83,10 @@ impl Controller {
     /// Returns when the bootloader's video, if it is still that, may be disturbed.
     pub(crate) fn go_dark(&self) {
         let mut running = self.lock();
-        if !running.handover.pending || running.handover.dark {
+        if !running.splash.pending || running.splash.dark {
             return;
         }
-        running.handover.dark = true;
+        running.splash.dark = true;
         self.advance_until(&mut running, |running| running.idle);
         drop(running);
         let t6 = self

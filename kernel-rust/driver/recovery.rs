@@ -76,7 +76,7 @@ impl Controller {
             let retrying = recovery == Some(Recovery::Restart);
             running.sequencer.set_retrying(retrying);
             if recovery != Some(Recovery::Stop) {
-                return (retrying || running.handover.needs_restart()).then_some(Change::Restart);
+                return (retrying || running.splash.needs_restart()).then_some(Change::Restart);
             }
             // An illegal mode is not worth restoring.
             running.owes_output = running.mode.is_some();

@@ -4,7 +4,7 @@
 
 use core::time::Duration;
 
-pub(crate) struct Handover {
+pub(crate) struct Splash {
     /// The video is still the bootloader's.
     pub(crate) pending: bool,
     /// The light is held out, until DRM has stopped the video.
@@ -15,7 +15,7 @@ pub(crate) struct Handover {
     pub(crate) deadline: Option<Duration>,
 }
 
-impl Handover {
+impl Splash {
     pub(crate) fn new(adopted: bool) -> Self {
         Self {
             pending: adopted,

@@ -15,7 +15,7 @@ use core::{cell::Cell, mem};
 impl Running {
     /// Only a modeset can take the bootloader's video over, so that one is let through, in the dark.
     pub(crate) fn is_standby_due(&self) -> bool {
-        self.controls.standby && !self.handover.pending
+        self.controls.standby && !self.splash.pending
     }
 }
 

@@ -68,6 +68,13 @@ impl Options {
                 )?;
             }
         }
+        if panel.converter.is_some() {
+            writeln!(
+                out,
+                "\nvbl-off names two things. The rule vbl-off checks the delay blon-off-to-vbl-off.\n\
+                 The delay vbl-off is checked by the rule vbl-gap. --require takes the names of rules."
+            )?;
+        }
         if let Some(assumed) = assumed_delays(panel) {
             writeln!(out, "\n{assumed}")?;
         }

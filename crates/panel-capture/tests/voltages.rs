@@ -123,7 +123,7 @@ fn a_legal_cycle_passes_with_its_figures() -> Result<()> {
     }
     assert_eq!(
         report.summary(),
-        "14 passed, 0 failed, 1 not checked; the rest need I2C"
+        "14 passed, 0 failed, 1 not checked; those not checked need I2C"
     );
     Ok(())
 }

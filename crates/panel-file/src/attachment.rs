@@ -1,27 +1,12 @@
 // SPDX-License-Identifier: MIT OR GPL-2.0
 
-//! How a panel hears of video and is mounted: the keys of a board file that [`Wiring`] lacks.
+//! How a panel hears of video and is mounted: the keys of a board file that [`crate::Wiring`] lacks.
 
-use crate::{read::blame_toml, Label, Wiring};
-use anyhow::{anyhow, bail, ensure, Context, Result};
+use crate::Label;
+use anyhow::{anyhow, bail, ensure, Result};
 use panel_spec::{Delay, Mode, Panel};
-use paneld_common::text;
 use serde::Deserialize;
-use std::{collections::BTreeMap, path::Path, str::FromStr};
-use toml::{
-    de::{DeTable, Deserializer},
-    Spanned,
-};
-
-const KEYS: [&str; 7] = [
-    "attach",
-    "mode",
-    "lcd",
-    "transmitter",
-    "vcc-source",
-    "rotation",
-    "delays-ms",
-];
+use std::{collections::BTreeMap, str::FromStr};
 
 /// Each field is a key of the board file.
 #[derive(Clone, Default, Deserialize)]
@@ -112,25 +97,4 @@ impl Attachment {
         };
         Ok(*mode)
     }
-}
-
-/// A whole board file.
-pub fn load_board(path: &Path) -> Result<(Wiring, Attachment)> {
-    let text = text::read(path).map_err(anyhow::Error::from);
-    text.and_then(|text| parse_board(&text))
-        .with_context(|| path.display().to_string())
-}
-
-pub fn parse_board(text: &str) -> Result<(Wiring, Attachment)> {
-    let parse = || {
-        let mut wiring = DeTable::parse(text)?;
-        let keys = KEYS.into_iter();
-        let rest = keys.filter_map(|key| wiring.get_mut().remove_entry(key));
-        let rest = Spanned::new(0..0, rest.collect::<DeTable<'_>>());
-        Ok((
-            Wiring::deserialize(Deserializer::from(wiring))?,
-            Attachment::deserialize(Deserializer::from(rest))?,
-        ))
-    };
-    parse().map_err(|error| blame_toml(text, &error))
 }

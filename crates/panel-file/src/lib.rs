@@ -5,6 +5,7 @@
 //! `docs/panel-files.md` describes both formats.
 
 mod attachment;
+mod board;
 mod export;
 mod node;
 mod overlay;
@@ -16,7 +17,8 @@ mod values;
 mod vendor;
 mod wiring;
 
-pub use attachment::{load_board, parse_board, Attach, Attachment};
+pub use attachment::{Attach, Attachment};
+pub use board::{load_board, parse_board};
 pub use export::{export, export_with_remarks, TEMPLATE};
 pub use node::panel_timing;
 pub use overlay::{attached_overlay, overlay};

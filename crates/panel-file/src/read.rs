@@ -2,7 +2,10 @@
 
 //! Turns a panel file into a panel, and a mistake in the panel into a line of the file.
 
-use crate::{sequence, values};
+use crate::{
+    sequence,
+    values::{self, Item},
+};
 use anyhow::{anyhow, Error, Result};
 use panel_spec::schema::{self, Key, Reader, Section, Value};
 use panel_spec::Panel;
@@ -13,8 +16,6 @@ use toml::{
     de::{DeTable, DeValue, ValueDeserializer},
     Spanned,
 };
-
-pub type Item<'a> = Spanned<DeValue<'a>>;
 
 /// The keys at the top of a file that are not the schema's.
 const TABLES: [&str; 5] = [

@@ -2,12 +2,16 @@
 
 //! Reads a key's value from TOML, by its form in the schema, and says what is wrong with it.
 
-use crate::read::Item;
 use panel_spec::schema::{Choices, Count, Field, Form, Key, Unit, Value};
 use panel_spec::{Decimal, Name};
 use serde::Deserialize;
 use std::ops::Range;
-use toml::de::{DeValue, ValueDeserializer};
+use toml::{
+    de::{DeValue, ValueDeserializer},
+    Spanned,
+};
+
+pub type Item<'a> = Spanned<DeValue<'a>>;
 
 /// No lane runs at this many megahertz, nor do 64 together.
 const LEAST_KILOHERTZ_FIGURE: f64 = 10_000.0;

@@ -6,7 +6,7 @@ use anyhow::{ensure, Context, Result};
 use panel_spec::{DataMapping, List, Panel};
 use paneld_common::text::Version;
 use serde::Deserialize;
-use std::{collections::BTreeMap, fmt, path::Path, str::FromStr};
+use std::{collections::BTreeMap, fmt, str::FromStr};
 
 /// Each field is a key of the board file. [`crate::Attachment`] has the others.
 #[derive(Default, Deserialize)]
@@ -36,14 +36,6 @@ pub struct Wiring {
 }
 
 impl Wiring {
-    pub fn load(path: &Path) -> Result<Self> {
-        Ok(crate::load_board(path)?.0)
-    }
-
-    pub fn parse(text: &str) -> Result<Self> {
-        Ok(crate::parse_board(text)?.0)
-    }
-
     /// The panel's first LVDS mapping that fits, or none on V-by-One.
     pub(crate) fn choose_mapping(&self, panel: &Panel) -> Result<Option<DataMapping>> {
         let chosen = self.data_mapping.map(|it| it.0);

@@ -154,7 +154,7 @@ impl Orders {
 
         let (mut worlds, mut broken, mut suspects) = (Vec::new(), !0, 0);
         if count > 1 || has_twin || self.worlds.len() > 1 {
-            match self.follow_each_order(&chain) {
+            match self.try_each_order(&chain) {
                 Some(outcome) => (worlds, broken, suspects) = outcome,
                 None => {
                     let first = moments().map(|it| it.earliest).min();
@@ -190,7 +190,7 @@ impl Orders {
     }
 
     /// The worlds after `chain`, the rules that each order breaks, and those that any may break.
-    fn follow_each_order(&self, chain: &[(Moment, Event)]) -> Option<(Vec<World>, u64, u64)> {
+    fn try_each_order(&self, chain: &[(Moment, Event)]) -> Option<(Vec<World>, u64, u64)> {
         if chain.len() > LONGEST_CHAIN {
             return None;
         }

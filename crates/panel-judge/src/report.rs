@@ -67,7 +67,7 @@ pub(crate) fn summary<'a>(
     }
     match items.is_empty() {
         true => counts,
-        false => format!("{counts}; the rest need {}", items.join(", ")),
+        false => format!("{counts}; those not checked need {}", items.join(", ")),
     }
 }
 

@@ -171,7 +171,7 @@ impl Smoother {
         let Some(swing) = Swing::of(&samples) else {
             return;
         };
-        self.follow_ripple(samples[0].time, swing);
+        self.note_ripple(samples[0].time, swing);
         // A supply that goes off and on again is not noisy for that.
         let size = Some(swing.size()).filter(|it| *it < self.volts / 2.0);
         let is_flicker = swing.highest - swing.lowest <= 2.0 * COARSEST_STEP * self.volts;
@@ -214,7 +214,7 @@ impl Smoother {
         (self.ripple().0 - FLAT * self.ripples[0].largest.0).max(0.0) / 2.0
     }
 
-    fn follow_ripple(&mut self, time: Duration, swing: Swing) {
+    fn note_ripple(&mut self, time: Duration, swing: Swing) {
         for (ripple, length) in self.ripples.iter_mut().zip(STRETCHES) {
             let stretch = ripple.stretch.take();
             let (since, whole) = stretch.map_or((time, swing), |it| (it.0, it.1.then(swing)));

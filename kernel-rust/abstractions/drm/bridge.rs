@@ -2,7 +2,10 @@
 
 //! A `drm_bridge` in front of the panel. Unlike DRM's own panel bridge, it can refuse a mode.
 
-use super::{panel::Container, DisplayMode, Panel};
+use super::{
+    objects::{Bridge, Container},
+    DisplayMode, Panel,
+};
 use crate::abstractions::{bindings, raw_device, raw_fwnode};
 use core::mem::size_of;
 use kernel::{
@@ -10,11 +13,6 @@ use kernel::{
     error::from_err_ptr,
     prelude::*,
 };
-
-/// # Invariants
-///
-/// This holds a reference to the bridge, which is in a [`Container`].
-pub(super) struct Bridge(pub(super) *mut bindings::drm_bridge);
 
 impl Bridge {
     /// `node` must be kept while the bridge is on DRM's list.
@@ -31,13 +29,6 @@ impl Bridge {
             // INVARIANT: The reference was taken above.
             Ok(Self(bridge))
         }
-    }
-}
-
-impl Drop for Bridge {
-    fn drop(&mut self) {
-        // SAFETY: This holds the reference, by the type invariants.
-        unsafe { bindings::drm_bridge_put(self.0) };
     }
 }
 

@@ -10,30 +10,6 @@ use crate::abstractions::{bindings, link};
 use core::ptr;
 use kernel::{device::Device, error::to_result, prelude::*, sync::aref::ARef, sync::Arc};
 
-/// # Invariants
-///
-/// `drm` is null or valid. While there is a `connector_id`, its pipeline has not been torn down.
-pub(super) struct Consumers {
-    pub(super) drm: *mut bindings::drm_device,
-    pub(super) connector_id: Option<u32>,
-    /// The controller has attached to the bridge.
-    pub(super) bridged: bool,
-    /// The panel has been registered.
-    expected: bool,
-    /// There is no link to the transmitter yet, so a hold stands in for one.
-    unlinked: bool,
-}
-
-impl Consumers {
-    pub(super) const NONE: Self = Self {
-        drm: ptr::null_mut(),
-        connector_id: None,
-        bridged: false,
-        expected: false,
-        unlinked: false,
-    };
-}
-
 impl Panel {
     pub(super) fn expect_transmitter(&self) -> Result {
         if core::mem::replace(&mut self.consumers.lock().expected, true) {

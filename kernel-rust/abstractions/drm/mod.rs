@@ -6,10 +6,12 @@ mod bridge;
 mod connector;
 mod consumers;
 mod mode;
+mod objects;
 mod output;
 mod panel;
 
 pub(crate) use connector::{BusFormat, Connector, DisplayInfo, Orientation};
 pub(crate) use mode::DisplayMode;
+pub(crate) use objects::{Operations, Panel};
 pub(crate) use output::Change;
-pub(crate) use panel::{Operations, Panel, Registration};
+pub(crate) use panel::Registration;

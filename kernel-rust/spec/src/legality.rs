@@ -60,35 +60,132 @@ pub struct Illegal<'a> {
     lanes: u8,
 }
 
+/// One thing that a timing can have wrong.
+#[derive(Clone, Copy)]
+enum Check {
+    Size,
+    SyncOrder,
+    Lanes,
+    Rate,
+    Clock,
+    Htotal,
+    HtotalMultiple,
+    Vtotal,
+    LineRate,
+    /// A porch or the sync of a line, by its place in [`Framing::PARTS`].
+    Across(usize),
+    /// The same of a frame.
+    Down(usize),
+    /// Of the first or the second sync that the row states.
+    Polarity(usize),
+}
+
+/// In the order in which a refusal names them.
+static CHECKS: &[Check] = &[
+    Check::Size,
+    Check::SyncOrder,
+    Check::Lanes,
+    Check::Rate,
+    Check::Clock,
+    Check::Htotal,
+    Check::HtotalMultiple,
+    Check::Vtotal,
+    Check::LineRate,
+    Check::Across(0),
+    Check::Across(1),
+    Check::Across(2),
+    Check::Down(0),
+    Check::Down(1),
+    Check::Down(2),
+    Check::Polarity(0),
+    Check::Polarity(1),
+];
+
 impl<'a> Illegal<'a> {
     /// Each broken limit.
     pub fn violations(&self) -> impl Iterator<Item = Violation<'a>> {
         // A chain of iterators over them would take kilobytes of the kernel's stack.
-        let (this, mut checks) = (*self, 0..=16);
-        core::iter::from_fn(move || checks.find_map(|check| this.violation(check)))
+        let this = *self;
+        CHECKS
+            .iter()
+            .filter_map(move |check| this.violation(*check))
     }
 
-    fn violation(&self, check: usize) -> Option<Violation<'a>> {
-        let t = &self.timing;
-        let row = || self.row.map(|(_, row)| row);
-        let framing = || self.row.map(|(index, _)| self.panel.framing(index));
+    fn violation(&self, check: Check) -> Option<Violation<'a>> {
+        let (t, [across, down]) = (&self.timing, Framing::PARTS);
+        let (htotal, vtotal) = (t.htotal, t.vtotal);
+        let Some((index, row)) = self.row else {
+            let (size, rows) = ((t.hdisplay, t.vdisplay), &*self.panel.rows);
+            return match check {
+                Check::Size => Some(Violation::Size { size, rows }),
+                Check::SyncOrder => self.sync_order(),
+                _ => None,
+            };
+        };
+        let (framing, lanes, wired) = (self.panel.framing(index), row.lanes, self.lanes);
+        let outside = |value: u32, range: Range<u32>, scale: u8| {
+            !range
+                .map(|it| it.saturating_mul(scale.into()))
+                .contains(value)
+        };
         match check {
-            0 => self.row.is_none().then_some(Violation::Size {
-                size: (t.hdisplay, t.vdisplay),
-                rows: &self.panel.rows,
+            Check::Size => None,
+            Check::SyncOrder => self.sync_order(),
+            Check::Lanes => (lanes > wired).then_some(Violation::Lanes {
+                needed: lanes,
+                wired,
             }),
-            1 => (!t.horizontal().is_sorted() || !t.vertical().is_sorted())
-                .then_some(Violation::SyncOrder),
-            2..=7 => *self.violations_of(row()?).get(check.saturating_sub(2))?,
-            8 => self.line_rate(framing()?),
-            9..=14 => self.porch(framing()?, row()?.lanes, check.saturating_sub(9)),
-            _ => {
-                let (name, needed) = framing()?.syncs.iter().nth(check.saturating_sub(15))?;
+            Check::Rate => self.rate(row.rate),
+            Check::Clock => {
+                let (khz, range) = (t.clock_khz, self.panel.clock_khz);
+                outside(khz, range, lanes).then_some(Violation::Clock { khz, lanes, range })
+            }
+            Check::Htotal => {
+                let range = row.htotal;
+                outside(htotal.into(), range, lanes).then_some(Violation::Htotal {
+                    htotal,
+                    lanes,
+                    range,
+                })
+            }
+            Check::HtotalMultiple => (htotal.checked_rem(lanes.into()) != Some(0))
+                .then_some(Violation::HtotalMultiple { htotal, lanes }),
+            Check::Vtotal => {
+                let range = row.vtotal;
+                outside(vtotal.into(), range, 1).then_some(Violation::Vtotal { vtotal, range })
+            }
+            Check::LineRate => self.line_rate(framing),
+            Check::Across(part) => {
+                let range = (*framing.horizontal.0.get(part)?)?;
+                let range = range.map(|it| it.saturating_mul(lanes.into()));
+                porch(across.get(part)?, t.horizontal().get(part..)?, range)
+            }
+            Check::Down(part) => {
+                let range = (*framing.vertical.0.get(part)?)?;
+                porch(down.get(part)?, t.vertical().get(part..)?, range)
+            }
+            Check::Polarity(index) => {
+                let (name, needed) = framing.syncs.iter().nth(index)?;
                 let mut given = self.syncs.iter();
                 let differs = given.any(|it| it.0 == name && it.1 != needed);
                 differs.then_some(Violation::Polarity { name, needed })
             }
         }
+    }
+
+    fn sync_order(&self) -> Option<Violation<'a>> {
+        let is_ordered = self.timing.horizontal().is_sorted() && self.timing.vertical().is_sorted();
+        (!is_ordered).then_some(Violation::SyncOrder)
+    }
+
+    /// Each end is compared with the rounding that is strict for it.
+    fn rate(&self, range: Range<Rate>) -> Option<Violation<'a>> {
+        let t = &self.timing;
+        let rate = match divide_up(t.clock_microhertz(), t.frame_pixels()) {
+            up if up > range.max.microhertz() => Rate::from_microhertz(up),
+            _ => t.rate(),
+        };
+        (!range.contains(rate)).then_some(Violation::Rate { rate, range })
     }
 
     fn line_rate(&self, framing: &Framing) -> Option<Violation<'a>> {
@@ -98,65 +195,16 @@ impl<'a> Illegal<'a> {
         let hz = hz.or(Some(divide(clock, htotal)).filter(|hz| *hz < min.into()))?;
         Some(Violation::LineRate { hz, range })
     }
+}
 
-    /// Parts 0 to 2 are the line's porches and sync, and 3 to 5 the frame's.
-    fn porch(&self, framing: &Framing, lanes: u8, part: usize) -> Option<Violation<'a>> {
-        let (t, [across, down]) = (&self.timing, Framing::PARTS);
-        let (names, blanking, edges, lanes, part) = match part.checked_sub(3) {
-            None => (across, &framing.horizontal, t.horizontal(), lanes, part),
-            Some(part) => (down, &framing.vertical, t.vertical(), 1, part),
-        };
-        let range = (*blanking.0.get(part)?)?.map(|it| it.saturating_mul(lanes.into()));
-        let length = edges
-            .get(part.saturating_add(1))?
-            .saturating_sub(*edges.get(part)?);
-        let name = names.get(part)?;
-        (!range.contains(length)).then_some(Violation::Porch {
-            name,
-            length,
-            range,
-        })
-    }
-
-    fn violations_of(&self, row: &Row) -> [Option<Violation<'a>>; 6] {
-        let (t, lanes) = (&self.timing, row.lanes);
-        let outside = |value: u32, range: Range<u32>, scale: u8| {
-            let scaled = |limit: u32| limit.saturating_mul(scale.into());
-            value < scaled(range.min) || value > scaled(range.max)
-        };
-        // Each end is compared with the rounding that is strict for it.
-        let rate = match divide_up(t.clock_microhertz(), t.frame_pixels()) {
-            up if up > row.rate.max.microhertz() => Rate::from_microhertz(up),
-            _ => t.rate(),
-        };
-        let (htotal, vtotal) = (t.htotal, t.vtotal);
-        [
-            (lanes > self.lanes).then_some(Violation::Lanes {
-                needed: lanes,
-                wired: self.lanes,
-            }),
-            (!row.rate.contains(rate)).then_some(Violation::Rate {
-                rate,
-                range: row.rate,
-            }),
-            outside(t.clock_khz, self.panel.clock_khz, lanes).then_some(Violation::Clock {
-                khz: t.clock_khz,
-                lanes,
-                range: self.panel.clock_khz,
-            }),
-            outside(htotal.into(), row.htotal, lanes).then_some(Violation::Htotal {
-                htotal,
-                lanes,
-                range: row.htotal,
-            }),
-            (htotal.checked_rem(lanes.into()) != Some(0))
-                .then_some(Violation::HtotalMultiple { htotal, lanes }),
-            outside(vtotal.into(), row.vtotal, 1).then_some(Violation::Vtotal {
-                vtotal,
-                range: row.vtotal,
-            }),
-        ]
-    }
+/// The part that lies between the first two of `edges`.
+fn porch<'a>(name: &'static str, edges: &[u16], range: Range<u16>) -> Option<Violation<'a>> {
+    let length = edges.get(1)?.saturating_sub(*edges.first()?);
+    (!range.contains(length)).then_some(Violation::Porch {
+        name,
+        length,
+        range,
+    })
 }
 
 impl fmt::Display for Illegal<'_> {

@@ -2,7 +2,7 @@
 
 //! Tells how long ago anyone last touched the sign.
 
-use super::{Presence, Surroundings};
+use super::surroundings::{Presence, Surroundings};
 use crate::{config, wait::timers::sleep_until};
 use paneld_common::lock;
 use std::{

@@ -143,7 +143,7 @@ fn ambient_share(ambient: &Ambient, lux: Option<f64>, before: f64) -> f64 {
 mod tests {
     use super::*;
 
-    fn follow(config: &str, readings: &[Option<f64>]) -> Vec<Limits> {
+    fn limits_after(config: &str, readings: &[Option<f64>]) -> Vec<Limits> {
         let config = Config::parse(config).unwrap();
         let mut limits = Limits::NONE;
         let step = |reading: &Option<f64>| {
@@ -170,7 +170,7 @@ mod tests {
             Some(49.9),
             None,
         ];
-        let limits = follow("[thermal]\nzone = 'soc'\nlimit-celsius = 50", &readings);
+        let limits = limits_after("[thermal]\nzone = 'soc'\nlimit-celsius = 50", &readings);
         let caps: Vec<_> = limits.iter().map(|limits| limits.heat).collect();
         assert_eq!(caps, [None, Some(50.0), Some(50.0), None, None, Some(50.0)]);
     }
@@ -179,7 +179,7 @@ mod tests {
     fn the_light_goes_out_with_hysteresis_and_never_for_a_failed_sensor() {
         let readings = [64.9, 65.0, 60.1, 60.0, 110.0].map(Some);
         let config = "[thermal]\nzone = 'soc'\nlimit-celsius = 50\noff-celsius = 65";
-        let limits = follow(config, &[&readings[..], &[None]].concat());
+        let limits = limits_after(config, &[&readings[..], &[None]].concat());
         let out: Vec<_> = limits.iter().map(|limits| limits.overheated).collect();
         assert_eq!(out, [false, true, true, false, true, false]);
         assert!(limits.iter().all(|limits| limits.heat == Some(50.0)));
@@ -188,7 +188,7 @@ mod tests {
     #[test]
     fn the_ambient_share_is_logarithmic_and_ignores_noise() {
         let readings = [Some(0.0), Some(50.0), Some(55.0), None, Some(1e9)];
-        let limits = follow("[ambient]\niio = 'als'", &readings);
+        let limits = limits_after("[ambient]\niio = 'als'", &readings);
         let shares: Vec<_> = limits
             .iter()
             .map(|limits| (limits.ambient * 100.0).round())

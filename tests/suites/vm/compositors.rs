@@ -65,7 +65,7 @@ fn weston_lights_names_blanks_and_recovers_the_panel() -> Result<()> {
     tv.panel().wait_until_lit()?;
     tv.panel().wait_until_off()?;
     tv.sh("pgrep -x weston")?;
-    tv.remote().tap(Key::BrightnessUp)?;
+    tv.remote().tap(Key::KEY_BRIGHTNESSUP)?;
     tv.panel().wait_until_lit()?;
     assert_unharmed(
         tv,
@@ -102,13 +102,13 @@ fn is_all(picture: &Picture, colour: [u8; 3]) -> bool {
 
 #[test]
 fn a_touchscreen_follows_the_bridge() -> Result<()> {
-    follow(Board::driver_only(&V500HJ1_PE8)).map(drop)
+    boot_with_touchscreen(Board::driver_only(&V500HJ1_PE8)).map(drop)
 }
 
 #[test]
 fn a_touchscreen_follows_the_bare_panel_which_reports_its_rotation() -> Result<()> {
     let board = Board::driver_only(&V500HJ1_PE8).with_bare_panel();
-    let tv = &mut follow(board.with_source("&panel { rotation = <90>; };"))?;
+    let tv = &mut boot_with_touchscreen(board.with_source("&panel { rotation = <90>; };"))?;
     let right_side_up = match kernel_source_has(PANEL_HEADER, "get_orientation") {
         true => "3",
         false => "",
@@ -120,7 +120,7 @@ fn a_touchscreen_follows_the_bare_panel_which_reports_its_rotation() -> Result<(
     Ok(())
 }
 
-fn follow(board: Board) -> Result<Tv> {
+fn boot_with_touchscreen(board: Board) -> Result<Tv> {
     let has_followers = kernel_source_has(PANEL_HEADER, "drm_panel_add_follower");
     let mut tv = Tv::boot(match has_followers {
         true => board.with_touchscreen(),

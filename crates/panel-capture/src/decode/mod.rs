@@ -137,7 +137,7 @@ impl<'a> Decoder<'a> {
                 }
             }
         }
-        if rose & self.bits.i2c != 0 || self.follow_bus(old, new) {
+        if rose & self.bits.i2c != 0 || self.note_bus_edge(old, new) {
             let width = width(widths, self.bits.i2c).max(width(widths, self.bits.scl));
             self.waiting.push_back((time, Event::I2c, width));
         }
@@ -145,7 +145,7 @@ impl<'a> Decoder<'a> {
 
     /// Whether an address has just been sent. Lines that sag with the supply make a start too, but
     /// no clocks.
-    fn follow_bus(&mut self, old: u32, new: u32) -> bool {
+    fn note_bus_edge(&mut self, old: u32, new: u32) -> bool {
         let Bits { sda, scl, .. } = self.bits;
         if old & new & scl != 0 && (old ^ new) & sda != 0 {
             // A repeated start belongs to the same transfer.

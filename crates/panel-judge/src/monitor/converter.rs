@@ -50,7 +50,7 @@ impl Monitor {
         self.timers.start(Timer::BlonLow, probe.now);
     }
 
-    pub(super) fn follow_local_dimming(&self, probe: &mut Probe, before: Levels) {
+    pub(super) fn check_local_dimming(&self, probe: &mut Probe, before: Levels) {
         let dimmed_wave = |levels: Levels| {
             let dimming = levels.lit(probe.panel) && levels.high_options.has(Pin::LocalDimming);
             levels.pwm.filter(|_| dimming)

@@ -76,10 +76,10 @@ impl Monitor {
             Event::Light(true) => self.blon_high(probe),
             Event::Light(false) => self.blon_low(probe),
         }
-        self.follow_valid_video(probe, before);
-        self.follow_idling(probe, before);
-        self.follow_light(probe, before);
-        self.follow_local_dimming(probe, before);
+        self.note_valid_video(probe, before);
+        self.time_idling(probe, before);
+        self.measure_light(probe, before);
+        self.check_local_dimming(probe, before);
     }
 
     /// Emits a violation for each upper bound that is still running and already exceeded.

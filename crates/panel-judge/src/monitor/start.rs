@@ -41,6 +41,6 @@ impl Monitor {
         if let Some(wave) = levels.pwm {
             measure_shape(probe, wave);
         }
-        self.follow_local_dimming(probe, Levels::default());
+        self.check_local_dimming(probe, Levels::default());
     }
 }

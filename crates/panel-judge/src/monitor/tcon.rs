@@ -102,7 +102,7 @@ impl Monitor {
         self.timers.start(Timer::I2c, probe.now);
     }
 
-    pub(super) fn follow_valid_video(&mut self, probe: &mut Probe, before: Levels) {
+    pub(super) fn note_valid_video(&mut self, probe: &mut Probe, before: Levels) {
         match (before.valid_video(), self.levels.valid_video()) {
             (false, true) => self.timers.start(Timer::ValidVideo, probe.now),
             (true, false) => {
@@ -113,7 +113,7 @@ impl Monitor {
         }
     }
 
-    pub(super) fn follow_idling(&mut self, probe: &mut Probe, before: Levels) {
+    pub(super) fn time_idling(&mut self, probe: &mut Probe, before: Levels) {
         match (before.idle(), self.levels.idle()) {
             (false, true) => self.timers.start(Timer::Idle, probe.now),
             (true, false) => {
@@ -124,7 +124,7 @@ impl Monitor {
         }
     }
 
-    pub(super) fn follow_light(&mut self, probe: &mut Probe, before: Levels) {
+    pub(super) fn measure_light(&mut self, probe: &mut Probe, before: Levels) {
         match (before.lit(probe.panel), self.levels.lit(probe.panel)) {
             (false, true) => self.light_on(probe),
             (true, false) => self.timers.start(Timer::LightOff, probe.now),

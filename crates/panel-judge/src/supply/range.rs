@@ -106,7 +106,7 @@ impl Range {
         if now.may_be_below(self.min) {
             let (mut under, mut low) = self.state.under.unwrap_or((fresh, Low::new(now, before)));
             under.extend(now, now.is_below(self.min), -1.0);
-            self.follow_low(&under, &mut low, now);
+            self.update_low(&under, &mut low, now);
             self.state.under = Some((under, Low { back: None, ..low }));
         } else if let Some((mut under, mut low)) = self.state.under.take() {
             let back = *low.back.get_or_insert(now.time);
@@ -191,7 +191,7 @@ impl Range {
     }
 
     /// It should be in range if the panel is in use, or if it rests where it counts as on.
-    fn follow_low(&self, under: &Excursion, low: &mut Low, now: Point) {
+    fn update_low(&self, under: &Excursion, low: &mut Low, now: Point) {
         let moved = (now.volts - low.anchor.volts).abs() - now.error - low.anchor.error;
         if moved > REST_SHARE * self.volts {
             low.anchor = now;
