@@ -7,6 +7,7 @@ mod check;
 mod debs;
 mod demo;
 mod install;
+mod junit;
 mod manual;
 mod mends;
 mod package;

@@ -18,10 +18,11 @@ use virtual_tv::{repository, Guest, Linux, Toolchain};
 const TARGET: &str = "aarch64-unknown-linux-gnu";
 
 /// The product, and then what only tests use.
-const PROGRAMS: [&str; 5] = [
+const PROGRAMS: [&str; 6] = [
     "paneld",
     "panelctl",
     "dim-client",
+    "stereo-player",
     "sync-bench",
     "virtual-tv-agent",
 ];

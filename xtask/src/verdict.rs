@@ -2,8 +2,9 @@
 
 //! `cargo xtask vm --judge`.
 
+use crate::junit::{Case, Outcome};
 use anyhow::{ensure, Context, Result};
-use panel_judge::{Requirement, Rule};
+use panel_judge::{Finding, Requirement, Rule, Verdict};
 use panel_spec::Panel;
 use virtual_tv::{panel::Line, Tv};
 
@@ -24,8 +25,8 @@ pub fn check_required(required: &[Rule], panel: &Panel) -> Result<()> {
     Ok(())
 }
 
-/// Prints the verdicts, and returns whether no rule was broken and each required one was checked.
-pub fn print(tv: &mut Tv, required: &[Rule]) -> Result<bool> {
+/// Prints the verdicts, and returns one for each rule. A required rule that is not checked fails.
+pub fn print(tv: &mut Tv, required: &[Rule]) -> Result<Vec<Case>> {
     let report = tv.trace()?.judge();
     let unchecked = report.findings.iter().filter(|it| it.needs().is_some());
     let missing = unchecked.filter(|it| required.contains(&it.rule));
@@ -46,5 +47,27 @@ pub fn print(tv: &mut Tv, required: &[Rule]) -> Result<bool> {
     }
     remarks.insert(0, report.to_string().trim_end().into());
     println!("\n{}", remarks.join("; "));
-    Ok(report.passed() && missing.is_empty())
+    Ok(report
+        .findings
+        .iter()
+        .map(|it| case(it, required))
+        .collect())
+}
+
+fn case(finding: &Finding, required: &[Rule]) -> Case {
+    let (rule, limit) = (finding.rule, finding.requirement.bound);
+    let worst = finding
+        .worst
+        .map(|it| it.value.to_string())
+        .unwrap_or_default();
+    let outcome = match finding.verdict {
+        Verdict::Pass => Outcome::Passed,
+        Verdict::Fail => Outcome::Failed(format!("{worst}, and the limit is {limit}")),
+        _ if required.contains(&rule) => Outcome::Failed("required but not checked".into()),
+        _ => Outcome::Skipped("not checked".into()),
+    };
+    Case::new(
+        format!("{}: {}", rule.symbol(), rule.description()),
+        outcome,
+    )
 }

@@ -4,6 +4,7 @@
 
 use crate::{
     install::{self, Package},
+    junit::{self, Case, Outcome},
     paths, product, verdict,
 };
 use anyhow::{anyhow, Context, Result};
@@ -30,6 +31,12 @@ pub struct Options {
     /// As --judge, and exit 1 too if one of these rules is not checked, such as T5,T6
     #[arg(long, value_name = "RULE,...", requires = "run", value_delimiter = ',', value_parser = verdict::rule)]
     require: Vec<Rule>,
+    /// As --judge, and write the script's result and each verdict as JUnit XML
+    #[arg(long, value_name = "FILE", requires = "run", value_parser = paths::file_to_write)]
+    junit: Option<PathBuf>,
+    /// Stop the script after this long, and exit 1
+    #[arg(long, value_name = "SECONDS", requires = "run", value_parser = clap::value_parser!(u32).range(1..))]
+    timeout: Option<u32>,
     /// Put mainline's driver for this between the SoC and the panel: fsl-ldb, sn65dsi83,
     /// lvds-codec, or gpio for panel-lvds and gpio-backlight on the request lines
     #[arg(long, value_name = "DRIVER")]
@@ -53,7 +60,7 @@ impl Options {
     fn read(&self) -> Result<(Board, Option<String>)> {
         let panel = Box::leak(self.panel.clone());
         verdict::check_required(&self.require, panel)?;
-        let mut board = Board::new(panel).with_two_cpus();
+        let mut board = Board::new(panel).with_two_cpus().with_remote();
         if let Some(transmitter) = self.transmitter {
             transmitter.check(panel).map_err(|why| anyhow!(why))?;
             board = board.with_transmitter(transmitter);
@@ -71,6 +78,14 @@ impl Options {
         Ok((board, script.transpose()?))
     }
 
+    fn write_junit(&self, cases: &[Case]) -> Result<()> {
+        let Some(file) = &self.junit else {
+            return Ok(());
+        };
+        let written = fs::write(file, junit::document(self.panel.model.as_str(), cases));
+        written.with_context(|| format!("cannot write {}", file.display()))
+    }
+
     /// Tries the overlays and fetches the packages, into `dir`.
     fn gather(&self, board: &Board, dir: &Path) -> Result<()> {
         board.build_device_tree(dir)?;
@@ -82,6 +97,9 @@ impl Options {
 }
 
 pub fn run(options: Options) -> Result<ExitCode> {
+    // A run that ends early must not leave the verdict of an earlier one.
+    let unfinished = Outcome::Failed("the run ended before its verdict; see the job's log".into());
+    options.write_junit(&[Case::new("script", unfinished)])?;
     let refuse = |why: anyhow::Error| {
         eprintln!("error: {why:#}");
         Ok(ExitCode::from(2))
@@ -108,23 +126,45 @@ pub fn run(options: Options) -> Result<ExitCode> {
 }
 
 fn run_script(mut tv: Tv, script: &str, options: &Options) -> Result<ExitCode> {
-    tv.wait_for_ever()?;
-    let status = tv.relay(script, &mut io::stdout(), &mut io::stderr())?;
+    tv.allow_silence(options.timeout)?;
+    let status = tv.relay(
+        script,
+        options.timeout,
+        &mut io::stdout(),
+        &mut io::stderr(),
+    )?;
+    let outcome = match status {
+        Some(0) => Outcome::Passed,
+        Some(status) => Outcome::Failed(format!("exit status {status}")),
+        None => {
+            let seconds = options.timeout.unwrap_or_default();
+            let why = format!("the script was stopped after {seconds} s");
+            eprintln!("error: {why}");
+            Outcome::Failed(why)
+        }
+    };
     if let Some(file) = &options.screenshot {
         fs::write(file, tv.screenshot()?.to_png()?)
             .with_context(|| format!("cannot write {}", file.display()))?;
     }
-    let judges = options.judge || !options.require.is_empty();
-    if judges && !verdict::print(&mut tv, &options.require)? {
-        return Ok(ExitCode::FAILURE);
+    if options.judge || options.junit.is_some() || !options.require.is_empty() {
+        let mut cases = verdict::print(&mut tv, &options.require)?;
+        let is_broken = cases.iter().any(Case::has_failed);
+        cases.insert(0, Case::new("script", outcome));
+        options.write_junit(&cases)?;
+        if is_broken {
+            return Ok(ExitCode::FAILURE);
+        }
     }
-    Ok(ExitCode::from(status as u8))
+    Ok(ExitCode::from(status.unwrap_or(1) as u8))
 }
 
 fn open_shell(mut tv: Tv) -> Result<ExitCode> {
-    tv.wait_for_ever()?;
+    tv.allow_silence(None)?;
     eprintln!("==> `exit` powers it off, and Ctrl-A X pulls the plug\r");
     tv.sh("systemctl start --no-block virtual-tv-shell")?;
+    // `virtual-tv` is served while a script runs. This one ends with the guest, which is no error.
+    let _ = tv.run("sleep infinity");
     tv.wait_for_exit()?;
     Ok(ExitCode::SUCCESS)
 }

@@ -89,7 +89,7 @@ fn the_last_of_a_flood_through_polkit_wins() -> Result<()> {
     let tv = &mut Tv::boot(Board::new(&V580HK1_LE6))?;
     light(tv, preferred(&V580HK1_LE6))?;
     // Under emulation this takes minutes, and prints nothing.
-    tv.wait_for_ever()?;
+    tv.allow_silence(None)?;
     tv.sh("on_console 1 timeout 1200 dim-client flood 10000")?;
     assert_eq!(tv.sh("panelctl brightness; cat $PANEL/duty")?, "50\n3203");
     assert_once_a_period(&duty_writes(&tv.trace()?.events));

@@ -3,8 +3,9 @@
 //! `cargo xtask vm`, as a user's own CI job runs it.
 
 use crate::support::*;
+use panel_import::Tree;
 use std::{fs, io::BufReader, path::Path, process::Command, sync::Mutex};
-use virtual_tv::cache_dir;
+use virtual_tv::{cache_dir, panel::Faults, Transmitter};
 
 /// The exit status, and all that was printed.
 fn xtask_vm(dir: &Path, arguments: &str) -> Result<(i32, String)> {
@@ -80,7 +81,7 @@ fn a_job_that_requires_a_rule_fails_if_the_panel_never_lit() -> Result<()> {
         sleep infinity | modetest -M virtual-display -s LVDS-1:#0 >/dev/null &
         until grep -qx fault /sys/devices/platform/panel/state; do sleep 0.1; done";
     fs::write(dir.path().join("test.sh"), script)?;
-    let job = "--panel v500hj1-pe8 --run test.sh --require T1,T5";
+    let job = "--panel v500hj1-pe8 --run test.sh --require T1,T5 --junit out.xml";
     let (status, printed) = xtask_vm(dir.path(), job)?;
     assert_contains(
         &printed,
@@ -88,5 +89,122 @@ fn a_job_that_requires_a_rule_fails_if_the_panel_never_lit() -> Result<()> {
          the panel ended in a fault: mode-rate\n",
     );
     assert_eq!(status, 1, "{printed}");
+    let junit = fs::read_to_string(dir.path().join("out.xml"))?;
+    assert_contains(&junit, "name=\"script\"></testcase>");
+    assert_contains(
+        &junit,
+        "valid video to light\"><failure message=\"required but not checked",
+    );
+    assert_contains(&junit, "light off to video off\"><skipped");
     Ok(())
+}
+
+/// A panel on two LVDS ports, which each transmitter can drive.
+const LVDS_FILE: &str =
+    "model = 'sign'\nlink = 'lvds'\nsize-mm = [698, 393]\nbits = 8\nclock-mhz = [60, 74.25, 80]
+timing = [{ active = [1920, 1080], lanes = 2, htotal = 1100, vtotal = 1125 }]
+sequence-ms = { video-to-light = 300, light-off-to-video-off = 100, vcc-to-video-max = false }";
+
+#[test]
+fn a_transmitter_and_an_overlay_go_with_a_model_and_with_a_file() -> Result<()> {
+    let dir = tempfile::tempdir()?;
+    let overlay = dir.path().join("board.dtso");
+    fs::write(&overlay, example("virtual-tv.md", "dts", 0)?)?;
+    for panel in [&V500HJ1_PE8, leak(LVDS_FILE)?] {
+        for transmitter in Transmitter::ALL {
+            let board = Board::new(panel).with_transmitter(transmitter);
+            board
+                .with_overlay(overlay.clone())
+                .build_device_tree(dir.path())?;
+            let tree = Tree::from_blob(&fs::read(dir.path().join("board.dtb"))?)?;
+            let node = tree.panel_nodes()[0];
+            assert!(
+                node.mistakes().is_empty(),
+                "{transmitter}: {:?}",
+                node.mistakes()
+            );
+            assert_contains(&node.source(), "innolux,video-to-light-ms = <800>");
+        }
+    }
+
+    // All the flags at once, with a script that never ends.
+    fs::write(dir.path().join("sign.toml"), LVDS_FILE)?;
+    let script = "panelctl pattern red & until grep -qx on /sys/devices/platform/panel/state; do sleep 0.1; done
+        ls -L /usr/lib/*/libblas.so.3 >/mnt/host/library; grep to-light /sys/devices/platform/panel/limits; sleep infinity";
+    fs::write(dir.path().join("test.sh"), script)?;
+    let job = "--panel sign.toml --transmitter fsl-ldb --overlay board.dtso --install libblas3 \
+               --share . --run test.sh --timeout 30 --junit out.xml --screenshot end.png --require T5";
+    let (status, printed) = xtask_vm(dir.path(), job)?;
+    assert_eq!(status, 1, "{printed}");
+    assert_contains(&printed, "video-to-light 800 board");
+    assert_contains(
+        &fs::read_to_string(dir.path().join("library"))?,
+        "libblas.so.3",
+    );
+    let junit = fs::read_to_string(dir.path().join("out.xml"))?;
+    assert_contains(
+        &junit,
+        "<failure message=\"the script was stopped after 30 s\"/>",
+    );
+    assert_contains(&junit, "valid video to light\"></testcase>");
+    assert!(matches!(
+        first_pixel(&fs::read(dir.path().join("end.png"))?)?,
+        [100..=255, 0, 0]
+    ));
+    Ok(())
+}
+
+#[test]
+fn a_script_injects_faults_presses_keys_and_takes_screenshots() -> Result<()> {
+    let tv = &mut Tv::boot(
+        Board::new(&V400DJ1_KS5)
+            .with_remote()
+            .with_source(SETUP_COMMANDS),
+    )?;
+    let said = tv.sh(&example("virtual-tv.md", "sh", 1)?.replace("/mnt/host", "/run"))?;
+    assert_eq!(said, "55");
+    for (file, is_lit) in [("lit", true), ("dark", false)] {
+        let mut png = Vec::new();
+        tv.relay(
+            &format!("cat /run/{file}.png"),
+            None,
+            &mut png,
+            &mut Vec::new(),
+        )?;
+        assert_eq!(first_pixel(&png)?[0] > 0, is_lit, "{file}");
+    }
+    tv.sh("stop_modetest")?;
+
+    let is_set: [(_, fn(&Faults) -> bool); 5] = [
+        ("converter", |it| it.converter_error),
+        ("i2c", |it| it.nacks > 0),
+        ("i2c-stall", |it| it.i2c_stalls),
+        ("htpdn", |it| it.no_hot_plug),
+        ("blon", |it| {
+            it.failing_writes.get(&(Line::Blon, true)) > Some(&0)
+        }),
+    ];
+    tv.panel().wait_until_off()?;
+    for (name, is_set) in is_set {
+        for (state, expected) in [("on", true), ("off", false)] {
+            tv.sh(&format!("as viewer virtual-tv fault {name} {state}"))?;
+            assert_eq!(is_set(&tv.panel().model().faults), expected, "{name}");
+        }
+    }
+    for (arguments, why) in [
+        ("fault glasses on", "v400dj1-ks5 has no pin L/R_O"),
+        ("fault video on", "one of VCC, VBL, BLON, LD_EN"),
+        ("fault lock", "usage"),
+        ("key BTN_LEFT", "is no key"),
+        ("screenshot /nowhere/a.png", "cannot write /nowhere/a.png"),
+    ] {
+        assert_refused(tv, &format!("virtual-tv {arguments}"), why);
+    }
+    assert_unharmed(tv, &[Rule::VideoToLight]);
+    Ok(())
+}
+
+fn first_pixel(file: &[u8]) -> Result<[u8; 3]> {
+    let mut reader = png::Decoder::new(std::io::Cursor::new(file)).read_info()?;
+    Ok(reader.next_row()?.unwrap().data()[..3].try_into()?)
 }

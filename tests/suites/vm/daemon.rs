@@ -214,13 +214,13 @@ fn keys_and_fades_dim_a_board_backlight() -> Result<()> {
     // The remote is plugged in after the daemon has started.
     tv.sh("modprobe virtio_input; eventually eval 'journalctl -u paneld | grep \"listening to the keys\"'")?;
     let remote = tv.remote();
-    remote.set(Key::BrightnessDown, true)?;
+    remote.set(Key::KEY_BRIGHTNESSDOWN, true)?;
     wait_for(tv, "Brightness", "d 0")?;
-    remote.set(Key::BrightnessDown, false)?;
+    remote.set(Key::KEY_BRIGHTNESSDOWN, false)?;
     wait_for(tv, "Duty", "d 2")?;
-    remote.tap(Key::DisplayToggle)?;
+    remote.tap(Key::KEY_DISPLAYTOGGLE)?;
     wait_for(tv, "Enabled", "b false")?;
-    remote.tap(Key::BrightnessUp)?;
+    remote.tap(Key::KEY_BRIGHTNESSUP)?;
     wait_for(tv, "Enabled", "b true")?;
     assert_eq!(tv.sh("panelctl brightness")?, "5");
 

@@ -58,7 +58,7 @@ fn a_sign_keeps_its_hours_wakes_on_any_input_and_needs_no_disk() -> Result<()> {
     reload(tv, "idle.off-after-s = 5\nkeys.enabled = false")?;
     wait_for_reasons(tv, "1 \"idle\"")?;
     tv.sh("eventually holds $PANEL/duty 0")?;
-    tv.remote().tap(Key::BrightnessDown)?;
+    tv.remote().tap(Key::KEY_BRIGHTNESSDOWN)?;
     tv.panel().wait_until_lit()?;
     assert_eq!(tv.sh("pgrep -x paneld")?, process);
 

@@ -72,6 +72,20 @@ fn the_eye_follows_the_vblank_sequence_whatever_the_daemon_goes_through() -> Res
     tv.panel().inject(|faults| faults.glasses_stick = true);
     tv.sh("eventually fails prints 't 0' bus get-property Stereo1 GlassesErrors")?;
 
+    // The example player shows each eye its own colour, in the frames that it has named.
+    tv.sh("bus set-property Stereo1 SwapEyes b false")?;
+    tv.display().drop_master()?;
+    let said = tv.sh(
+        "stereo-player /dev/dri/card0 &>/run/said & eventually grep -q flips /run/said; head -1 /run/said",
+    )?;
+    let first_left: u64 = said.split(' ').nth(1).unwrap().parse()?;
+    assert_eq!(left_parity(tv)?, first_left % 2);
+    let mut colours = (0..40).map(|_| tv.frame().unwrap().unwrap().subpixels[..3].to_vec());
+    assert!(colours.any(|it| it == [255, 0, 0]) && colours.any(|it| it == [0, 0, 255]));
+    tv.sh("pkill stereo-player; eventually fails pgrep stereo-player >/dev/null")?;
+    tv.display().close()?;
+    light(tv, mode(panel, "3840x1080@200"))?;
+
     // The daemon opens the card while it has no master, and a compositor must still get it.
     tv.display().drop_master()?;
     tv.sh("systemctl restart paneld; eventually prints 'b true' bus get-property Stereo1 Active")?;

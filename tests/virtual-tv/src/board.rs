@@ -179,21 +179,21 @@ impl Board {
     pub fn build_device_tree(&self, dir: &Path) -> Result<()> {
         let (panel, changes) = (self.panels[0], &self.changes);
         let mut overlays = if !panels::ALL.contains(&panel) || self.attach != Attach::Drm {
-            let mut board = String::from("/dts-v1/;\n/plugin/;\n#include \"soc.dtsi\"\n");
+            let mut board = String::from("/plugin/;\n#include \"soc.dtsi\"\n");
             if panel.converter.is_none() {
                 board += "#include \"board-backlight.dtsi\"\n";
             }
             if self.attach == Attach::Amlogic {
                 board += include_str!("../boards/amlogic.dtsi");
             }
-            fs::write(dir.join("board.dtso"), board)?;
             let mut attachment = Attachment::default();
             attachment.attach = Some(self.attach);
             let wiring = wiring(panel, self.attach)?;
             let (source, _) = panel_file::attached_overlay(panel, &wiring, &attachment)?;
-            let names = "#include \"macros.dtsi\"\npanel: &tv_panel {};\n";
-            fs::write(dir.join("panel.dtso"), source + names + changes)?;
-            vec!["/vm/board.dtso".into(), "/vm/panel.dtso".into()]
+            // In one file with the board, a change can delete the panel's nodes, as a transmitter does.
+            let source = source.replacen("/plugin/;\n", &board, 1) + "panel: &tv_panel {};\n";
+            fs::write(dir.join("board.dtso"), source + changes)?;
+            vec!["/vm/board.dtso".into()]
         } else if changes.is_empty() {
             vec![format!(
                 "{}/overlays/virtual-tv-{}.dtbo",

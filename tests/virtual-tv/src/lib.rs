@@ -6,6 +6,7 @@
 //! judge.
 
 mod board;
+mod calls;
 mod guest;
 mod linux;
 mod negation;
@@ -21,10 +22,11 @@ mod tv;
 mod vhost;
 
 pub use board::Board;
+pub use evdev::KeyCode as Key;
 pub use guest::Guest;
 pub use linux::Linux;
 pub use picture::Picture;
-pub use remote::{Key, Remote};
+pub use remote::Remote;
 pub use toolchain::{cache_dir, repository, Toolchain};
 pub use trace::Trace;
 pub use transmitter::Transmitter;

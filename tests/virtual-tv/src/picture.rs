@@ -25,8 +25,8 @@ impl Tv {
     /// The frame that the display controller scans out, if it is on.
     pub fn frame(&mut self) -> Result<Option<Picture>> {
         let mut ppm = Vec::new();
-        let status = self.relay(FRAME, &mut ppm, &mut io::stderr())?;
-        ensure!(status == 0, "the display controller has gone");
+        let status = self.relay(FRAME, None, &mut ppm, &mut io::stderr())?;
+        ensure!(status == Some(0), "the display controller has gone");
         let parsed = (!ppm.is_empty()).then(|| Picture::from_ppm(&ppm));
         parsed
             .map(|it| it.context("the frame is damaged"))

@@ -1,12 +1,14 @@
 // SPDX-License-Identifier: MIT OR GPL-2.0
 
-//! A remote control: a virtio input device with brightness keys, which the guest's kernel repeats.
+//! A remote control: a virtio input device with every key and no button, which the guest's kernel repeats.
 
 use crate::vhost::{self, Request};
 use anyhow::{Context, Result};
+use evdev::KeyCode;
 use std::{
     collections::VecDeque,
     io,
+    ops::Range,
     path::Path,
     sync::{Arc, Mutex, MutexGuard, PoisonError},
 };
@@ -19,13 +21,8 @@ const EV_SYN: u8 = 0x00;
 const EV_KEY: u8 = 0x01;
 const EV_REP: u8 = 0x14;
 
-/// The keys, by their codes in Linux.
-#[derive(Clone, Copy)]
-pub enum Key {
-    BrightnessDown = 224,
-    BrightnessUp = 225,
-    DisplayToggle = 431,
-}
+/// The codes of keys. Those between them are buttons, which would make it a mouse or a joystick.
+const KEYS: [Range<u16>; 2] = [1..0x100, 0x160..0x2c0];
 
 #[derive(Clone, Default)]
 pub struct Remote(Arc<Mutex<State>>);
@@ -44,13 +41,22 @@ impl Remote {
         Ok(remote)
     }
 
-    pub fn tap(&self, key: Key) -> Result<()> {
+    /// The key with this name in Linux, in any case, and with or without its `KEY_`.
+    pub(crate) fn key_named(name: &str) -> Option<KeyCode> {
+        let name = name.to_ascii_uppercase();
+        let key: KeyCode = format!("KEY_{}", name.trim_start_matches("KEY_"))
+            .parse()
+            .ok()?;
+        KEYS.iter().any(|it| it.contains(&key.0)).then_some(key)
+    }
+
+    pub fn tap(&self, key: KeyCode) -> Result<()> {
         self.set(key, true)?;
         self.set(key, false)
     }
 
-    pub fn set(&self, key: Key, down: bool) -> Result<()> {
-        let [low, high] = (key as u16).to_le_bytes();
+    pub fn set(&self, key: KeyCode, down: bool) -> Result<()> {
+        let [low, high] = key.0.to_le_bytes();
         for event in [
             [EV_KEY, 0, low, high, down.into(), 0, 0, 0],
             [EV_SYN, 0, 0, 0, 0, 0, 0, 0],
@@ -78,9 +84,9 @@ impl vhost::Device for Remote {
             [SELECT_NAME, _] => b"Virtual remote".to_vec(),
             [SELECT_EVENT_BITS, EV_REP] => vec![1],
             [SELECT_EVENT_BITS, EV_KEY] => {
-                let mut bits = vec![0; 64];
-                for key in [Key::BrightnessDown, Key::BrightnessUp, Key::DisplayToggle] {
-                    bits[key as usize / 8] |= 1 << (key as usize % 8);
+                let mut bits = vec![0; 96];
+                for key in KEYS.into_iter().flatten().map(usize::from) {
+                    bits[key / 8] |= 1 << (key % 8);
                 }
                 bits
             }

@@ -25,7 +25,7 @@ pub(crate) const PATIENCE: Duration = Duration::from_secs(300);
 pub struct Tv {
     pub(crate) board: Board,
     panels: Vec<VirtualPanel>,
-    remote: Option<Remote>,
+    pub(crate) remote: Option<Remote>,
     port: BufReader<UnixStream>,
     qemu: Qemu,
     times: Times,
@@ -114,19 +114,26 @@ impl Tv {
         self.remote.clone().expect("the board has no remote")
     }
 
-    /// Runs `script` with bash, relays its output as it comes, and returns its exit status.
+    /// Runs `script` with bash, relays its output as it comes, and returns its exit status. There is
+    /// none if it was stopped after so many `seconds`.
     pub fn relay(
         &mut self,
         script: &str,
+        seconds: Option<u32>,
         stdout: &mut dyn Write,
         stderr: &mut dyn Write,
-    ) -> Result<i32> {
-        send(self.port.get_mut(), &Request::Run(script.into()))?;
+    ) -> Result<Option<i32>> {
+        send(self.port.get_mut(), &Request::Run(script.into(), seconds))?;
         loop {
             let (count, out): (_, &mut dyn Write) = match self.receive()? {
                 Reply::Stdout(count) => (count, stdout),
                 Reply::Stderr(count) => (count, stderr),
-                Reply::Exit(status) => return Ok(status),
+                Reply::Exit(status) => return Ok(Some(status)),
+                Reply::TimedOut => return Ok(None),
+                Reply::Call(arguments) => {
+                    self.answer(&arguments)?;
+                    continue;
+                }
                 reply => bail!("the agent answered a script with {reply:?}"),
             };
             io::copy(&mut self.port.by_ref().take(count as u64), out)?;
@@ -134,15 +141,27 @@ impl Tv {
         }
     }
 
-    /// Lets a script stay silent for any time.
-    pub fn wait_for_ever(&mut self) -> Result<()> {
-        Ok(self.port.get_ref().set_read_timeout(None)?)
+    fn answer(&mut self, arguments: &[String]) -> Result<()> {
+        let result = self.carry_out(arguments);
+        let answer = result
+            .as_ref()
+            .map(Vec::len)
+            .map_err(|why| format!("{why:#}"));
+        send(self.port.get_mut(), &Request::Answer(answer))?;
+        Ok(self.port.get_mut().write_all(&result.unwrap_or_default())?)
+    }
+
+    /// Lets a script stay silent for this many seconds longer than usual, or for any time.
+    pub fn allow_silence(&mut self, seconds: Option<u32>) -> Result<()> {
+        let longest = seconds.map(|it| PATIENCE + Duration::from_secs(it.into()));
+        Ok(self.port.get_ref().set_read_timeout(longest)?)
     }
 
     /// Runs `script`, which may fail.
     pub fn run(&mut self, script: &str) -> Result<Output> {
         let (mut stdout, mut stderr) = (Vec::new(), Vec::new());
-        let status = self.relay(script, &mut stdout, &mut stderr);
+        let status = self.relay(script, None, &mut stdout, &mut stderr);
+        let status = status.and_then(|it| it.context("it timed out"));
         Ok(Output {
             status: status.with_context(|| format!("while running: {script}"))?,
             stdout: String::from_utf8_lossy(&stdout).into(),

@@ -77,7 +77,7 @@ pub fn run() -> Result<()> {
         "\nResident: paneld {ours} KiB, systemd-logind {theirs} KiB: {:.2} [0.75]",
         ours / theirs
     );
-    tv.wait_for_ever()?;
+    tv.allow_silence(None)?;
     let peak = tv.sh("on_console 1 dim-client flood 10000; status_of paneld VmHWM")?;
     println!("Peak after a flood of 10,000 calls through polkit: {peak} KiB");
     println!("Wake-ups in 60 idle seconds: {wakeups} [2, the watchdog's]");

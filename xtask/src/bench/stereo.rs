@@ -19,7 +19,7 @@ pub fn run() -> Result<()> {
     tv.display()
         .set_mode(VA00DK1_QS1.modes().last().context("no mode")?.timing)?;
     tv.panel().wait_until_lit()?;
-    tv.wait_for_ever()?;
+    tv.allow_silence(None)?;
     println!(
         "\nThe edge's error at 240 Hz, in us, over {FRAMES} frames each. The blanking is 167.\n"
     );

@@ -15,8 +15,11 @@ pub const PORT: &str = "org.paneld.agent";
 
 #[derive(Debug, Deserialize, Serialize)]
 pub enum Request {
-    /// Runs a script with bash. The answer is its output, and then [`Reply::Exit`].
-    Run(String),
+    /// Runs a script with bash, for at most this many seconds. The answer is its output, and then
+    /// [`Reply::Exit`] or [`Reply::TimedOut`].
+    Run(String, Option<u32>),
+    /// Ends a [`Reply::Call`], with an error or with this many raw bytes after the line.
+    Answer(Result<usize, String>),
     /// Acts as the compositor of the DRM device that drives this display controller.
     Kms(String, Kms),
 }
@@ -41,6 +44,10 @@ pub enum Reply {
     Stdout(usize),
     Stderr(usize),
     Exit(i32),
+    TimedOut,
+    /// The script has run `virtual-tv` with these arguments. Until it is answered, the agent takes
+    /// other requests.
+    Call(Vec<String>),
     Connector(Connector),
     /// The ioctl worked, and took this many microseconds.
     Done(u64),
