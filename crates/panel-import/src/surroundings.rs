@@ -125,8 +125,13 @@ fn bridges<'a>(panel: Node<'a>, remotes: &[Node<'a>]) -> Result<Vec<Node<'a>>> {
             .root()
             .children()
             .filter(|it| is_transmitter(*it) && is_loose(it));
-        all.extend(loose.filter(|it| *it != panel && is_enabled(it)));
-        if let [first, second, ..] = all[..] {
+        let is_other =
+            |it: Node<'_>| is_called(it, &["backlight", "panel", "pwm", "reg_", "pinctrl"]);
+        all.extend(loose.filter(|it| *it != panel && is_enabled(it) && !is_other(*it)));
+        let mut telling = all
+            .iter()
+            .filter(|it| Reading::new(**it).rest().next().is_some());
+        if let Some((first, second)) = telling.next().zip(telling.next()) {
             let (first, second) = (first.path(), second.path());
             bail!("either {first} or {second} may drive it; compile the tree, and import the .dtb");
         }

@@ -79,7 +79,7 @@ fn rockchips_properties_give_the_ports_the_mapping_the_depth_and_the_waits() -> 
     assert_eq!((panel.lanes(), panel.bits), (1, 6));
     assert_eq!(*panel.data_mappings().unwrap(), [DataMapping::Jeida18]);
     assert_refused(
-        "panel { TIMING }; &lvds0 { }; &lvds1 { dual-channel; };",
+        "panel { TIMING }; &lvds0 { bpc = <6>; }; &lvds1 { dual-channel; };",
         "either &lvds0 or &lvds1",
     );
 

@@ -44,11 +44,11 @@ pub fn examine(kernel: &Kernel) -> Option<Finding> {
             .iter()
             .any(|word| it.contains(word))
     };
-    let said = kernel
+    let mut said = kernel
         .log
         .iter()
         .filter_map(|it| Some(it.split_once(&mark)?.1));
-    Some(match said.filter(is_refusal).next_back() {
+    Some(match said.rfind(is_refusal) {
         Some(why) => {
             let what = format!("the kernel refused the module: {why}");
             Finding::problem("other-kernel", what, REBUILD)

@@ -175,7 +175,8 @@ fn a_script_injects_faults_presses_keys_and_takes_screenshots() -> Result<()> {
     }
     tv.sh("stop_modetest")?;
 
-    let is_set: [(_, fn(&Faults) -> bool); 5] = [
+    type Check = fn(&Faults) -> bool;
+    let is_set: [(_, Check); 5] = [
         ("converter", |it| it.converter_error),
         ("i2c", |it| it.nacks > 0),
         ("i2c-stall", |it| it.i2c_stalls),

@@ -35,8 +35,8 @@ fn main() -> Result<ExitCode> {
         port,
         compositors: Default::default(),
     };
-    agent.serve(Some(&call::listen()?))?;
-    bail!("the host answered a call that nobody made")
+    let answer = agent.serve(Some(&call::listen()?))?;
+    bail!("the host answered a call that nobody made, with {answer:?}")
 }
 
 struct Agent {
