@@ -163,8 +163,8 @@ fn open_shell(mut tv: Tv) -> Result<ExitCode> {
     tv.allow_silence(None)?;
     eprintln!("==> `exit` powers it off, and Ctrl-A X pulls the plug\r");
     tv.sh("systemctl start --no-block virtual-tv-shell")?;
-    // `virtual-tv` is served while a script runs. This one ends with the guest, which is no error.
-    let _ = tv.run("sleep infinity");
+    // `virtual-tv` is served only while a script runs. The last one fails as the guest ends.
+    while tv.run("sleep infinity").is_ok() {}
     tv.wait_for_exit()?;
     Ok(ExitCode::SUCCESS)
 }

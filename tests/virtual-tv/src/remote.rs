@@ -22,7 +22,7 @@ const EV_KEY: u8 = 0x01;
 const EV_REP: u8 = 0x14;
 
 /// The codes of keys. Those between them are buttons, which would make it a mouse or a joystick.
-const KEYS: [Range<u16>; 2] = [1..0x100, 0x160..0x2c0];
+const KEYS: [Range<u16>; 3] = [1..0x100, 0x160..0x220, 0x230..0x2c0];
 
 #[derive(Clone, Default)]
 pub struct Remote(Arc<Mutex<State>>);

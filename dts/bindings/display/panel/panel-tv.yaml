@@ -357,8 +357,9 @@ properties:
 
       '^(vcc|vbl)-microvolt$':
         description: The range of that supply. A regulator outside it gets a warning.
-        minItems: 2
-        maxItems: 3
+        items:
+          - minItems: 2
+            maxItems: 3
 
       '^(vcc|vbl)-(worst|rush)-microamp$':
         description: The most that the supply must give, steadily and at switch-on
@@ -368,8 +369,9 @@ properties:
 
       '^(logic|eye|blon|pwm)-high-microvolt$':
         description: The range that is high on those inputs
-        minItems: 2
-        maxItems: 3
+        items:
+          - minItems: 2
+            maxItems: 3
 
       '^row-([0-9]|1[0-5])$':
         description: A row of the timing table. They are numbered without a gap.

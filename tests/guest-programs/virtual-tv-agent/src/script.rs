@@ -84,8 +84,8 @@ impl<'a> Script<'a> {
                 break Reply::Exit(status.code().unwrap_or(128 + status.signal().unwrap_or(0)));
             }
             if self.deadline.is_some_and(|it| Instant::now() > it) {
+                // It may be stuck in the kernel, so it is not waited for.
                 self.bash.kill()?;
-                self.bash.wait()?;
                 break Reply::TimedOut;
             }
             // Once its pipes have closed, bash is most likely about to end.

@@ -26,10 +26,9 @@ impl vhost::Device for Device {
             state.model.stalled = state.model.faults.i2c_stalls;
             state.model.stalled
         }) {
-            let released = self
-                .0
-                .wait_until("the stall ends", |it| !it.faults.i2c_stalls);
-            released.map_err(io::Error::other)?;
+            // A user's script may keep it up for longer than any test waits.
+            let has_ended = |it: &super::Model| !it.faults.i2c_stalls;
+            while self.0.wait_until("the stall ends", has_ended).is_err() {}
             self.0.update(|state| state.model.stalled = false);
         }
 
