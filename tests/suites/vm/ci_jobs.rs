@@ -108,7 +108,7 @@ sequence-ms = { video-to-light = 300, light-off-to-video-off = 100, vcc-to-video
 #[test]
 fn a_transmitter_and_an_overlay_go_with_a_model_and_with_a_file() -> Result<()> {
     let dir = tempfile::tempdir()?;
-    let overlay = dir.path().join("board.dtso");
+    let overlay = dir.path().join("own.dtso");
     fs::write(&overlay, example("virtual-tv.md", "dts", 0)?)?;
     for panel in [&V500HJ1_PE8, leak(LVDS_FILE)?] {
         for transmitter in Transmitter::ALL {
@@ -132,7 +132,7 @@ fn a_transmitter_and_an_overlay_go_with_a_model_and_with_a_file() -> Result<()> 
     let script = "panelctl pattern red & until grep -qx on /sys/devices/platform/panel/state; do sleep 0.1; done
         ls -L /usr/lib/*/libblas.so.3 >/mnt/host/library; grep to-light /sys/devices/platform/panel/limits; sleep infinity";
     fs::write(dir.path().join("test.sh"), script)?;
-    let job = "--panel sign.toml --transmitter fsl-ldb --overlay board.dtso --install libblas3 \
+    let job = "--panel sign.toml --transmitter fsl-ldb --overlay own.dtso --install libblas3 \
                --share . --run test.sh --timeout 30 --junit out.xml --screenshot end.png --require T5";
     let (status, printed) = xtask_vm(dir.path(), job)?;
     assert_eq!(status, 1, "{printed}");
