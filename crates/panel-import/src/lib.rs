@@ -50,6 +50,11 @@ impl Candidate<'_> {
         self.0.path()
     }
 
+    /// Whether it is a node of paneld's own driver.
+    pub fn is_own(&self) -> bool {
+        own::is_at(self.0)
+    }
+
     /// Whether `name` is a part of its path, one of their labels, or its model.
     pub fn answers_to(&self, name: &str) -> bool {
         let (name, bare) = (name.trim_matches('/'), name.trim_start_matches('&'));
@@ -68,7 +73,7 @@ impl Candidate<'_> {
 
     /// A few words that tell it from the others, or why it cannot be imported.
     pub fn summary(&self) -> String {
-        let summary = match own::is_at(self.0) {
+        let summary = match self.is_own() {
             true => own::panel(self.0).map(|it| format!("{}, for paneld's driver", it.model)),
             false => self.sketch().map(|it| it.summary()),
         };
@@ -77,7 +82,7 @@ impl Candidate<'_> {
 
     /// The panel file. It is known to load.
     pub fn import(&self) -> Result<String> {
-        let text = match own::is_at(self.0) {
+        let text = match self.is_own() {
             true => own::import(self.0),
             false => self.sketch().and_then(Sketch::finish),
         };

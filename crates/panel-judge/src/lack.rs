@@ -39,7 +39,7 @@ impl Lack {
     /// Each thing that it asks for.
     pub(crate) fn items(self) -> Vec<String> {
         match self {
-            Self::Edge => vec!["the step that they time".into()],
+            Self::Edge => vec!["a recording in which their step happens".into()],
             Self::Channels(channels) => {
                 channels.iter().flatten().map(|it| it.to_string()).collect()
             }

@@ -26,7 +26,7 @@ T6      light off to video off       >= 100 ms   datasheet         lit          
 T7/T8   options steady during video  always      datasheet           -             -  not checked
 T13     valid video to I2C           >= 500 ms   assumed             -             -  not checked
 idle    Vcc on without video         <= 5110 ms  assumed     12.000 ms  +5098.000 ms  pass
-4 passed, 2 failed, 4 not checked; those not checked need the step that they time
+4 passed, 2 failed, 4 not checked; those not checked need a recording in which their step happens
 ";
     let report = check(Judge::new(&V500HJ1_PE8), trace, &broken);
     assert_eq!(report.to_string(), expected);

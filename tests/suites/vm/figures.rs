@@ -26,6 +26,8 @@ fn an_imported_six_bit_panel_runs_at_its_one_timing() -> Result<()> {
         &tv.sh("panelctl import /proc/device-tree")?,
         "hback-porch = 30",
     );
+    let own = tv.sh("panelctl import /proc/device-tree --node /panel")?;
+    assert_eq!(panel_file::parse(&own)?.model, panel.model);
 
     let timing = Timing::new(43_200, [1280, 1310, 1330, 1360], [480, 502, 510, 530]);
     let listed = Modeline {
