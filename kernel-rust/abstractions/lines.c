@@ -95,14 +95,15 @@ struct panel_tv_lines *panel_tv_lines_add(struct device *dev, struct fwnode_hand
 	return lines;
 }
 
-/*
- * An older kernel does not wait for a write from a driver that still holds a line. Then nothing is
- * freed, and this returns false.
- */
+#ifndef GPIOCHIP_REMOVE_WAITS
+#define GPIOCHIP_REMOVE_WAITS true
+#endif
+
+/* If a callback may still be running, nothing is freed, and this returns false. */
 bool panel_tv_lines_remove(struct panel_tv_lines *lines)
 {
 	gpiochip_remove(&lines->chip);
-	if (READ_ONCE(lines->driven))
+	if (!GPIOCHIP_REMOVE_WAITS)
 		return false;
 	fwnode_handle_put(lines->node);
 	kfree(lines);

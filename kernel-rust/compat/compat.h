@@ -59,6 +59,9 @@
 #define gpio_chip_set_node(chip, node) ((chip)->of_node = to_of_node(node))
 #endif
 
+/* Before 6.9 it does not wait for the chip's callbacks, and no header shows whether it does. */
+#define GPIOCHIP_REMOVE_WAITS false
+
 #ifdef LACKS_GPIO_SET_RESULT
 #define GPIO_SET(set)									\
 	static void set##_callback(struct gpio_chip *chip, unsigned int line, int value)	\

@@ -13,9 +13,19 @@ pub unsafe trait PinInit<T, E = Infallible>: Sized {
     unsafe fn init(self, slot: *mut T) -> Result<(), E>;
 }
 
-/// Only `#[pinned_drop]` may call this.
 pub trait PinnedDrop {
-    fn drop(self: Pin<&mut Self>);
+    /// Only the `Drop` that `#[pinned_drop]` adds may call this.
+    unsafe fn drop(self: Pin<&mut Self>);
+}
+
+/// Keeps safe code from calling [`from_fields`].
+pub struct FillsEachField(());
+
+impl FillsEachField {
+    /// The `fill` that goes with it must write each field.
+    pub unsafe fn new() -> Self {
+        Self(())
+    }
 }
 
 struct Closure<F>(F);
@@ -40,8 +50,9 @@ pub fn from_value<T, E>(make: impl FnOnce() -> Result<T, E>) -> impl PinInit<T, 
     unsafe { from_closure(|slot: *mut T| make().map(|value| slot.write(value))) }
 }
 
-/// For `pin_init!`, whose `fill` writes each field that `_literal` names, and so all of them.
+/// For `pin_init!`. `_literal` compiles only if it names each field.
 pub fn from_fields<T>(
+    _: FillsEachField,
     _literal: impl FnOnce(Infallible) -> T,
     fill: impl FnOnce(*mut T),
 ) -> impl PinInit<T> {
@@ -49,7 +60,7 @@ pub fn from_fields<T>(
         fill(slot);
         Ok(())
     };
-    // SAFETY: See above.
+    // SAFETY: By the requirements of `FillsEachField::new`.
     unsafe { from_closure(fill) }
 }
 
@@ -72,6 +83,8 @@ macro_rules! pin_init {
     };
     (@next $type:ident $slot:ident [$($name:ident)*] [$($step:block)*]) => {
         $crate::init::from_fields(
+            // SAFETY: There is a step for each name in the literal.
+            unsafe { $crate::init::FillsEachField::new() },
             |never| $type { $($name: $crate::init::any(never)),* },
             move |$slot| { $($step)* },
         )

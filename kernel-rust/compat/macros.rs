@@ -2,7 +2,7 @@
 
 //! The two attributes that go with `pin_init!`. This runs in the compiler. See `init.rs`.
 
-use proc_macro::{Delimiter, Group, TokenStream, TokenTree};
+use proc_macro::{Delimiter, Group, Ident, TokenStream, TokenTree};
 
 /// Takes each `#[pin]` off a structure's fields.
 #[proc_macro_attribute]
@@ -28,19 +28,25 @@ fn without_pins(fields: TokenStream) -> TokenStream {
     kept.into_iter().collect()
 }
 
-/// Adds a `Drop` that calls this `impl PinnedDrop`.
+/// Makes the function of this `impl PinnedDrop` unsafe, and adds a `Drop` that calls it.
 #[proc_macro_attribute]
-pub fn pinned_drop(_: TokenStream, mut implementation: TokenStream) -> TokenStream {
-    let mut header: Vec<_> = implementation.clone().into_iter().collect();
-    header.pop();
-    let header = TokenStream::from_iter(header).to_string();
-    let drop = header.replacen("PinnedDrop", "Drop", 1)
+pub fn pinned_drop(_: TokenStream, implementation: TokenStream) -> TokenStream {
+    let mut header: Vec<_> = implementation.into_iter().collect();
+    let Some(TokenTree::Group(body)) = header.pop() else {
+        return TokenStream::from_iter(header);
+    };
+    let mut function = TokenStream::from(TokenTree::from(Ident::new("unsafe", body.span())));
+    function.extend(body.stream());
+
+    let mut both = TokenStream::from_iter(header);
+    let drop = both.to_string().replacen("PinnedDrop", "Drop", 1)
         + "{
             fn drop(&mut self) {
-                // SAFETY: Nothing moves a value once it is being dropped.
-                PinnedDrop::drop(unsafe { ::core::pin::Pin::new_unchecked(self) });
+                // SAFETY: This is the one call, and nothing moves a value that is being dropped.
+                unsafe { PinnedDrop::drop(::core::pin::Pin::new_unchecked(self)) };
             }
         }";
-    implementation.extend(drop.parse::<TokenStream>());
-    implementation
+    both.extend([TokenTree::from(Group::new(Delimiter::Brace, function))]);
+    both.extend(drop.parse::<TokenStream>());
+    both
 }

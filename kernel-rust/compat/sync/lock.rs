@@ -20,8 +20,8 @@ pub struct LockClass {
 unsafe impl Sync for LockClass {}
 
 impl LockClass {
-    /// For `lock_class!`, which ends `name` with a zero.
-    pub const fn new(name: &'static str) -> Self {
+    /// `name` must end in a zero.
+    pub const unsafe fn new(name: &'static str) -> Self {
         let key = Opaque::zeroed();
         Self { key, name }
     }
@@ -33,7 +33,9 @@ macro_rules! lock_class {
         $crate::lock_class!(concat!(file!(), ":", line!()))
     };
     ($name:expr) => {{
-        static CLASS: $crate::sync::LockClass = $crate::sync::LockClass::new(concat!($name, "\0"));
+        static CLASS: $crate::sync::LockClass =
+            // SAFETY: The name ends in a zero.
+            unsafe { $crate::sync::LockClass::new(concat!($name, "\0")) };
         &CLASS
     }};
 }
