@@ -21,7 +21,11 @@ use std::{
 use virtual_tv::{Guest, Linux, Toolchain};
 
 /// These need one of Debian's newest kernel packages: its device trees, and its name.
-const PACKAGED_KERNEL_TESTS: [&str; 2] = ["the_binding_is_valid", "debian_has_what_the_packages"];
+const PACKAGED_KERNEL_TESTS: [&str; 3] = [
+    "the_binding_is_valid",
+    "an_overlay_is_checked_against_the_evk",
+    "debian_has_what_the_packages",
+];
 
 /// 5.10 may leave Debian's archive, so only `--all-series` needs it.
 const OLDEST_IN_CI: &str = "6.1";

@@ -123,7 +123,7 @@ fn the_driver_builds_inside_a_kernel_tree() -> Result<()> {
         "kernel-rust/add-to-kernel /linux/source; kernel-rust/add-to-kernel /linux/source
          cd /linux/build; ../source/scripts/config --module DRM_PANEL_INNOLUX_TV
          release=$(cat include/config/kernel.release || echo any)
-         {make} KERNELRELEASE=$release olddefconfig; {make} KERNELRELEASE=$release drivers/gpu/drm/panel/innolux-tv/
+         {make} KERNELRELEASE=$release olddefconfig; {make} KERNELRELEASE=$release drivers/gpu/drm/panel/innolux-tv/panel-innolux-tv.o
          grep -c innolux-tv source/drivers/gpu/drm/panel/{{Kconfig,Makefile}}; ls drivers/gpu/drm/panel/innolux-tv
          source/scripts/config --disable RUST --enable MODVERSIONS --disable OF --disable PWM
          {make} olddefconfig; grep INNOLUX_TV .config"
