@@ -129,21 +129,23 @@ fn the_doctor_tells_a_wrong_endpoint_from_an_idle_panel() -> Result<()> {
     // Some kernels hold the panel back until the device at its endpoint has probed.
     let is_held_back = kernel_source_has("drivers/base/core.c", "flags = FW_DEVLINK_FLAGS_ON")
         && !kernel_source_has("drivers/of/property.c", "post-init-providers");
-    let (is_settled, result) = match is_held_back {
+    let (is_settled, result, refusal) = match is_held_back {
         true => (
             "eventually test -e $DRIVERS/panel_innolux_tv
             eventually sh -c 'dmesg | grep -q \"panel: deferred probe pending\"'",
             ("probe-waits", "display"),
+            "no panel 0; `panelctl doctor` says why",
         ),
         false => (
             "eventually test -e $PANEL/standby",
             ("not-attached", "/display"),
+            "see `panelctl doctor`",
         ),
     };
     tv.sh(is_settled)?;
     let cause = ("wrong-endpoint", "&display_out, which leads to &hdmi_in");
     assert_problems(tv, &[cause, result]);
-    assert_refused(tv, "panelctl pattern bars", "`panelctl doctor`");
+    assert_refused(tv, "panelctl pattern bars", refusal);
     Ok(())
 }
 
