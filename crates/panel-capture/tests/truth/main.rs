@@ -11,6 +11,7 @@
 
 mod instrument;
 mod layouts;
+mod limits;
 mod panel;
 mod sequence;
 mod voltages;
