@@ -195,7 +195,7 @@ fn an_exported_panel_has_its_modes_and_its_voltage_in_the_kernel() -> Result<()>
         &log,
         "power-supply is 5 V, but the panel takes 10.8 to 13.2 V",
     );
-    if kernel_source_has("drivers/of/property.c", "post-init-providers") {
+    if kernel_has_post_init_providers() {
         assert!(!log.contains("Failed to create device link"), "{log}");
     }
     assert_has_tables_of(tv, &VA00DK1_QS1)

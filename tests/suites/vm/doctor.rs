@@ -128,7 +128,7 @@ fn the_doctor_tells_a_wrong_endpoint_from_an_idle_panel() -> Result<()> {
     let tv = &mut Tv::boot(board.that_does_not_probe())?;
     // Some kernels hold the panel back until the device at its endpoint has probed.
     let is_held_back = kernel_source_has("drivers/base/core.c", "flags = FW_DEVLINK_FLAGS_ON")
-        && !kernel_source_has("drivers/of/property.c", "post-init-providers");
+        && !kernel_has_post_init_providers();
     let (is_settled, result, refusal) = match is_held_back {
         true => (
             "eventually test -e $DRIVERS/panel_innolux_tv

@@ -50,7 +50,7 @@ fn a_reset_at_probe_finds_the_panel_dark_and_does_not_leave_it_powered() -> Resu
     let board = Board::driver_only(&V580HK1_LE6).left_lit();
     let board = board.with_source("&panel { innolux,handover-stops-video; };");
     let board = board.with_habit("reset-at-probe");
-    let tv = &mut match kernel_source_has("drivers/of/property.c", "post-init-providers") {
+    let tv = &mut match kernel_has_post_init_providers() {
         true => Tv::boot(board)?,
         // Nothing makes the controller wait for the panel there, so this does as the manual says.
         false => {

@@ -75,7 +75,7 @@ fn panel_lvds_breaks_no_rule_of_an_open_cell() -> Result<()> {
     let model = tv.panel().model();
     // Where the kernel does not unbind the lines' users first, video runs on.
     assert!(!model.is_lit() && model.level(Line::Vcc) == model.level(Line::Video));
-    if kernel_source_has("drivers/of/property.c", "post-init-providers") {
+    if kernel_has_post_init_providers() {
         assert!(model.is_off(), "{model:?}");
         tv.display().close()?;
         tv.sh("echo panel >$DRIVERS/panel_innolux_tv/bind; eventually has_card")?;

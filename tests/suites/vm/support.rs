@@ -36,6 +36,11 @@ pub fn kernel_source_has(file: &str, text: &str) -> bool {
     file.expect("the kernel's source is there").contains(text)
 }
 
+/// Without it, the kernel cannot tell which of a panel and its transmitter probes first.
+pub fn kernel_has_post_init_providers() -> bool {
+    kernel_source_has("drivers/of/property.c", "post-init-providers")
+}
+
 /// The listed mode called `name`, such as `3840x2160@60`.
 pub fn mode(panel: &Panel, name: &str) -> Timing {
     let mut timings = panel.modes().map(|mode| mode.timing);
