@@ -56,6 +56,13 @@ impl Kernel {
         self.devices_of(node).find(|it| it.join("driver").exists())
     }
 
+    /// Whether a driver serves the node. The node of a GPIO bank or an I2C bus may have no driver
+    /// of its own, as with `snps,dw-apb-gpio-port`: its parent's driver registers the chip or bus.
+    pub fn is_served(&self, node: &str) -> bool {
+        let is_registered = |name: String| name.starts_with("gpiochip") || name.starts_with("i2c-");
+        self.bound_device(node).is_some() || self.devices_of(node).map(name_of).any(is_registered)
+    }
+
     /// The messages of `device`'s drivers, from the latest back.
     pub fn said_by(&self, device: &Path) -> impl Iterator<Item = &str> {
         let mark = format!(" {}: ", name_of(device));
@@ -96,4 +103,27 @@ fn parse_record(record: &str) -> Option<String> {
     let (head, text) = record.lines().next()?.split_once(';')?;
     let micros: u64 = head.split(',').nth(2)?.parse().ok()?;
     Some(format!("[{:12.6}] {text}", micros as f64 / 1e6))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Kernel;
+
+    #[test]
+    fn a_chip_or_bus_that_a_parent_registered_serves_its_node() {
+        let devices = [
+            ("/gpio/port", "gpio/gpiochip3"),
+            ("/bridge/i2c", "bridge/i2c-4"),
+            ("/expander", "bridge/i2c-4/4-0020"),
+        ];
+        let kernel = Kernel {
+            release: String::new(),
+            log: Vec::new(),
+            is_open: true,
+            devices: devices.map(|it| (it.0.into(), it.1.into())).into(),
+        };
+        let nodes = ["/gpio/port", "/bridge/i2c", "/expander", "/absent"];
+        let served = nodes.map(|it| kernel.is_served(it));
+        assert_eq!(served, [true, true, false, false]);
+    }
 }

@@ -31,7 +31,7 @@ pub fn examine(node: PanelNode<'_>, kernel: &Kernel) -> Option<Finding> {
 
     // The kernel holds a probe back for its suppliers, and then the driver cannot name a property.
     let mut suppliers = node.suppliers().into_iter();
-    let lacking = suppliers.find(|it| kernel.bound_device(&it.1).is_none());
+    let lacking = suppliers.find(|it| !kernel.is_served(&it.1));
     let deferred = kernel.why_deferred(device);
     let failure = kernel
         .said_by(device)
