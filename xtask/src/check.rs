@@ -178,6 +178,8 @@ fn run_with_tools(options: &Options) -> Result<()> {
     tests.args(options.kernel_only.then_some("--skip=cargo_installs"));
     let linux = Linux::from_environment();
     if linux.is_packaged() && linux.suite() == Linux::BACKPORTS {
+        // The amd64 package is made of the programs that this builds.
+        build_host_tests()?;
         package::collect_for_tests()?;
         setup::prepare_dtschema()?;
     } else {
@@ -219,6 +221,10 @@ fn check_on_host() -> Result<()> {
         advice: "Mend the warnings above. If clippy is missing, run `rustup component add clippy`.",
     }
     .run(&mut clippy)?;
+    build_host_tests()
+}
+
+fn build_host_tests() -> Result<()> {
     Step {
         title: "Building the host's tests",
         advice: "Mend the errors above.",
