@@ -105,8 +105,9 @@ fn sway_gets_ten_power_ups_and_a_picture_when_the_wait_ends() -> Result<()> {
     tv.panel().wait_until("it is held once more", |it| {
         it.count(Line::Vcc, true) == 14 && it.level(Line::Video)
     })?;
+    // swaymsg gives up after 3 s, and sway does not answer while it powers the panel off.
     tv.sh("export SWAYSOCK=$(echo /run/sway/sway-ipc.*)
-        swaymsg output '*' power off; swaymsg output '*' power on
+        eventually swaymsg output '*' power off; eventually swaymsg output '*' power on
         eventually eval 'dmesg | grep \"refused a modeset\"'")?;
     assert!(tv.panel().model().is_off());
     set_converter_dead(tv, false);
