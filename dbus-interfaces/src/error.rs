@@ -12,6 +12,7 @@ pub enum Error {
     Transfer(String),
     /// The Vcom chip has had all the burns that the board allows.
     BudgetSpent(String),
-    /// The record of burns and calibrations cannot be read or written.
+    /// The record of burns and calibrations cannot be read or written, or is not known to fit the
+    /// chip.
     Storage(String),
 }

@@ -4,6 +4,7 @@
 
 mod backlight;
 mod burn_in;
+mod config;
 mod error;
 mod health;
 mod idle;
@@ -15,6 +16,7 @@ mod vcom;
 
 pub use backlight::Backlight1Proxy;
 pub use burn_in::BurnIn1Proxy;
+pub use config::Config1Proxy;
 pub use error::Error;
 pub use health::Health1Proxy;
 pub use idle::Idle1Proxy;

@@ -22,9 +22,18 @@ pub trait Vcom1 {
     #[zbus(allow_interactive_auth)]
     fn get_limits(&self, bank: &str) -> Result<(u16, u16), Error>;
 
-    /// Burns the live code into the chip, unless it is stored already.
+    /// The code in the chip's memory, the first that was seen there, and the kept one. Each is -1 if
+    /// there is none, or it is not known.
+    #[zbus(allow_interactive_auth)]
+    fn get_codes(&self, bank: &str) -> Result<(i32, i32, i32), Error>;
+
+    /// Burns the live code into the chip, unless the chip holds it already.
     #[zbus(allow_interactive_auth)]
     fn store(&self, bank: &str) -> Result<(), Error>;
+
+    /// As [`Self::store`], but only if `code` is the live one. It returns whether it took a burn.
+    #[zbus(allow_interactive_auth)]
+    fn store_code(&self, bank: &str, code: u16) -> Result<bool, Error>;
 
     /// Keeps the live code on disk, and sets it at each power-on.
     #[zbus(allow_interactive_auth)]
@@ -34,8 +43,17 @@ pub trait Vcom1 {
     #[zbus(allow_interactive_auth)]
     fn forget(&self, bank: &str) -> Result<(), Error>;
 
+    /// Starts a fresh record, for a panel that has had `burns` already.
+    #[zbus(allow_interactive_auth)]
+    fn new_panel(&self, burns: u32) -> Result<(), Error>;
+
     #[zbus(property)]
     fn stores_left(&self) -> zbus::Result<u32>;
+
+    /// A word for how the record stands to the chip, and a sentence on what keeps a burn from being
+    /// made.
+    #[zbus(property)]
+    fn record(&self) -> zbus::Result<(String, String)>;
 
     #[zbus(property(emits_changed_signal = "const"))]
     fn banks(&self) -> zbus::Result<Vec<String>>;

@@ -2,10 +2,10 @@
 <!-- SPDX-License-Identifier: MIT OR GPL-2.0 -->
 <!DOCTYPE node PUBLIC "-//freedesktop//DTD D-BUS Object Introspection 1.0//EN"
   "https://www.freedesktop.org/standards/dbus/1.0/introspect.dtd">
-<node>
+<node name="/org/paneld/Paneld1">
   <!--
-    Holds idleness off for all panels, as a player does during a film. It is on the object
-    /org/paneld/Paneld1. The schedule and the thermal limits still apply.
+    Holds idleness off for all panels, as a player does during a film. The schedule and the thermal
+    limits still apply.
   -->
   <interface name="org.paneld.Idle1">
     <!--

@@ -167,6 +167,28 @@ bool panel_tv_ratelimit(void)
 	return __ratelimit(&state);
 }
 
+/* A fixed regulator with no GPIO is only a wire from the one that feeds it. */
+bool panel_tv_supply_hides_switch(const struct device *dev, const char *property)
+{
+	struct device_node *next, *np = of_parse_phandle(dev->of_node, property, 0);
+	bool hidden = false;
+	int wires;
+
+	/* The limit ends a circle. */
+	for (wires = 0; np && wires < 8 && !of_property_read_bool(np, "regulator-always-on"); wires++) {
+		if (!of_device_is_compatible(np, "regulator-fixed") ||
+		    of_find_property(np, "gpio", NULL) || of_find_property(np, "gpios", NULL)) {
+			hidden = wires > 0;
+			break;
+		}
+		next = of_parse_phandle(np, "vin-supply", 0);
+		of_node_put(np);
+		np = next;
+	}
+	of_node_put(np);
+	return hidden;
+}
+
 struct module *panel_tv_this_module(void)
 {
 	return THIS_MODULE;

@@ -75,6 +75,7 @@ void panel_tv_pwm_get_state(const struct pwm_device *pwm, struct pwm_state *stat
 void panel_tv_pwm_init_state(const struct pwm_device *pwm, struct pwm_state *state);
 bool panel_tv_ratelimit(void);
 bool panel_tv_starts_video(const struct drm_crtc_state *state);
+bool panel_tv_supply_hides_switch(const struct device *dev, const char *property);
 struct module *panel_tv_this_module(void);
 struct device_node *panel_tv_to_of_node(struct fwnode_handle *fwnode);
 void panel_tv_trace_signal(const struct device *dev, const char *name, bool level, u64 period,

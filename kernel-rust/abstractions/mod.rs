@@ -19,6 +19,7 @@ mod link;
 pub(crate) mod log;
 pub(crate) mod platform;
 pub(crate) mod pwm;
+pub(crate) mod regulator;
 mod slot;
 pub(crate) mod sysfs;
 pub(crate) mod trace;

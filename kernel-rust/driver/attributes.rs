@@ -36,7 +36,7 @@ const ATTRIBUTES: [(&CStr, Show<Controller>); 15] = [
     (c"signals", signals::show),
     (c"backlight_name", show_backlight_name),
     (c"power_ups", |it, out| {
-        writeln!(out, "{}", it.lock().power_ups)
+        writeln!(out, "{}", it.lock().hardware.power_ups())
     }),
     (c"faults", show_faults),
     (c"drm_card", |it, out| {

@@ -80,8 +80,6 @@ pub(crate) struct Running {
     pub(crate) fault_time: i64,
     /// What became of the last command that we sent.
     pub(crate) last_command: Result,
-    /// How often Vcc has come on. The T-con forgets what it was told each time.
-    pub(crate) power_ups: u32,
     /// No delay or transfer is running.
     pub(crate) idle: bool,
     /// When the status pins were last read.
@@ -156,7 +154,6 @@ impl Controller {
             unplugged: false,
             fault_time: 0,
             last_command: Ok(()),
-            power_ups: 0,
             idle: false,
             sensed: alarm::now(),
             recovering: false,
@@ -268,9 +265,6 @@ impl Controller {
                     return None;
                 }
                 let done = running.hardware.perform(&self.device, action);
-                if action == Action::Vcc(true) && done.is_ok() {
-                    running.power_ups = running.power_ups.wrapping_add(1);
-                }
                 if let Err(error) = done {
                     log::warn_ratelimited(
                         &self.device,

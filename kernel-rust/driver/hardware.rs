@@ -187,6 +187,11 @@ impl<T: Send + Sync> Hardware<T> {
         self.vcc.is_live()
     }
 
+    /// How often Vcc has really come on, and so reset the T-con.
+    pub(crate) fn power_ups(&self) -> u32 {
+        self.vcc.rises()
+    }
+
     /// Carries out an `action` that is not on the I2C bus.
     pub(crate) fn perform(&mut self, device: &Device, action: Action) -> Result {
         let traced =
@@ -244,7 +249,7 @@ impl Light {
     }
 }
 
-/// Gets a supply, and warns if its voltage is known to be outside `range`, in millivolts.
+/// Gets a supply, and refuses one whose voltage is known to be outside `range`, in millivolts.
 fn get_supply(
     device: &Device,
     property: &CStr,
@@ -252,14 +257,14 @@ fn get_supply(
     range: Option<Range<u32>>,
 ) -> Result<Supply> {
     let node = Node::of(device)?;
-    let supply = node.resource(property, || Supply::get(device, name))?;
+    let supply = node.resource(property, || Supply::get(device, property, name))?;
     if let Some((mv, range)) = supply.millivolts().zip(range) {
         let [given, min, max] = [mv, range.min, range.max].map(|mv| Decimal::new(mv.into(), 3));
         if !range.contains(mv) {
-            node.warn(
+            return Err(node.refuse(
                 property,
                 format_args!("is {given} V, but the panel takes {min} to {max} V"),
-            );
+            ));
         }
     }
     Ok(supply)

@@ -2,6 +2,7 @@
 
 //! A regulator that is switched at run time.
 
+use crate::abstractions::regulator;
 use kernel::{
     device::Device,
     prelude::*,
@@ -12,13 +13,24 @@ use kernel::{
 pub(crate) struct Supply {
     off: Option<Regulator<Disabled>>,
     on: Option<Regulator<Enabled>>,
+    /// It was live when it was got or last switched off: it is always on, or has another user.
+    stayed_live: bool,
+    /// It seems live at all times, though it is switched.
+    hides_its_switch: bool,
+    rises: u32,
 }
 
 impl Supply {
-    /// Gets `<name>-supply`, and leaves it as it is.
-    pub(crate) fn get(device: &Device, name: &CStr) -> Result<Self> {
-        let off = Some(Regulator::<Disabled>::get(device, name)?);
-        Ok(Self { off, on: None })
+    /// Gets `property`, which is `<name>-supply`, and leaves it as it is.
+    pub(crate) fn get(device: &Device, property: &CStr, name: &CStr) -> Result<Self> {
+        let regulator = Regulator::<Disabled>::get(device, name)?;
+        Ok(Self {
+            stayed_live: regulator.is_enabled(),
+            hides_its_switch: regulator::hides_its_switch(device, property),
+            off: Some(regulator),
+            on: None,
+            rises: 0,
+        })
     }
 
     /// The voltage of a supply that has just been got, if the regulator knows it.
@@ -32,18 +44,26 @@ impl Supply {
         self.off.as_ref().is_none_or(Regulator::is_enabled)
     }
 
+    /// How often it has been switched on from a state in which it was really off.
+    pub(crate) fn rises(&self) -> u32 {
+        self.rises
+    }
+
     pub(crate) fn set(&mut self, on: bool) -> Result {
         if let Some(regulator) = self.off.take_if(|_| on) {
+            let was_off = self.hides_its_switch || !(self.stayed_live && regulator.is_enabled());
             self.on = Some(regulator.try_into_enabled().map_err(|failure| {
                 self.off = Some(failure.regulator);
                 failure.error
             })?);
+            self.rises = self.rises.wrapping_add(was_off.into());
         }
         if let Some(regulator) = self.on.take_if(|_| !on) {
             self.off = Some(regulator.try_into_disabled().map_err(|failure| {
                 self.on = Some(failure.regulator);
                 failure.error
             })?);
+            self.stayed_live = self.is_live();
         }
         Ok(())
     }

@@ -3,7 +3,7 @@
 //! The command-line tool for TV panels.
 //!
 //! Exit status 1 means that the answer is no or that the daemon refused, and 2 bad usage or
-//! unreadable input.
+//! unreadable input. `verify` has 3 too, for a capture that proves nothing either way.
 
 mod brightness;
 mod bus;

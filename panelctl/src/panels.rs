@@ -3,18 +3,31 @@
 //! A panel on the command line, and `panelctl new`.
 
 use anyhow::{Context, Result};
+use panel_file::Argument;
 use panel_spec::Panel;
-use std::{fs::File, io::Write, ops::Deref, path::PathBuf, process::ExitCode};
+use std::{
+    fs::File,
+    io::Write,
+    ops::Deref,
+    path::{Path, PathBuf},
+    process::ExitCode,
+};
 
 #[derive(clap::Args)]
 pub struct PanelArgument {
     /// A model, such as v400dj1-ks5, or a panel file
     #[arg(value_parser = argument)]
-    panel: Box<Panel>,
+    panel: Argument,
 }
 
-fn argument(name: &str) -> Result<Box<Panel>, String> {
-    panel_file::argument(name).inspect(|it| warn_of_slips(it))
+fn argument(name: &str) -> Result<Argument, String> {
+    Argument::parse(name).inspect(|it| warn_of_slips(it))
+}
+
+impl PanelArgument {
+    pub fn file(&self) -> Option<(&'static str, &Path)> {
+        self.panel.file()
+    }
 }
 
 pub fn warn_of_slips(panel: &Panel) {
@@ -37,8 +50,8 @@ pub struct New {
     file: Option<PathBuf>,
 
     /// Start from this model's figures
-    #[arg(long, value_name = "PANEL", value_parser = panel_file::argument)]
-    from: Option<Box<Panel>>,
+    #[arg(long, value_name = "PANEL", value_parser = Argument::parse)]
+    from: Option<Argument>,
 }
 
 impl New {

@@ -9,6 +9,7 @@ use panel_capture::{
 };
 use panel_judge::{Bound, Estimate, Requirement, Rule, Value, Verdict};
 use panel_spec::Rate;
+use paneld_common::output;
 use serde_json::json;
 use sha2::{Digest, Sha256};
 use std::{
@@ -17,6 +18,9 @@ use std::{
     path::PathBuf,
     process::ExitCode,
 };
+
+/// The exit status if nothing has failed, but the capture does not show that the sequence is right.
+const NOT_PROVEN: u8 = 3;
 
 #[derive(clap::Args)]
 pub struct Options {
@@ -32,7 +36,7 @@ pub struct Options {
     #[arg(long, value_name = "SIGNAL=PIN", value_delimiter = ',')]
     map: Vec<Mapping>,
 
-    /// The longest pulse to ignore, such as 5us, or 0 for none [default: 50us]
+    /// The longest pulse that fails no rule, such as 5us, or 0 for none [default: 50us]
     #[arg(long, value_name = "TIME")]
     glitch: Option<Glitch>,
 
@@ -84,6 +88,7 @@ impl Options {
         self.draw(&analysis)?;
 
         let estimates = analysis.estimates();
+        let unproven = analysis.unproven().filter(|_| analysis.report.passed());
         let text = match self.json {
             true => {
                 let rules = estimates.all.iter().map(|it| to_json(it, &analysis));
@@ -99,7 +104,9 @@ impl Options {
                     .into_iter()
                     .chain(bases)
                     .chain(analysis.notes.clone());
-                format!("{}\n\n{estimates}", lines.collect::<Vec<_>>().join("\n"))
+                let head = lines.collect::<Vec<_>>().join("\n");
+                let last = unproven.as_ref().map(|why| format!("not proven: {why}\n"));
+                format!("{head}\n\n{estimates}{}", last.unwrap_or_default())
             }
         };
         // The verdict stands even if nobody reads the table.
@@ -116,7 +123,14 @@ impl Options {
                 passed = false;
             }
         }
-        Ok(ExitCode::from(u8::from(!passed)))
+        if let Some(why) = unproven.as_ref().filter(|_| self.json) {
+            eprintln!("not proven: {why}");
+        }
+        Ok(match unproven {
+            _ if !passed => ExitCode::FAILURE,
+            Some(_) => ExitCode::from(NOT_PROVEN),
+            None => ExitCode::SUCCESS,
+        })
     }
 
     /// Refuses what cannot work, before a long capture is read.
@@ -137,21 +151,18 @@ impl Options {
                 "--frame-rate is {rate} Hz, which {model} does not take"
             );
         }
-        for path in [&self.svg, &self.html].into_iter().flatten() {
-            for capture in &self.captures {
-                let (name, real) = (path.display(), capture.canonicalize().ok());
-                ensure!(
-                    capture.is_file() || !capture.exists(),
-                    "cannot draw {name}: the capture is read twice for this, so it must be a file"
-                );
-                let is_capture = path.canonicalize().is_ok_and(|it| real == Some(it));
-                ensure!(!is_capture, "cannot draw {name}: that is the capture");
-            }
+        let outputs: Vec<_> = [&self.svg, &self.html].into_iter().flatten().collect();
+        for path in &outputs {
+            ensure!(
+                self.captures.iter().all(|it| it.is_file() || !it.exists()),
+                "cannot draw {}: the capture is read twice for this, so it must be a file",
+                path.display()
+            );
+            let captures = self.captures.iter().map(|it| ("the capture", it.as_path()));
+            output::spare_inputs(path, captures.chain(self.panel.file()))?;
         }
-        ensure!(
-            self.svg.is_none() || self.svg != self.html,
-            "--svg and --html name the same file"
-        );
+        let is_one = matches!(outputs[..], [svg, html] if output::is_same_file(svg, html));
+        ensure!(!is_one, "--svg and --html name the same file");
         Ok(())
     }
 
@@ -257,6 +268,7 @@ fn to_json(estimate: &Estimate, analysis: &Analysis) -> serde_json::Value {
         "violations": finding.violations,
         "verdict": finding.verdict.to_string().to_lowercase(),
         "needs": estimate.needs(),
+        "undecided": estimate.is_undecided(),
         "sample_seconds": step.map(|it| it.as_secs_f64()),
         "capture_seconds": length.map(|it| it.as_secs_f64()),
     })

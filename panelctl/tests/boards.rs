@@ -6,7 +6,7 @@ mod common;
 mod tree;
 
 use common::{check, panelctl};
-use std::fs;
+use std::{fs, path::Path};
 
 const BOARD: &str = "endpoints = ['display_out']\nbacklight = 'backlight'\nrotation = 90
 [gpios]\nVCC = '!gpio1:7'\n[delays-ms]\nvcc-fall = 250";
@@ -56,5 +56,182 @@ fn a_board_file_keeps_its_rotation_and_delays_and_is_held_to_the_tree() -> anyho
         &format!("{overlay} --base tree --i2c none -o new.dtso"),
     );
     assert_eq!((status, dir.join("new.dtso").exists()), (2, false));
+    Ok(())
+}
+
+#[test]
+fn no_output_replaces_an_input_by_any_name() -> anyhow::Result<()> {
+    let folder = tempfile::tempdir()?;
+    let dir = folder.path();
+    check(dir, "new acme.toml", 0, "");
+    fs::write(dir.join("board.toml"), BOARD)?;
+    fs::write(dir.join("board.dtb"), "a tree")?;
+    fs::write(dir.join("a.csv"), "Time,VIDEO,BLON\n0,0,0\n1,1,0\n4,1,1\n")?;
+    fs::hard_link(dir.join("a.csv"), dir.join("hard"))?;
+    std::os::unix::fs::symlink("acme.toml", dir.join("soft"))?;
+    let inputs =
+        || ["acme.toml", "board.toml", "board.dtb", "a.csv"].map(|it| fs::read(dir.join(it)).ok());
+    let before = inputs();
+    for (command, why) in [
+        ("overlay acme.toml -o ./acme.toml", "that is the panel file"),
+        (
+            "overlay acme.toml --board board.toml -o board.toml",
+            "that is the board file",
+        ),
+        (
+            "overlay acme.toml --base board.dtb -o board.dtb",
+            "that is the board's tree",
+        ),
+        (
+            "verify acme.toml a.csv --svg soft",
+            "that is the panel file",
+        ),
+        ("verify acme.toml a.csv --html hard", "that is the capture"),
+        (
+            "verify acme.toml a.csv --html new --svg ./new",
+            "the same file",
+        ),
+    ] {
+        check(dir, command, 2, why);
+    }
+    assert_eq!(inputs(), before);
+    for _ in 0..2 {
+        check(dir, "overlay v500hj1-pe8 -o v500hj1-pe8", 0, "");
+    }
+    Ok(())
+}
+
+#[test]
+fn what_is_not_given_names_no_label_that_a_board_has() {
+    for model in ["v400dj1-ks5", "v500hj1-pe8"] {
+        let (_, source) = panelctl(Path::new("/"), &format!("overlay {model}"));
+        let labels = source.split('&').skip(1);
+        let ours = ["NOT_GIVEN_", "tv_panel", "{/}"];
+        let others: Vec<_> = labels
+            .filter(|it| !ours.iter().any(|own| it.starts_with(own)))
+            .collect();
+        assert!(
+            others.is_empty() && source.contains("&NOT_GIVEN_"),
+            "{source}"
+        );
+    }
+}
+
+#[test]
+fn a_board_must_say_what_it_does_with_an_ld_en_that_takes_dimming_away() -> anyhow::Result<()> {
+    let folder = tempfile::tempdir()?;
+    let dir = folder.path();
+    let board = "endpoints = ['out']\npower-supply = 'a'\nvbl-supply = 'b'\npwm = 'pwm:0'\ngpios.BLON = 'gpio:1'\n";
+    for (model, more, flags, status, expected) in [
+        (
+            "v400dj1-ks5",
+            "",
+            "",
+            2,
+            "say what the board does with LD_EN",
+        ),
+        ("v580hk1-le6", "", "", 0, "blon-gpios"),
+        (
+            "v400dj1-ks5",
+            "ld-en = 'tied-low'",
+            "",
+            0,
+            "innolux,ld-en-tied-low;",
+        ),
+        (
+            "v400dj1-ks5",
+            "",
+            "--ld-en open",
+            0,
+            "nothing can dim the panel",
+        ),
+        (
+            "v400dj1-ks5",
+            "ld-en = 'wired'",
+            "",
+            0,
+            "<&NOT_GIVEN_LD_EN 0 0>",
+        ),
+        (
+            "v400dj1-ks5",
+            "ld-en = 'open'",
+            "--gpios LD_EN=gpio:2",
+            0,
+            "ld-en-gpios = <&gpio 2 0>",
+        ),
+        (
+            "v400dj1-ks5",
+            "gpios.LD_EN = 'gpio:2'",
+            "--ld-en tied-low",
+            0,
+            "tied-low;",
+        ),
+        (
+            "v400dj1-ks5",
+            "gpios.LD_EN = 'gpio:2'\nld-en = 'open'",
+            "",
+            2,
+            "contradicts",
+        ),
+        (
+            "v400dj1-ks5",
+            "ld-en = 'low'",
+            "",
+            2,
+            "is not wired, tied-low or open",
+        ),
+    ] {
+        fs::write(dir.join("board.toml"), format!("{board}{more}"))?;
+        check(
+            dir,
+            &format!("overlay {model} --board board.toml {flags}"),
+            status,
+            expected,
+        );
+    }
+    Ok(())
+}
+
+#[test]
+fn a_new_panel_file_refuses_24_volts_and_so_does_one_with_no_voltage() -> anyhow::Result<()> {
+    let folder = tempfile::tempdir()?;
+    let dir = folder.path();
+    fs::write(dir.join("board.toml"), BOARD)?;
+    check(dir, "new acme.toml", 0, "");
+    let silent = fs::read_to_string(dir.join("acme.toml"))?.replace("\nvcc-volts", "\n#");
+    fs::write(dir.join("silent.toml"), silent)?;
+    tree::write(&dir.join("tree"))?;
+    fs::create_dir(dir.join("tree/rail"))?;
+    fs::write(dir.join("tree/__symbols__/rail"), "/rail\0")?;
+    fs::write(dir.join("tree/rail/compatible"), "regulator-fixed\0")?;
+    for (file, volts, status, expected) in [
+        ("acme", 12, 0, "vin-supply = <&rail>"),
+        (
+            "acme",
+            24,
+            2,
+            "gives 24 V, but the panel takes 10.8 to 13.2 V",
+        ),
+        (
+            "silent",
+            12,
+            0,
+            "has no vcc-volts, so a wrong supply can pass",
+        ),
+        (
+            "silent",
+            24,
+            2,
+            "gives 24 V, but no built-in panel takes so much",
+        ),
+    ] {
+        for end in ["min", "max"] {
+            let property = format!("tree/rail/regulator-{end}-microvolt");
+            fs::write(dir.join(property), u32::to_be_bytes(volts * 1_000_000))?;
+        }
+        let command =
+            format!("overlay {file}.toml --board board.toml --base tree --vcc-source rail");
+        check(dir, &command, status, expected);
+    }
     Ok(())
 }

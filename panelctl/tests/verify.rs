@@ -5,8 +5,10 @@
 mod common;
 
 use common::{check, panelctl};
+use panel_capture::{VcdWriter, VideoSource};
+use panel_judge::Event;
 use serde_json::Value;
-use std::{fs, path::Path};
+use std::{fs, path::Path, time::Duration};
 
 #[test]
 fn each_instruments_file_gets_its_verdict() {
@@ -27,6 +29,7 @@ fn each_instruments_file_gets_its_verdict() {
             "clock-as-video-legal.csv" => (2, "it is a clock"),
             "sigrok-git-dedup-legal.csv" => (2, "export without dedup"),
             "rs-rtp-early.csv" => (2, "no line before this one names the columns"),
+            "glitch-video-legal.csv" => (3, "not proven: T6 could not be decided"),
             name if name.contains("-legal.") => (0, "2010.000 ms +10.000 ms pass"),
             _ => (1, "1990.000 ms -10.000 ms FAIL"),
         };
@@ -145,6 +148,72 @@ fn verify_answers_with_its_exit_status() {
         [&t5["worst"], &t5["margin"], &t5["verdict"]],
         [&331.0.into(), &(-169.0).into(), &Value::from("fail")]
     );
+}
+
+#[test]
+fn a_capture_that_proves_nothing_has_a_status_of_its_own() {
+    let folder = tempfile::tempdir().unwrap();
+    let dir = folder.path();
+    let coarse = (0..10).map(|it| format!("{},{1},{1}\n", it * 500, u8::from(it > 2)));
+    let coarse = "Time (ms),VCC,VIDEO\n".to_owned() + &coarse.collect::<String>();
+    let flat = (0..1000).map(|it| format!("{},4.0{},4\n", it * 4, it % 3 * 4));
+    let flat = "Time (us),VCC,BLON\n".to_owned() + &flat.collect::<String>();
+    fs::write(dir.join("coarse.csv"), coarse).unwrap();
+    fs::write(dir.join("flat.csv"), flat).unwrap();
+    for (arguments, status, part) in [
+        (
+            "v580dj4-qe1 coarse.csv --html page.html",
+            3,
+            "not proven: T1, inputs could not be decided",
+        ),
+        ("v580dj4-qe1 coarse.csv --json", 3, "\"undecided\": true"),
+        ("v580dj4-qe1 coarse.csv --require T1", 1, "T1 is required"),
+        ("v500hj1-pe8 flat.csv", 3, "no rule has passed"),
+    ] {
+        check(dir, &format!("verify {arguments}"), status, part);
+    }
+    let page = fs::read_to_string(dir.join("page.html")).unwrap();
+    assert!(page.contains("<b>Not proven:</b> T1, inputs"));
+}
+
+#[test]
+fn a_trace_proves_nothing_about_video_that_it_has_from_the_drivers_calls() {
+    let folder = tempfile::tempdir().unwrap();
+    let dir = folder.path();
+    let write = |video| {
+        let (mut text, ms) = (Vec::new(), Duration::from_millis);
+        let off = [Event::Vcc(false), Event::Video(false), Event::Light(false)];
+        let mut vcd = VcdWriter::new(&mut text, &off, video).unwrap();
+        for (time, event) in [
+            (10, Event::Vcc(true)),
+            (40, Event::Video(true)),
+            (600, Event::Light(true)),
+        ] {
+            vcd.event(ms(time), event).unwrap();
+        }
+        vcd.finish(ms(700)).unwrap();
+        String::from_utf8(text).unwrap()
+    };
+    let released = write(VideoSource::Link).replace(concat!(env!("CARGO_PKG_VERSION"), " "), "");
+    for (text, status, verdict) in [
+        (write(VideoSource::Link), 0, "pass"),
+        (
+            write(VideoSource::Calls),
+            3,
+            "not checked: needs the real VIDEO",
+        ),
+        (released, 3, "not checked: needs the real VIDEO"),
+    ] {
+        fs::write(dir.join("panel.vcd"), text).unwrap();
+        for figures in ["30.000 ms +20.000 ms", "560.000 ms +60.000 ms"] {
+            check(
+                dir,
+                "verify v500hj1-pe8 panel.vcd",
+                status,
+                &format!("{figures} {verdict}"),
+            );
+        }
+    }
 }
 
 #[test]

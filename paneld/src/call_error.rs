@@ -25,6 +25,10 @@ impl CallError {
         }
     }
 
+    pub fn panel_off() -> Self {
+        Error::PanelOff("the panel is not on; set a mode first".into()).into()
+    }
+
     pub fn invalid(why: String) -> Self {
         fdo::Error::InvalidArgs(why).into()
     }
@@ -51,7 +55,7 @@ pub fn hardware_error(error: io::Error) -> fdo::Error {
 impl From<io::Error> for CallError {
     fn from(error: io::Error) -> Self {
         match is_panel_off(&error) {
-            true => Error::PanelOff("the panel is not on; set a mode first".into()).into(),
+            true => Self::panel_off(),
             false => hardware_error(error).into(),
         }
     }

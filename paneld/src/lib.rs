@@ -9,7 +9,7 @@ mod access;
 mod backlight;
 mod bus;
 mod call_error;
-pub mod config;
+mod config;
 mod hardware;
 mod limits;
 pub mod logging;
@@ -20,17 +20,18 @@ mod tcon;
 mod wait;
 
 use anyhow::Result;
-use config::Config;
-use panel_spec::Panel;
+use config::{Loaded, Source};
+use panel_file::Argument;
 use std::{path::PathBuf, time::Duration};
+use store::Folders;
 
 /// Serves TV panels on D-Bus.
 #[derive(clap::Parser)]
 #[command(version)]
 pub struct Options {
     /// Serve a simulated panel of this model or panel file, in place of the board's
-    #[arg(long, value_name = "PANEL", value_parser = panel_file::argument)]
-    simulate: Option<Box<Panel>>,
+    #[arg(long, value_name = "PANEL", value_parser = Argument::parse)]
+    simulate: Option<Argument>,
 
     /// The simulated panel's mode, as `panelctl modes` names it [default: the preferred one]
     #[arg(long, value_name = "MODE", requires = "simulate")]
@@ -43,20 +44,41 @@ pub struct Options {
     state_dir: Option<PathBuf>,
     /// The configuration file [default: /etc/paneld.toml, if there is one]
     #[arg(long, value_name = "FILE")]
-    pub config: Option<PathBuf>,
+    config: Option<PathBuf>,
     /// Check the configuration, print it as TOML with each default filled in, and exit
     #[arg(long)]
-    pub check_config: bool,
+    check_config: bool,
+}
+
+pub enum Failure {
+    /// Another start would fail in the same way.
+    Configuration(anyhow::Error),
+    Running(anyhow::Error),
 }
 
 /// Runs until SIGTERM or SIGINT, or until the bus goes away. SIGHUP reloads the configuration.
-pub fn run(options: &Options, config: Config) -> Result<()> {
+pub fn run(options: &Options) -> Result<(), Failure> {
+    if options.check_config {
+        let loaded = config::load(options.config.as_deref()).map_err(Failure::Configuration)?;
+        print!("{}", loaded.config.to_toml().map_err(Failure::Running)?);
+        return Ok(());
+    }
+    let folders = Folders::find(options.state_dir.clone(), options.session);
+    let mut folders = folders.map_err(Failure::Running)?;
+    // A simulated panel does not outlive the daemon.
+    folders.runtime.take_if(|_| options.simulate.is_some());
+    let source = Source::new(options.config.clone(), &folders.state);
+    let loaded = source.load_or_last_good().map_err(Failure::Configuration)?;
+    serve(options, folders, source, loaded).map_err(Failure::Running)
+}
+
+fn serve(options: &Options, folders: Folders, source: Source, loaded: Loaded) -> Result<()> {
     let runtime = tokio::runtime::Builder::new_current_thread()
         .enable_all()
         // A thread that has saved state must not wake later, only to end.
         .thread_keep_alive(Duration::from_millis(1))
         .build()?;
-    let result = runtime.block_on(service::serve(options, config));
+    let result = runtime.block_on(service::serve(options, folders, source, loaded));
     // A sensor that hangs must not hold up the exit.
     runtime.shutdown_background();
     result

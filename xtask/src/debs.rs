@@ -4,7 +4,7 @@
 
 use crate::{manual, setup::kernel::Kernel, step::Step};
 use anyhow::Result;
-use std::{env, fs, path::Path};
+use std::{env, fs, path::Path, sync::LazyLock, time::UNIX_EPOCH};
 use virtual_tv::{repository, Guest, Toolchain};
 
 /// Where the manual pages that are made from the D-Bus XML go.
@@ -48,7 +48,10 @@ pub fn unpack_driver_source(guest: Guest) -> Result<()> {
 }
 
 fn build(dir: &str, arguments: &[&str]) -> Result<()> {
-    let mut toolchain = Toolchain::enter();
+    // The packages of one run have one version.
+    static STARTED: LazyLock<u64> =
+        LazyLock::new(|| UNIX_EPOCH.elapsed().unwrap_or_default().as_secs());
+    let mut toolchain = Toolchain::enter().env("SOURCE_DATE_EPOCH", STARTED.to_string());
     for name in ["DEBFULLNAME", "DEBEMAIL", "SOURCE_DATE_EPOCH"] {
         if let Some(value) = env::var_os(name) {
             toolchain = toolchain.env(name, value);

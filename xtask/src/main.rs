@@ -23,7 +23,7 @@ mod vm_tests;
 
 use anyhow::Result;
 use clap::Parser;
-use panel_spec::Panel;
+use panel_file::Argument;
 use std::process::ExitCode;
 use virtual_tv::Guest;
 
@@ -34,8 +34,8 @@ enum Task {
     /// Boots the virtual TV, lights and dims the panel, and judges the power sequence
     Demo {
         /// A model, or a panel file
-        #[arg(long, value_name = "MODEL", value_parser = panel_file::argument, default_value = "v400dj1-ks5")]
-        panel: Box<Panel>,
+        #[arg(long, value_name = "MODEL", value_parser = Argument::parse, default_value = "v400dj1-ks5")]
+        panel: Argument,
     },
     /// Runs the lints, the host's tests and the virtual TV's tests
     Test(check::Options),
@@ -58,7 +58,7 @@ fn main() -> ExitCode {
 
 fn run(task: Task) -> Result<ExitCode> {
     match task {
-        Task::Demo { panel } => demo::run(Box::leak(panel))?,
+        Task::Demo { panel } => demo::run(Box::leak(Box::new(*panel)))?,
         Task::Test(options) => check::run(&options)?,
         Task::Bench { only } => bench::run(only)?,
         Task::Package => package::run()?,

@@ -34,7 +34,9 @@ fn page(interface: Node<'_, '_>) -> String {
         ".TH {name} 5 \"\" \"paneld {version}\"\n.SH NAME\n{name} \\- D-Bus interface of paneld\n"
     );
     page += &format!(".SH DESCRIPTION\n{}\n", comment_before(interface));
-    page += ".PP\nIt is on /org/paneld/Paneld1/panel0 and up, of the service org.paneld.Paneld1.\n.SH MEMBERS\n";
+    let object = interface.parent().and_then(|it| it.attribute("name"));
+    let object = object.unwrap_or("/org/paneld/Paneld1/panel0 and up");
+    page += &format!(".PP\nIt is on {object}, of the service org.paneld.Paneld1.\n.SH MEMBERS\n");
     for member in interface.children().filter(Node::is_element) {
         let arguments = member.children().filter(|it| it.has_tag_name("arg"));
         let describe = |it| {

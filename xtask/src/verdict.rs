@@ -26,7 +26,8 @@ pub fn check_required(required: &[Rule], panel: &Panel) -> Result<()> {
 }
 
 /// Prints the verdicts, and returns one for each rule. A required rule that is not checked fails.
-pub fn print(tv: &mut Tv, required: &[Rule]) -> Result<Vec<Case>> {
+/// A panel that stayed dark breaks no rule, so there is a verdict on the picture too.
+pub fn print(tv: &mut Tv, required: &[Rule], allows_dark: bool) -> Result<Vec<Case>> {
     let report = tv.trace()?.judge();
     let unchecked = report.findings.iter().filter(|it| it.needs().is_some());
     let missing = unchecked.filter(|it| required.contains(&it.rule));
@@ -37,20 +38,29 @@ pub fn print(tv: &mut Tv, required: &[Rule]) -> Result<Vec<Case>> {
     if !missing.is_empty() {
         remarks.push(format!("required but not checked: {}", missing.join(", ")));
     }
+    let mut darkness = Vec::new();
     if tv.panel().model().count(Line::Blon, true) == 0 {
-        remarks.push("the light never came on".into());
+        darkness.push("the light never came on".into());
     }
     // The script may have unbound the panel.
     match tv.sh("cat $PANEL/fault || echo none")?.as_str() {
         "none" => {}
-        cause => remarks.push(format!("the panel ended in a fault: {cause}")),
+        cause => darkness.push(format!("the panel ended in a fault: {cause}")),
     }
+    let picture = match darkness.join("; ") {
+        why if why.is_empty() => Outcome::Passed,
+        why if allows_dark => Outcome::Skipped(why),
+        why => {
+            darkness.push("that fails without --allow-dark".into());
+            Outcome::Failed(why)
+        }
+    };
     remarks.insert(0, report.to_string().trim_end().into());
-    println!("\n{}", remarks.join("; "));
-    Ok(report
-        .findings
-        .iter()
-        .map(|it| case(it, required))
+    println!("\n{}", [remarks, darkness].concat().join("; "));
+    let rules = report.findings.iter().map(|it| case(it, required));
+    Ok([Case::new("picture", picture)]
+        .into_iter()
+        .chain(rules)
         .collect())
 }
 

@@ -9,7 +9,7 @@ use crate::{
 };
 use anyhow::{anyhow, Context, Result};
 use panel_judge::Rule;
-use panel_spec::Panel;
+use paneld_common::output;
 use std::{
     fs, io,
     path::{Path, PathBuf},
@@ -20,14 +20,18 @@ use virtual_tv::{repository, Board, Guest, Transmitter, Tv};
 #[derive(clap::Args)]
 pub struct Options {
     /// A model, or a panel file
-    #[arg(long, value_name = "MODEL", value_parser = panel_file::argument)]
-    panel: Box<Panel>,
+    #[arg(long, value_name = "MODEL", value_parser = panel_file::Argument::parse)]
+    panel: panel_file::Argument,
     /// Run this file with bash, and relay its output and exit status
     #[arg(long, value_name = "SCRIPT")]
     run: Option<PathBuf>,
-    /// After the script, print the verdict on each rule, and exit 1 if one is broken
+    /// After the script, print the verdict on each rule, and exit 1 if one is broken, if the light
+    /// never came on, or if the panel ended in a fault
     #[arg(long, requires = "run")]
     judge: bool,
+    /// Let a judged run pass that never lit the panel, or ended in a fault
+    #[arg(long, requires = "run")]
+    allow_dark: bool,
     /// As --judge, and exit 1 too if one of these rules is not checked, such as T5,T6
     #[arg(long, value_name = "RULE,...", requires = "run", value_delimiter = ',', value_parser = verdict::rule)]
     require: Vec<Rule>,
@@ -58,7 +62,7 @@ pub struct Options {
 impl Options {
     /// The board and the script, or what is wrong with the options.
     fn read(&self) -> Result<(Board, Option<String>)> {
-        let panel = Box::leak(self.panel.clone());
+        let panel = Box::leak(Box::new(*self.panel));
         verdict::check_required(&self.require, panel)?;
         let mut board = Board::new(panel).with_two_cpus().with_remote();
         if let Some(transmitter) = self.transmitter {
@@ -76,6 +80,15 @@ impl Options {
                 .with_context(|| format!("cannot read the script {}", path.display()))
         });
         Ok((board, script.transpose()?))
+    }
+
+    fn spare_inputs(&self) -> Result<()> {
+        for path in self.junit.iter().chain(&self.screenshot) {
+            let script = self.run.iter().map(|it| ("the script", it.as_path()));
+            let overlays = self.overlay.iter().map(|it| ("an overlay", it.as_path()));
+            output::spare_inputs(path, script.chain(overlays).chain(self.panel.file()))?;
+        }
+        Ok(())
     }
 
     fn write_junit(&self, cases: &[Case]) -> Result<()> {
@@ -97,13 +110,16 @@ impl Options {
 }
 
 pub fn run(options: Options) -> Result<ExitCode> {
-    // A run that ends early must not leave the verdict of an earlier one.
-    let unfinished = Outcome::Failed("the run ended before its verdict; see the job's log".into());
-    options.write_junit(&[Case::new("script", unfinished)])?;
     let refuse = |why: anyhow::Error| {
         eprintln!("error: {why:#}");
         Ok(ExitCode::from(2))
     };
+    if let Err(why) = options.spare_inputs() {
+        return refuse(why);
+    }
+    // A run that ends early must not leave the verdict of an earlier one.
+    let unfinished = Outcome::Failed("the run ended before its verdict; see the job's log".into());
+    options.write_junit(&[Case::new("script", unfinished)])?;
     let (mut board, script) = match options.read() {
         Ok(read) => read,
         Err(why) => return refuse(why),
@@ -148,7 +164,7 @@ fn run_script(mut tv: Tv, script: &str, options: &Options) -> Result<ExitCode> {
             .with_context(|| format!("cannot write {}", file.display()))?;
     }
     if options.judge || options.junit.is_some() || !options.require.is_empty() {
-        let mut cases = verdict::print(&mut tv, &options.require)?;
+        let mut cases = verdict::print(&mut tv, &options.require, options.allow_dark)?;
         let is_broken = cases.iter().any(Case::has_failed);
         cases.insert(0, Case::new("script", outcome));
         options.write_junit(&cases)?;

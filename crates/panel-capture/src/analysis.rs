@@ -5,6 +5,7 @@
 use crate::{
     front::{Outcome, Plan, Probe},
     levels,
+    trust::Trust,
     wire::Wire,
     Capture, Scale, Settings, Signals, TimeBase,
 };
@@ -32,6 +33,7 @@ pub struct Analysis {
     pub(crate) rises: Vec<(Wire, Duration, Duration)>,
     pub(crate) analog: Vec<Wire>,
     estimates: Estimates,
+    trust: Trust,
     time_bases: Vec<TimeBase>,
     /// Why the capture must be read again, with `settings`.
     again: Option<String>,
@@ -46,13 +48,28 @@ impl Analysis {
     /// As [`Self::of_file`], for a capture that has its channels in several files.
     pub fn of_files(paths: &[impl AsRef<Path>], panel: &Panel, settings: Settings) -> Result<Self> {
         let mut this = Self::of(Capture::open_files(paths, panel, settings)?)?;
+        let can_reread = paths.iter().all(|it| it.as_ref().is_file());
         // Its thresholds need its unit, and its glitches and frames need its thresholds.
         for _ in 0..3 {
-            if this.again.is_some() && paths.iter().all(|it| it.as_ref().is_file()) {
+            if this.again.is_some() && can_reread {
                 this = Self::of(Capture::open_files(paths, panel, this.settings)?)?;
             }
         }
-        this.ensure_final().map(|()| this)
+        let unfiltered = (this.trust.has_glitches && can_reread).then(|| {
+            let settings = Settings {
+                counts_glitches: true,
+                ..this.settings.clone()
+            };
+            Self::of(Capture::open_files(paths, panel, settings)?)
+        });
+        // So many glitches that they cannot be read as edges leave each rule in doubt.
+        this.conclude(unfiltered.and_then(Result::ok).map(|it| it.report))?;
+        Ok(this)
+    }
+
+    /// Why the capture does not prove the sequence right, though it may break no rule.
+    pub fn unproven(&self) -> Option<String> {
+        self.trust.unproven(&self.estimates)
     }
 
     /// The findings of `report`, each with its uncertainty.
@@ -65,12 +82,17 @@ impl Analysis {
         &self.time_bases
     }
 
-    pub(crate) fn ensure_final(&self) -> Result<()> {
+    /// Ends the last reading. `unfiltered` is the report with each glitch taken as real.
+    pub(crate) fn conclude(&mut self, unfiltered: Option<Report>) -> Result<()> {
         let why = self.again.as_deref().unwrap_or_default();
         ensure!(
             why.is_empty(),
             "{why}, so the capture must be read twice: give it as a file"
         );
+        self.trust
+            .withdraw_verdicts(&mut self.estimates, unfiltered.as_ref());
+        self.notes.extend(self.trust.notes(unfiltered.is_some()));
+        self.report = self.estimates.report();
         Ok(())
     }
 
@@ -90,6 +112,7 @@ impl Analysis {
         let mut this = Self {
             report: estimates.report(),
             notes: notes(&outcome, &capture.settings),
+            trust: Trust::new(&outcome, &capture.signals),
             signals: capture.signals,
             settings: capture.settings,
             rises: Vec::new(),
@@ -266,7 +289,12 @@ impl Analysis {
                 }
                 _ => None,
             };
-            doubt.into_iter().for_each(|it| estimate.discard(it));
+            if let Some(doubt) = doubt {
+                estimate.discard(doubt);
+                let is_bus = rule.needs().contains(&Channel::I2c);
+                self.trust
+                    .distrust(if is_bus { Channel::I2c } else { Channel::Pwm });
+            }
         }
     }
 

@@ -58,6 +58,8 @@ pub struct Column {
     pub is_whole: bool,
     /// Why that scale cannot be trusted.
     pub doubt: Option<String>,
+    /// It is a trace's VIDEO, which shows the calls to the driver and not the link.
+    pub shows_calls: bool,
 }
 
 impl Default for Column {
@@ -72,6 +74,7 @@ impl Default for Column {
             most_if_volts: None,
             is_whole: false,
             doubt: None,
+            shows_calls: false,
         }
     }
 }

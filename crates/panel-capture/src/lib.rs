@@ -21,6 +21,7 @@ mod page;
 mod session;
 mod settings;
 mod source;
+mod trust;
 mod vcd;
 mod wire;
 
@@ -30,7 +31,7 @@ pub use diagram::{Diagram, Drawing};
 pub use front::TimeBase;
 pub use page::Page;
 pub use settings::{Glitch, Interval, Scale, Settings, Threshold};
-pub use vcd::VcdWriter;
+pub use vcd::{VcdWriter, VideoSource};
 
 use anyhow::{ensure, Result};
 use front::{Front, Outcome};
@@ -134,8 +135,8 @@ impl<'a> Capture<'a> {
 
     /// The verdicts, in one reading. See [`Analysis::of_file`] for a capture that needs two.
     pub fn judge(self) -> Result<Report> {
-        let analysis = Analysis::of(self)?;
-        analysis.ensure_final()?;
+        let mut analysis = Analysis::of(self)?;
+        analysis.conclude(None)?;
         Ok(analysis.report)
     }
 

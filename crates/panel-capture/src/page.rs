@@ -40,9 +40,10 @@ impl fmt::Display for Page<'_> {
         )?;
         writeln!(f, "<h1>Power sequence of {model}</h1>")?;
         let broken: Vec<_> = report.violations().map(|it| it.rule.symbol()).collect();
-        match broken.is_empty() {
-            true => writeln!(f, "<p>No rule that was checked is broken.</p>")?,
-            false => writeln!(
+        match (broken.is_empty(), self.analysis.unproven()) {
+            (true, None) => writeln!(f, "<p>No rule that was checked is broken.</p>")?,
+            (true, Some(why)) => writeln!(f, "<p><b>Not proven:</b> {}.</p>", Escaped(&why))?,
+            (false, _) => writeln!(
                 f,
                 r#"<p class="fail">Broken: {}.</p>"#,
                 Escaped(&broken.join(", "))

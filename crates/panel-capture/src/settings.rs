@@ -23,6 +23,8 @@ pub struct Settings {
     pub(crate) plans: Vec<(Wire, Plan)>,
     /// The wires whose short pulses an earlier reading has found to be a signal.
     pub(crate) trains: u32,
+    /// This reading shows what the glitches would break, if they are real.
+    pub(crate) counts_glitches: bool,
 }
 
 impl Settings {

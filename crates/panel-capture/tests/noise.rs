@@ -1,11 +1,12 @@
 // SPDX-License-Identifier: MIT OR GPL-2.0
 
-//! Glitches are ignored and counted, and what is real still fails.
+//! A glitch fails no rule, and lets none pass that it would break.
 
 mod common;
 
 use anyhow::Result;
 use common::{analyse, analyse_on, broken, figure, refusal, row};
+use panel_judge::Verdict;
 use panel_spec::panels::VA00DK1_QS1;
 use std::fmt::Write;
 
@@ -36,6 +37,49 @@ fn a_glitch_is_counted_and_changes_no_figure() -> Result<()> {
         assert_eq!(
             analysis.notes,
             [format!("ignored 1 glitch of up to 50µs: 1 on {name}")]
+        );
+    }
+    Ok(())
+}
+
+#[test]
+fn no_rule_passes_only_for_the_filter() -> Result<()> {
+    for index in 0..3 {
+        for at in [0.05, 0.099_99, 0.15, 0.199_99, 1.0, 2.209_99, 2.5] {
+            let capture = with_pulse(index, at, 4.0);
+            let (filtered, real) = (analyse(&capture, &[])?, analyse(&capture, &["glitch 0"])?);
+            for (ours, its) in filtered.report.findings.iter().zip(&real.report.findings) {
+                let is_sound = ours.verdict != Verdict::Pass || its.verdict == Verdict::Pass;
+                assert!(is_sound, "{:?}, for signal {index} at {at} s", ours.rule);
+            }
+        }
+    }
+    Ok(())
+}
+
+#[test]
+fn a_pulse_that_would_break_a_rule_leaves_the_sequence_unproven_and_a_bounce_does_not() -> Result<()>
+{
+    for (index, at, expected) in [
+        (
+            2,
+            1.0,
+            Some("T5 could not be decided; BLON cannot be trusted"),
+        ),
+        (
+            1,
+            2.5,
+            Some("T6 could not be decided; VIDEO cannot be trusted"),
+        ),
+        (0, 0.099_99, None),
+        (2, 2.209_99, None),
+    ] {
+        let analysis = analyse(with_pulse(index, at, 4.0), &[])?;
+        assert_eq!(
+            analysis.unproven().as_deref(),
+            expected,
+            "{}",
+            analysis.report
         );
     }
     Ok(())

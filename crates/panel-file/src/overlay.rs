@@ -6,7 +6,7 @@ use crate::{
     node::{overlay_source, Node},
     table,
     vendor::amlogic,
-    wiring::{Label, Line},
+    wiring::{Label, LdEn, Line},
     Attach, Attachment, Wiring,
 };
 use anyhow::{bail, ensure, Result};
@@ -16,7 +16,8 @@ const ACTIVE_LOW: u8 = 1;
 const REQUESTS: &str = "tv_requests";
 const VCC: &str = "tv_vcc";
 
-/// The overlay's source, and the keys that `wiring` lacks. Placeholders stand in for those.
+/// The overlay's source, and the keys that `wiring` lacks. Labels that no tree has stand in for
+/// those, so that the overlay cannot be applied.
 ///
 /// A built-in panel gets its own compatible, and any other its tables.
 pub fn overlay(panel: &Panel, wiring: &Wiring) -> Result<(String, Vec<&'static str>)> {
@@ -59,6 +60,7 @@ pub fn attached_overlay(
         Attach::Drm => writer.graph(attachment)?,
         _ => writer.requests(attachment)?,
     };
+    writer.ld_en()?;
 
     let mut root = Node::new("&{/}");
     root.children.extend(regulator);
@@ -86,7 +88,7 @@ impl<'a> Writer<'a> {
         let (supply, source) = (&self.wiring.power_supply, &attachment.vcc_source);
         let Some(line) = self.gpio("VCC") else {
             ensure!(source.is_none(), "vcc-source is only for a GPIO named VCC");
-            self.reference("power-supply", supply, "&panel_vcc");
+            self.reference("power-supply", supply);
             return Ok(None);
         };
         ensure!(
@@ -122,7 +124,7 @@ impl<'a> Writer<'a> {
             let own =
                 wiring.vbl_supply.is_some() || wiring.pwm.is_some() || self.gpio("BLON").is_some();
             ensure!(!own, "the panel has no converter, so it takes a backlight, and no vbl-supply, pwm or BLON");
-            self.reference("backlight", &wiring.backlight, "&backlight");
+            self.reference("backlight", &wiring.backlight);
             return Ok(());
         };
         ensure!(wiring.backlight.is_none(), "the panel has its own converter, so it takes vbl-supply, pwm and BLON, and no backlight");
@@ -131,7 +133,7 @@ impl<'a> Writer<'a> {
             !shared,
             "power-supply and vbl-supply must be two regulators"
         );
-        self.reference("vbl-supply", &wiring.vbl_supply, "&panel_vbl");
+        self.reference("vbl-supply", &wiring.vbl_supply);
 
         // Rounded toward the middle of the range, in case the typical frequency is at one end.
         let (hz, second) = (u64::from(converter.pwm_hz.typ), 1_000_000_000u64);
@@ -146,12 +148,12 @@ impl<'a> Writer<'a> {
                 u8::from(it.inverted)
             )
         });
-        let pwm = self.or_placeholder("pwm", pwm, &format!("&pwm0 0 {period} 0"));
+        let pwm = self.or_placeholder("pwm", pwm, &format!(" 0 {period} 0"));
         self.node.cells("pwms", [pwm]);
         let blon = self.or_placeholder(
             "BLON",
             self.gpio("BLON").map(|it| specifier(it, false)),
-            "&gpio0 0 0",
+            " 0 0",
         );
         self.node.cells("blon-gpios", [blon]);
         Ok(())
@@ -199,6 +201,35 @@ impl<'a> Writer<'a> {
         Ok(())
     }
 
+    /// Where an open LD_EN takes all dimming away, silence must not stand for that.
+    fn ld_en(&mut self) -> Result<()> {
+        let (panel, said) = (self.panel, self.wiring.ld_en);
+        let mut names = self.wiring.gpios.keys();
+        let has_gpio = names.any(|it| Pin::named(it) == Some(Pin::LocalDimming));
+        if !panel.pins.has(Pin::LocalDimming) {
+            ensure!(said.is_none(), "ld-en is for a panel with the pin LD_EN");
+            return Ok(());
+        }
+        let pins_duty = panel
+            .converter
+            .is_some_and(|it| it.local_dimming_needs_full_duty);
+        match said {
+            Some(LdEn::TiedLow | LdEn::Open) if has_gpio => bail!("ld-en contradicts the GPIO LD_EN"),
+            Some(LdEn::TiedLow) => self.node.flag("innolux,ld-en-tied-low", true),
+            Some(LdEn::Open) => {}
+            _ if has_gpio || (said.is_none() && !pins_duty) => {}
+            None if self.missing.is_empty() => bail!(
+                "say what the board does with LD_EN: give its GPIO, or ld-en = \"tied-low\" or \"open\". \
+                 Left open, it holds the duty at 100 %, which not even heat can lower"
+            ),
+            _ => {
+                let line = self.or_placeholder("LD_EN", None, " 0 0");
+                self.node.cells("ld-en-gpios", [line]);
+            }
+        }
+        Ok(())
+    }
+
     /// Adds the request lines and their mode, and returns the nodes of a driver that moves them.
     fn requests(&mut self, attachment: &Attachment) -> Result<Vec<Node>> {
         let (panel, wiring) = (self.panel, self.wiring);
@@ -233,10 +264,7 @@ impl<'a> Writer<'a> {
             .collect();
         ends.extend(wiring.ports.iter().map(|it| (it.to_string(), true)));
         if ends.is_empty() {
-            ends.push((
-                self.or_placeholder("endpoints", None, "&display_out"),
-                false,
-            ));
+            ends.push((self.or_placeholder("endpoints", None, ""), false));
         }
         let dual = ends.len() == 2 && self.panel.link == Link::Lvds;
         ensure!(
@@ -312,19 +340,16 @@ impl<'a> Writer<'a> {
             .map(|(_, line)| line)
     }
 
-    fn reference(&mut self, name: &'static str, label: &Option<Label>, placeholder: &str) {
-        let value = self.or_placeholder(name, label.as_ref().map(Label::to_string), placeholder);
+    fn reference(&mut self, name: &'static str, label: &Option<Label>) {
+        let value = self.or_placeholder(name, label.as_ref().map(Label::to_string), "");
         self.node.cells(name, [value]);
     }
 
-    fn or_placeholder(
-        &mut self,
-        key: &'static str,
-        given: Option<String>,
-        placeholder: &str,
-    ) -> String {
+    /// `cells` follow the placeholder's label. A likely label, such as `gpio0`, would drive a real pin.
+    fn or_placeholder(&mut self, key: &'static str, given: Option<String>, cells: &str) -> String {
         self.missing.extend(given.is_none().then_some(key));
-        given.unwrap_or_else(|| placeholder.into())
+        let label = key.to_uppercase().replace('-', "_");
+        given.unwrap_or_else(|| format!("&NOT_GIVEN_{label}{cells}"))
     }
 }
 

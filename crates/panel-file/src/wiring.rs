@@ -31,6 +31,8 @@ pub struct Wiring {
     pub jeida: bool,
     /// One of the mappings that the panel takes, if not its first.
     pub data_mapping: Option<Mapping>,
+    /// What the board does with LD_EN, if that is not among `gpios`.
+    pub ld_en: Option<LdEn>,
     /// By the datasheet's name of each pin. `VCC` is the line that switches Vcc.
     pub gpios: BTreeMap<String, Line>,
 }
@@ -154,6 +156,37 @@ impl FromStr for Mapping {
 }
 
 impl TryFrom<String> for Mapping {
+    type Error = String;
+
+    fn try_from(text: String) -> Result<Self, String> {
+        text.parse()
+    }
+}
+
+/// What a board does with the pin that switches local dimming on.
+#[derive(Clone, Copy, PartialEq, Deserialize)]
+#[serde(try_from = "String")]
+pub enum LdEn {
+    Wired,
+    TiedLow,
+    /// Local dimming is then always on.
+    Open,
+}
+
+impl FromStr for LdEn {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        match text {
+            "wired" => Ok(Self::Wired),
+            "tied-low" => Ok(Self::TiedLow),
+            "open" => Ok(Self::Open),
+            _ => Err(format!("{text:?} is not wired, tied-low or open")),
+        }
+    }
+}
+
+impl TryFrom<String> for LdEn {
     type Error = String;
 
     fn try_from(text: String) -> Result<Self, String> {

@@ -40,6 +40,12 @@ pub enum Doubt {
     Dip,
     /// The capture starts too late or ends too soon.
     Cut,
+    /// An input goes beyond its levels for a moment, which may be the probe's ringing.
+    Overshoot,
+    /// The rule is kept only if a short pulse was noise, and not the board's.
+    Glitch,
+    /// VIDEO shows when the driver was told of video, and not when it was sent.
+    NoRealVideo,
 }
 
 impl Doubt {
@@ -52,6 +58,9 @@ impl Doubt {
             Self::Ripple => "ripple under 10 % from peak to peak",
             Self::Dip => "vcc-dip to pass",
             Self::Cut => "a longer capture",
+            Self::Overshoot => "inputs without overshoot",
+            Self::Glitch => "a capture without glitches",
+            Self::NoRealVideo => "the real VIDEO",
         })
     }
 }
@@ -178,6 +187,9 @@ impl Estimate {
 
     /// Notes an occasion that cannot be judged. The rule may still fail on another.
     pub fn leave_open(&mut self, doubt: Doubt) {
+        // No faster or longer capture would help with these two, so they are the ones to name.
+        self.doubt
+            .take_if(|_| matches!(doubt, Doubt::Glitch | Doubt::NoRealVideo));
         let first = *self.doubt.get_or_insert(doubt);
         self.finding.leave_open(match first {
             Doubt::Step(step) | Doubt::Order(step) => Lack::rate(step),
@@ -192,6 +204,42 @@ impl Estimate {
     pub fn discard(&mut self, doubt: Doubt) {
         *self = Finding::unchecked(self.finding.rule, self.finding.requirement).into();
         self.leave_open(doubt);
+    }
+
+    /// Withdraws its verdict, either way, and keeps its figures.
+    pub fn withdraw(&mut self, doubt: Doubt) {
+        let finding = &mut self.finding;
+        finding.worst.iter_mut().for_each(|it| it.violated = false);
+        (finding.verdict, finding.violations) = (Verdict::NotChecked, 0);
+        self.leave_open(doubt);
+    }
+
+    /// Whether the sequence is unproven while this rule is not checked: the capture has its edges,
+    /// and it is a rule of order or one of T1 to T6, or a spike on a supply may have broken it.
+    pub fn is_undecided(&self) -> bool {
+        use Rule::*;
+        let Finding {
+            rule, requirement, ..
+        } = self.finding;
+        let is_numbered = matches!(
+            rule,
+            VccRise
+                | VccToVideo
+                | VideoOffToVccOff
+                | VccOff
+                | VideoToLight
+                | ModeChangeDark
+                | LightOffToVideoOff
+        );
+        let is_order = matches!(
+            requirement.bound,
+            Bound::Order | Bound::AtLeast(Duration::ZERO)
+        );
+        let matters = match Rule::ANALOG.contains(&rule) {
+            true => self.doubt == Some(Doubt::Glitch),
+            false => is_numbered || is_order || matches!(self.doubt, Some(Doubt::Order(_))),
+        };
+        matters && self.finding.open && self.finding.verdict == Verdict::NotChecked
     }
 
     /// Withdraws a failure if the limit may really be `lenient`, and the range then has a legal

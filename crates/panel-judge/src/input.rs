@@ -43,6 +43,7 @@ struct Rests {
     astray: Option<(Duration, Point)>,
     /// The rest that is furthest from a legal voltage, and by how much it surely is.
     worst: Option<(Rest, f64)>,
+    has_overshot: bool,
 }
 
 impl InputJudge {
@@ -62,6 +63,7 @@ impl InputJudge {
                 limits,
                 astray,
                 worst,
+                has_overshot: false,
             },
         }
     }
@@ -78,10 +80,11 @@ impl InputJudge {
         self.smoother.add(sample, &mut |it| self.rests.observe(it));
     }
 
-    /// The worst rest, at the end of the capture.
-    pub fn finish(mut self) -> Option<Rest> {
+    /// The worst rest at the end of the capture, and whether it has surely been beyond the rails for
+    /// any time at all.
+    pub fn finish(mut self) -> (Option<Rest>, bool) {
         self.smoother.finish(&mut |it| self.rests.observe(it));
-        self.rests.worst.map(|it| it.0)
+        (self.rests.worst.map(|it| it.0), self.rests.has_overshot)
     }
 }
 
@@ -96,6 +99,7 @@ impl Rests {
             self.astray = None;
             return;
         }
+        self.has_overshot |= beyond > now.doubt();
         let (start, anchor) = self.astray.get_or_insert((now.time, now));
         let room = STILL + now.error + anchor.error;
         if (now.volts - anchor.volts).abs() > room {

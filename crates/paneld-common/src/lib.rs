@@ -3,6 +3,7 @@
 //! What the daemon and the command-line tool both read: users' files, sensors and DRM devices.
 
 pub mod card;
+pub mod output;
 pub mod sensor;
 pub mod text;
 

@@ -101,8 +101,10 @@ fn read_log() -> io::Result<Vec<String>> {
 /// A record is its priority, number, microseconds and flags, and after a semicolon its text.
 fn parse_record(record: &str) -> Option<String> {
     let (head, text) = record.lines().next()?.split_once(';')?;
-    let micros: u64 = head.split(',').nth(2)?.parse().ok()?;
-    Some(format!("[{:12.6}] {text}", micros as f64 / 1e6))
+    let mut numbers = head.split(',').map(|it| it.parse::<u64>().ok());
+    let (priority, micros) = (numbers.next()??, numbers.nth(1)??);
+    // Programs write to the log too, under a facility other than 0.
+    (priority >> 3 == 0).then(|| format!("[{:12.6}] {text}", micros as f64 / 1e6))
 }
 
 #[cfg(test)]

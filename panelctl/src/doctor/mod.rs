@@ -3,6 +3,7 @@
 //! `panelctl doctor`. It needs neither the daemon nor the module.
 
 mod bundle;
+mod excerpts;
 mod faults;
 mod kernel;
 mod light;
@@ -30,7 +31,8 @@ pub struct Options {
     #[arg(long)]
     json: bool,
 
-    /// Also write a file for support: this report, the versions, the panel's node and the logs
+    /// Also write a file for support: this report, the versions, the panel's node and the
+    /// display's part of the logs
     #[arg(long, value_name = "FILE")]
     bundle: Option<PathBuf>,
 }

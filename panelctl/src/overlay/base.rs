@@ -45,6 +45,13 @@ pub fn checked_overlay(
         .map(|it| format!("{}. {}", it.what, it.advice));
     let lines: Vec<_> = lines.collect();
     ensure!(lines.is_empty(), "{}: {}", place(), lines.join("\n"));
+    let supplies = panel.supplies;
+    let vbl_mv = panel.converter.map(|_| supplies.vbl_mv);
+    for (key, range) in [("vcc-volts", Some(supplies.vcc_mv)), ("vbl-volts", vbl_mv)] {
+        if range == Some(None) {
+            eprintln!("panelctl: warning: the panel file has no {key}, so a wrong supply can pass");
+        }
+    }
     for name in node.disabled_neighbours() {
         eprintln!(
             "panelctl: warning: the transmitter is connected to {}, which is disabled; if that is \

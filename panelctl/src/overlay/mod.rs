@@ -6,8 +6,9 @@ mod base;
 
 use crate::panels::PanelArgument;
 use anyhow::{Context, Result};
-use panel_file::{Attach, Attachment, Label, Line, Mapping, Wiring};
-use panel_spec::Link;
+use panel_file::{Attach, Attachment, Label, LdEn, Line, Mapping, Wiring};
+use panel_spec::{Link, Pin};
+use paneld_common::output;
 use std::{fs, io::Write, path::PathBuf, process::ExitCode};
 
 #[derive(clap::Args)]
@@ -62,6 +63,10 @@ pub struct Options {
     /// regulator for Vcc, in place of --power-supply
     #[arg(long, alias = "gpio", value_name = "PIN=LABEL:N", value_delimiter = ',', value_parser = parse_gpio)]
     gpios: Vec<(String, Line)>,
+
+    /// What the board does with LD_EN, if no GPIO drives it: tied-low or open
+    #[arg(long, value_name = "HOW")]
+    ld_en: Option<LdEn>,
 
     /// The T-con's I2C bus
     #[arg(long, value_name = "LABEL")]
@@ -145,6 +150,14 @@ impl Choices {
 
 impl Options {
     pub fn run(self, out: &mut impl Write) -> Result<ExitCode> {
+        if let Some(path) = &self.output {
+            let (board, base) = (self.choices.board.as_deref(), self.base.as_deref());
+            let inputs = [
+                board.map(|it| ("the board file", it)),
+                base.map(|it| ("the board's tree", it)),
+            ];
+            output::spare_inputs(path, inputs.into_iter().flatten().chain(self.panel.file()))?;
+        }
         let has_supply_flag = self.choices.power_supply.is_some();
         let (mut file, mut attachment) = self.choices.read()?;
         if self.attach.is_some_and(|it| it != Attach::Drm) {
@@ -158,7 +171,12 @@ impl Options {
         attachment.transmitter = self.transmitter.or(attachment.transmitter);
         attachment.vcc_source = self.vcc_source.or(attachment.vcc_source);
         attachment.rotation = self.rotation.or(attachment.rotation);
+        let is_ld_en = |name: &str| Pin::named(name) == Some(Pin::LocalDimming);
+        if self.ld_en.is_some_and(|it| it != LdEn::Wired) {
+            file.gpios.retain(|name, _| !is_ld_en(name));
+        }
         for (pin, line) in self.gpios {
+            file.ld_en.take_if(|_| is_ld_en(&pin));
             if pin.eq_ignore_ascii_case("VCC") && !has_supply_flag {
                 file.power_supply = None;
             }
@@ -171,6 +189,7 @@ impl Options {
             bare_panel: self.bare_panel || file.bare_panel,
             vbl_supply: self.vbl_supply.or(file.vbl_supply),
             pwm: self.pwm.or(file.pwm),
+            ld_en: self.ld_en.or(file.ld_en),
             i2c: self.i2c.or(file.i2c),
             ..file
         };
@@ -189,8 +208,18 @@ impl Options {
         }
         if !missing.is_empty() {
             eprintln!(
-                "panelctl: the overlay has placeholders for {}; give them as flags or in --board",
+                "panelctl: the overlay has placeholders for {}, so it cannot be applied; give them as flags or in --board",
                 missing.join(", ")
+            );
+        }
+        let pins_duty = self
+            .panel
+            .converter
+            .is_some_and(|it| it.local_dimming_needs_full_duty);
+        if pins_duty && wiring.ld_en == Some(LdEn::Open) {
+            eprintln!(
+                "panelctl: with LD_EN open the duty is 100 %, and nothing can dim the panel until \
+                 its node has innolux,dimming-command"
             );
         }
         let ends = wiring.endpoints.len() + wiring.ports.len();

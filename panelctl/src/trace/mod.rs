@@ -10,7 +10,7 @@ use anyhow::{Context, Result};
 use futures_lite::future;
 use instance::Instance;
 use nix::time::{clock_gettime, ClockId};
-use panel_capture::VcdWriter;
+use panel_capture::{VcdWriter, VideoSource};
 use panel_judge::{ftrace, Channel, Event};
 use signals::Signals;
 use std::{fs::File, io::BufWriter, path::PathBuf, process::ExitCode, time::Duration};
@@ -58,7 +58,11 @@ impl Options {
         };
         let name = self.file.display();
         let file = File::create(&self.file).with_context(|| format!("cannot write {name}"))?;
-        let mut vcd = VcdWriter::new(BufWriter::new(file), &levels)?;
+        let video = match self.gpio.iter().any(|it| it.1 == Channel::Video) {
+            true => VideoSource::Link,
+            false => VideoSource::Calls,
+        };
+        let mut vcd = VcdWriter::new(BufWriter::new(file), &levels, video)?;
         eprintln!("recording into {name}; Ctrl-C ends it");
 
         let ended = async {

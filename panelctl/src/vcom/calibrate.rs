@@ -2,15 +2,17 @@
 
 //! `panelctl vcom calibrate`.
 
-use super::{keys, meter::Meter, search};
+use super::{burn, keys, meter::Meter, search};
 use crate::{
     bus::Daemon,
     interruption::interruption,
     pattern::{Picture, Screen, POWER_UP_PATIENCE},
 };
-use anyhow::{anyhow, bail, Context, Result};
+use anyhow::{anyhow, bail, ensure, Context, Result};
 use paneld_interfaces::{Mode, Panel1Proxy, Vcom1Proxy};
+use serde::Serialize;
 use std::{
+    fmt,
     io::{self, Write},
     path::{Path, PathBuf},
     time::Duration,
@@ -45,7 +47,8 @@ pub struct Options {
     pattern_shown: bool,
 }
 
-#[derive(Clone, Copy, clap::ValueEnum)]
+#[derive(Clone, Copy, PartialEq, Serialize, clap::ValueEnum)]
+#[serde(rename_all = "lowercase")]
 enum Then {
     /// Keep it on disk, with no burn
     Keep,
@@ -55,14 +58,36 @@ enum Then {
     Leave,
 }
 
+/// The fields are the keys of `--json`.
+#[derive(Serialize)]
+pub struct Calibration {
+    bank: String,
+    code: u16,
+    was: u16,
+    then: Then,
+    #[serde(flatten)]
+    stored: Option<burn::Stored>,
+}
+
+impl fmt::Display for Calibration {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}: {} (was {}), ", self.bank, self.code, self.was)?;
+        match (&self.stored, self.then) {
+            (Some(stored), _) => stored.fmt(f),
+            (None, Then::Keep) => f.write_str("kept on disk"),
+            (None, _) => f.write_str("live until the next power cycle"),
+        }
+    }
+}
+
 impl Options {
     pub async fn run(
         self,
         daemon: &Daemon,
         vcom: &Vcom1Proxy<'_>,
         bank: &str,
-        out: &mut impl Write,
-    ) -> Result<()> {
+        yes: bool,
+    ) -> Result<Calibration> {
         let meter = Meter::choose(self.sensor.as_deref(), self.meter.as_deref())?;
         let panel: Panel1Proxy<'_> = daemon.proxy(vcom.inner().path()).await?;
         let (mode, device) = (mode_for(&panel, bank).await?, panel.device().await?);
@@ -76,6 +101,15 @@ impl Options {
         wait_until_on(&panel).await?;
 
         let (old, limits) = (vcom.get(bank).await?, vcom.get_limits(bank).await?);
+        // A result that cannot be saved is not worth the search.
+        match self.then {
+            Then::Keep => burn::require_record(vcom, &["agrees", "unchecked"]).await?,
+            Then::Store => burn::require_record(vcom, &["agrees"]).await?,
+            Then::Leave => {}
+        }
+        if self.then == Then::Store && !yes {
+            burn::confirm(vcom, bank, "the result").await?;
+        }
         let interrupted = interruption()?;
         let finding = async {
             let set = async |code| Ok(vcom.set(bank, code).await?);
@@ -104,13 +138,35 @@ impl Options {
                 Err(second) => bail!("{error:#}; nor can the code be put back to {old}: {second}"),
             },
         };
-        let outcome = match self.then {
-            Then::Keep => vcom.keep(bank).await.map(|()| "kept on disk"),
-            Then::Store => vcom.store(bank).await.map(|()| "stored in the chip"),
-            Then::Leave => Ok("live until the next power cycle"),
-        };
-        let outcome = outcome.with_context(|| format!("found {code}, but cannot save it"))?;
-        Ok(writeln!(out, "{bank}: {code} (was {old}), {outcome}")?)
+        let stored = self.save(vcom, bank, code).await;
+        Ok(Calibration {
+            bank: bank.into(),
+            code,
+            was: old,
+            then: self.then,
+            stored: stored.with_context(|| format!("found {code}, but cannot save it"))?,
+        })
+    }
+
+    async fn save(
+        &self,
+        vcom: &Vcom1Proxy<'_>,
+        bank: &str,
+        code: u16,
+    ) -> Result<Option<burn::Stored>> {
+        match self.then {
+            Then::Store => return burn::store(vcom, bank, code).await.map(Some),
+            Then::Keep => {
+                vcom.keep(bank).await?;
+                let (_, _, kept) = vcom.get_codes(bank).await?;
+                ensure!(
+                    kept == i32::from(code),
+                    "a power cycle has reset it to {kept}"
+                );
+            }
+            Then::Leave => {}
+        }
+        Ok(None)
     }
 
     fn show_pattern(&self, device: &Path, mode: &Mode) -> Result<Screen> {

@@ -12,6 +12,7 @@ use crate::{
     hardware::{Dimming, Hardware, Scale},
     limits::{Conditions, Limits},
     store::{Memo, MemoFile},
+    wait::burn_guard::BurnGuard,
 };
 use std::{io, mem, sync::Arc, time::Duration};
 use tokio::{sync::Notify, time::Instant};
@@ -23,6 +24,7 @@ const FADE_ANSWER: Duration = Duration::from_millis(100);
 pub struct Links {
     pub hardware: Arc<dyn Hardware>,
     pub conditions: Arc<Conditions>,
+    pub burn_guard: BurnGuard,
     /// Wakes the panel's task, which calls [`Light::write_if_due`].
     pub woken: Arc<Notify>,
 }
@@ -61,7 +63,14 @@ impl Light {
         let restarted = kept.filter(|it| it.instance == description.instance);
         let (dimmer, switch) = match restarted {
             Some(kept) => found.resume(limits_after(restore::limits_of(kept)), kept),
-            None => found.start(limits_after(Limits::NONE), kept.map(|it| it.brightness)),
+            None => {
+                // A reboot does not cool a panel, and its sensor may come up after it.
+                let before = Limits {
+                    overheated: kept.is_some_and(|it| it.overheated),
+                    ..Limits::NONE
+                };
+                found.start(limits_after(before), kept.map(|it| it.brightness))
+            }
         };
         let is_restored = kept.is_some() && restarted.is_none();
         let this = Self {
@@ -90,15 +99,7 @@ impl Light {
         if self.slow_write.is_none() {
             self.take_outside_writes();
         }
-        let period = self.links.conditions.now().schedule.period;
-        if period != self.switch.period && period.is_some_and(|it| it.on) {
-            self.dimmer.unblank(Instant::now());
-        }
-        if let Some(standby) = self.switch.enter(period) {
-            if let Err(error) = self.links.hardware.set_standby(standby) {
-                log::error!(panel = self.name(); "cannot switch the standby of {}: {error}", self.name());
-            }
-        }
+        self.follow_schedule();
         let before = self.dimmer.limits();
         let (scale, mut limits) = self.links.limits_after(before, self.stereo);
         if self.ambient_paused {
@@ -107,6 +108,23 @@ impl Light {
         self.log_heat(before, limits);
         self.dimmer
             .set_limits((scale, limits), !self.switch.powered, Instant::now());
+    }
+
+    fn follow_schedule(&mut self) {
+        let period = self.links.conditions.now().schedule.period;
+        // The end of a burn wakes the panel's task, which comes here again.
+        let no_burn = self.links.burn_guard.if_free();
+        if no_burn.is_none() && period.is_some_and(|it| it.standby) {
+            return;
+        }
+        if period != self.switch.period && period.is_some_and(|it| it.on) {
+            self.dimmer.unblank(Instant::now());
+        }
+        if let Some(standby) = self.switch.enter(period) {
+            if let Err(error) = self.links.hardware.set_standby(standby) {
+                log::error!(panel = self.name(); "cannot switch the standby of {}: {error}", self.name());
+            }
+        }
     }
 
     fn take_outside_writes(&mut self) {

@@ -146,12 +146,13 @@ fn properties(panel: &Panel, status: &Status) -> Vec<(InterfaceName<'static>, Va
             ("Demo", it.is_demo().into()),
         ])
     }));
-    all.extend(
-        features
-            .vcom
-            .iter()
-            .map(|it| of::<Vcom1, 1>([("StoresLeft", it.stores_left().into())])),
-    );
+    all.extend(features.vcom.iter().map(|it| {
+        let summary = it.summary();
+        of::<Vcom1, 2>([
+            ("StoresLeft", summary.stores_left.into()),
+            ("Record", summary.standing.into()),
+        ])
+    }));
     all.extend(features.stereo.iter().map(|it| {
         of::<Stereo1, 2>([
             ("Active", it.is_active().into()),

@@ -5,6 +5,7 @@
 mod announcer;
 mod backlight;
 mod burn_in;
+mod config;
 mod health;
 mod idle;
 mod local_dimming;
@@ -14,6 +15,7 @@ pub mod throttle;
 mod vcom;
 
 pub use announcer::Announcer;
+pub use config::{Config1, Reload};
 pub use idle::Idle1;
 
 use crate::{

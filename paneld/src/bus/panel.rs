@@ -72,6 +72,10 @@ impl Panel1 {
     ) -> zbus::Result<()> {
         let property = (Self::name(), "Standby");
         write_property(&self.0, property, call.as_ref(), value, async |standby| {
+            let _no_burn = match standby {
+                true => self.0.burn_guard.wait().await,
+                false => None,
+            };
             if let Some(outcome) = self.0.backlight.set_standby(standby)? {
                 outcome.wait().await?;
             }

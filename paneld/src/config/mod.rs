@@ -2,18 +2,18 @@
 
 //! The configuration file. `docs/configuration.md` describes it.
 
+mod source;
 mod tables;
 mod values;
 
+pub use source::load;
+pub(crate) use source::{Loaded, Source};
 pub(crate) use tables::{Ambient, Brightness, Closed, Entry, Idle, Keys, Stereo, Thermal};
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 use paneld_common::text::{self, Version};
 use serde::{Deserialize, Serialize};
-use std::{io, path::Path};
 use toml::Spanned;
-
-const DEFAULT_PATH: &str = "/etc/paneld.toml";
 
 #[derive(Debug, Default, Serialize)]
 pub struct Config {
@@ -29,18 +29,6 @@ pub struct Config {
 }
 
 impl Config {
-    /// Reads `path`, or else the default file if there is one.
-    pub fn load(path: Option<&Path>) -> Result<Self> {
-        let file = path.unwrap_or(Path::new(DEFAULT_PATH));
-        let text = match text::read(file) {
-            Err(error) if path.is_none() && error.kind() == io::ErrorKind::NotFound => {
-                String::new()
-            }
-            text => text.with_context(|| file.display().to_string())?,
-        };
-        Self::parse(&text).with_context(|| file.display().to_string())
-    }
-
     /// A file that gives this configuration, with each default written out.
     pub fn to_toml(&self) -> Result<String> {
         Ok(format!("version = 1\n\n{}", toml::to_string(self)?))

@@ -115,10 +115,11 @@ fn heat_cap(thermal: &Thermal, celsius: Option<f64>, capped: bool) -> Option<f64
     hot.then_some(thermal.cap_percent.0)
 }
 
-/// A sensor that cannot be read does not put a sign out.
+/// A sensor that cannot be read neither puts a sign out, nor shows that it has cooled.
 fn is_overheated(thermal: &Thermal, celsius: Option<f64>, was: bool) -> bool {
-    let both = celsius.zip(thermal.off_celsius);
-    both.is_some_and(|(celsius, limit)| has_reached(thermal, celsius, limit.0, was))
+    thermal.off_celsius.is_some_and(|limit| {
+        celsius.map_or(was, |celsius| has_reached(thermal, celsius, limit.0, was))
+    })
 }
 
 fn has_reached(thermal: &Thermal, celsius: f64, limit: f64, had: bool) -> bool {
@@ -176,12 +177,23 @@ mod tests {
     }
 
     #[test]
-    fn the_light_goes_out_with_hysteresis_and_never_for_a_failed_sensor() {
-        let readings = [64.9, 65.0, 60.1, 60.0, 110.0].map(Some);
+    fn the_light_goes_out_with_hysteresis_and_a_failed_sensor_changes_neither_way() {
+        let readings = [
+            64.9,
+            f64::NAN,
+            65.0,
+            60.1,
+            60.0,
+            110.0,
+            f64::NAN,
+            63.0,
+            60.0,
+        ];
+        let readings = readings.map(|it| Some(it).filter(|it| !it.is_nan()));
         let config = "[thermal]\nzone = 'soc'\nlimit-celsius = 50\noff-celsius = 65";
-        let limits = limits_after(config, &[&readings[..], &[None]].concat());
-        let out: Vec<_> = limits.iter().map(|limits| limits.overheated).collect();
-        assert_eq!(out, [false, true, true, false, true, false]);
+        let limits = limits_after(config, &readings);
+        let out: Vec<_> = limits.iter().map(|it| u8::from(it.overheated)).collect();
+        assert_eq!(out, [0, 0, 1, 1, 0, 1, 1, 1, 0]);
         assert!(limits.iter().all(|limits| limits.heat == Some(50.0)));
     }
 

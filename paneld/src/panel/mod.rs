@@ -8,8 +8,9 @@ pub mod shared;
 use crate::{
     backlight::{Backlight, Links},
     hardware::{Hardware, Status},
-    store::{MemoFile, State},
+    store::{MemoFile, State, StateFile},
     tcon::TconFeatures,
+    wait::burn_guard::BurnGuard,
 };
 use announced::Announced;
 use anyhow::Result;
@@ -23,27 +24,38 @@ pub struct Panel {
     pub backlight: Backlight,
     pub features: Arc<TconFeatures>,
     pub announced: Announced,
+    pub burn_guard: BurnGuard,
+    state_file: Arc<StateFile>,
     woken: Arc<Notify>,
 }
 
 impl Panel {
-    /// Restores what was `saved`.
+    /// Restores what was `saved` in the `state_file`.
     pub fn new(
         shared: Arc<Shared>,
         hardware: Arc<dyn Hardware>,
+        state_file: Arc<StateFile>,
         saved: Option<&State>,
     ) -> Result<Self> {
         let (woken, description) = (Arc::new(Notify::new()), hardware.description());
+        let burn_guard = BurnGuard::default();
         let links = Links {
             hardware: hardware.clone(),
             conditions: shared.conditions.clone(),
+            burn_guard: burn_guard.clone(),
             woken: woken.clone(),
         };
-        let memo = shared.runtime_dir.as_ref();
+        let memo = shared.folders.runtime.as_ref();
         let memo = memo.map(|dir| MemoFile::open(dir, &description.name, &description.model));
-        let backlight = Backlight::new(links, memo.unwrap_or_default(), saved)?;
+        let memo = memo.unwrap_or_default();
+        let mut earlier = memo.1.iter().chain(saved.map(|it| &it.light));
+        let is_in_use = earlier.any(|it| it.instance == description.instance);
+        let in_use = is_in_use.then_some(hardware.status()?.power_ups);
+        let backlight = Backlight::new(links, memo, saved)?;
         Ok(Self {
-            features: TconFeatures::start(&shared.state_dir, &hardware, saved, woken.clone()),
+            features: TconFeatures::start(&shared.folders, &hardware, saved, in_use, woken.clone()),
+            burn_guard,
+            state_file,
             backlight,
             announced: Announced::default(),
             shared,
@@ -90,7 +102,11 @@ impl Panel {
         let broken_cap =
             broken_cap.map(|cap| format!("local dimming holds the duty at 100 %, against {cap}"));
         let overuse = overuse(&self.hardware.description().model, hours);
-        fixed.chain(broken_cap).chain(overuse).collect()
+        let vcom = self.features.vcom.as_ref();
+        let vcom = vcom.and_then(|it| it.review().warning);
+        let others = [broken_cap, overuse, vcom, self.state_file.warning()];
+        let all = fixed.chain(others.into_iter().flatten());
+        all.chain(self.shared.source.warnings()).collect()
     }
 
     /// Makes the task look for something to announce or to save.

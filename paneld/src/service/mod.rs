@@ -8,8 +8,8 @@ mod task;
 use crate::{
     access::Access,
     backlight::keys::Keys,
-    bus::{throttle, Idle1},
-    config::Config,
+    bus::{throttle, Config1, Idle1, Reload},
+    config::{Config, Loaded, Source},
     hardware::{
         discovery::{Discovery, Event},
         simulated::SimulatedPanel,
@@ -17,6 +17,7 @@ use crate::{
     limits::{schedule, sensors, Conditions},
     panel::shared::Shared,
     service::registry::Registry,
+    store::Folders,
     wait::timers::Heartbeat,
     Options,
 };
@@ -24,18 +25,23 @@ use anyhow::{bail, Context, Result};
 use futures_lite::{future, StreamExt};
 use paneld_interfaces::{ROOT, SERVICE};
 use sd_notify::NotifyState;
-use std::{env, path::PathBuf, sync::Arc, time::Duration};
+use std::{sync::Arc, time::Duration};
 use tokio::{
     signal::unix::{signal, SignalKind},
     sync::mpsc,
-    task::JoinSet,
+    task::{spawn_blocking, JoinSet},
 };
 use zbus::{connection::Builder, fdo, Connection, MatchRule, MessageStream};
 
 /// How often the hours are brought up to date, if there is no watchdog to share a wake-up with.
 const HEARTBEAT: Duration = Duration::from_secs(3600);
 
-pub async fn serve(options: &Options, config: Config) -> Result<()> {
+pub async fn serve(
+    options: &Options,
+    folders: Folders,
+    source: Source,
+    loaded: Loaded,
+) -> Result<()> {
     let mut terminate = signal(SignalKind::terminate())?;
     let mut interrupt = signal(SignalKind::interrupt())?;
     let mut hangup = signal(SignalKind::hangup())?;
@@ -56,7 +62,8 @@ pub async fn serve(options: &Options, config: Config) -> Result<()> {
 
     throttle::start(&bus).await?;
 
-    let conditions = Conditions::new(config);
+    folders.create();
+    let conditions = Conditions::new(loaded.config);
     let shared = Arc::new(Shared {
         access: if options.session {
             Access::Open
@@ -64,27 +71,27 @@ pub async fn serve(options: &Options, config: Config) -> Result<()> {
             Access::guarded().await?
         },
         conditions: conditions.clone(),
-        state_dir: state_dir(options)?,
-        // A simulated panel does not outlive the daemon.
-        runtime_dir: options
-            .simulate
-            .is_none()
-            .then(|| runtime_dir(options))
-            .flatten(),
+        source,
+        folders,
         bus: bus.clone(),
     });
     let mut watchers = watch_surroundings(&conditions, &conditions.config()).await?;
-    bus.object_server()
-        .at(ROOT, Idle1::new(shared.clone()))
-        .await?;
+    remember(&shared, loaded.text).await;
+    let (ask_reload, mut reloads) = mpsc::channel(1);
+    let server = bus.object_server();
+    server.at(ROOT, Idle1::new(shared.clone())).await?;
+    server.at(ROOT, Config1(shared.clone(), ask_reload)).await?;
     let mut panels = Registry::new(shared.clone());
     let (press, mut presses) = mpsc::channel(16);
     let mut keys = Keys::new(&conditions.config(), &conditions.idle, press.clone());
     let mut discovery = None;
     match &options.simulate {
         Some(panel) => {
-            let panel =
-                SimulatedPanel::new(panel, options.simulate_mode.as_deref(), &shared.state_dir)?;
+            let panel = SimulatedPanel::new(
+                panel,
+                options.simulate_mode.as_deref(),
+                &shared.folders.state,
+            )?;
             panels.add("simulated".into(), Arc::new(panel)).await
         }
         None => discovery = Some(Discovery::start().context("cannot listen to udev")?),
@@ -106,6 +113,12 @@ pub async fn serve(options: &Options, config: Config) -> Result<()> {
                 None => future::pending().await,
             }
         };
+        let reload_request = async {
+            tokio::select! {
+                _ = hangup.recv() => None::<Reload>,
+                Some(caller) = reloads.recv() => Some(caller),
+            }
+        };
         tokio::select! {
             event = device_event => match event {
                 Ok(event) => handle(event, &mut panels, &mut keys).await,
@@ -116,17 +129,23 @@ pub async fn serve(options: &Options, config: Config) -> Result<()> {
                 // If this fails, systemd ends the daemon, which is what a watchdog is for.
                 let _ = sd_notify::notify(&[NotifyState::Watchdog]);
                 panels.heartbeat();
+                if let Some(text) = shared.source.text_to_retry() {
+                    remember(&shared, text).await;
+                }
             }
-            _ = hangup.recv() => match reload(options, &conditions, &mut watchers).await {
-                Ok(()) => {
+            caller = reload_request => {
+                let reloaded = reload(&shared, &mut watchers).await;
+                shared.source.set_refusal(reloaded.as_ref().err());
+                if reloaded.is_ok() {
                     keys = Keys::new(&conditions.config(), &conditions.idle, press.clone());
                     match take_existing(discovery.as_ref(), &mut panels, &mut keys).await {
                         Ok(()) => log::info!("the configuration is reloaded"),
                         Err(error) => break Err(error),
                     }
                 }
-                Err(error) => log::error!("the old configuration stays: {error:#}"),
-            },
+                // The caller may have gone.
+                let _ = caller.map(|it| it.send(reloaded));
+            }
             _ = name_lost.next() => break Err(anyhow::anyhow!("the bus has gone")),
             _ = terminate.recv() => break Ok(()),
             _ = interrupt.recv() => break Ok(()),
@@ -149,19 +168,23 @@ async fn watch_surroundings(conditions: &Arc<Conditions>, config: &Config) -> Re
     Ok(tasks)
 }
 
-async fn reload(
-    options: &Options,
-    conditions: &Arc<Conditions>,
-    watchers: &mut JoinSet<()>,
-) -> Result<()> {
-    let config = Config::load(options.config.as_deref())?;
+async fn reload(shared: &Arc<Shared>, watchers: &mut JoinSet<()>) -> Result<()> {
+    let (Loaded { config, text }, conditions) = (shared.source.load()?, &shared.conditions);
     // Input may not have been listened to until now.
     if conditions.config().idle.is_none() {
         conditions.idle.touch();
     }
     *watchers = watch_surroundings(conditions, &config).await?;
     conditions.configure(config);
+    remember(shared, text).await;
     Ok(())
+}
+
+/// Flash can take long, and a fade must not stall.
+async fn remember(shared: &Arc<Shared>, text: String) {
+    let shared = shared.clone();
+    // A failure to write is among the warnings.
+    let _ = spawn_blocking(move || shared.source.remember(text)).await;
 }
 
 async fn take_existing(
@@ -194,37 +217,4 @@ async fn connect(session: bool) -> Result<Connection> {
     };
     let connected = async { builder?.serve_at(ROOT, fdo::ObjectManager)?.build().await }.await;
     connected.map_err(|error| anyhow::anyhow!("cannot reach the {name} bus: {error}"))
-}
-
-fn path_in(variable: &str) -> Option<PathBuf> {
-    let value = env::var_os(variable).filter(|it| !it.is_empty());
-    value.map(PathBuf::from)
-}
-
-fn runtime_dir(options: &Options) -> Option<PathBuf> {
-    let dir = match options.session {
-        true => path_in("XDG_RUNTIME_DIR")?.join("paneld"),
-        false => "/run/paneld".into(),
-    };
-    // If this fails, each panel says so of its file.
-    let _ = std::fs::create_dir_all(&dir);
-    Some(dir)
-}
-
-fn state_dir(options: &Options) -> Result<PathBuf> {
-    let dir = match &options.state_dir {
-        Some(dir) => dir.clone(),
-        None if options.session => {
-            let home =
-                path_in("XDG_STATE_HOME").or_else(|| Some(path_in("HOME")?.join(".local/state")));
-            home.context("HOME is not set; give --state-dir")?
-                .join("paneld")
-        }
-        None => "/var/lib/paneld".into(),
-    };
-    // A disk that is full or read-only is no reason to leave the panel without its controls.
-    if let Err(error) = std::fs::create_dir_all(&dir) {
-        log::error!("cannot keep state in {}: {error}", dir.display());
-    }
-    Ok(dir)
 }

@@ -33,9 +33,10 @@ impl Task {
     ) -> Result<Self> {
         let description = hardware.description();
         let (name, model) = (description.name.as_str(), description.model.as_str());
-        let (store, saved) = Store::open(&shared.state_dir, name, model);
+        let (store, saved) = Store::open(&shared.folders.state, name, model);
         let surroundings = shared.conditions.surroundings.subscribe();
-        let panel = Arc::new(Panel::new(shared, hardware.clone(), saved.as_ref())?);
+        let panel = Panel::new(shared, hardware.clone(), store.file.clone(), saved.as_ref())?;
+        let panel = Arc::new(panel);
         log::info!(panel = name, panel_model = model, panel_object = object.as_str(); "found {model} as {object}");
         let announcer = Announcer::publish(&panel, object).await?;
         let (running, ended) = oneshot::channel();
@@ -90,6 +91,7 @@ async fn run(
     }
     backlight.abandon();
     features.stop();
+    let _no_burn = panel.burn_guard.wait().await;
     store.finish(panel.state()).await;
     announcer.withdraw().await;
 }

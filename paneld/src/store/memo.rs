@@ -22,7 +22,7 @@ const LENGTH: usize = 512;
 
 #[derive(Clone, Debug, PartialEq, Deserialize, Serialize)]
 pub struct Memo {
-    /// Which appearance of the panel this is about. Only `brightness` outlasts it.
+    /// Which appearance of the panel this is about. Only `brightness` and `overheated` outlast it.
     pub instance: String,
     /// What was asked for. No limit is in it.
     pub brightness: f64,

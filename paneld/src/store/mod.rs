@@ -4,9 +4,11 @@
 //!
 //! A change is written once, a few seconds later, together with all that follows it in that time.
 
+mod folders;
 mod memo;
 pub mod versioned;
 
+pub use folders::Folders;
 pub use memo::{Cause, Memo, MemoFile, SwitchMemo};
 
 use paneld_common::lock;
@@ -53,18 +55,36 @@ pub struct Settings {
     pub demo: bool,
     pub swap_eyes: bool,
     pub left_is_odd: bool,
-    /// Keeps a restart of the daemon from replacing a Vcom that was set since that power-up.
-    pub restored_power_up: Option<u32>,
+}
+
+/// The state file, and whether it can be written.
+pub struct StateFile {
+    path: PathBuf,
+    /// Why the last write failed.
+    failure: Mutex<Option<io::Error>>,
+}
+
+impl StateFile {
+    pub fn warning(&self) -> Option<String> {
+        let failure = lock(&self.failure);
+        Some(versioned::cannot_save(&self.path, failure.as_ref()?))
+    }
+
+    fn write(&self, state: &State) {
+        let failure = versioned::write(&self.path, VERSION, state).err();
+        let before = mem::replace(&mut *lock(&self.failure), failure);
+        if let Some(warning) = self.warning().filter(|_| before.is_none()) {
+            log::error!("{warning}");
+        }
+    }
 }
 
 pub struct Store {
-    path: PathBuf,
+    pub file: Arc<StateFile>,
     /// What the file holds, or will once `writing` has ended.
     written: Option<State>,
     due: Option<Instant>,
     writing: Option<JoinHandle<()>>,
-    /// Why the last write failed.
-    failure: Arc<Mutex<Option<io::ErrorKind>>>,
     /// A failed write is tried again no sooner than this, unless the state changes.
     retry: Instant,
 }
@@ -81,12 +101,12 @@ impl Store {
                 None
             }
         };
+        let failure = Mutex::default();
         let store = Self {
-            path,
+            file: Arc::new(StateFile { path, failure }),
             written: saved.clone(),
             due: None,
             writing: None,
-            failure: Arc::default(),
             retry: Instant::now(),
         };
         (store, saved)
@@ -95,7 +115,10 @@ impl Store {
     /// Starts a write if one is due, and returns when to come back.
     pub fn consider(&mut self, state: State) -> Option<Instant> {
         let now = Instant::now();
-        let retrying = lock(&self.failure).is_some_and(may_pass) && now >= self.retry;
+        let may_pass = lock(&self.file.failure)
+            .as_ref()
+            .is_some_and(versioned::may_pass);
+        let retrying = may_pass && now >= self.retry;
         // A crash must not swap the eyes, so they wait only for the last write's delay.
         let eyes = |state: &State| (state.settings.left_is_odd, state.settings.swap_eyes);
         if self
@@ -121,7 +144,7 @@ impl Store {
 
     /// Writes at once, and waits for it.
     pub async fn finish(&mut self, state: State) {
-        if lock(&self.failure).is_some() || self.written.as_ref() != Some(&state) {
+        if self.file.warning().is_some() || self.written.as_ref() != Some(&state) {
             self.start_writing(state);
         }
         if let Some(writing) = self.writing.take() {
@@ -133,41 +156,21 @@ impl Store {
     fn start_writing(&mut self, state: State) {
         self.written = Some(state.clone());
         self.retry = Instant::now() + DELAY;
-        let (path, failure, earlier) =
-            (self.path.clone(), self.failure.clone(), self.writing.take());
+        let (file, earlier) = (self.file.clone(), self.writing.take());
         self.writing = Some(tokio::spawn(async move {
             if let Some(earlier) = earlier {
                 let _ = earlier.await;
             }
             // Flash can take long, and a fade must not stall.
-            let _ = tokio::task::spawn_blocking(move || {
-                let error = versioned::write(&path, VERSION, &state).err();
-                let before =
-                    mem::replace(&mut *lock(&failure), error.as_ref().map(io::Error::kind));
-                if let (None, Some(error)) = (before, error) {
-                    log::error!("cannot save {}: {error}", path.display());
-                }
-            })
-            .await;
+            let _ = tokio::task::spawn_blocking(move || file.write(&state)).await;
         }));
     }
-}
-
-/// A full disk may be cleared. A read-only root, which may lack the folder too, is not worth waking for.
-fn may_pass(failure: io::ErrorKind) -> bool {
-    use io::ErrorKind::{NotFound, ReadOnlyFilesystem};
-    !matches!(failure, ReadOnlyFilesystem | NotFound)
 }
 
 /// The level alone is no news: ambient dimming moves it all day.
 fn is_news(old: &State, new: &State) -> bool {
     let lit_longer = new.lit_seconds.checked_sub(old.lit_seconds);
-    let lasting = |Memo {
-                       brightness,
-                       cap,
-                       switch,
-                       ..
-                   }: &Memo| (*brightness, *cap, *switch);
+    let lasting = |it: &Memo| (it.brightness, it.cap, it.overheated, it.switch);
     lasting(&old.light) != lasting(&new.light)
         || (&old.light.instance, old.settings) != (&new.light.instance, new.settings)
         || old.lit_at.is_some() != new.lit_at.is_some()
@@ -199,7 +202,7 @@ mod tests {
         let state: State = serde_json::from_str(text).unwrap();
         let (mut store, _) = Store::open(dir, "panel", "model");
         store.finish(state.clone()).await;
-        assert!(lock(&store.failure).is_some());
+        assert!(store.file.warning().is_some());
         store.retry = Instant::now();
         store.consider(state).is_some()
     }

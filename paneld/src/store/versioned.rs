@@ -9,7 +9,8 @@ use std::{
     path::{Path, PathBuf},
 };
 
-const LARGEST_FILE: u64 = 64 * 1024;
+/// Enough for the largest configuration, however much of it JSON must escape.
+const LARGEST_FILE: u64 = 512 * 1024;
 
 #[derive(Deserialize, Serialize)]
 struct Versioned<T> {
@@ -55,4 +56,14 @@ pub fn write(path: &Path, version: u32, content: &impl Serialize) -> io::Result<
         return Err(error);
     }
     File::open(path.parent().unwrap_or(path))?.sync_all()
+}
+
+/// A full disk may be cleared. A read-only root, which may lack the folder too, is not worth waking for.
+pub fn may_pass(failure: &io::Error) -> bool {
+    use io::ErrorKind::{NotFound, ReadOnlyFilesystem};
+    !matches!(failure.kind(), ReadOnlyFilesystem | NotFound)
+}
+
+pub fn cannot_save(path: &Path, failure: &io::Error) -> String {
+    format!("cannot save {}: {failure}", path.display())
 }

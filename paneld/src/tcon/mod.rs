@@ -8,38 +8,43 @@ pub mod stereo;
 pub mod vcom;
 
 use crate::{
-    call_error::Result,
+    call_error::{CallError, Result},
     config,
     hardware::{Hardware, Status},
-    store::{versioned, Settings, State},
+    store::{Folders, Settings, State},
     tcon::{jobs::Tcon, local_dimming::LocalDimming, stereo::Stereo, vcom::Vcom},
 };
 use paneld_common::lock;
+use paneld_interfaces::Error;
 use std::{
-    path::Path,
     sync::{Arc, Mutex},
+    time::Duration,
 };
-use tokio::sync::Notify;
+use tokio::{sync::Notify, task::JoinHandle, time};
+
+/// The wait before the T-con is given its settings again. It doubles after each failure.
+const FIRST_WAIT: Duration = Duration::from_millis(500);
+const LONGEST_WAIT: Duration = Duration::from_secs(30);
 
 pub struct TconFeatures {
     pub tcon: Tcon,
     pub local_dimming: Option<Arc<LocalDimming>>,
     pub vcom: Option<Arc<Vcom>>,
     pub stereo: Option<Arc<Stereo>>,
-    /// The last power-up after which the T-con was given its settings.
-    restored: Mutex<Option<u32>>,
-    /// The power-up for which that has been tried, since the panel last came on.
-    tried: Mutex<Option<u32>>,
+    /// While the panel is on: its power-up, and the task that gives the T-con its settings.
+    restoring: Mutex<Option<(u32, JoinHandle<()>)>>,
     /// What was saved, so that a function that the board has lost does not lose its settings.
     saved: Settings,
 }
 
 impl TconFeatures {
+    /// `in_use` is the present power-up, if an earlier daemon has served this instance of the panel.
     /// `changed` is told whenever there may be something to announce or to save.
     pub fn start(
-        state_dir: &Path,
+        folders: &Folders,
         hardware: &Arc<dyn Hardware>,
         saved: Option<&State>,
+        in_use: Option<u32>,
         changed: Arc<Notify>,
     ) -> Arc<Self> {
         let description = hardware.description();
@@ -47,21 +52,20 @@ impl TconFeatures {
         let mut saved = saved.map(|saved| saved.settings).unwrap_or_default();
         if !restarted {
             // Both count from the driver's probe.
-            (saved.left_is_odd, saved.restored_power_up) = (false, None);
-            saved.yielded_to_heat = false;
+            (saved.left_is_odd, saved.yielded_to_heat) = (false, false);
         }
         let has = description.functions;
-        let ledger = versioned::path(state_dir, &description.name, &description.model, ".vcom");
         let stereo = || Stereo::new(hardware.clone(), &saved, changed.clone());
         let this = Arc::new(Self {
             local_dimming: has
                 .local_dimming
                 .then(|| LocalDimming::new(&saved, has.local_dimming_pins_duty).into()),
-            vcom: has.vcom.map(|chip| Vcom::new(chip, ledger).into()),
+            vcom: has
+                .vcom
+                .map(|chip| Vcom::new(chip, description, folders, in_use).into()),
             stereo: has.stereo.then(stereo).map(Arc::new),
             tcon: Tcon::new(hardware.clone(), changed),
-            restored: Mutex::new(saved.restored_power_up),
-            tried: Mutex::default(),
+            restoring: Mutex::default(),
             saved,
         });
         if let Some(local_dimming) = this.local_dimming.clone().filter(|_| !restarted) {
@@ -81,24 +85,37 @@ impl TconFeatures {
             return;
         }
         let power_up = (status.state == "on").then_some(status.power_ups);
-        let tried = std::mem::replace(&mut *lock(&self.tried), power_up);
-        if power_up.is_none() || [tried, *lock(&self.restored)].contains(&power_up) {
-            return;
+        let mut restoring = lock(&self.restoring);
+        if let Some((_, task)) = restoring.take_if(|it| Some(it.0) != power_up) {
+            task.abort();
         }
-        // After a failure, the next time that the panel comes on brings another try.
-        let this = self.clone();
-        self.run_unasked("restore the demo or Vcom", move |hardware| {
-            let demo = this
-                .local_dimming
-                .iter()
-                .try_for_each(|it| it.restore_demo(hardware));
-            this.vcom
-                .iter()
-                .try_for_each(|it| it.restore(hardware))
-                .and(demo)?;
-            *lock(&this.restored) = power_up;
-            Ok(())
-        });
+        if let (None, Some(power_up)) = (&*restoring, power_up) {
+            *restoring = Some((power_up, tokio::spawn(self.clone().restore())));
+        }
+    }
+
+    /// Gives the T-con its settings, however long a fault on its bus lasts.
+    async fn restore(self: Arc<Self>) {
+        let mut wait = FIRST_WAIT;
+        loop {
+            let (demo, vcom) = (self.local_dimming.clone(), self.vcom.clone());
+            let restored = self.tcon.run(move |hardware| {
+                let demo = demo.map_or(Ok(()), |it| it.restore_demo(hardware));
+                let vcom = vcom.map_or(Ok(()), |it| it.work(|it| it.restore(&hardware)));
+                vcom.and(demo)
+            });
+            match restored.await {
+                Ok(()) => return,
+                // The panel is going off, and this task with it.
+                Err(CallError::Named(Error::PanelOff(_))) => {}
+                Err(error) if wait == FIRST_WAIT => {
+                    log::error!("cannot restore the demo or Vcom yet: {error}")
+                }
+                Err(_) => {}
+            }
+            time::sleep(wait).await;
+            wait = LONGEST_WAIT.min(wait * 2);
+        }
     }
 
     /// A `cap` on the duty wins over local dimming, where that leaves no way to dim.
@@ -117,13 +134,11 @@ impl TconFeatures {
 
     pub fn stop(&self) {
         self.stereo.iter().for_each(|stereo| stereo.run_at(None));
+        lock(&self.restoring).iter().for_each(|it| it.1.abort());
     }
 
     pub fn settings(&self) -> Settings {
-        let mut settings = Settings {
-            restored_power_up: *lock(&self.restored),
-            ..self.saved
-        };
+        let mut settings = self.saved;
         self.local_dimming
             .iter()
             .for_each(|it| it.save(&mut settings));

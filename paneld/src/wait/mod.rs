@@ -2,5 +2,6 @@
 
 //! What a task can wait for.
 
+pub mod burn_guard;
 pub mod readable;
 pub mod timers;

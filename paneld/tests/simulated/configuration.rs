@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: MIT OR GPL-2.0
 
 use crate::rig::*;
+use paneld_interfaces::{Config1Proxy, Health1Proxy};
 use std::{fs, process::Command};
 
 /// The exit status, and all that is printed.
@@ -144,5 +145,38 @@ fn a_missing_file_or_an_unknown_model_is_bad_usage() -> Result<()> {
         assert_eq!(output.status.code(), Some(2));
         assert!(String::from_utf8(output.stderr)?.contains(cause));
     }
+    Ok(())
+}
+
+#[tokio::test]
+async fn a_typo_fails_the_reload_warns_and_leaves_the_last_good_one_to_start_on() -> Result<()> {
+    const TYPO: &str = "brightness.max-duty = 60";
+    let rig = Rig::new("v580hk1-le6").await?;
+    let (config, health): (Config1Proxy<'_>, Health1Proxy<'_>) =
+        (proxy(&rig.bus).await?, proxy(&rig.bus).await?);
+    rig.put("paneld.toml", TYPO)?;
+    assert_eq!(rig.command().output()?.status.code(), Some(2));
+
+    rig.put("paneld.toml", "")?;
+    let paneld = rig.start_lit().await?;
+    rig.put("paneld.toml", "brightness.max-duty-percent = 40")?;
+    config.reload().await?;
+    rig.put("paneld.toml", TYPO)?;
+    let refusal = config.reload().await.unwrap_err().to_string();
+    assert!(refusal.contains("line 1: brightness.max-duty"), "{refusal}");
+    assert!(health.warnings().await?.concat().contains("line 1"));
+    paneld.terminate()?;
+
+    let _paneld = rig.start_lit().await?;
+    rig.backlight.set_brightness(100.0).await?;
+    rig.until_duty(40.0).await;
+    assert!(health.warnings().await?.concat().contains("line 1"));
+    assert_eq!(
+        rig.command().arg("--check-config").output()?.status.code(),
+        Some(2)
+    );
+    rig.put("paneld.toml", "")?;
+    config.reload().await?;
+    assert!(health.warnings().await?.is_empty());
     Ok(())
 }

@@ -14,6 +14,8 @@ async fn its_state_and_its_record_of_burns_open_whole() -> Result<()> {
     fs::write(rig.state_file(), include_str!("../released/state.json"))?;
     let record = rig.state_file().with_extension("vcom.json");
     fs::write(record, include_str!("../released/vcom.json"))?;
+    let chip = r#"{"version": 1, "codes": [400, 512], "burns": 1}"#;
+    fs::write(rig.state_file().with_extension("chip.json"), chip)?;
     let _paneld = rig.start_lit().await?;
 
     let (stereo, vcom): (Stereo1Proxy, Vcom1Proxy) =

@@ -87,3 +87,18 @@ async fn a_file_that_cannot_be_used_is_kept_aside_and_reported() -> Result<()> {
     }
     Ok(())
 }
+
+#[tokio::test]
+async fn health_warns_while_nothing_can_be_saved() -> Result<()> {
+    let rig = Rig::new("v500hj1-pe8").await?;
+    let health: paneld_interfaces::Health1Proxy<'_> = proxy(&rig.bus).await?;
+    let draft = rig.state_file().with_extension("json.new");
+    fs::create_dir_all(&draft)?;
+    let _paneld = rig.start().await?;
+    let warnings = async || health.warnings().await;
+    until(warnings, |it| it.concat().contains("cannot save")).await;
+    fs::remove_dir(draft)?;
+    rig.backlight.set_brightness(60.0).await?;
+    until(warnings, Vec::is_empty).await;
+    Ok(())
+}

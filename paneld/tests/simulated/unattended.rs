@@ -35,7 +35,7 @@ async fn sighup_takes_a_good_file_and_survives_a_bad_one() -> Result<()> {
     paneld.hang_up()?;
     until(
         async || anyhow::Ok(rig.log()),
-        |log| log.contains("the old configuration stays"),
+        |log| log.contains("the last good configuration is in force"),
     )
     .await;
     rig.backlight.set_brightness(0.0).await?;
@@ -219,7 +219,7 @@ async fn great_heat_puts_the_light_out_and_a_dead_sensor_is_a_warning() -> Resul
     rig.put("temp", "30000")?;
     let thermal = "[thermal]\npath = 'temp'\nlimit-celsius = 50\noff-celsius = 65\nperiod-ms = 100";
     rig.put("paneld.toml", thermal)?;
-    let _paneld = rig.start_lit().await?;
+    let paneld = rig.start_lit().await?;
     let health: Health1Proxy<'_> = proxy(&rig.bus).await?;
     rig.backlight.set_brightness(100.0).await?;
     assert_eq!(
@@ -234,10 +234,21 @@ async fn great_heat_puts_the_light_out_and_a_dead_sensor_is_a_warning() -> Resul
     assert!(refusal.to_string().contains("too hot"), "{refusal}");
     assert_eq!(rig.backlight.reasons().await?, ["heat"]);
 
+    // Neither a failed reading nor a reboot shows that it has cooled.
     rig.put("temp", "nothing")?;
-    rig.until_duty(32.03).await;
-    assert_eq!(health.temperature_sensor().await?, "failed");
+    until(
+        async || health.temperature_sensor().await,
+        |it| it == "failed",
+    )
+    .await;
     assert!(health.warnings().await?[0].contains("the temperature cannot be read"));
+    assert!(!rig.backlight.enabled().await?);
+    paneld.terminate()?;
+    let _paneld = rig.start_lit().await?;
+    assert!(!rig.backlight.enabled().await?);
+
+    rig.put("temp", "55000")?;
+    rig.until_duty(32.03).await;
     Ok(())
 }
 

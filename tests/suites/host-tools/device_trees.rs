@@ -152,11 +152,12 @@ fn the_binding_is_valid_and_each_overlay_keeps_it() -> Result<()> {
     let every_key = include_str!("../../../crates/panel-import/tests/every-key.toml");
     let every_key = panel_file::parse(every_key)?;
     let with_enable = &*format!("{CONVERTER_WIRING}\ngpios.ENABLE = 'pins:16'");
+    let tied_low = &*format!("{CONVERTER_WIRING}\nld-en = 'tied-low'");
     for (panel, wiring, base, overlays) in [
         (&sparse, with_enable, virt, "soc.dtso panel.dtso"),
         (&panels::V500HJ1_PE8, &manuals_board()?, EVK, "panel.dtso"),
-        (&every_key, CONVERTER_WIRING, virt, "soc.dtso panel.dtso"),
-        (&exported, CONVERTER_WIRING, virt, "soc.dtso panel.dtso"),
+        (&every_key, tied_low, virt, "soc.dtso panel.dtso"),
+        (&exported, tied_low, virt, "soc.dtso panel.dtso"),
     ] {
         let (wiring, attachment) = panel_file::parse_board(wiring)?;
         let (source, missing) = panel_file::attached_overlay(panel, &wiring, &attachment)?;

@@ -7,10 +7,11 @@ use anyhow::Result;
 use std::{env, fs, process::Command};
 use virtual_tv::repository;
 
-/// `simulate ARCHITECTURE SUITES PACKAGE...` says what apt would install on an empty system.
+/// `simulate ARCHITECTURE SUITES PACKAGE...` says what apt would install on a system that has only
+/// the packages in `$installed`.
 const SIMULATE: &str = r#"simulate() {
     local dir=$(mktemp -d) suite
-    mkdir $dir/partial; touch $dir/status; read -r _ mirror _ </etc/apt/sources.list
+    mkdir $dir/partial; printf "${installed:-}" >$dir/status; read -r _ mirror _ </etc/apt/sources.list
     for suite in $2; do echo deb $mirror $suite main; done >$dir/sources.list
     local apt="apt-get -o APT::Sandbox::User=root -o APT::Architecture=$1 -o APT::Architectures=$1
         -o Dir::Etc::SourceList=$dir/sources.list -o Dir::Etc::SourceParts=$dir/partial
@@ -28,6 +29,8 @@ fn debian_has_what_the_packages_depend_on_and_the_amd64_programs_run() -> Result
             "{SIMULATE}; cd /src/target/trial-package; simulate amd64 trixie ./paneld_*_amd64.deb
          simulate arm64 'trixie trixie-backports' ./*_arm64.deb ./paneld-dkms_*.deb
          simulate arm64 bookworm ./paneld_*_arm64.deb ./paneld-dkms_*.deb
+         installed='Package: paneld\\nStatus: install ok installed\\nArchitecture: amd64\\nVersion: 0.1.0\\n' \\
+             simulate amd64 trixie ./paneld_*_amd64.deb
          dpkg-deb --extract paneld_*_amd64.deb /tmp/here; cd /tmp/here/usr
          bin/paneld --version; bin/panelctl show v400dj1-ks5
          PATH=$PWD/bin:$PATH; . share/bash-completion/completions/panelctl; complete -p panelctl
@@ -36,6 +39,7 @@ fn debian_has_what_the_packages_depend_on_and_the_amd64_programs_run() -> Result
     )?;
     for part in [
         "trixie amd64: Inst paneld ",
+        "trixie amd64: Inst paneld [0.1.0] (",
         "trixie arm64: Inst paneld-modules-",
         "trixie arm64: Inst linux-modules-",
         "trixie arm64: Inst rust-src ",

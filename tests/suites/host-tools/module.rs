@@ -24,12 +24,11 @@ fn dkms_builds_the_package_against_headers_alone() -> Result<()> {
         dir.path(),
         &format!(
             "dpkg-deb --extract {guest}/dkms/*.deb .; mkdir tree bin; ln -s $(which aarch64-linux-gnu-strip) bin/strip
-             PATH=$PWD/bin:$PATH MAKEFLAGS='{ACROSS} PANEL_COMPAT=1' dkms build paneld/{version} --dkmstree $PWD/tree \\
+             PATH=$PWD/bin:$PATH MAKEFLAGS='{ACROSS} PANEL_COMPAT=1' dkms build paneld/$(dpkg-deb --field {guest}/dkms/*.deb Version) --dkmstree $PWD/tree \\
                  --sourcetree $PWD/usr/src --kernelsourcedir {headers} -k any -a aarch64 >&2 ||
                  {{ find tree -name make.log | xargs cat >&2; exit 1; }}
              xz -dfc $(find tree -name '*.ko*') >built.ko; modinfo built.ko
-             aarch64-linux-gnu-nm --extern-only built.ko; aarch64-linux-gnu-objdump -d built.ko",
-            version = env!("CARGO_PKG_VERSION"),
+             aarch64-linux-gnu-nm --extern-only built.ko; aarch64-linux-gnu-objdump -d built.ko"
         ),
     )?;
     assert!(said.contains("of:N*T*Cpanel-tv"));

@@ -4,7 +4,7 @@
 
 use crate::sh;
 use anyhow::Result;
-use panel_capture::{Analysis, Capture, Mapping, Settings, VcdWriter};
+use panel_capture::{Analysis, Capture, Mapping, Settings, VcdWriter, VideoSource};
 use panel_judge::{Event, Report, Rule, Value, Verdict, Waveform};
 use panel_spec::panels::V400DJ1_KS5;
 use std::{fs::File, path::Path, time::Duration};
@@ -46,7 +46,11 @@ fn each_export_of_a_session_gives_the_same_verdicts() -> Result<()> {
         Event::Pwm(None),
         Event::Light(false),
     ];
-    let mut vcd = VcdWriter::new(File::create(dir.path().join("ours.vcd"))?, &off)?;
+    let mut vcd = VcdWriter::new(
+        File::create(dir.path().join("ours.vcd"))?,
+        &off,
+        VideoSource::Link,
+    )?;
     for (ms, event) in [
         (10, Event::Vcc(true)),
         (20, Event::Vbl(true)),

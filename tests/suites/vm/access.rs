@@ -96,21 +96,6 @@ fn the_last_of_a_flood_through_polkit_wins() -> Result<()> {
     Ok(())
 }
 
-/// Runs its arguments on a terminal of their own, and types a password at each prompt.
-const TYPIST: &str = r#"
-    open(my $terminal, "+<", "/dev/ptmx") or die; my ($unlock, $number) = (pack("i", 0)) x 2;
-    ioctl($terminal, 0x40045431, $unlock) and ioctl($terminal, 0x80045430, $number) or die;
-    open(my $line, "+<", "/dev/pts/" . unpack("i", $number)) or die;
-    unless (fork) {
-        open(STDIN, "<&", $line); open(STDOUT, ">&", $line); open(STDERR, ">&", $line);
-        exec("setsid", "--ctty", @ARGV);
-    }
-    close $line;
-    while (sysread($terminal, my $text, 4096)) {
-        print $text;
-        if ($text =~ /Password/) { sleep 2; syswrite($terminal, "$ENV{TYPE}\n") }
-    }"#;
-
 #[test]
 fn a_terminal_is_asked_for_one_password_in_a_whole_calibration() -> Result<()> {
     let tv = &mut Tv::boot(Board::new(&VA00DK1_QS1))?;

@@ -106,8 +106,10 @@ const BAD_TABLES: &[(&str, &str, &str)] = &[
 #[test]
 fn a_panel_file_is_enforced_and_its_bad_tables_are_refused() -> Result<()> {
     let panel = leak(ACME)?;
-    let (source, _) =
-        panel_file::overlay(panel, &panel_file::Wiring::parse("power-supply = 'vcc'")?)?;
+    let (source, _) = panel_file::overlay(
+        panel,
+        &panel_file::Wiring::parse("power-supply = 'vcc'\nbacklight = 'backlight'")?,
+    )?;
     let node = &source[source.find("compatible").unwrap()..source.find("tcon {").unwrap()];
     let mut board = Board::new(panel);
     for (index, (old, new, _)) in BAD_TABLES.iter().enumerate() {
@@ -136,11 +138,17 @@ fn a_panel_file_is_enforced_and_its_bad_tables_are_refused() -> Result<()> {
     tv.display().close()?;
 
     let rules = trace_and_verify(tv, panel, "")?;
-    assert_agrees_with_the_judge(
+    assert_agrees_with_the_judge(tv, &rules, &[Rule::VccOff])?;
+    // Its VIDEO is the driver's own word.
+    for symbol in ["T1", "T3", "T5", "T6"] {
+        let rule = rules.iter().find(|it| it["rule"] == symbol).unwrap();
+        assert_eq!(rule["needs"], "the real VIDEO", "{rule}");
+    }
+    assert_refused(
         tv,
-        &rules,
-        &[Rule::VccOff, Rule::VideoToLight, Rule::LightOffToVideoOff],
-    )?;
+        "panelctl verify /run/acme.toml /run/panel.vcd",
+        "VIDEO cannot be trusted",
+    );
     assert_unharmed(
         tv,
         &[Rule::VccOff, Rule::VideoToLight, Rule::LightOffToVideoOff],
@@ -186,15 +194,29 @@ fn a_converter_from_a_file_is_driven_traced_and_verified() -> Result<()> {
 }
 
 #[test]
-fn an_exported_panel_has_its_modes_and_its_voltage_in_the_kernel() -> Result<()> {
+fn an_exported_panel_has_its_modes_and_a_wrong_voltage_fails_the_probe() -> Result<()> {
     let file = panel_file::export(&VA00DK1_QS1).to_string();
-    let low = "&vcc { regulator-min-microvolt = <5000000>; regulator-max-microvolt = <5000000>; };";
-    let tv = &mut Tv::boot(Board::driver_only(leak(&file)?).with_source(low))?;
-    let log = tv.sh("dmesg")?;
-    assert_contains(
-        &log,
-        "power-supply is 5 V, but the panel takes 10.8 to 13.2 V",
-    );
+    let source = r#"&{/} {
+        five: five { compatible = "regulator-fixed"; regulator-name = "five";
+            regulator-min-microvolt = <5000000>; regulator-max-microvolt = <5000000>; };
+        switch: switch { compatible = "regulator-fixed"; regulator-name = "switch"; vin-supply = <&vbl>; };
+        low { compatible = "innolux,va00dk1-qs1"; power-supply = <&five>; };
+        high { compatible = "innolux,va00dk1-qs1"; power-supply = <&switch>; };
+        low-vbl { compatible = "innolux,v400dj1-ks5"; power-supply = <&vcc>; vbl-supply = <&five>; };
+    };"#;
+    let tv = &mut Tv::boot(Board::driver_only(leak(&file)?).with_source(source))?;
+    let log = tv.sh(
+        "count() { dmesg | grep -c 'but the panel takes'; }; eventually prints 3 count; dmesg",
+    )?;
+    let log = log.replace("error -22", "error -EINVAL");
+    for refusal in [
+        "low: error -EINVAL: power-supply is 5 V, but the panel takes 10.8 to 13.2 V",
+        "high: error -EINVAL: power-supply is 24 V, but the panel takes 10.8 to 13.2 V",
+        "low-vbl: error -EINVAL: vbl-supply is 5 V, but the panel takes 22.8 to 25.2 V",
+    ] {
+        assert_contains(&log, refusal);
+    }
+    assert!(tv.panel().model().history.is_empty());
     if kernel_has_post_init_providers() {
         assert!(!log.contains("Failed to create device link"), "{log}");
     }
@@ -212,9 +234,9 @@ fn trace_and_verify(tv: &mut Tv, panel: &Panel, options: &str) -> Result<Vec<Val
     tv.sh("sleep 0.5; pkill -TERM panelctl; eventually fails pgrep panelctl >/dev/null")?;
     assert_eq!(tv.sh("ls /sys/kernel/tracing/instances")?, "judge");
 
-    // A busy host can break a maximum, which is exit status 1.
-    let json =
-        tv.sh("cd /run; panelctl verify acme.toml panel.vcd --json --svg panel.svg || [ $? = 1 ]")?;
+    // A busy host can break a maximum, which is exit status 1. Without real video it is 3.
+    let json = tv
+        .sh("cd /run; panelctl verify acme.toml panel.vcd --json --svg panel.svg || [ $? != 2 ]")?;
     assert_contains(&tv.sh("cat /run/panel.svg")?, "T5, valid video to light");
     Ok(serde_json::from_str(&json)?)
 }

@@ -64,6 +64,10 @@ fn the_job_in_the_manual_gives_a_verdict_and_a_picture() -> Result<()> {
             "Unable to locate package no-such-package",
         ),
         ("--install jq-", "neither a Debian package's name"),
+        (
+            "--run sign/test.sh --junit sign/test.sh",
+            "that is the script",
+        ),
         ("--share nowhere", "No such file"),
         ("--run sign/test.sh --require T99", "choose from T1, T2"),
         ("--run sign/test.sh --require Ton", "does not have"),
@@ -75,13 +79,13 @@ fn the_job_in_the_manual_gives_a_verdict_and_a_picture() -> Result<()> {
 }
 
 #[test]
-fn a_job_that_requires_a_rule_fails_if_the_panel_never_lit() -> Result<()> {
+fn a_job_fails_if_the_panel_never_lit_unless_it_allows_that() -> Result<()> {
     let dir = tempfile::tempdir()?;
     let script = "echo 1060 >/sys/module/virtual_display/parameters/clock_permille
         sleep infinity | modetest -M virtual-display -s LVDS-1:#0 >/dev/null &
         until grep -qx fault /sys/devices/platform/panel/state; do sleep 0.1; done";
     fs::write(dir.path().join("test.sh"), script)?;
-    let job = "--panel v500hj1-pe8 --run test.sh --require T1,T5 --junit out.xml";
+    let job = "--panel v500hj1-pe8 --run test.sh --require T1,T5 --junit out.xml --allow-dark";
     let (status, printed) = xtask_vm(dir.path(), job)?;
     assert_contains(
         &printed,
@@ -96,6 +100,15 @@ fn a_job_that_requires_a_rule_fails_if_the_panel_never_lit() -> Result<()> {
         "valid video to light\"><failure message=\"required but not checked",
     );
     assert_contains(&junit, "light off to video off\"><skipped");
+    assert_contains(&junit, "name=\"picture\"><skipped");
+
+    fs::write(dir.path().join("test.sh"), "true")?;
+    for (flag, expected) in [("", 1), ("--allow-dark", 0)] {
+        let job = format!("--panel v500hj1-pe8 --run test.sh --judge {flag}");
+        let (status, printed) = xtask_vm(dir.path(), &job)?;
+        assert_contains(&printed, "the light never came on");
+        assert_eq!(status, expected, "{printed}");
+    }
     Ok(())
 }
 

@@ -36,8 +36,8 @@ fn pin<'a>(report: &'a Value, signal: &str) -> (bool, &'a str) {
 #[test]
 fn the_doctor_leads_from_no_module_to_a_lit_panel() -> Result<()> {
     let panel = &V580DJ4_QE1;
-    let board =
-        Board::driver_only(panel).with_kernel_argument("modprobe.blacklist=panel_innolux_tv");
+    let board = Board::driver_only(panel)
+        .with_kernel_argument("modprobe.blacklist=panel_innolux_tv rd.iscsi.password=hunter2");
     let tv = &mut Tv::boot(board.that_does_not_probe())?;
     tv.sh("eventually test -e $DRIVERS/pwm-backlight/backlight -a -e $DRIVERS/reg-fixed-voltage/regulator-panel-vcc
         eventually test -e /sys/class/backlight/backlight")?;
@@ -71,15 +71,22 @@ fn the_doctor_leads_from_no_module_to_a_lit_panel() -> Result<()> {
     }
 
     let bundle =
-        tv.sh("panelctl doctor --bundle /run/support.txt >/dev/null; cat /run/support.txt")?;
+        tv.sh("echo 'panel: hunter2' >/dev/kmsg; echo '# hunter2' >/etc/paneld.toml; touch /run/support.txt
+        panelctl doctor --bundle /run/support.txt >/dev/null; cat /run/support.txt")?;
+    assert!(
+        !bundle.contains("hunter2") && !bundle.contains("virtio_blk"),
+        "{bundle}"
+    );
+    assert_eq!(tv.sh("stat -c %a /run/support.txt")?, "600");
     for part in [
         "nothing is wrong",
-        "panelctl 0.1.0",
+        concat!("panelctl ", env!("CARGO_PKG_VERSION")),
         "Linux version",
         "compatible = \"innolux,v580dj4-qe1\";",
         "regulator-name = \"panel-vcc\";",
         "state: on",
-        "Kernel command line",
+        "modprobe.blacklist=panel_innolux_tv",
+        "[drm] Initialized virtual-display",
     ] {
         assert_contains(&bundle, part);
     }

@@ -3,6 +3,7 @@
 //! The Debian packages, under `dpkg`.
 
 use crate::support::*;
+use virtual_tv::Toolchain;
 
 /// The guest's own packages were only unpacked, so `dpkg` does not know that they are there.
 const DPKG: &str = "dpkg --force-depends";
@@ -10,7 +11,8 @@ const DPKG: &str = "dpkg --force-depends";
 #[test]
 fn install_upgrade_and_removal_keep_the_state_and_the_picture() -> Result<()> {
     let panel = &VA00DK1_QS1;
-    let tv = &mut Tv::boot(Board::new(panel))?;
+    let shared = tempfile::tempdir()?;
+    let tv = &mut Tv::boot(Board::new(panel).with_share(shared.path().into()))?;
     tv.sh("systemctl disable --now paneld; rm -r /var/lib/paneld; mkdir -p /var/lib/dpkg; cd /var/cache/virtual-tv
            for package in *.deb; do dpkg-deb --fsys-tarfile $package | tar -t | grep -v '/$' | (cd /; xargs rm); done
            depmod; systemctl daemon-reload; fails modinfo panel-innolux-tv")?;
@@ -27,9 +29,23 @@ fn install_upgrade_and_removal_keep_the_state_and_the_picture() -> Result<()> {
     )?;
     let (history, duties) = (tv.panel().model().history, tv.trace()?.duties());
 
+    // A later build of the same programs.
+    tv.sh("mkdir /mnt/host/programs; cp /usr/bin/{paneld,panelctl} /mnt/host/programs")?;
+    let mut build = Toolchain::enter()
+        .bind(shared.path(), "/tmp/host")
+        .command("packaging/debian/build");
+    build.args([
+        "/tmp/host",
+        env!("CARGO_PKG_VERSION"),
+        "programs",
+        "arm64",
+        "/tmp/host/programs",
+        "target/man",
+    ]);
+    let built = build.output()?;
+    assert!(built.status.success(), "{built:?}");
     tv.sh(&format!(
-        "cd /run; dpkg-deb --raw-extract /var/cache/virtual-tv/paneld_*.deb next
-         sed -i 's/^Version: .*/&.1/' next/DEBIAN/control; dpkg-deb -Znone --build next; {DPKG} --install next.deb"
+        "{DPKG} --refuse-downgrade --skip-same-version --install /mnt/host/*.deb"
     ))?;
     assert_ne!(tv.sh("pgrep -x paneld")?, first);
     assert_eq!(

@@ -99,11 +99,12 @@ fn the_daemon_vcom_and_trace_need_no_drm_device() -> Result<()> {
 
     tv.sh("echo 0 >/sys/devices/platform/lcd/enable")?;
     tv.sh("sleep 0.5; pkill -TERM panelctl; eventually fails pgrep panelctl >/dev/null")?;
-    let json = tv.sh("panelctl verify v580dj4-qe1 /run/panel.vcd --json || [ $? = 1 ]")?;
+    let json = tv.sh("panelctl verify v580dj4-qe1 /run/panel.vcd --json || [ $? = 3 ]")?;
     let rules: Vec<serde_json::Value> = serde_json::from_str(&json)?;
     for symbol in ["T3", "T5", "T6", "T13"] {
-        let passed = |it: &serde_json::Value| it["rule"] == symbol && it["verdict"] == "pass";
-        assert!(rules.iter().any(passed), "{symbol} in {json}");
+        let rule = rules.iter().find(|it| it["rule"] == symbol).unwrap();
+        let is_kept = rule["margin"].as_f64().is_some_and(|it| it >= 0.0);
+        assert!(is_kept && rule["needs"] == "the real VIDEO", "{rule}");
     }
     assert_unharmed(tv, &[VideoToLight, VideoToI2c, LightOffToVideoOff]);
     Ok(())

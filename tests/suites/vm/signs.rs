@@ -34,6 +34,15 @@ fn a_sign_keeps_its_hours_wakes_on_any_input_and_needs_no_disk() -> Result<()> {
         "off\non"
     );
 
+    assert_refused(
+        tv,
+        "echo 'idle.of-after-s = 5' >/run/paneld.toml; systemctl reload paneld",
+        "failed",
+    );
+    let warnings =
+        "eventually sh -c 'panelctl status | grep -q \"cannot save.*le6.json\"'; panelctl status";
+    assert_contains(&tv.sh(warnings)?, "line 1: idle.of-after-s");
+
     // The clock is set late, and then an edge passes by itself.
     tv.sh("date -s '2030-01-07 03:00'")?;
     reload(

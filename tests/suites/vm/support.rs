@@ -188,3 +188,18 @@ pub fn assert_no_kernel_warning(log: &str) {
 pub fn assert_contains(text: &str, part: &str) {
     assert!(text.contains(part), "no {part:?} in:\n{text}");
 }
+
+/// Runs its arguments on a terminal of their own, and types `$TYPE` at each prompt.
+pub const TYPIST: &str = r#"
+    open(my $terminal, "+<", "/dev/ptmx") or die; my ($unlock, $number) = (pack("i", 0)) x 2;
+    ioctl($terminal, 0x40045431, $unlock) and ioctl($terminal, 0x80045430, $number) or die;
+    open(my $line, "+<", "/dev/pts/" . unpack("i", $number)) or die;
+    unless (fork) {
+        open(STDIN, "<&", $line); open(STDOUT, ">&", $line); open(STDERR, ">&", $line);
+        exec("setsid", "--ctty", @ARGV);
+    }
+    close $line;
+    while (sysread($terminal, my $text, 4096)) {
+        print $text;
+        if ($text =~ /Password|\[y\/N\]/) { sleep 2; syswrite($terminal, "$ENV{TYPE}\n") }
+    }"#;

@@ -3,6 +3,7 @@
 //! Vcom, its calibration, and the burn-in mode.
 
 use crate::support::*;
+use serde_json::{json, Value};
 use virtual_tv::panel::Model;
 
 const PHOTODIODE: &str = r#"&tcon_i2c { light-sensor@29 { compatible = "paneld,virtual-photodiode"; reg = <0x29>; }; };"#;
@@ -108,6 +109,94 @@ fn va00dk1_sets_stores_and_lowers_its_service_pins() -> Result<()> {
     assert!(!is_high(tv, Pin::BurnIn));
     assert_unharmed(tv, &[Rule::I2cGap, Rule::VideoToI2c, Rule::InputWithoutVcc]);
     Ok(())
+}
+
+#[test]
+fn a_jig_burns_each_panel_once_and_a_kept_code_outlasts_a_fault_on_the_bus() -> Result<()> {
+    let panel = &VA00DK1_QS1;
+    let tv = &mut Tv::boot(Board::new(panel))?;
+    let memory = |tv: &Tv| tv.panel().model().vcom.memory;
+    light(tv, preferred(panel))?;
+    tv.sh("panelctl vcom set 450; panelctl vcom keep")?;
+    turn_off(tv)?;
+    tv.panel().inject(|faults| faults.nacks = u32::MAX);
+    light(tv, preferred(panel))?;
+    tv.sh("eventually sh -c 'panelctl status | grep -q \"kept Vcom code is not set\"'")?;
+    tv.panel().inject(|faults| faults.nacks = 0);
+    tv.panel()
+        .wait_until("the kept code is set", |it| it.vcom.live[0] == 450)?;
+
+    // A daemon that restarts must not take the live code for the chip's own.
+    tv.sh("pkill -KILL paneld; eventually bus get-property Panel1 Model")?;
+    assert_eq!(status_json(tv)?["warnings"], json!([]));
+    let typed = |answer| format!("TYPE={answer} perl -e '{TYPIST}' panelctl vcom store");
+    assert_contains(
+        &tv.sh(&typed("n"))?,
+        "Burn 450 in place of 512 into bank 2d?",
+    );
+    assert_eq!(memory(tv).burns, 0);
+    assert_contains(
+        &tv.sh(&typed("y"))?,
+        "450, stored in the chip with one burn; 15",
+    );
+    assert_contains(&tv.sh(&typed("n"))?, "no burn was used");
+
+    turn_off(tv)?;
+    tv.panel().replace();
+    light(tv, preferred(panel))?;
+    let calibrate = "panelctl vcom calibrate --json --pattern-shown --settle-ms 0 --then store \
+                     --meter 'echo $(((VCOM_CODE - 450) * (VCOM_CODE - 450)))'";
+    assert_refused(
+        tv,
+        calibrate,
+        "holds 512 in bank 2d, but the record says 450",
+    );
+    let said = tv.sh(&format!("panelctl vcom new-panel >/dev/null; {calibrate}"))?;
+    let code = memory(tv).codes[0];
+    assert!(code.abs_diff(450) <= 2 && memory(tv).burns == 1);
+    assert_eq!(
+        serde_json::from_str::<Value>(&said)?,
+        json!({"bank": "2d", "code": code, "was": 512, "then": "store", "burnt": true, "stores_left": 15})
+    );
+
+    // The display's client knows nothing of a burn, and turns the output off in the middle of it.
+    tv.sh("panelctl vcom set 300; panelctl vcom store --json >/run/stored &")?;
+    tv.panel()
+        .wait_until("the burn starts", |it| it.vcom.memory.burns == 2)?;
+    turn_off(tv)?;
+    tv.sh("eventually grep -q '\"burnt\":true.*\"stores_left\":14' /run/stored")?;
+    assert_eq!(memory(tv).codes[0], 300);
+    assert_unharmed(tv, &[Rule::I2cGap, Rule::VideoToI2c]);
+    Ok(())
+}
+
+#[test]
+fn a_supply_that_stays_on_brings_no_new_power_up_of_the_chip() -> Result<()> {
+    let panel = &V580DJ4_QE1;
+    let source = r#"&vcc { regulator-always-on; };
+        &panel { innolux,vcom-chip = "max9668"; innolux,vcom-address = <0x75>; };"#;
+    let tv = &mut Tv::boot(Board::new(panel).with_source(source))?;
+    light(tv, preferred(panel))?;
+    tv.sh("panelctl vcom set 450; panelctl standby on; panelctl standby off")?;
+    wait_for_state(tv, "on")?;
+    assert_eq!(
+        tv.sh("cat $PANEL/power_ups; panelctl vcom store")?,
+        "0\n2d: 450, stored in the chip with one burn; 15 stores left"
+    );
+    Ok(())
+}
+
+#[test]
+fn a_kept_code_comes_back_behind_a_regulator_that_is_only_a_wire() -> Result<()> {
+    let panel = &V580DJ4_QE1;
+    let source = r#"&{/} { wire: wire { compatible = "regulator-fixed"; regulator-name = "wire"; vin-supply = <&vcc>; }; };
+        &panel { power-supply = <&wire>; innolux,vcom-chip = "max9668"; innolux,vcom-address = <0x75>; };"#;
+    let tv = &mut Tv::boot(Board::new(panel).with_source(source))?;
+    light(tv, preferred(panel))?;
+    tv.sh("panelctl vcom set 450; panelctl vcom keep")?;
+    power_cycle(tv)?;
+    tv.panel()
+        .wait_until("the kept code is set", |it| it.vcom.live[0] == 450)
 }
 
 #[test]

@@ -41,6 +41,9 @@ pub struct Glitches {
     widths: Widths,
     /// The wires whose glitches are too regular to be noise.
     pub trains: u32,
+    /// The wires with a glitch that was a pulse of its own, and not the bounce of an edge.
+    pub lone_pulses: u32,
+    /// VIDEO's bit, unless its glitches count as edges, which would pass for a clock.
     video: u32,
     /// The last real edge of VIDEO, and how many have come in quick succession.
     video_edges: (i64, u32),
@@ -53,6 +56,8 @@ struct State {
     edge: Option<i64>,
     /// When its latest run of glitches began, and when that was last seen.
     chatter: (i64, i64),
+    /// No edge has come since.
+    is_chatter_last: bool,
     count: u64,
     /// The glitches since the last real edge.
     train: Train,
@@ -72,14 +77,16 @@ impl Glitches {
         let state = |index: usize| State {
             longest: usual.min(match wires.next() {
                 _ if (settings.trains >> index) & 1 != 0 => 0,
+                Some(Wire::Sda | Wire::Scl) => I2C_SPIKE,
+                _ if settings.counts_glitches => 0,
                 Some(Wire::Channel(Channel::I2c)) => 0,
                 Some(Wire::Channel(Channel::Pwm)) => pwm,
                 Some(Wire::Channel(Channel::Pin(Pin::EyeIn))) | Some(Wire::Vsync) => SYNC_SPIKE,
-                Some(Wire::Sda | Wire::Scl) => I2C_SPIKE,
                 _ => usual,
             }),
             edge: None,
             chatter: (0, i64::MIN / 2),
+            is_chatter_last: false,
             count: 0,
             train: Train::default(),
         };
@@ -89,7 +96,8 @@ impl Glitches {
             levels: 0,
             widths: Default::default(),
             trains: 0,
-            video: Wire::Channel(Channel::Video).bit(),
+            lone_pulses: 0,
+            video: Wire::Channel(Channel::Video).bit() * u32::from(!settings.counts_glitches),
             video_edges: (0, 0),
         }
     }
@@ -118,6 +126,9 @@ impl Glitches {
             {
                 Some(start) => self.undo(start, time, index, widths[index as usize])?,
                 None => {
+                    let follows_chatter = std::mem::take(&mut wire.is_chatter_last);
+                    let was_lone = follows_chatter && time - wire.chatter.1 > wire.longest;
+                    self.lone_pulses |= u32::from(was_lone) << index;
                     wire.edge = Some(time);
                     self.waiting
                         .push_back((time, index, widths[index as usize]));
@@ -134,6 +145,9 @@ impl Glitches {
     /// How many glitches each wire had, if any.
     pub fn finish(&mut self, decoder: &mut Decoder<'_>) -> Result<Vec<(Wire, u64)>> {
         self.release(i64::MAX, decoder)?;
+        for (index, wire) in self.wires.iter().enumerate() {
+            self.lone_pulses |= u32::from(wire.is_chatter_last) << index;
+        }
         let counts = Wire::all().zip(self.wires.map(|it| it.count));
         Ok(counts.filter(|(_, count)| *count > 0).collect())
     }
@@ -144,7 +158,7 @@ impl Glitches {
             self.waiting.remove(place);
         }
         let wire = &mut self.wires[index as usize];
-        (wire.edge, wire.count) = (None, wire.count + 1);
+        (wire.edge, wire.count, wire.is_chatter_last) = (None, wire.count + 1, true);
         let goes_on = start - wire.chatter.1 <= wire.longest;
         let is_bounce = goes_on && start - wire.chatter.0 <= LONGEST_BOUNCE * wire.longest;
         if !is_bounce && wire.train.add(duration(start), duration(width)) {

@@ -75,6 +75,8 @@ pub struct Outcome {
     pub end: Duration,
     pub time_bases: Vec<TimeBase>,
     pub glitches: Vec<(Wire, u64)>,
+    /// The wires with a glitch that was a pulse of its own, and not the bounce of an edge.
+    pub lone_pulses: u32,
     /// The wires whose glitches are too regular to be noise.
     pub trains: u32,
     pub probes: Vec<Probe>,
@@ -278,6 +280,7 @@ impl<'a> Front<'a> {
         Ok(Outcome {
             end: duration(end),
             glitches: self.glitches.finish(&mut self.decoder)?,
+            lone_pulses: self.glitches.lone_pulses,
             trains: self.glitches.trains,
             has_thin_pulse: self.decoder.finish(end),
             frame_rate: self.frames.and_then(Frames::slowest_rate),

@@ -255,8 +255,9 @@ impl Probe {
         Ok((self.is_late || (plan != self.plan && matters)).then_some(plan))
     }
 
-    /// If it is an input with legal levels: those, and its own levels and its worst rest.
-    pub fn rests(&mut self) -> Option<(Levels, Vec<Rest>)> {
+    /// If it is an input with legal levels: those, its own levels and its worst rest, and whether it
+    /// has ever been beyond them.
+    pub fn rests(&mut self) -> Option<(Levels, Vec<Rest>, bool)> {
         let (levels, input) = self.rests.take()?;
         let own = match self.histogram.swing() {
             Swing::Between(bottom, top) => vec![bottom, top],
@@ -265,7 +266,8 @@ impl Probe {
         };
         let (start, end) = Default::default();
         let own = own.into_iter().map(|level| Rest { level, start, end });
-        let worst = input.finish().map(|it| Rest {
+        let (worst, has_overshot) = input.finish();
+        let worst = worst.map(|it| Rest {
             level: Level {
                 volts: it.volts as f32,
                 error: it.error as f32,
@@ -276,7 +278,7 @@ impl Probe {
         let mut all: Vec<_> = own.chain(worst).collect();
         all.iter_mut()
             .for_each(|it| it.level.error += self.resolution / 2.0);
-        Some((levels, all))
+        Some((levels, all, has_overshot))
     }
 }
 

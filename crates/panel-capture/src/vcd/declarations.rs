@@ -2,6 +2,7 @@
 
 //! The declarations at the top of a VCD.
 
+use super::writer::VIDEO_IS_CALLS;
 use crate::{
     channels::{Column, MOST_SIGNALS},
     lines::sample_rate,
@@ -26,6 +27,7 @@ pub struct Declarations {
     pub identifiers: HashMap<Vec<u8>, Vec<usize>>,
     /// A simulator has declared so many that those with no use are not kept.
     pub is_partial: bool,
+    video_is_calls: bool,
     scopes: Vec<String>,
     depth: usize,
 }
@@ -59,6 +61,7 @@ impl Declarations {
                 let name = name.join(" ");
                 let column = Column {
                     others: vec![self.scopes.concat() + &name],
+                    shows_calls: self.video_is_calls && name == "VIDEO",
                     analog: kind.contains("real"),
                     number: self.columns.len() + 1,
                     name,
@@ -69,6 +72,11 @@ impl Declarations {
                 self.add(identifier.as_bytes(), column, mappings)?;
             }
             ["$var", ..] => bail!("$var needs a type, a width, an identifier and a name"),
+            ["$comment", text @ ..] if text.join(" ") == VIDEO_IS_CALLS => {
+                self.video_is_calls = true
+            }
+            // Version 0.1.0 gave no number, and did not say what its VIDEO was.
+            ["$version", "panelctl"] => self.video_is_calls = true,
             _ => self.rate = sample_rate(declaration).or(self.rate),
         }
         Ok(())

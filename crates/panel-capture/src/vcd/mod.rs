@@ -6,7 +6,7 @@ mod declarations;
 mod dump;
 mod writer;
 
-pub use writer::VcdWriter;
+pub use writer::{VcdWriter, VideoSource};
 
 use crate::{
     lines::{quote, Lines},

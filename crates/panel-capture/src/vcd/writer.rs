@@ -8,6 +8,16 @@ use std::{
     time::Duration,
 };
 
+pub const VIDEO_IS_CALLS: &str = "VIDEO shows the calls to the panel's driver, and not the link";
+
+/// Where a trace has its VIDEO from.
+#[derive(Clone, Copy, PartialEq)]
+pub enum VideoSource {
+    Link,
+    /// The display controller says that video has started or will stop, and may be wrong.
+    Calls,
+}
+
 /// Times are whole microseconds, as the kernel's tracepoints have them.
 pub struct VcdWriter<W> {
     out: W,
@@ -22,13 +32,14 @@ pub struct VcdWriter<W> {
 
 impl<W: Write> VcdWriter<W> {
     /// Starts at time zero, with a channel for each of `levels`.
-    pub fn new(mut out: W, levels: &[Event]) -> io::Result<Self> {
+    pub fn new(mut out: W, levels: &[Event], video: VideoSource) -> io::Result<Self> {
         let has = |channel: &Channel| levels.iter().any(|it| it.channel() == *channel);
         let channels: Vec<_> = Channel::all().filter(has).map(|it| (it, None)).collect();
-        writeln!(
-            out,
-            "$version panelctl $end\n$timescale 1 us $end\n$scope module panel $end"
-        )?;
+        writeln!(out, "$version panelctl {} $end", env!("CARGO_PKG_VERSION"))?;
+        if video == VideoSource::Calls {
+            writeln!(out, "$comment {VIDEO_IS_CALLS} $end")?;
+        }
+        writeln!(out, "$timescale 1 us $end\n$scope module panel $end")?;
         for (index, (channel, _)) in channels.iter().enumerate() {
             writeln!(out, "$var wire 1 {} {channel} $end", identifier(index))?;
         }

@@ -4,7 +4,7 @@
 
 use super::{device_of, endpoints, is_enabled, is_named, name, suppliers_of, PanelNode};
 use crate::tree::Node;
-use panel_spec::Decimal;
+use panel_spec::{panels, Decimal, Panel, Range};
 
 /// How many regulators in a row are followed, which ends a circle of them.
 const LONGEST_CHAIN: usize = 8;
@@ -69,22 +69,29 @@ impl<'a> PanelNode<'a> {
     }
 
     fn wrong_voltage(self) -> Found {
-        let ranges = self.panel().ok()?.supplies;
+        let panel = self.panel().ok()?;
         let mv = |node: Node<'_>, name| Some(node.cell(name).ok()?? / 1000);
-        let both = [
-            ("Vcc", "power-supply", ranges.vcc_mv),
-            ("VBL", "vbl-supply", ranges.vbl_mv),
+        type Takes = fn(&Panel) -> Option<Range<u32>>;
+        let both: [(_, _, _, Takes); 2] = [
+            ("Vcc", "power-supply", "vcc-volts", |it| it.supplies.vcc_mv),
+            ("VBL", "vbl-supply", "vbl-volts", |it| it.supplies.vbl_mv),
         ];
-        both.into_iter().find_map(|(supply, property, takes)| {
+        both.into_iter().find_map(|(supply, property, key, takes)| {
             let (least, most) = self.supplies(property).find_map(|it| {
                 mv(it, "regulator-min-microvolt").zip(mv(it, "regulator-max-microvolt"))
             })?;
-            let takes = takes.filter(|it| least > it.max || most < it.min)?;
-            let [given, min, max] =
-                [least, takes.min, takes.max].map(|it| Decimal::new(it.into(), 3));
-            let what = format!(
-                "{supply}'s regulator gives {given} V, but the panel takes {min} to {max} V"
-            );
+            let volts = |mv: u32| Decimal::new(mv.into(), 3);
+            let known = panels::ALL.into_iter().filter_map(takes);
+            let why = match takes(&panel) {
+                Some(it) if least > it.max || most < it.min => {
+                    format!("the panel takes {} to {} V", volts(it.min), volts(it.max))
+                }
+                None if known.map(|it| it.max).all(|max| least > max) => {
+                    format!("no built-in panel takes so much, and the panel file has no {key}")
+                }
+                _ => return None,
+            };
+            let what = format!("{supply}'s regulator gives {} V, but {why}", volts(least));
             Some((what, "Measure the supply before you connect the panel."))
         })
     }

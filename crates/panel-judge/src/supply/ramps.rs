@@ -54,6 +54,8 @@ struct Falling {
     /// The start and the end of the first time that it rose again.
     rebound: Option<(Duration, Duration)>,
     may_rebound: bool,
+    /// It has been surely above, but for no longer than a glitch.
+    has_spike: bool,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -220,10 +222,17 @@ impl Ramps {
             return;
         };
         let (from, to) = (began.moment.latest, ended.moment.latest);
+        let limit = self.lowest + REBOUND * self.volts;
         if to - from <= self.glitch {
+            let rules = match self.discharged {
+                Some(_) => &[Rule::VccFall, Rule::VccOff][..],
+                None => &[self.rule],
+            };
+            for rule in rules.iter().filter(|_| peak.is_above(limit)) {
+                findings.leave_open(*rule, Doubt::Glitch);
+            }
             return;
         }
-        let limit = self.lowest + REBOUND * self.volts;
         let (rule, value) = match self.discharged.replace(ended) {
             Some(_) => (Rule::VccFall, RISES_AGAIN),
             None => (self.rule, Value::OutOfOrder("falls back")),
@@ -245,6 +254,7 @@ impl Ramps {
         let rule = Rule::VccFall;
         match falling.rebound {
             Some((from, to)) => findings.record_order(rule, RISES_AGAIN, from, to),
+            None if falling.has_spike => findings.leave_open(rule, Doubt::Glitch),
             None if falling.gap * FALL_SAMPLES > end - falling.start => {
                 findings.leave_open(rule, Doubt::Step(resolving(falling.gap)))
             }
@@ -258,10 +268,14 @@ impl Ramps {
     /// The supply is up again without having discharged. If it was in use, that was a dip.
     fn come_back(&self, falling: Falling, now: Point, findings: &mut Findings) {
         let (lowest, rule) = (falling.lowest, Rule::VccOff);
-        if falling.in_use || now.time - falling.start <= self.glitch + now.gap {
+        if falling.in_use {
             return;
         }
-        if lowest.may_be_below(START * self.volts) {
+        if now.time - falling.start <= self.glitch + now.gap {
+            if lowest.is_below(self.down) {
+                findings.leave_open(rule, Doubt::Glitch);
+            }
+        } else if lowest.may_be_below(START * self.volts) {
             findings.leave_open(rule, Doubt::Noise);
         } else if findings.shortest(rule) < falling.gap.max(now.gap) {
             // It may have been discharged for long enough between two samples.
@@ -283,6 +297,7 @@ impl Falling {
             above: None,
             rebound: None,
             may_rebound: false,
+            has_spike: false,
         }
     }
 
@@ -291,7 +306,7 @@ impl Falling {
         let is_above = now.is_above(limit + lowest.error);
         let ended = self.above.filter(|it| !is_above && now.time - *it > glitch);
         self.rebound = self.rebound.or(ended.map(|since| (since, now.time)));
-        // A spike is surely above, but not for long enough to matter.
+        self.has_spike |= self.above.is_some() && !is_above && ended.is_none();
         self.may_rebound |= match self.above {
             Some(since) => now.time - since > glitch,
             None => !is_above && now.may_be_above(limit),

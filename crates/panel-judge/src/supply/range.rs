@@ -23,7 +23,7 @@ pub(super) struct Range {
     pub min: f64,
     pub max: f64,
     pub longest_dip: Option<Duration>,
-    /// An excursion that lasts no longer than this is noise.
+    /// An excursion that lasts no longer than this may be noise, and so fails nothing.
     pub glitch: Duration,
     pub state: State,
 }
@@ -163,12 +163,13 @@ impl Range {
     }
 
     fn judge_over(&mut self, over: Excursion, end: Duration, findings: &mut Findings) {
-        if !self.is_spike(over, end, findings) {
-            self.record(over, end, findings);
+        match self.is_spike(over, end, findings) {
+            true => self.doubt_spike(over, self.rule, findings),
+            false => self.record(over, end, findings),
         }
     }
 
-    /// Whether it is too short to count by itself. A regular train of those fails.
+    /// Whether it is too short to fail by itself. A regular train of those fails.
     fn is_spike(&mut self, excursion: Excursion, end: Duration, findings: &mut Findings) -> bool {
         let (is_short, point) = (end - excursion.start <= self.glitch, excursion.surest);
         if is_short
@@ -179,6 +180,14 @@ impl Range {
             findings.leave_open(Rule::VccDip, Doubt::Noise);
         }
         is_short
+    }
+
+    /// A spike that stands out from the noise would break `rule`, if it is real.
+    fn doubt_spike(&self, spike: Excursion, rule: Rule, findings: &mut Findings) {
+        if spike.sure_for.is_some() {
+            findings.record_volts(rule, spike.surest, Verdict::NotChecked);
+            findings.leave_open(rule, Doubt::Glitch);
+        }
     }
 
     /// With slow samples, one that is surely out of range is enough to fail.
@@ -218,6 +227,14 @@ impl Range {
     fn judge_under(&mut self, under: Excursion, low: Low, findings: &mut Findings) {
         let end = low.back;
         if end.is_some_and(|end| self.is_spike(under, end, findings)) {
+            match findings.dip_floor() {
+                None => self.doubt_spike(under, self.rule, findings),
+                Some(floor) if under.sure_for.is_some() && under.furthest.may_be_below(floor) => {
+                    self.doubt_spike(under, Rule::VccDip, findings);
+                    findings.leave_open(self.rule, Doubt::Dip);
+                }
+                Some(_) => {}
+            }
             return;
         }
         // One that comes back before it has lost half its voltage has sagged, in use or not.

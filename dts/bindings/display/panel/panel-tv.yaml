@@ -356,7 +356,7 @@ properties:
         description: A limit of up to 10 s, if the panel has it
 
       '^(vcc|vbl)-microvolt$':
-        description: The range of that supply. A regulator outside it gets a warning.
+        description: The range of that supply. A regulator outside it fails the probe.
         items:
           - minItems: 2
             maxItems: 3

@@ -224,7 +224,8 @@ impl Model {
         let (now, [thermal, ambient, ..]) = (sign.conditions.now(), self.tables);
         let over = |limit: f64, was| move |it: f64| it >= limit || (was && it > limit - 5.0);
         self.hot = thermal && now.celsius.is_none_or(over(50.0, self.hot));
-        self.overheated = thermal && now.celsius.is_some_and(over(65.0, self.overheated));
+        let was = self.overheated;
+        self.overheated = thermal && now.celsius.map_or(was, over(65.0, was));
         self.share = match now.lux {
             _ if !ambient => 1.0,
             None => self.share,

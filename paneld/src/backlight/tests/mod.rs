@@ -133,3 +133,16 @@ async fn the_morning_lights_a_blanked_sign_and_never_above_its_cap() {
         assert_eq!((class.level, class.off), (201, false));
     }
 }
+
+#[tokio::test(start_paused = true)]
+async fn the_schedules_standby_waits_for_a_burn() {
+    let sign = Sign::new(WHOLE_SCALE, Surroundings::default());
+    let burning = sign.burn_guard().wait().await;
+    let (on, standby, since) = (false, true, 0);
+    sign.change(|it| it.schedule.period = Some(Period { on, standby, since }));
+    sign.run(5).await;
+    assert!(!sign.class().standby);
+    drop(burning);
+    sign.run(0).await;
+    assert!(sign.class().standby);
+}

@@ -8,6 +8,7 @@ use crate::{
     hardware::*,
     limits::{Conditions, Presence, Surroundings},
     store::{MemoFile, Settings, State},
+    wait::burn_guard::BurnGuard,
 };
 use panel_spec::sequencer::Service;
 use paneld_common::lock;
@@ -38,6 +39,7 @@ struct Device {
     description: Description,
     class: Mutex<Class>,
     memo: PathBuf,
+    burn_guard: BurnGuard,
     /// The class and the memo, as a crash in the first write since this was emptied leaves them.
     wreck: Mutex<Option<(Class, Vec<u8>)>>,
 }
@@ -72,6 +74,7 @@ impl Sign {
                 ..Class::default()
             }),
             memo: dir.path().join("panel-model.memo.json"),
+            burn_guard: BurnGuard::default(),
             wreck: Mutex::default(),
         });
         let (backlight, conditions) = start(&device, &dir, config, surroundings, None);
@@ -87,6 +90,10 @@ impl Sign {
 
     pub fn class(&self) -> MutexGuard<'_, Class> {
         lock(&self.device.class)
+    }
+
+    pub fn burn_guard(&self) -> &BurnGuard {
+        &self.device.burn_guard
     }
 
     pub fn scale(&self) -> Scale {
@@ -161,6 +168,7 @@ fn start(
     let links = Links {
         hardware: device.clone(),
         conditions: conditions.clone(),
+        burn_guard: device.burn_guard.clone(),
         woken: Arc::default(),
     };
     let memo = MemoFile::open(dir.path(), "panel", "model");

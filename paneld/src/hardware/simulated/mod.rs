@@ -123,19 +123,30 @@ impl SimulatedPanel {
     fn advance(&self) -> MutexGuard<'_, Inner> {
         let mut inner = lock(&self.inner);
         let Inner {
+            ref mut sequencer,
+            ref mut chip,
+            ref mut power_ups,
             level,
             powered,
             local_dimming,
             standby,
             ..
         } = *inner;
-        let (sequencer, now) = (&mut inner.sequencer, || self.start.elapsed());
+        let now = || self.start.elapsed();
         sequencer.set_backlight(powered && level > 0, Duty::from_hundredths(level));
         sequencer.set_local_dimming(&self.board, local_dimming);
 
-        let perform = |action| (action != Action::Transfer).then_some(true);
-        let starts = !standby && !sequencer.may_have_video();
-        if starts {
+        let mut perform = |action| match action {
+            Action::Transfer => None,
+            Action::Vcc(true) => {
+                *power_ups += 1;
+                chip.iter_mut().for_each(SimulatedChip::power_on);
+                Some(true)
+            }
+            Action::Vcc(false) => Some(chip.iter_mut().all(|it| it.power_off(now()).is_ok())),
+            _ => Some(true),
+        };
+        if !standby && !sequencer.may_have_video() {
             let options = Pins::NONE.with(Pin::Stereo, self.mode.stereo);
             sequencer.power_on(
                 &self.board,
@@ -147,15 +158,14 @@ impl SimulatedPanel {
         } else if standby {
             sequencer.video_ending(now());
         }
-        let mut wake = sequencer.run(&self.board, inputs(sequencer), now, perform);
+        let mut wake = sequencer.run(&self.board, inputs(sequencer), now, &mut perform);
         if sequencer.is_ready() && sequencer.may_have_video() && !sequencer.has_video() {
             match standby {
                 true => sequencer.power_off(&self.board, now()),
                 false => sequencer.video_started(&self.board, now()),
             }
-            wake = sequencer.run(&self.board, inputs(sequencer), now, perform);
+            wake = sequencer.run(&self.board, inputs(sequencer), now, &mut perform);
         }
-        inner.power_ups += u32::from(starts);
         inner.wake = wake.map(|time| self.start + time);
         inner
     }

@@ -4,7 +4,11 @@
 //! does.
 
 use crate::store::versioned;
-use std::{io, path::PathBuf, time::Duration};
+use std::{
+    io,
+    path::{Path, PathBuf},
+    time::Duration,
+};
 use vcom_model::Chip;
 
 const VERSION: u32 = 1;
@@ -15,10 +19,18 @@ pub struct SimulatedChip {
 }
 
 impl SimulatedChip {
-    /// Without a usable file, it is a new chip.
     pub fn open(file: PathBuf) -> Self {
-        let chip = Chip::new(versioned::read(&file, VERSION).unwrap_or_default());
+        let chip = load(&file);
         Self { chip, file }
+    }
+
+    /// The live codes come from the file, which may be another panel's by now.
+    pub fn power_on(&mut self) {
+        self.chip = load(&self.file);
+    }
+
+    pub fn power_off(&mut self, now: Duration) -> io::Result<()> {
+        self.change(|chip| chip.power_off(now))
     }
 
     pub fn transfer(
@@ -28,15 +40,26 @@ impl SimulatedChip {
         unlocked: bool,
         now: Duration,
     ) -> io::Result<()> {
-        let before = self.chip.memory;
-        if !(self.chip.write(written, unlocked, now)
-            && (read.is_empty() || self.chip.read(read, now)))
-        {
-            return Err(io::Error::other("no acknowledgement"));
-        }
-        match self.chip.memory {
-            memory if memory == before => Ok(()),
-            memory => versioned::write(&self.file, VERSION, &memory),
+        let acknowledged = self.change(|chip| {
+            chip.write(written, unlocked, now) && (read.is_empty() || chip.read(read, now))
+        })?;
+        match acknowledged {
+            true => Ok(()),
+            false => Err(io::Error::other("no acknowledgement")),
         }
     }
+
+    fn change<T>(&mut self, change: impl FnOnce(&mut Chip) -> T) -> io::Result<T> {
+        let before = self.chip.memory;
+        let result = change(&mut self.chip);
+        if self.chip.memory != before {
+            versioned::write(&self.file, VERSION, &self.chip.memory)?;
+        }
+        Ok(result)
+    }
+}
+
+/// Without a usable file, it is a new chip.
+fn load(file: &Path) -> Chip {
+    Chip::new(versioned::read(file, VERSION).unwrap_or_default())
 }

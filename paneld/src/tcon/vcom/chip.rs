@@ -2,14 +2,11 @@
 
 //! Talks to a Vcom chip of the MAX9668 family: an index, then a word with its high byte first.
 
-use super::Bank;
-use crate::{
-    call_error::{CallError, Result},
-    hardware::Hardware,
-};
-use panel_spec::sequencer::{Service, BURN_TIME};
+use super::{bank::Bank, port::Port};
+use crate::call_error::{is_panel_off, CallError, Result};
+use panel_spec::sequencer::BURN_TIME;
 use paneld_interfaces::Error;
-use std::{thread, time::Duration};
+use std::time::Duration;
 
 const CODE_MASK: u16 = 0x3ff;
 const TO_LIVE_REGISTER: u16 = 0b10 << 14;
@@ -40,10 +37,20 @@ struct Registers {
     max: u8,
 }
 
+/// The chip during one power-up. In a later one it may be another panel's, so each call then fails.
 #[derive(Clone, Copy)]
 pub struct Chip<'a> {
-    pub hardware: &'a dyn Hardware,
+    pub port: &'a dyn Port,
     pub address: u8,
+    pub power_up: u32,
+}
+
+/// How a burn has ended.
+pub enum Burn {
+    Made,
+    NotSent(CallError),
+    /// Only the next power-up can show whether the chip took it.
+    InDoubt(CallError),
 }
 
 impl<'a> Chip<'a> {
@@ -64,19 +71,23 @@ impl<'a> Chip<'a> {
 
     /// Raises WP and VCA.
     pub fn unlock(self) -> Result<Unlocked<'a>> {
-        self.hardware.lease(Service::VcomAdjustment, LEASE)?;
+        self.port.unlock(LEASE)?;
         Ok(Unlocked(self))
     }
 
     fn read(self, index: u8) -> Result<u16> {
         let mut word = [0; 2];
-        self.transfer(&[index], &mut word)?;
+        let done = self.port.transfer(self.address, &[index], &mut word);
+        done.map_err(|error| CallError::of_transfer(self.address, error))?;
+        self.require_same_power_up()?;
         Ok(u16::from_be_bytes(word) & CODE_MASK)
     }
 
-    fn transfer(self, written: &[u8], read: &mut [u8]) -> Result<()> {
-        let done = self.hardware.transfer(self.address, written, read);
-        done.map_err(|error| CallError::of_transfer(self.address, error))
+    fn require_same_power_up(self) -> Result<()> {
+        match self.port.power_ups()? == self.power_up {
+            true => Ok(()),
+            false => Err(Error::PanelOff("the panel went off during the call".into()).into()),
+        }
     }
 }
 
@@ -85,44 +96,45 @@ pub struct Unlocked<'a>(Chip<'a>);
 
 impl Unlocked<'_> {
     pub fn set(&self, bank: Bank, code: u16) -> Result<()> {
-        self.write(bank, TO_LIVE_REGISTER | code)?;
-        self.confirm(bank, code)
-    }
-
-    pub fn burn(&self, bank: Bank, code: u16) -> Result<()> {
-        self.write(bank, TO_MEMORY | code)?;
-        // A locked chip ignores a burn, and reading back cannot show that.
-        if !self.0.hardware.is_adjusting()? {
-            return Err(
-                Error::Transfer("the mode changed during the burn; try again".into()).into(),
-            );
-        }
-        thread::sleep(BURN_TIME);
-        self.confirm(bank, code)
-    }
-
-    fn write(&self, bank: Bank, word: u16) -> Result<()> {
-        // A slow disk may have used the lease up.
-        self.0.hardware.lease(Service::VcomAdjustment, LEASE)?;
-        let [high, low] = word.to_be_bytes();
-        self.0
-            .transfer(&[registers(bank).value, high, low], &mut [])
-    }
-
-    fn confirm(&self, bank: Bank, code: u16) -> Result<()> {
+        let Chip { port, address, .. } = self.0;
+        self.0.require_same_power_up()?;
+        let sent = port.transfer(address, &message(bank, TO_LIVE_REGISTER | code), &mut []);
+        sent.map_err(|error| CallError::of_transfer(address, error))?;
         match self.0.code(bank)? {
             read if read == code => Ok(()),
             read => Err(Error::Transfer(format!("wrote {code}, but read back {read}")).into()),
         }
+    }
+
+    /// Nothing is read back: the chip shows its memory only at a power-up.
+    pub fn burn(&self, bank: Bank, code: u16) -> Burn {
+        let Chip { port, address, .. } = self.0;
+        // A slow disk may have used the lease up.
+        let renewed = port.unlock(LEASE).map_err(CallError::from);
+        if let Err(error) = renewed.and_then(|()| self.0.require_same_power_up()) {
+            return Burn::NotSent(error);
+        }
+        let taken = match port.transfer(address, &message(bank, TO_MEMORY | code), &mut []) {
+            Err(error) if is_panel_off(&error) => return Burn::NotSent(error.into()),
+            Err(error) => Err(CallError::of_transfer(address, error)),
+            // A locked chip acknowledges a burn and ignores it. After a transfer, the driver holds
+            // the pins and Vcc for as long as a burn takes.
+            Ok(()) if port.is_unlocked().unwrap_or(false) => self.0.require_same_power_up(),
+            Ok(()) => Err(Error::Transfer("the chip was locked again too soon".into()).into()),
+        };
+        port.wait(BURN_TIME);
+        taken.map_or_else(Burn::InDoubt, |()| Burn::Made)
     }
 }
 
 impl Drop for Unlocked<'_> {
     fn drop(&mut self) {
         // If this fails, the driver lowers the pins when the lease ends.
-        let _ = self
-            .0
-            .hardware
-            .lease(Service::VcomAdjustment, Duration::ZERO);
+        let _ = self.0.port.unlock(Duration::ZERO);
     }
+}
+
+fn message(bank: Bank, word: u16) -> [u8; 3] {
+    let [high, low] = word.to_be_bytes();
+    [registers(bank).value, high, low]
 }

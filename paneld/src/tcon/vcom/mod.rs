@@ -1,167 +1,117 @@
 // SPDX-License-Identifier: MIT OR GPL-2.0
 
 //! Vcom: the live register, the few burns that its memory takes, and calibrations kept on disk.
+//!
+//! The chip is the truth, and the record only counts. At each power-up the chip loads its memory
+//! into its live register, which is read before anything is written.
 
+mod bank;
 mod chip;
+mod keeper;
 mod ledger;
+mod port;
+mod power_up;
+mod standing;
+#[cfg(test)]
+mod tests;
+
+pub use bank::Bank;
+pub use keeper::Keeper;
+pub use port::Port;
 
 use crate::{
     call_error::{CallError, Result},
-    hardware::{Hardware, VcomChip},
+    hardware::{Description, VcomChip},
+    store::{versioned, Folders},
 };
-use chip::Chip;
 use ledger::Ledger;
-use paneld_interfaces::Error;
-use serde::{Deserialize, Serialize};
-use std::{
-    path::PathBuf,
-    sync::{
-        atomic::{AtomicU32, Ordering::Relaxed},
-        OnceLock,
-    },
-};
+use paneld_common::lock;
+use power_up::PowerUpFile;
+use std::sync::Mutex;
 
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Deserialize, Serialize)]
-pub enum Bank {
-    #[serde(rename = "2d")]
-    Flat,
-    #[serde(rename = "3d")]
-    Stereo,
+pub struct Vcom {
+    name: String,
+    chip: VcomChip,
+    keeper: Mutex<Keeper>,
+    /// As of the last job, so that the daemon's thread never waits for the chip.
+    summary: Mutex<Summary>,
 }
 
-const BANKS: [(Bank, &str); 2] = [(Bank::Flat, "2d"), (Bank::Stereo, "3d")];
-
-/// The methods that take the hardware block, and run as jobs of [`crate::tcon::jobs::Tcon`].
-pub struct Vcom {
-    chip: VcomChip,
-    ledger: Ledger,
-    /// They are in the chip's memory, so they are read once.
-    limits: [OnceLock<(u16, u16)>; 2],
-    stores_left: AtomicU32,
+#[derive(Clone, Debug, Default)]
+pub struct Summary {
+    pub stores_left: u32,
+    /// How the record stands to the chip, and what keeps a burn from being made.
+    pub standing: (&'static str, String),
+    pub warning: Option<String>,
 }
 
 impl Vcom {
-    pub fn new(chip: VcomChip, ledger: PathBuf) -> Self {
-        let ledger = Ledger(ledger);
-        let record = ledger.read().inspect_err(|error| log::error!("{error}"));
-        let stores_left = record.map_or(0, |record| chip.burns.saturating_sub(record.burns));
-        Self {
+    /// `in_use` is the present power-up, if an earlier daemon has served this instance of the panel.
+    pub fn new(
+        chip: VcomChip,
+        panel: &Description,
+        folders: &Folders,
+        in_use: Option<u32>,
+    ) -> Self {
+        let (name, model) = (&panel.name, &panel.model);
+        let runtime = folders.runtime.as_ref();
+        let power_up = runtime.map(|dir| versioned::path(dir, name, model, ".power-up"));
+        let power_up = PowerUpFile::open(power_up, &panel.instance, in_use);
+        let ledger = Ledger::new(&folders.state, name, model);
+        let this = Self {
+            name: name.clone(),
             chip,
-            ledger,
-            limits: Default::default(),
-            stores_left: stores_left.into(),
-        }
+            keeper: Mutex::new(Keeper::new(name.clone(), chip, ledger, power_up)),
+            summary: Mutex::default(),
+        };
+        this.review();
+        this
     }
 
-    pub fn banks(&self) -> Vec<&'static str> {
-        let banks = BANKS.iter().take(self.chip.banks.into());
-        banks.map(|(_, name)| *name).collect()
+    pub fn banks(&self) -> impl Iterator<Item = Bank> {
+        Bank::ALL.into_iter().take(self.chip.banks.into())
     }
 
     pub fn bank(&self, name: &str) -> Result<Bank> {
-        let names = self.banks();
-        let index = names.iter().position(|it| it.eq_ignore_ascii_case(name));
-        index.map(|index| BANKS[index].0).ok_or_else(|| {
+        let bank = self.banks().find(|it| it.name().eq_ignore_ascii_case(name));
+        bank.ok_or_else(|| {
             let name: String = name.chars().take(20).collect();
+            let names: Vec<_> = self.banks().map(Bank::name).collect();
             CallError::invalid(format!("the bank is {name:?}, not {}", names.join(" or ")))
         })
     }
 
-    pub fn stores_left(&self) -> u32 {
-        self.stores_left.load(Relaxed)
+    /// It blocks, and so runs as a job of [`crate::tcon::jobs::Tcon`].
+    pub fn work<T>(&self, job: impl FnOnce(&mut Keeper) -> Result<T>) -> Result<T> {
+        let mut keeper = lock(&self.keeper);
+        let result = job(&mut keeper);
+        self.summarise(&keeper);
+        result
     }
 
-    /// As [`Self::stores_left`], but from the record, which someone may have mended.
-    pub fn recount(&self) -> u32 {
-        let left = self
-            .ledger
-            .read()
-            .map_or(0, |record| self.chip.burns.saturating_sub(record.burns));
-        self.stores_left.store(left, Relaxed);
-        left
+    pub fn summary(&self) -> Summary {
+        lock(&self.summary).clone()
     }
 
-    pub fn get(&self, hardware: &dyn Hardware, bank: Bank) -> Result<u16> {
-        self.on(hardware).code(bank)
-    }
-
-    pub fn limits(&self, hardware: &dyn Hardware, bank: Bank) -> Result<(u16, u16)> {
-        let known = &self.limits[bank as usize];
-        let limits = known
-            .get()
-            .map_or_else(|| self.on(hardware).limits(bank), |it| Ok(*it))?;
-        Ok(*known.get_or_init(|| limits))
-    }
-
-    pub fn set(&self, hardware: &dyn Hardware, bank: Bank, code: u16) -> Result<()> {
-        self.require_legal(hardware, bank, code)?;
-        self.on(hardware).unlock()?.set(bank, code)
-    }
-
-    pub fn store(&self, hardware: &dyn Hardware, bank: Bank) -> Result<()> {
-        let code = self.get(hardware, bank)?;
-        let record = self.ledger.read()?;
-        if record.stored.get(&bank) != Some(&code) {
-            if record.burns >= self.chip.burns {
-                let why = format!("all {} burns are spent; Keep needs none", self.chip.burns);
-                return Err(Error::BudgetSpent(why).into());
-            }
-            self.require_legal(hardware, bank, code)?;
-            let chip = self.on(hardware).unlock()?;
-            let record = self.ledger.change(|record| {
-                record.burns += 1;
-                record.stored.remove(&bank);
-            })?;
-            let left = self.chip.burns.saturating_sub(record.burns);
-            self.stores_left.store(left, Relaxed);
-
-            let (name, bank_name) = (hardware.description().name.as_str(), BANKS[bank as usize].1);
-            log::warn!(panel = name; "burning Vcom {code} into bank {bank_name} of {name}; {left} burns are left");
-            chip.burn(bank, code)?;
+    /// As [`Self::summary`], but from the record, which someone may have mended.
+    pub fn review(&self) -> Summary {
+        if let Ok(keeper) = self.keeper.try_lock() {
+            self.summarise(&keeper);
         }
-        // A kept code would replace the stored one at the next power-on.
-        self.ledger.change(|record| {
-            record.stored.insert(bank, code);
-            record.kept.remove(&bank);
-        })?;
-        Ok(())
+        self.summary()
     }
 
-    pub fn keep(&self, hardware: &dyn Hardware, bank: Bank) -> Result<()> {
-        let code = self.get(hardware, bank)?;
-        self.ledger
-            .change(|record| record.kept.extend([(bank, code)]))
-            .map(drop)
-    }
-
-    pub fn forget(&self, bank: Bank) -> Result<()> {
-        self.ledger
-            .change(|record| record.kept.retain(|kept, _| *kept != bank))
-            .map(drop)
-    }
-
-    /// Sets the kept codes, after a power-on.
-    pub fn restore(&self, hardware: &dyn Hardware) -> Result<()> {
-        let kept = self.ledger.read()?.kept.into_iter();
-        let results: Vec<_> = kept
-            .map(|(bank, code)| self.set(hardware, bank, code))
-            .collect();
-        results.into_iter().collect()
-    }
-
-    fn require_legal(&self, hardware: &dyn Hardware, bank: Bank, code: u16) -> Result<()> {
-        match self.limits(hardware, bank)? {
-            (min, max) if (min..=max).contains(&code) => Ok(()),
-            (min, max) => Err(CallError::invalid(format!(
-                "the code is {code}, outside {min} to {max}"
-            ))),
+    fn summarise(&self, keeper: &Keeper) {
+        let (standing, mut summary) = (keeper.standing(), lock(&self.summary));
+        let trouble = standing.is_trouble().then(|| standing.obstacle());
+        if let Some(trouble) = trouble.as_ref().filter(|it| **it != summary.standing.1) {
+            log::error!(panel = self.name.as_str(); "{}: {trouble}", self.name);
         }
-    }
-
-    fn on<'a>(&self, hardware: &'a dyn Hardware) -> Chip<'a> {
-        Chip {
-            hardware,
-            address: self.chip.address,
-        }
+        let burns = standing.burns().unwrap_or(u32::MAX);
+        *summary = Summary {
+            stores_left: self.chip.burns.saturating_sub(burns),
+            standing: (standing.name(), standing.obstacle()),
+            warning: trouble.or_else(|| keeper.restore_warning(&standing)),
+        };
     }
 }

@@ -17,6 +17,7 @@ use std::{
     path::Path,
     sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError},
 };
+use vcom_model::{Chip, Memory};
 
 /// A handle to a virtual panel, through which tests watch it and inject faults.
 #[derive(Clone)]
@@ -61,6 +62,11 @@ impl VirtualPanel {
 
     pub fn inject(&self, change: impl FnOnce(&mut Faults)) {
         self.update(|state| change(&mut state.model.faults));
+    }
+
+    /// Plugs in another panel of the same model, as it left its factory.
+    pub fn replace(&self) {
+        self.update(|state| state.model.vcom = Chip::new(Memory::default()));
     }
 
     pub(crate) fn forget_the_past(&self) {
