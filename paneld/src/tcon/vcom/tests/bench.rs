@@ -21,6 +21,9 @@ use vcom_model::{Chip, Memory, ADDRESS, LIMITS};
 
 pub const BUDGET: u32 = 6;
 
+/// In place of the count of uses before a mishap: it comes just before a word is written.
+pub const AT_WRITE: u32 = u32::MAX;
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Mishap {
     /// The next transfer does not reach the chip.
@@ -29,6 +32,8 @@ pub enum Mishap {
     LostAck,
     /// A client turns the display off.
     Blank,
+    /// A change of mode lowers the pins, and holds Vcc.
+    Relock,
     /// The daemon is held up for a whole power cycle.
     Stall,
     /// The disk fills up.
@@ -38,10 +43,11 @@ pub enum Mishap {
 }
 
 impl Mishap {
-    pub const ALL: [Self; 7] = [
+    pub const ALL: [Self; 8] = [
         Self::Nack,
         Self::LostAck,
         Self::Blank,
+        Self::Relock,
         Self::Stall,
         Self::DiskFull,
         Self::Crash,
@@ -215,7 +221,8 @@ impl Bench {
     fn step<T>(&self, step: impl FnOnce(&mut State) -> T) -> T {
         let mishap = self.change(|it| {
             let (count, mishap) = it.coming.take().filter(|_| !thread::panicking())?;
-            it.coming = count.checked_sub(1).map(|count| (count, mishap));
+            let left = count.checked_sub((count != AT_WRITE).into());
+            it.coming = left.map(|count| (count, mishap));
             it.struck = it.coming.is_none().then_some(mishap);
             it.struck
         });
@@ -223,6 +230,7 @@ impl Bench {
             None => {}
             Some(Mishap::Nack | Mishap::LostAck) => self.change(|it| it.failing = mishap),
             Some(Mishap::Blank) => self.change(|it| it.is_on = false),
+            Some(Mishap::Relock) => self.change(|it| it.is_unlocked = false),
             Some(Mishap::Stall) => self.cycle_power(),
             Some(Mishap::DiskFull) => self.fill_disk(true),
             Some(fatal) => {
@@ -268,6 +276,8 @@ impl Port for Bench {
     }
 
     fn transfer(&self, _: u8, written: &[u8], read: &mut [u8]) -> io::Result<()> {
+        let is_due = |it: &&mut (u32, Mishap)| it.0 == AT_WRITE && read.is_empty();
+        self.change(|it| it.coming.iter_mut().filter(is_due).for_each(|it| it.0 = 0));
         self.step(|it| {
             let failing = it.failing.take();
             if !it.is_on {

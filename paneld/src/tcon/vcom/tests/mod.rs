@@ -6,7 +6,7 @@ mod bench;
 
 use super::{Bank, Keeper, Vcom};
 use crate::call_error::Result;
-use bench::{Bench, Mishap, BUDGET};
+use bench::{Bench, Mishap, AT_WRITE, BUDGET};
 use fastrand::Rng;
 use std::collections::BTreeMap;
 
@@ -26,13 +26,14 @@ enum Call {
 enum Step {
     /// The mishap comes at that use of the hardware, if the call gets so far.
     Call(Call, Bank, Option<(u32, Mishap)>),
-    Restore(Option<(u32, Mishap)>),
+    /// After a power cycle, if that is true.
+    Restore(bool, Option<(u32, Mishap)>),
     Standby,
     Restart,
     Reboot,
     DiskFull(bool),
-    /// Its codes, and whether someone has paneld look at it before they run `new-panel`.
-    NewPanel([u16; 2], bool),
+    /// Its codes, if they are not the old one's, and whether someone has paneld look at it before they run `new-panel`.
+    NewPanel(Option<[u16; 2]>, bool),
 }
 
 struct History {
@@ -77,7 +78,11 @@ fn no_burn_is_wasted_and_each_answer_is_true() {
 fn any_step(random: &mut Rng) -> Step {
     let mut code = || random.choice(CODES).unwrap();
     let (code, codes) = (code(), [code(), code()]);
-    let mishap = (random.u32(..24), random.choice(Mishap::ALL).unwrap());
+    let uses = [random.u32(..6), random.u32(..24), AT_WRITE];
+    let mishap = (
+        random.choice(uses).unwrap(),
+        random.choice(Mishap::ALL).unwrap(),
+    );
     let mishap = random.bool().then_some(mishap);
     let bank = random
         .choice([Bank::Flat, Bank::Flat, Bank::Stereo])
@@ -89,12 +94,12 @@ fn any_step(random: &mut Rng) -> Step {
         11..=13 => call(Call::Keep),
         14 => call(Call::Forget),
         15..=21 => call(Call::Store),
-        22..=23 => Step::Restore(mishap),
-        24..=26 => Step::Standby,
+        22..=24 => Step::Restore(random.bool(), mishap),
+        25..=26 => Step::Standby,
         27 => Step::Restart,
         28 => Step::Reboot,
         29 => Step::DiskFull(random.u8(..3) == 0),
-        _ => Step::NewPanel(codes, random.bool()),
+        _ => Step::NewPanel(random.bool().then_some(codes), random.bool()),
     }
 }
 
@@ -111,7 +116,12 @@ impl History {
             Step::Call(Call::Store, bank, mishap) => return self.store(bank, mishap),
             Step::NewPanel(codes, is_looked_at) => return self.new_panel(codes, is_looked_at),
             Step::Call(call, bank, mishap) => self.call(call, bank, mishap)?,
-            Step::Restore(mishap) => self.restore(mishap)?,
+            Step::Restore(cycles, mishap) => {
+                if cycles {
+                    self.bench.cycle_power();
+                }
+                self.restore(mishap)?
+            }
             Step::Standby => self.bench.cycle_power(),
             Step::Restart => self.vcom = self.bench.start_daemon(true),
             Step::Reboot => {
@@ -255,12 +265,13 @@ impl History {
         Ok(())
     }
 
-    fn new_panel(&mut self, codes: [u16; 2], is_looked_at: bool) -> Check {
+    fn new_panel(&mut self, codes: Option<[u16; 2]>, is_looked_at: bool) -> Check {
         // A record that could not be written, or has a burn in doubt, cannot tell panels apart.
         self.bench.fill_disk(false);
         self.bench.cycle_power();
         self.run(None, |it, port| it.restore(port));
         let (old, was_known) = (self.bench.chip().memory.codes, self.is("agrees"));
+        let codes = codes.unwrap_or(old);
         self.bench.replace_panel(codes);
         if is_looked_at {
             self.run(None, |it, port| it.restore(port));
