@@ -51,7 +51,7 @@ impl Supply {
 
     pub(crate) fn set(&mut self, on: bool) -> Result {
         if let Some(regulator) = self.off.take_if(|_| on) {
-            let was_off = self.hides_its_switch || !(self.stayed_live && regulator.is_enabled());
+            let was_off = !(self.stayed_live && regulator.is_enabled());
             self.on = Some(regulator.try_into_enabled().map_err(|failure| {
                 self.off = Some(failure.regulator);
                 failure.error
@@ -63,7 +63,7 @@ impl Supply {
                 self.on = Some(failure.regulator);
                 failure.error
             })?);
-            self.stayed_live = self.is_live();
+            self.stayed_live = self.is_live() && !self.hides_its_switch;
         }
         Ok(())
     }

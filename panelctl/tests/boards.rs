@@ -103,10 +103,14 @@ fn no_output_replaces_an_input_by_any_name() -> anyhow::Result<()> {
 
 #[test]
 fn what_is_not_given_names_no_label_that_a_board_has() {
-    for model in ["v400dj1-ks5", "v500hj1-pe8"] {
-        let (_, source) = panelctl(Path::new("/"), &format!("overlay {model}"));
+    for command in [
+        "overlay v400dj1-ks5",
+        "overlay v500hj1-pe8",
+        "export v500hj1-pe8 --format rockchip",
+    ] {
+        let (_, source) = panelctl(Path::new("/"), command);
         let labels = source.split('&').skip(1);
-        let ours = ["NOT_GIVEN_", "tv_panel", "{/}"];
+        let ours = ["NOT_GIVEN_", "tv_", "{/}"];
         let others: Vec<_> = labels
             .filter(|it| !ours.iter().any(|own| it.starts_with(own)))
             .collect();

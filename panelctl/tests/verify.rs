@@ -217,6 +217,27 @@ fn a_trace_proves_nothing_about_video_that_it_has_from_the_drivers_calls() {
 }
 
 #[test]
+fn a_trace_still_fails_for_an_input_that_is_high_without_vcc() {
+    let folder = tempfile::tempdir().unwrap();
+    let (file, ms) = (
+        fs::File::create(folder.path().join("a.vcd")).unwrap(),
+        Duration::from_millis,
+    );
+    let sellvds = |high| Event::Pin(panel_spec::Pin::SelLvds, high);
+    let off = [Event::Vcc(false), Event::Video(false), sellvds(false)];
+    let mut vcd = VcdWriter::new(file, &off, VideoSource::Calls).unwrap();
+    vcd.event(ms(10), sellvds(true)).unwrap();
+    vcd.event(ms(90), Event::Vcc(true)).unwrap();
+    vcd.finish(ms(100)).unwrap();
+    check(
+        folder.path(),
+        "verify v500hj1-pe8 a.vcd",
+        1,
+        "Vcc off - FAIL",
+    );
+}
+
+#[test]
 fn several_files_give_one_report_with_its_uncertainty() {
     let folder = tempfile::tempdir().unwrap();
     let dir = folder.path();

@@ -7,7 +7,7 @@ use crate::{
     junit::{self, Case, Outcome},
     paths, product, verdict,
 };
-use anyhow::{anyhow, Context, Result};
+use anyhow::{anyhow, ensure, Context, Result};
 use panel_judge::Rule;
 use paneld_common::output;
 use std::{
@@ -86,8 +86,22 @@ impl Options {
         for path in self.junit.iter().chain(&self.screenshot) {
             let script = self.run.iter().map(|it| ("the script", it.as_path()));
             let overlays = self.overlay.iter().map(|it| ("an overlay", it.as_path()));
-            output::spare_inputs(path, script.chain(overlays).chain(self.panel.file()))?;
+            let packages = self.install.iter().filter_map(|it| match it {
+                Package::File(file) => Some(("a package", file.as_path())),
+                Package::Named(_) => None,
+            });
+            output::spare_inputs(
+                path,
+                script
+                    .chain(overlays)
+                    .chain(packages)
+                    .chain(self.panel.file()),
+            )?;
         }
+        let both = self.junit.as_ref().zip(self.screenshot.as_ref());
+        let is_one =
+            both.is_some_and(|(junit, screenshot)| output::is_same_file(junit, screenshot));
+        ensure!(!is_one, "--junit and --screenshot name the same file");
         Ok(())
     }
 

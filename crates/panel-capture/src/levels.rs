@@ -3,16 +3,16 @@
 //! Judges the voltages at which the logic inputs rest.
 
 use crate::front::{Probe, Rest};
-use panel_judge::{Bound, Doubt, Estimate, InputJudge, Measurement, Rule, Value, Verdict};
+use panel_judge::{Bound, Estimate, InputJudge, Measurement, Rule, Value, Verdict};
 use panel_spec::Levels;
 
 /// Each input has bounds of its own, so `estimate` takes those of the worst. This returns the
 /// names of the inputs that fail.
 pub fn judge(probes: &mut [Probe], estimate: &mut Estimate) -> Vec<&'static str> {
-    let (mut judged, mut may_ring) = (Vec::new(), false);
+    let (mut judged, mut doubts) = (Vec::new(), Vec::new());
     for probe in probes {
-        if let Some((levels, rests, has_overshot)) = probe.rests() {
-            may_ring |= has_overshot;
+        if let Some((levels, rests, overshoot)) = probe.rests() {
+            doubts.extend(overshoot);
             let judge = |rest| (judge_rest(rest, levels, *estimate), probe.wire.name());
             judged.extend(rests.into_iter().map(judge));
         }
@@ -34,9 +34,7 @@ pub fn judge(probes: &mut [Probe], estimate: &mut Estimate) -> Vec<&'static str>
         estimate.finding.measurements = judged.len() as u64;
         estimate.finding.violations = names.len() as u64;
     }
-    if may_ring && estimate.finding.verdict == Verdict::Pass {
-        estimate.leave_open(Doubt::Overshoot);
-    }
+    doubts.into_iter().for_each(|it| estimate.leave_open(it));
     names.dedup();
     names
 }

@@ -3,7 +3,7 @@
 //! Which channels show what the panel got, and so whether a capture proves anything.
 
 use crate::{front::Outcome, wire::Wire, Signals};
-use panel_judge::{Channel, Doubt, Estimates, Report, Verdict};
+use panel_judge::{Channel, Doubt, Estimates, Report, Rule, Verdict};
 
 pub struct Trust {
     /// Those that may have had levels which the capture does not show.
@@ -51,9 +51,12 @@ impl Trust {
                 Verdict::NotChecked => !self.pulsing.is_empty() && if_real == Some(Verdict::Fail),
                 Verdict::Fail => false,
             };
+            // Any other input can break these two.
+            let stands = finding.verdict == Verdict::Fail
+                && matches!(finding.rule, Rule::VccRise | Rule::InputWithoutVcc);
             let is_measured = finding.measurements > 0 || finding.open;
-            if self.video_is_calls && is_measured && finding.rule.needs().contains(&Channel::Video)
-            {
+            let needs_video = finding.rule.needs().contains(&Channel::Video) && !stands;
+            if self.video_is_calls && is_measured && needs_video {
                 estimate.withdraw(Doubt::NoRealVideo);
             } else if is_hidden {
                 estimate.leave_open(Doubt::Glitch);

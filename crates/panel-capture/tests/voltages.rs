@@ -396,8 +396,37 @@ fn a_spike_passes_only_where_it_would_be_legal() -> Result<()> {
 }
 
 #[test]
+fn ripple_hides_no_spike() -> Result<()> {
+    for (volts, rule, verdict) in [
+        (12.0, "vcc-range", "pass"),
+        (14.6, "vcc-range", "not checked"),
+        (9.4, "vcc-dip", "not checked"),
+    ] {
+        let level = |us: u32| match us / 40 {
+            500 => volts,
+            _ => 11.5 + f64::from(us / 20 % 2),
+        };
+        let rows = (0..40_000)
+            .step_by(20)
+            .map(|us| format!("{us},{:.1}\n", level(us)));
+        let analysis = analyse(
+            "Time [us],VCC\n".to_owned() + &rows.collect::<String>(),
+            &[],
+        )?;
+        assert_eq!(
+            row(&analysis.report, rule).1,
+            verdict,
+            "{}",
+            analysis.report
+        );
+        assert_eq!(analysis.unproven().is_some(), verdict != "pass");
+    }
+    Ok(())
+}
+
+#[test]
 fn a_spike_on_an_input_keeps_its_levels_from_passing() -> Result<()> {
-    for (volts, verdict) in [(3.2, "pass"), (12.0, "not checked")] {
+    for (volts, verdict) in [(3.2, "pass"), (6.0, "not checked"), (24.0, "not checked")] {
         let level = |us: u32| match us / 40 {
             ..1000 => 0.1,
             3000 => volts,
@@ -407,7 +436,12 @@ fn a_spike_on_an_input_keeps_its_levels_from_passing() -> Result<()> {
             .step_by(20)
             .map(|us| format!("{us},{}\n", level(us)));
         let text: String = rows.collect();
-        let report = analyse(format!("Time [us],BLON\n{text}"), &[])?.report;
+        let analysis = analyse(format!("Time [us],BLON\n{text}"), &[])?;
+        let is_named = analysis
+            .unproven()
+            .is_some_and(|it| it.contains("logic-levels"));
+        assert_eq!(is_named, volts == 24.0);
+        let report = analysis.report;
         assert_eq!(row(&report, "logic-levels").1, verdict, "{report}");
     }
     Ok(())

@@ -345,11 +345,10 @@ impl<'a> Writer<'a> {
         self.node.cells(name, [value]);
     }
 
-    /// `cells` follow the placeholder's label. A likely label, such as `gpio0`, would drive a real pin.
+    /// `cells` follow the placeholder's label.
     fn or_placeholder(&mut self, key: &'static str, given: Option<String>, cells: &str) -> String {
         self.missing.extend(given.is_none().then_some(key));
-        let label = key.to_uppercase().replace('-', "_");
-        given.unwrap_or_else(|| format!("&NOT_GIVEN_{label}{cells}"))
+        given.unwrap_or_else(|| format!("{}{cells}", Label::not_given(key)))
     }
 }
 

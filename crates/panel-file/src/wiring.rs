@@ -68,6 +68,15 @@ impl Wiring {
 pub struct Label(String);
 
 impl Label {
+    /// Stands in for a `key` that was not given. No tree has it, whereas a likely label, such as
+    /// `gpio0`, would drive a real pin.
+    pub(crate) fn not_given(key: &str) -> Self {
+        Self(format!(
+            "NOT_GIVEN_{}",
+            key.to_uppercase().replace('-', "_")
+        ))
+    }
+
     /// It has no `&`.
     pub fn name(&self) -> &str {
         &self.0

@@ -215,7 +215,7 @@ impl Estimate {
     }
 
     /// Whether the sequence is unproven while this rule is not checked: the capture has its edges,
-    /// and it is a rule of order or one of T1 to T6, or a spike on a supply may have broken it.
+    /// and it is a rule of order or one of T1 to T6, or a spike of voltage may have broken it.
     pub fn is_undecided(&self) -> bool {
         use Rule::*;
         let Finding {

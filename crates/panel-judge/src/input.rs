@@ -2,7 +2,10 @@
 
 //! Finds where a logic input stays at a voltage that is neither a legal low nor a legal high.
 
-use crate::smoother::{Point, Sample, Smoother};
+use crate::{
+    smoother::{Point, Sample, Smoother},
+    Doubt,
+};
 use panel_spec::Levels;
 use std::time::Duration;
 
@@ -43,7 +46,8 @@ struct Rests {
     astray: Option<(Duration, Point)>,
     /// The rest that is furthest from a legal voltage, and by how much it surely is.
     worst: Option<(Rest, f64)>,
-    has_overshot: bool,
+    /// What the furthest that it has surely been beyond the rails may be.
+    overshoot: Option<Doubt>,
 }
 
 impl InputJudge {
@@ -63,7 +67,7 @@ impl InputJudge {
                 limits,
                 astray,
                 worst,
-                has_overshot: false,
+                overshoot: None,
             },
         }
     }
@@ -80,11 +84,11 @@ impl InputJudge {
         self.smoother.add(sample, &mut |it| self.rests.observe(it));
     }
 
-    /// The worst rest at the end of the capture, and whether it has surely been beyond the rails for
-    /// any time at all.
-    pub fn finish(mut self) -> (Option<Rest>, bool) {
+    /// The worst rest at the end of the capture, and the doubt that any moment beyond the rails
+    /// leaves.
+    pub fn finish(mut self) -> (Option<Rest>, Option<Doubt>) {
         self.smoother.finish(&mut |it| self.rests.observe(it));
-        (self.rests.worst.map(|it| it.0), self.rests.has_overshot)
+        (self.rests.worst.map(|it| it.0), self.rests.overshoot)
     }
 }
 
@@ -99,7 +103,12 @@ impl Rests {
             self.astray = None;
             return;
         }
-        self.has_overshot |= beyond > now.doubt();
+        // No line rings by more than the step that sets it off.
+        match beyond - now.doubt() {
+            volts if volts > most => self.overshoot = Some(Doubt::Glitch),
+            volts if volts > 0.0 => _ = self.overshoot.get_or_insert(Doubt::Overshoot),
+            _ => {}
+        }
         let (start, anchor) = self.astray.get_or_insert((now.time, now));
         let room = STILL + now.error + anchor.error;
         if (now.volts - anchor.volts).abs() > room {

@@ -13,7 +13,7 @@ use crate::{
     Settings,
 };
 use anyhow::{ensure, Result};
-use panel_judge::{Channel, InputJudge, SupplyJudge};
+use panel_judge::{Channel, Doubt, InputJudge, SupplyJudge};
 use panel_spec::{Levels, Panel, Pin};
 use std::{fmt, time::Duration};
 
@@ -255,9 +255,9 @@ impl Probe {
         Ok((self.is_late || (plan != self.plan && matters)).then_some(plan))
     }
 
-    /// If it is an input with legal levels: those, its own levels and its worst rest, and whether it
-    /// has ever been beyond them.
-    pub fn rests(&mut self) -> Option<(Levels, Vec<Rest>, bool)> {
+    /// If it is an input with legal levels: those, its own levels and its worst rest, and the
+    /// doubt that any moment beyond them leaves.
+    pub fn rests(&mut self) -> Option<(Levels, Vec<Rest>, Option<Doubt>)> {
         let (levels, input) = self.rests.take()?;
         let own = match self.histogram.swing() {
             Swing::Between(bottom, top) => vec![bottom, top],
@@ -266,7 +266,7 @@ impl Probe {
         };
         let (start, end) = Default::default();
         let own = own.into_iter().map(|level| Rest { level, start, end });
-        let (worst, has_overshot) = input.finish();
+        let (worst, overshoot) = input.finish();
         let worst = worst.map(|it| Rest {
             level: Level {
                 volts: it.volts as f32,
@@ -278,7 +278,7 @@ impl Probe {
         let mut all: Vec<_> = own.chain(worst).collect();
         all.iter_mut()
             .for_each(|it| it.level.error += self.resolution / 2.0);
-        Some((levels, all, has_overshot))
+        Some((levels, all, overshoot))
     }
 }
 

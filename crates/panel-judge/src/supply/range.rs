@@ -164,7 +164,7 @@ impl Range {
 
     fn judge_over(&mut self, over: Excursion, end: Duration, findings: &mut Findings) {
         match self.is_spike(over, end, findings) {
-            true => self.doubt_spike(over, self.rule, findings),
+            true => over.doubt(self.rule, over.furthest.volts > self.max, findings),
             false => self.record(over, end, findings),
         }
     }
@@ -180,14 +180,6 @@ impl Range {
             findings.leave_open(Rule::VccDip, Doubt::Noise);
         }
         is_short
-    }
-
-    /// A spike that stands out from the noise would break `rule`, if it is real.
-    fn doubt_spike(&self, spike: Excursion, rule: Rule, findings: &mut Findings) {
-        if spike.sure_for.is_some() {
-            findings.record_volts(rule, spike.surest, Verdict::NotChecked);
-            findings.leave_open(rule, Doubt::Glitch);
-        }
     }
 
     /// With slow samples, one that is surely out of range is enough to fail.
@@ -227,10 +219,11 @@ impl Range {
     fn judge_under(&mut self, under: Excursion, low: Low, findings: &mut Findings) {
         let end = low.back;
         if end.is_some_and(|end| self.is_spike(under, end, findings)) {
+            let lowest = under.furthest;
             match findings.dip_floor() {
-                None => self.doubt_spike(under, self.rule, findings),
-                Some(floor) if under.sure_for.is_some() && under.furthest.may_be_below(floor) => {
-                    self.doubt_spike(under, Rule::VccDip, findings);
+                None => under.doubt(self.rule, lowest.volts < self.min, findings),
+                Some(floor) if lowest.may_be_below(floor) => {
+                    under.doubt(Rule::VccDip, lowest.volts < floor, findings);
                     findings.leave_open(self.rule, Doubt::Dip);
                 }
                 Some(_) => {}
@@ -279,6 +272,15 @@ impl Range {
 }
 
 impl Excursion {
+    /// Keeps `rule` from passing, for one that is too short to fail it. Unless it `reads_illegal`,
+    /// only its error reaches past the limit.
+    fn doubt(self, rule: Rule, reads_illegal: bool, findings: &mut Findings) {
+        findings.record_volts(rule, self.furthest, Verdict::NotChecked);
+        if reads_illegal {
+            findings.leave_open(rule, Doubt::Glitch);
+        }
+    }
+
     /// `way` is 1 above the range, and -1 below it.
     fn extend(&mut self, now: Point, is_sure: bool, way: f64) {
         self.furthest = now.or_further(self.furthest, way);

@@ -25,7 +25,8 @@ pub struct Keeper {
     power_up: PowerUpFile,
     /// Those that have been read in this power-up.
     limits: BTreeMap<Bank, (u16, u16)>,
-    /// Why a kept code has not been set yet.
+    /// Why the chip has not been read in this power-up, and why a kept code has not been set.
+    read_failure: Option<String>,
     restore_failure: Option<String>,
 }
 
@@ -44,6 +45,7 @@ impl Keeper {
             ledger,
             power_up,
             limits: BTreeMap::new(),
+            read_failure: None,
             restore_failure: None,
         }
     }
@@ -53,14 +55,17 @@ impl Keeper {
         Standing::of(self.ledger.read(), self.power_up.memory.as_ref())
     }
 
-    /// Why a kept code is not in force, though the record allows it.
+    /// What a power-up has left undone, though the record does not stand in its way.
     pub fn restore_warning(&self, standing: &Standing) -> Option<String> {
-        let (Standing::Agrees(record) | Standing::Unchecked(record)) = standing else {
-            return None;
-        };
-        let why = self.restore_failure.as_ref()?;
-        let is_owed = self.owed(record).next().is_some();
-        is_owed.then(|| format!("the kept Vcom code is not set yet: {why}"))
+        let is_owed = self.owed(standing.record()?).next().is_some();
+        match (&self.read_failure, &self.restore_failure) {
+            (Some(why), _) | (_, Some(why)) if is_owed => {
+                Some(format!("the kept Vcom code is not set yet: {why}"))
+            }
+            (why, _) => why
+                .as_ref()
+                .map(|why| format!("the Vcom chip cannot be read: {why}")),
+        }
     }
 
     /// Does what a power-up calls for, as far as that is still undone.
@@ -188,7 +193,7 @@ impl Keeper {
         self.power_up.change(|it| it.settled.clear());
         let banks = Bank::ALL.into_iter().take(self.chip.banks.into());
         let live: Result<Codes> = banks.map(|bank| Ok((bank, chip.code(bank)?))).collect();
-        self.restore_failure = live.as_ref().err().map(ToString::to_string);
+        (self.read_failure, self.restore_failure) = (lasting_failure(&live), None);
         // A panel that the driver found powered may have had Vcc since before a reboot.
         let is_left_over = |live: &Codes| {
             chip.power_up == 0 && self.ledger.read().is_ok_and(|it| it.may_have_set(live))
@@ -223,15 +228,25 @@ impl Keeper {
     }
 
     fn restore_kept(&mut self, chip: Chip<'_>) -> Result<()> {
-        let Standing::Agrees(record) = self.standing() else {
-            return Ok(());
+        let restored = match self.standing() {
+            Standing::Agrees(record) => {
+                let owed = self.owed(&record);
+                let results = owed.map(|(bank, code)| self.write_live(chip, bank, code));
+                results.fold(Ok(()), Result::and)
+            }
+            // It may be another panel, so its kept codes can only be looked for.
+            ref standing @ Standing::Unchecked(ref record) => {
+                self.owed(record).try_for_each(|(bank, code)| {
+                    (chip.code(bank)? == code)
+                        .then_some(())
+                        .ok_or_else(|| standing.refusal())
+                })
+            }
+            // Someone may mend it.
+            standing @ Standing::Unreadable(_) => Err(standing.refusal()),
+            Standing::BurnInDoubt(..) | Standing::Contradicted(..) => Ok(()),
         };
-        let owed: Vec<_> = self.owed(&record).collect();
-        let results = owed
-            .into_iter()
-            .map(|(bank, code)| self.write_live(chip, bank, code));
-        let restored = results.fold(Ok(()), Result::and);
-        self.restore_failure = restored.as_ref().err().map(ToString::to_string);
+        self.restore_failure = lasting_failure(&restored);
         restored
     }
 
@@ -306,5 +321,13 @@ impl Keeper {
                 "the code is {code}, outside {min} to {max}"
             ))),
         }
+    }
+}
+
+/// A panel that goes off gets all of it again at its next power-up.
+fn lasting_failure<T>(result: &Result<T>) -> Option<String> {
+    match result {
+        Ok(_) | Err(CallError::Named(Error::PanelOff(_))) => None,
+        Err(error) => Some(error.to_string()),
     }
 }

@@ -62,16 +62,13 @@ impl Record {
         Ok(record)
     }
 
-    /// Whether `live` differs from the record, and only by kept codes.
+    /// Whether `live` may be the recorded chip's, with kept codes set over its own.
     pub fn may_have_set(&self, live: &Codes) -> bool {
-        let is_in = |codes: &Codes, (bank, code)| codes.get(bank) == Some(code);
-        let mut others = live.iter().filter(|it| !is_in(&self.stored, *it));
-        let first = others.next();
-        first.is_some()
-            && first
-                .into_iter()
-                .chain(others)
-                .all(|it| is_in(&self.kept, it))
+        let mut others = live.clone();
+        others.retain(|bank, code| {
+            self.kept.get(bank) != Some(code) || self.stored.get(bank) == Some(code)
+        });
+        others != *live && self.met_with(&others).is_ok()
     }
 }
 

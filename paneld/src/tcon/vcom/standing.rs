@@ -49,7 +49,8 @@ impl Standing {
 
     /// What keeps a burn from being made, and what to do about it.
     pub fn obstacle(&self) -> String {
-        const CYCLE: &str = "`panelctl standby on`, and then `off`";
+        const CYCLE: &str =
+            "`panelctl standby on` and then `off`, or cut the mains if Vcc has no switch";
         match self {
             Self::Agrees(_) => String::new(),
             Self::Unchecked(_) => format!(

@@ -194,6 +194,14 @@ impl Bench {
         });
     }
 
+    pub fn reboot_with_vcc_held(&self) {
+        self.change(|it| (it.boots, it.power_ups) = (it.boots + 1, 0));
+    }
+
+    pub fn put_record(&self, text: &str) {
+        fs::write(self.dir.path().join("panel-model.vcom.json"), text).unwrap();
+    }
+
     /// It stays off.
     pub fn replace_panel(&self, codes: [u16; 2]) {
         self.change(State::power_off);

@@ -75,6 +75,25 @@ fn no_burn_is_wasted_and_each_answer_is_true() {
     }
 }
 
+#[test]
+fn a_kept_code_that_has_outlasted_a_reboot_is_not_taken_for_the_chips_own() {
+    let bench = Bench::new(true);
+    bench.end_standby();
+    let vcom = bench.start_daemon(false);
+    vcom.work(|it| it.set(&bench, Bank::Flat, 403)).unwrap();
+    // Version 0.1.0 recorded no code that it had not burnt.
+    bench.put_record(r#"{"version": 1, "burns": 0, "stored": {}, "kept": {"2d": 403}}"#);
+    bench.reboot_with_vcc_held();
+
+    let vcom = bench.start_daemon(false);
+    vcom.work(|it| it.restore(&bench)).unwrap();
+    assert!(vcom.work(|it| it.store(&bench, Bank::Flat, None)).is_err());
+    assert_eq!(vcom.summary().warning, None);
+    bench.cycle_power();
+    assert!(vcom.work(|it| it.store(&bench, Bank::Flat, None)).unwrap());
+    assert_eq!(bench.chip().memory.codes, [403, 512]);
+}
+
 fn any_step(random: &mut Rng) -> Step {
     let mut code = || random.choice(CODES).unwrap();
     let (code, codes) = (code(), [code(), code()]);
