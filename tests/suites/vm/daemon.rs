@@ -256,9 +256,9 @@ fn the_service_is_hardened_quiet_and_loses_nothing_on_a_full_disk() -> Result<()
     tv.sh("eventually eval 'journalctl -u paneld | grep \"No space left\"'")?;
     assert_eq!(
         tv.sh(&format!(
-            "grep -c 'brightness.: 70' {STATE}; ls /var/lib/paneld | wc -l"
+            "grep -c 'brightness.: 70' {STATE}; ls /var/lib/paneld | xargs"
         ))?,
-        "1\n2"
+        "1\nfiller last-good-configuration.json panel-v400dj1-ks5.json"
     );
     assert_eq!(
         tv.sh("rm /var/lib/paneld/filler; panelctl brightness")?,

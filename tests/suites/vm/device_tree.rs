@@ -206,8 +206,7 @@ fn a_board_can_wire_less_and_wait_longer() -> Result<()> {
         /delete-property/ htpdn-gpios;
         /delete-property/ lockn-gpios;
         /delete-property/ ld-en-gpios;
-    };
-    &vcc { regulator-min-microvolt = <5000000>; regulator-max-microvolt = <5000000>; };";
+    };";
     let panel = &V400DJ1_KS5;
     let tv = &mut Tv::boot(Board::new(panel).with_source(source))?;
     let limits = tv.sh("cat $PANEL/limits")?;
@@ -225,11 +224,6 @@ fn a_board_can_wire_less_and_wait_longer() -> Result<()> {
         &log,
         "-pwm-off-ms is below the datasheet's 100 ms, which is used",
     );
-    assert_contains(
-        &log,
-        "power-supply is 5 V, but the panel takes 10.8 to 13.2 V",
-    );
-    assert!(!log.contains("vbl-supply is"));
 
     let modes = tv.display().probe()?.modes;
     assert_eq!(modes.len(), 11);

@@ -113,7 +113,10 @@ fn lights_under_modetest(tv: &mut Tv, panel: &Panel) -> Result<()> {
 
     assert_contains(&tv.sh("gpioinfo VIDEO")?, "output");
     tv.sh("i2ctransfer -y $(gate) w1@0x61 0x00")?;
-    assert_eq!(tv.panel().model().i2c_writes, [(0x61, vec![0])]);
+    // The daemon reads a Vcom chip at each power-up, which takes a write of an index alone.
+    let mut writes = tv.panel().model().i2c_writes;
+    writes.retain(|it| !matches!((it.0, &it.1[..]), (0x75, [0x12 | 0x30])));
+    assert_eq!(writes, [(0x61, vec![0])]);
 
     let link = if panel.pins.has(Pin::Lock) {
         "locked"
