@@ -289,6 +289,12 @@ fn the_service_is_hardened_quiet_and_loses_nothing_on_a_full_disk() -> Result<()
         systemctl daemon-reload; configure ''; pkill -STOP -x paneld
         eventually prints 1 systemctl show -P NRestarts paneld; eventually bus get-property Panel1 Model")?;
 
+    // A bad file stops it only if there is no last good one.
+    assert_contains(
+        &tv.sh("configure 'keys.step-percent = 0'; panelctl status")?,
+        "the last good configuration is in force",
+    );
+    tv.sh("rm /var/lib/paneld/last-good-configuration.json")?;
     tv.sh("fails configure 'keys.step-percent = 0'; eventually prints failed systemctl show -P ActiveState paneld")?;
     tv.sh("eventually eval 'journalctl -u paneld | grep \"/etc/paneld.toml: line 1: keys.step-percent\"'")?;
     Ok(())

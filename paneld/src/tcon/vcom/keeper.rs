@@ -55,7 +55,7 @@ impl Keeper {
         Standing::of(self.ledger.read(), self.power_up.memory.as_ref())
     }
 
-    /// What a power-up has left undone, though the record does not stand in its way.
+    /// What this power-up has left undone, and why.
     pub fn restore_warning(&self, standing: &Standing) -> Option<String> {
         let is_owed = self.owed(standing.record()?).next().is_some();
         match (&self.read_failure, &self.restore_failure) {
