@@ -2,7 +2,11 @@
 
 //! A box and a vector in `kmalloc`'s memory.
 
-use crate::{bindings, init::PinInit};
+use crate::{
+    error::{self, code::ENOMEM, Error},
+    init::PinInit,
+    raw,
+};
 use core::{
     marker::PhantomData,
     mem::{ManuallyDrop, MaybeUninit},
@@ -13,6 +17,12 @@ use core::{
 };
 
 pub struct AllocError;
+
+impl From<AllocError> for Error {
+    fn from(_: AllocError) -> Self {
+        ENOMEM
+    }
+}
 
 /// The driver allocates only where it may sleep.
 #[derive(Clone, Copy)]
@@ -30,7 +40,7 @@ unsafe fn reallocate<T>(old: *mut T, count: usize) -> Result<NonNull<T>, AllocEr
     const { assert!(align_of::<T>() <= 8) };
     let size = size_of::<T>().checked_mul(count).ok_or(AllocError)?;
     // SAFETY: By the safety requirements.
-    let new = unsafe { bindings::panel_tv_compat_realloc(old.cast(), size) };
+    let new = unsafe { raw::panel_tv_compat_realloc(old.cast(), size) };
     NonNull::new(new.cast()).ok_or(AllocError)
 }
 
@@ -59,9 +69,9 @@ impl<T> KBox<T> {
         Self::new(value, flags).map(|it| unsafe { Pin::new_unchecked(it) })
     }
 
-    pub fn pin_init<E>(init: impl PinInit<T, E>, flags: Flags) -> crate::error::Result<Pin<Self>>
+    pub fn pin_init<E>(init: impl PinInit<T, E>, flags: Flags) -> error::Result<Pin<Self>>
     where
-        crate::error::Error: From<E>,
+        Error: From<E>,
     {
         let mut room = ManuallyDrop::new(Self::uninit(flags)?);
         let slot = room.0.as_ptr().cast();
@@ -114,7 +124,7 @@ impl<T: ?Sized> Drop for KBox<T> {
         // SAFETY: By the type invariants.
         unsafe {
             self.0.drop_in_place();
-            bindings::kfree(self.0.as_ptr().cast());
+            raw::kfree(self.0.as_ptr().cast());
         }
     }
 }
@@ -207,7 +217,7 @@ impl<T> Drop for KVec<T> {
         // SAFETY: By the type invariants, and `kfree` takes null.
         unsafe {
             ptr::drop_in_place::<[T]>(&mut **self);
-            bindings::kfree(self.allocation().cast());
+            raw::kfree(self.allocation().cast());
         }
     }
 }

@@ -4,26 +4,7 @@
 
 #![allow(non_camel_case_types)]
 
-#[allow(
-    clippy::all,
-    clippy::cast_lossless,
-    clippy::ptr_as_ptr,
-    clippy::ref_as_ptr,
-    clippy::undocumented_unsafe_blocks,
-    dead_code,
-    unknown_lints,
-    unnecessary_transmutes,
-    improper_ctypes,
-    non_snake_case,
-    non_upper_case_globals,
-    unreachable_pub,
-    unsafe_op_in_unsafe_fn
-)]
-mod generated {
-    use crate::ffi;
-
-    include!(env!("PANEL_COMPAT_BINDINGS"));
-}
+use crate::raw as generated;
 
 /// An alarm is dropped only when nothing is left that could ring it.
 #[cfg(LACKS_DISABLE_WORK)]

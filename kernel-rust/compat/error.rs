@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-use crate::{alloc::AllocError, bindings, ffi::c_int};
+use crate::{ffi::c_int, raw};
 use core::{
     convert::Infallible,
     fmt,
@@ -20,7 +20,7 @@ pub mod code {
     macro_rules! codes {
         ($($name:ident)*) => {
             $(pub const $name: super::Error =
-                super::Error(core::num::NonZeroI32::new(-(crate::bindings::$name as i32)).unwrap());)*
+                super::Error(core::num::NonZeroI32::new(-(crate::raw::$name as i32)).unwrap());)*
         };
     }
     codes!(EBUSY EFBIG EINVAL EIO ENODEV ENOENT ENOMEM EPROBE_DEFER ERANGE ERESTARTSYS);
@@ -42,9 +42,7 @@ impl fmt::Debug for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut name = [0; 24];
         // SAFETY: The buffer has that many bytes.
-        unsafe {
-            bindings::panel_tv_compat_errname(name.as_mut_ptr(), name.len(), self.to_errno())
-        };
+        unsafe { raw::panel_tv_compat_errname(name.as_mut_ptr(), name.len(), self.to_errno()) };
         let mut letters = name.into_iter().take_while(|it| *it != 0).skip(1);
         letters.try_for_each(|letter| fmt::Write::write_char(f, letter.into()))
     }
@@ -60,7 +58,7 @@ macro_rules! conversions {
     };
 }
 
-conversions!(AllocError => ENOMEM, TryFromIntError => EINVAL, Utf8Error => EINVAL);
+conversions!(TryFromIntError => EINVAL, Utf8Error => EINVAL);
 
 impl From<Infallible> for Error {
     fn from(never: Infallible) -> Self {

@@ -19,6 +19,7 @@ pub mod error;
 pub mod init;
 pub mod of;
 pub mod platform;
+mod raw;
 pub mod regulator;
 pub mod str;
 pub mod sync;

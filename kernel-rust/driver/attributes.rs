@@ -93,7 +93,7 @@ fn show_modes(modes: &[Mode], out: &mut dyn Write) -> fmt::Result {
 fn show_limits(controller: &Controller, out: &mut dyn Write) -> fmt::Result {
     let mut delays = controller.config.board.panel.delays.iter();
     delays.try_for_each(|(delay, limit)| {
-        writeln!(out, "{} {} {}", delay.name(), limit.ms, limit.source)
+        writeln!(out, "{} {} {}", delay.name(), limit.ms(), limit.source)
     })
 }
 

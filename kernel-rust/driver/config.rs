@@ -4,9 +4,9 @@
 
 use crate::{
     abstractions::drm::{BusFormat, DisplayInfo, Orientation},
+    attachment::{Attachment, Handover, REQUESTS},
     commands::Commands,
     properties::Node,
-    requests,
     spec::{
         sequencer::{Board, Setup},
         DataMapping, Delay, Duty, Limit, Mode, OverrideError, Panel, Pin, Pins, Row,
@@ -33,16 +33,11 @@ pub(crate) struct Config {
     pub(crate) commands: Commands,
     pub(crate) vcom: Option<Vcom>,
     pub(crate) default_duty: Duty,
-    /// The display controller's driver stops the bootloader's video when it starts.
-    pub(crate) handover_stops_video: bool,
-    /// Its first modeset restarts video, even in the bootloader's mode.
-    pub(crate) handover_restarts_video: bool,
+    pub(crate) attachment: Attachment,
     /// The modes that the board can drive through the bridge.
     pub(crate) modes: KVec<Mode>,
     /// The modes that need no pin or command of their own, for the bare panel.
     pub(crate) plain_modes: KVec<Mode>,
-    /// The mode that the tree names, if the panel is on request lines and not on DRM.
-    pub(crate) requested_mode: Option<Mode>,
     /// The only pixel clocks that the board can make, in kHz. It is empty if any will do.
     clocks: KVec<u32>,
     sellvds_high: bool,
@@ -64,12 +59,14 @@ impl Config {
             .info
             .edid
             .extend_from_slice(edid.bytes(), GFP_KERNEL)?;
-        config.requested_mode =
-            node.with_child(requests::NODE, |lines| config.read_requests(node, lines))?;
+        if let Some(mode) = node.with_child(REQUESTS, |lines| config.read_requests(node, lines))? {
+            config.attachment = Attachment::Lines(mode);
+        }
         Ok(config)
     }
 
-    /// All but the delays and the modes. It is large, so no other frame on the stack should hold it.
+    /// All but the delays, the modes and any request lines. It is large, so no other frame on the
+    /// stack should hold it.
     #[inline(never)]
     fn outline(node: Node<'_>, panel: &Panel) -> Result<KBox<Self>> {
         let wired = read_wired_pins(node, panel)?;
@@ -95,11 +92,12 @@ impl Config {
             commands,
             vcom: Vcom::read(node, panel)?,
             default_duty: read_default_duty(node, panel)?,
-            handover_stops_video: node.has(c"innolux,handover-stops-video"),
-            handover_restarts_video: node.has(c"innolux,handover-restarts-video"),
+            attachment: Attachment::Drm(Handover {
+                stops_video: node.has(c"innolux,handover-stops-video"),
+                restarts_video: node.has(c"innolux,handover-restarts-video"),
+            }),
             modes: KVec::new(),
             plain_modes: KVec::new(),
-            requested_mode: None,
             clocks: node.array(CLOCKS, MOST_CLOCKS)?,
             sellvds_high: mapping.is_some_and(|it| panel.sellvds_for(it)),
         };
@@ -121,10 +119,7 @@ impl Config {
         let (timing, syncs) = node
             .with_child(timing::NODE, timing::read)?
             .ok_or_else(|| refuse("is missing, and the request lines tell no mode"))?;
-        let checked = self
-            .board
-            .panel
-            .check_with_syncs(&timing, syncs, self.lanes);
+        let checked = self.board.panel.check(&timing, syncs, self.lanes);
         match checked {
             Err(illegal) => Err(node.refuse(timing::NODE, format_args!("is illegal: {illegal}"))),
             Ok(mode) if mode.stereo => Err(refuse("is a 3D mode, whose sync needs DRM")),

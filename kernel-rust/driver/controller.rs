@@ -15,6 +15,7 @@ use crate::{
         alarm::{self, Alarm},
         drm, i2c, log,
     },
+    attachment::Attachment,
     config::Config,
     controls::Controls,
     hardware::Hardware,
@@ -70,22 +71,31 @@ pub(crate) struct Running {
     /// Video has been announced, and the call that announces its end has not returned since.
     pub(crate) video: bool,
     pub(crate) splash: Splash,
-    /// We turned the pipeline off for a suspend, and owe it a resume.
-    pub(crate) paused_output: bool,
-    /// We turned the pipeline off after a fault, or kept it off, and owe it a try after the wait.
-    pub(crate) owes_output: bool,
-    /// The connector has been forced off for standby.
-    pub(crate) unplugged: bool,
+    /// When to give up on a modeset, once the bootloader's video seems to have gone.
+    pub(crate) handover_deadline: Option<Duration>,
+    pub(crate) output: Output,
     /// When the last fault came, in seconds since 1970.
     pub(crate) fault_time: i64,
     /// What became of the last command that we sent.
     pub(crate) last_command: Result,
-    /// No delay or transfer is running.
+    /// The last step left no delay or transfer running.
     pub(crate) idle: bool,
     /// When the status pins were last read.
     sensed: Duration,
-    recovering: bool,
+    /// What the last step found, so that `recovery` rings once for each need.
+    needed_recovery: bool,
     published: Status,
+}
+
+/// Who is to turn DRM's output on.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Output {
+    /// Its client, as usual.
+    Clients,
+    /// We stopped or refused it for a fault or for standby, and owe it a try once that is over.
+    Owed,
+    /// We stopped it for a suspend, and owe it the resume.
+    Paused,
 }
 
 impl Running {
@@ -98,7 +108,7 @@ impl Running {
             duty: outputs.pwm.filter(|_| outputs.light),
             mode: self.mode,
             local_dimming: self.controls.local_dimming || board.local_dimming_always_on,
-            standby: self.controls.standby,
+            standby: self.controls.standby.is_wanted(),
             burn_in: outputs.options.has(Pin::BurnIn),
         }
     }
@@ -133,10 +143,14 @@ impl Controller {
         })?;
         let inputs = hardware.inputs();
         let mut sequencer = Sequencer::new(&config.board, found, inputs, alarm::now());
-        let on_lines = config.requested_mode.is_some();
-        if on_lines {
-            sequencer.attach_lines();
-        }
+        let splash = match config.attachment {
+            Attachment::Drm(_) if sequencer.has_video() => Splash::Lit,
+            Attachment::Drm(_) => Splash::Over,
+            Attachment::Lines(_) => {
+                sequencer.attach_lines();
+                Splash::Over
+            }
+        };
         let adopted = sequencer.has_video();
         if adopted {
             dev_info!(device, "adopted the panel that the bootloader left on\n");
@@ -146,17 +160,16 @@ impl Controller {
             sequencer,
             hardware,
             inputs,
-            mode: config.requested_mode.filter(|_| adopted),
+            mode: config.attachment.fixed_mode().filter(|_| adopted),
             video: adopted,
-            splash: Splash::new(adopted && !on_lines),
-            paused_output: false,
-            owes_output: false,
-            unplugged: false,
+            splash,
+            handover_deadline: None,
+            output: Output::Clients,
             fault_time: 0,
             last_command: Ok(()),
             idle: false,
             sensed: alarm::now(),
-            recovering: false,
+            needed_recovery: false,
             published: Status::default(),
         };
         // Our backlight's lock is taken before the mutex and the board's after it, and the two
@@ -251,7 +264,7 @@ impl Controller {
     pub(crate) fn advance(&self, running: &mut Running) -> Result {
         let config = &self.config;
         let mut result = Ok(());
-        let (controls, held_dark) = (running.controls, running.splash.is_dark());
+        let (controls, held_dark) = (running.controls, running.splash.holds_light_out());
         controls.apply_to(&mut running.sequencer, &config.board, held_dark);
         let failures = running.sequencer.failures();
         let wake = running
@@ -289,10 +302,10 @@ impl Controller {
         self.stepped.notify_all();
 
         let needs_recovery = running.needs_recovery();
-        if needs_recovery && !running.recovering {
+        if needs_recovery && !running.needed_recovery {
             self.recovery.ring();
         }
-        running.recovering = needs_recovery;
+        running.needed_recovery = needs_recovery;
 
         let status = running.status(&config.board);
         // A uevent sets udev to work, which must not come between Vcc and video (T2).

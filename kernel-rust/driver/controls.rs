@@ -19,7 +19,38 @@ pub(crate) struct Controls {
     pub(crate) local_dimming: bool,
     /// The system is going down or to sleep.
     pub(crate) inhibited: bool,
-    pub(crate) standby: bool,
+    pub(crate) standby: Standby,
+}
+
+/// The light goes out at once, but the connector follows only when DRM's locks can be taken.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Standby {
+    Off,
+    /// It is wanted, and DRM has yet to hear of that. On request lines it goes no further.
+    Entering,
+    /// The connector is forced off.
+    On,
+    /// It is no longer wanted, and the connector is still off.
+    Leaving,
+}
+
+impl Standby {
+    pub(crate) fn is_wanted(self) -> bool {
+        matches!(self, Self::Entering | Self::On)
+    }
+
+    pub(crate) fn is_unplugged(self) -> bool {
+        matches!(self, Self::On | Self::Leaving)
+    }
+
+    pub(crate) fn after_request(self, is_wanted: bool) -> Self {
+        match (is_wanted, self.is_unplugged()) {
+            (false, false) => Self::Off,
+            (true, false) => Self::Entering,
+            (true, true) => Self::On,
+            (false, true) => Self::Leaving,
+        }
+    }
 }
 
 impl Controls {
@@ -40,12 +71,12 @@ impl Controls {
                 false => board.panel.starts_with_local_dimming(),
             },
             inhibited: false,
-            standby: false,
+            standby: Standby::Off,
         }
     }
 
     pub(crate) fn apply_to(&self, sequencer: &mut Sequencer, board: &Board, held_dark: bool) {
-        let held_dark = held_dark || self.inhibited || self.standby;
+        let held_dark = held_dark || self.inhibited || self.standby.is_wanted();
         let lit = self.brightness > 0 && !self.blanked && !held_dark;
         sequencer.set_backlight(lit, Duty::from_hundredths(self.brightness));
         sequencer.set_local_dimming(board, self.local_dimming);

@@ -7,11 +7,12 @@ use crate::{
         drm::{self, Connector, DisplayMode, Orientation},
         log, trace,
     },
-    controller::{Controller, Running},
+    controller::{Controller, Output, Running},
     spec::{
         sequencer::{Fault, Sequencer},
         Mode, Pin,
     },
+    splash::Splash,
 };
 use core::fmt;
 use kernel::error::Result;
@@ -22,7 +23,7 @@ impl drm::Operations for Controller {
     }
 
     fn detached(&self) {
-        self.lock().owes_output = false;
+        self.lock().output = Output::Clients;
         self.go_dark();
     }
 
@@ -32,7 +33,7 @@ impl drm::Operations for Controller {
 
     fn get_modes(&self, connector: &mut Connector) {
         self.hand_over_at_connector_probe();
-        let unplugged = self.lock().unplugged;
+        let unplugged = self.lock().controls.standby.is_unplugged();
         if unplugged && self.drm.has_connector() {
             return connector.force_off();
         }
@@ -43,7 +44,7 @@ impl drm::Operations for Controller {
         // With no mode, DRM would make some up.
         let mut offered = connector.describe(&self.config.info);
         for mode in modes {
-            let syncs = self.config.board.panel.framing(mode.row).syncs;
+            let syncs = self.config.board.panel.syncs(mode.row);
             offered = offered.and(connector.add_mode(&mode.timing, syncs, mode.preferred));
         }
         if let Err(error) = offered {
@@ -81,9 +82,9 @@ impl drm::Operations for Controller {
         self.hand_over_at_modeset(mode);
 
         let mut running = self.lock();
-        running.splash.video_replaced();
+        running.splash = running.splash.after_modeset();
         running.mode = mode;
-        running.owes_output = false;
+        running.output = Output::Clients;
         self.request(&mut running, |sequencer, board, _| {
             sequencer.power_on(board, self.config.setup(mode.as_ref()));
             if let Some(Err(fault)) = checked {
@@ -96,14 +97,14 @@ impl drm::Operations for Controller {
         let mut running = self.lock();
         self.note_video(&mut running, true);
         self.request(&mut running, Sequencer::video_started);
-        if running.splash.needs_restart() || running.is_standby_due() {
+        if running.splash == Splash::AwaitsRestart || running.is_standby_due() {
             self.recovery.ring();
         }
     }
 
     fn disable(&self) {
         let mut running = self.lock();
-        running.splash.end();
+        running.splash = Splash::Over;
         self.request(&mut running, |sequencer, _, now| {
             sequencer.video_ending(now)
         });
@@ -143,10 +144,7 @@ impl Controller {
             return refuse(&"a mode", &why, Fault::ModeFormat);
         };
         let board = &self.config.board;
-        match board
-            .panel
-            .check_with_syncs(&timing, syncs, self.config.lanes)
-        {
+        match board.panel.check(&timing, syncs, self.config.lanes) {
             Err(illegal) => refuse(&timing, &illegal, illegal.into()),
             Ok(mode) if mode.stereo && !board.wired.has(Pin::Stereo) => {
                 refuse(&timing, &"3D needs stereo-gpios", Fault::ModeFormat)

@@ -11,8 +11,9 @@ use crate::{
     controller::Controller,
     spec::{
         sequencer::{Fault, Sequencer, State},
-        Delay, Mode, Pin,
+        Delay, Limit, Mode, Pin,
     },
+    splash::Splash,
 };
 use core::time::Duration;
 use kernel::time::{delay::fsleep, Delta};
@@ -23,21 +24,24 @@ const GRACE: Duration = Duration::from_secs(1);
 impl Controller {
     /// The display controller cannot finish its probe until the panel is registered.
     pub(crate) fn hand_over_at_probe(&self) {
-        if self.config.handover_stops_video {
+        if self.config.attachment.handover().stops_video {
             self.go_dark();
         }
     }
 
     pub(crate) fn hand_over_at_attach(&self) {
-        if self.config.handover_stops_video {
-            self.lock().splash.stopped = true;
+        if self.config.attachment.handover().stops_video {
+            let mut running = self.lock();
+            if running.splash.is_pending() {
+                running.splash = Splash::Stopped;
+            }
             self.recovery.ring();
         }
     }
 
     /// A bare panel hears nothing more until the CRTC has started.
     pub(crate) fn hand_over_at_connector_probe(&self) {
-        if !self.drm.is_bridged() || self.config.handover_restarts_video {
+        if !self.drm.is_bridged() || self.config.attachment.handover().restarts_video {
             self.go_dark();
         }
     }
@@ -51,7 +55,7 @@ impl Controller {
             mode.is_some_and(|mode| mode.preferred)
                 && !changed.and(config.board.wired).has(Pin::SelLvds)
                 && running.sequencer.recovery().is_none()
-                && !config.handover_restarts_video
+                && !config.attachment.handover().restarts_video
         };
         if !seamless || !self.drm.is_bridged() {
             self.go_dark();
@@ -64,16 +68,16 @@ impl Controller {
         let (mut running, now) = (self.lock(), alarm::now());
         let unlocked =
             running.sequencer.state() == State::Fault(Fault::LockLost) && !running.inputs.locked;
-        if !running.splash.pending || !(running.splash.stopped || unlocked) {
-            running.splash.deadline = None;
+        if running.splash != Splash::Stopped && !(running.splash.is_pending() && unlocked) {
+            running.handover_deadline = None;
             return false;
         }
-        let deadline = &mut running.splash.deadline;
+        let deadline = &mut running.handover_deadline;
         let deadline = *deadline.get_or_insert(now.saturating_add(GRACE));
         if now < deadline {
             self.recovery.set(Some(deadline));
         } else {
-            running.splash.end();
+            running.splash = Splash::Over;
             self.note_video(&mut running, false);
             self.request(&mut running, Sequencer::power_off);
         }
@@ -83,10 +87,10 @@ impl Controller {
     /// Returns when the bootloader's video, if it is still that, may be disturbed.
     pub(crate) fn go_dark(&self) {
         let mut running = self.lock();
-        if !running.splash.pending || running.splash.dark {
+        if running.splash != Splash::Lit {
             return;
         }
-        running.splash.dark = true;
+        running.splash = Splash::Dark;
         self.advance_until(&mut running, |running| running.idle);
         drop(running);
         let t6 = self
@@ -95,6 +99,6 @@ impl Controller {
             .panel
             .delays
             .get(Delay::LightOffToVideoOff);
-        fsleep(Delta::from_millis(t6.map_or(0, |limit| limit.ms.into())));
+        fsleep(Delta::from_millis(t6.map_or(0, Limit::ms).into()));
     }
 }

@@ -26,6 +26,7 @@
 
 #[path = "../abstractions/mod.rs"]
 mod abstractions;
+mod attachment;
 mod attributes;
 mod bus;
 mod commands;
@@ -58,6 +59,7 @@ use abstractions::{
     platform::{Adapter, PowerDriver},
     sysfs::Attribute,
 };
+use attachment::Attachment;
 use controller::Controller;
 use kernel::{
     device::{Bound, Core, Device},
@@ -98,15 +100,21 @@ kernel::of_device_table!(
 
 /// A bound panel. The fields are dropped in order: requests end, then the power, then the timer.
 struct Tv {
-    _recovery: Connection<Controller>,
-    _panel: Option<drm::Registration>,
-    _requests: Option<requests::Registration>,
+    /// Only DRM can be asked to stop or restart video.
+    _recovery: Option<Connection<Controller>>,
+    _registration: Registration,
     _backlight: Option<backlight::Registration<Controller>>,
     _tcon_attributes: KVec<Attribute<Controller>>,
     _attributes: KVec<Attribute<Controller>>,
     started: Started,
     /// It goes last, as it waits for whoever has the adapter open.
     _gate: Option<bus::Gate>,
+}
+
+/// What the display driver finds the panel by.
+enum Registration {
+    Drm { _panel: drm::Registration },
+    Lines { _lines: requests::Registration },
 }
 
 /// A controller with its alarms connected. Dropping it runs the off sequence.
@@ -130,7 +138,9 @@ impl Tv {
             _steps: Connection::new(controller.steps.clone(), controller.clone()),
             controller: controller.clone(),
         };
-        let recovery = Connection::new(controller.recovery.clone(), controller.clone());
+        let on_drm = matches!(controller.config.attachment, Attachment::Drm(_));
+        let recovery =
+            on_drm.then(|| Connection::new(controller.recovery.clone(), controller.clone()));
         controller.step();
 
         let gate = bus::Gate::new(device, &controller)?;
@@ -140,16 +150,16 @@ impl Tv {
         let backlight = converter.map(|_| backlight::Registration::new(device, controller.clone()));
         let backlight = backlight.transpose()?;
         controller.hand_over_at_probe();
-        let (panel, requests) = match controller.has_request_lines() {
-            true => (None, Some(requests::register(device, controller)?)),
-            false => {
-                let panel = drm::Registration::new(controller.drm.clone(), controller)?;
-                (Some(panel), None)
-            }
+        let registration = match controller.config.attachment {
+            Attachment::Drm(_) => Registration::Drm {
+                _panel: drm::Registration::new(controller.drm.clone(), controller)?,
+            },
+            Attachment::Lines(_) => Registration::Lines {
+                _lines: requests::register(device, controller)?,
+            },
         };
         Ok(Self {
-            _panel: panel,
-            _requests: requests,
+            _registration: registration,
             _recovery: recovery,
             _backlight: backlight,
             _tcon_attributes: tcon_attributes,

@@ -4,8 +4,10 @@
 
 use crate::{
     abstractions::{alarm, drm::Change, log},
-    controller::{Controller, Running},
+    controller::{Controller, Output, Running},
+    controls::Standby,
     spec::sequencer::Recovery,
+    splash::Splash,
 };
 use core::{cell::Cell, fmt::Arguments, time::Duration};
 use kernel::prelude::*;
@@ -16,8 +18,8 @@ impl Running {
     }
 
     pub(crate) fn is_output_due(&self) -> bool {
-        let is_held = self.controls.inhibited || self.controls.standby || self.unplugged;
-        self.owes_output && self.sequencer.wait_end().is_none() && !is_held
+        let is_held = self.controls.inhibited || self.controls.standby != Standby::Off;
+        self.output == Output::Owed && self.sequencer.wait_end().is_none() && !is_held
     }
 
     /// The seconds until the wait after a fault ends, rounded up. It is 0 if there is no wait.
@@ -30,14 +32,14 @@ impl Running {
 }
 
 impl Controller {
+    /// It runs only for a panel on DRM.
     pub(crate) fn recover(&self) {
-        if self.has_request_lines() {
-            return;
-        }
         self.carry_out_standby();
         if !self.end_lost_handover() {
             self.restart_or_stop_output();
-            self.restore_output();
+            if self.restore_output() {
+                self.report("ask for a mode", self.drm.ask_for_mode());
+            }
         }
     }
 
@@ -64,7 +66,7 @@ impl Controller {
             (_, true) => refuse(format_args!("the wait after a fault has {seconds} s left")),
             _ => return Ok(()),
         }
-        running.owes_output = true;
+        running.output = Output::Owed;
         Err(EBUSY)
     }
 
@@ -76,10 +78,11 @@ impl Controller {
             let retrying = recovery == Some(Recovery::Restart);
             running.sequencer.set_retrying(retrying);
             if recovery != Some(Recovery::Stop) {
-                return (retrying || running.splash.needs_restart()).then_some(Change::Restart);
+                return (retrying || running.splash == Splash::AwaitsRestart)
+                    .then_some(Change::Restart);
             }
             // An illegal mode is not worth restoring.
-            running.owes_output = running.mode.is_some();
+            running.output = running.mode.map_or(Output::Clients, |_| Output::Owed);
             // A power-up that was kept dark is no news, and news would provoke the next.
             gave_up.set(!running.sequencer.refuses_power_up());
             Some(Change::SetActive(false))
@@ -91,23 +94,23 @@ impl Controller {
         }
     }
 
-    /// After a wait, turns on the output that we stopped or refused.
-    fn restore_output(&self) {
+    /// Turns on the output that we stopped or refused, if nothing holds it off any more. It returns
+    /// whether no power-up followed: the client has given its mode up, and needs an event.
+    pub(crate) fn restore_output(&self) -> bool {
         let is_due = || self.lock().is_output_due();
         if !is_due() {
-            return;
+            return false;
         }
         let restored = self
             .drm
             .change(|_| is_due().then_some(Change::SetActive(true)));
         self.report("restore the output", restored);
 
-        // No power-up followed, so the client has given its mode up. An event makes it set one.
         let mut running = self.lock();
-        if running.is_output_due() {
-            running.owes_output = false;
-            drop(running);
-            self.report("ask for a mode", self.drm.ask_for_mode());
+        let has_no_mode = running.is_output_due();
+        if has_no_mode {
+            running.output = Output::Clients;
         }
+        has_no_mode
     }
 }

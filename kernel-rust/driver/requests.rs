@@ -7,6 +7,7 @@
 
 use crate::{
     abstractions::{alarm, lines},
+    attachment::REQUESTS,
     controller::Controller,
     spec::sequencer::RequestLine,
 };
@@ -16,7 +17,6 @@ use kernel::{
     sync::Arc,
 };
 
-pub(crate) const NODE: &CStr = c"requests";
 const NAMES: [&CStr; 2] = [c"POWER_REQUEST", c"VIDEO_RUNNING"];
 
 pub(crate) type Registration = lines::Registration<{ NAMES.len() }>;
@@ -25,7 +25,9 @@ pub(crate) fn register(
     device: &Device<Bound>,
     controller: Arc<Controller>,
 ) -> Result<Registration> {
-    let node = device.fwnode().and_then(|it| it.get_child_by_name(NODE));
+    let node = device
+        .fwnode()
+        .and_then(|it| it.get_child_by_name(REQUESTS));
     Registration::new(device, &*node.ok_or(ENODEV)?, NAMES, controller)
 }
 
@@ -42,7 +44,7 @@ impl lines::Operations for Controller {
     }
 
     fn set(&self, line: u32, high: bool) {
-        let (line, mode) = (line_of(line), self.config.requested_mode);
+        let (line, mode) = (line_of(line), self.config.attachment.fixed_mode());
         let setup = self.config.setup(mode.as_ref());
         let mut running = self.lock();
         match (line, high) {
@@ -66,10 +68,6 @@ impl lines::Operations for Controller {
 }
 
 impl Controller {
-    pub(crate) fn has_request_lines(&self) -> bool {
-        self.config.requested_mode.is_some()
-    }
-
     /// Returns when video that the lines have not given up may stop.
     pub(crate) fn pause_lines(&self) {
         self.request(&mut self.lock(), |sequencer, _, now| {

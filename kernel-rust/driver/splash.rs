@@ -2,42 +2,34 @@
 
 //! What has become of the bootloader's picture.
 
-use core::time::Duration;
-
-pub(crate) struct Splash {
-    /// The video is still the bootloader's.
-    pub(crate) pending: bool,
-    /// The light is held out, until DRM has stopped the video.
-    pub(crate) dark: bool,
-    /// The display controller's driver has stopped the bootloader's video.
-    pub(crate) stopped: bool,
-    /// When to give up on a modeset, once that video seems to have gone.
-    pub(crate) deadline: Option<Duration>,
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Splash {
+    /// The video is still the bootloader's, and is shown.
+    Lit,
+    /// It is about to be disturbed, so the light is held out.
+    Dark,
+    /// The display controller's driver has stopped it, and has set no mode yet.
+    Stopped,
+    /// A modeset has replaced it in the dark, which lasts until DRM has stopped that video too.
+    AwaitsRestart,
+    /// There was none, or it is no concern any more.
+    Over,
 }
 
 impl Splash {
-    pub(crate) fn new(adopted: bool) -> Self {
-        Self {
-            pending: adopted,
-            dark: false,
-            stopped: false,
-            deadline: None,
+    /// Whether no modeset has come since the bootloader.
+    pub(crate) fn is_pending(self) -> bool {
+        matches!(self, Self::Lit | Self::Dark | Self::Stopped)
+    }
+
+    pub(crate) fn holds_light_out(self) -> bool {
+        matches!(self, Self::Dark | Self::Stopped | Self::AwaitsRestart)
+    }
+
+    pub(crate) fn after_modeset(self) -> Self {
+        match self.holds_light_out() {
+            true => Self::AwaitsRestart,
+            false => Self::Over,
         }
-    }
-
-    pub(crate) fn is_dark(&self) -> bool {
-        self.dark
-    }
-
-    pub(crate) fn video_replaced(&mut self) {
-        self.pending = false;
-    }
-
-    pub(crate) fn needs_restart(&self) -> bool {
-        self.dark && !self.pending
-    }
-
-    pub(crate) fn end(&mut self) {
-        *self = Self::new(false);
     }
 }

@@ -8,14 +8,15 @@
 
 use crate::{
     abstractions::drm::Change,
-    controller::{Controller, Running},
+    controller::{Controller, Output, Running},
+    controls::Standby,
 };
-use core::{cell::Cell, mem};
+use core::cell::Cell;
 
 impl Running {
     /// Only a modeset can take the bootloader's video over, so that one is let through, in the dark.
     pub(crate) fn is_standby_due(&self) -> bool {
-        self.controls.standby && !self.splash.pending
+        self.controls.standby.is_wanted() && !self.splash.is_pending()
     }
 }
 
@@ -23,7 +24,8 @@ impl Controller {
     /// The light goes out at once. The rest needs DRM's locks, and so follows from the alarm.
     pub(crate) fn set_standby(&self, standby: bool) {
         let mut running = self.lock();
-        if mem::replace(&mut running.controls.standby, standby) != standby {
+        if running.controls.standby.is_wanted() != standby {
+            running.controls.standby = running.controls.standby.after_request(standby);
             self.sense_and_advance(&mut running);
             self.recovery.ring();
         }
@@ -31,16 +33,20 @@ impl Controller {
 
     pub(crate) fn carry_out_standby(&self) {
         let mut running = self.lock();
-        let standby = running.is_standby_due();
-        if running.controls.inhibited || mem::replace(&mut running.unplugged, standby) == standby {
-            return;
-        }
+        let next = match running.controls.standby {
+            _ if running.controls.inhibited => return,
+            Standby::Entering if running.is_standby_due() => Standby::On,
+            Standby::Leaving => Standby::Off,
+            Standby::Off | Standby::Entering | Standby::On => return,
+        };
+        running.controls.standby = next;
         drop(running);
         // These fail if no client has probed the connector. The first that does finds it off.
-        let _ = self.drm.force_off(standby);
-        match standby {
+        let _ = self.drm.force_off(next.is_unplugged());
+        match next.is_unplugged() {
             true => self.suspend_output(),
-            false => self.resume_output(),
+            // A client that has given its mode up is about to hear of the connector.
+            false => _ = self.restore_output(),
         }
         let _ = self
             .drm
@@ -53,20 +59,9 @@ impl Controller {
             was_on.set(crtc_is_on);
             crtc_is_on.then_some(Change::SetActive(false))
         });
-        self.lock().owes_output |= was_on.get();
-        self.report("stop video", stopped);
-    }
-
-    fn resume_output(&self) {
-        let is_due = || self.lock().is_output_due();
-        if is_due() {
-            let started = self
-                .drm
-                .change(|_| is_due().then_some(Change::SetActive(true)));
-            self.report("restart video", started);
-            // A client that has given its mode up is about to hear of the connector.
-            let mut running = self.lock();
-            running.owes_output &= !running.is_output_due();
+        if was_on.get() {
+            self.lock().output = Output::Owed;
         }
+        self.report("stop video", stopped);
     }
 }

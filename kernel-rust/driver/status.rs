@@ -28,7 +28,7 @@ pub(crate) struct Status {
 
 impl Status {
     pub(crate) fn fault_name(&self) -> &'static str {
-        self.fault.map_or("none", Fault::name)
+        self.fault.map_or(Fault::NO_NAME, Fault::name)
     }
 
     /// Tells user space what has changed since `before`.

@@ -5,16 +5,27 @@
 //! Vcc must outlast video. A device link makes the controller stop it first. If video cannot be
 //! stopped, the panel goes dark and keeps its supply.
 
-use crate::{abstractions::drm::Change, controller::Controller, spec::sequencer::Outputs};
+use crate::{
+    abstractions::drm::Change,
+    attachment::Attachment,
+    controller::{Controller, Output},
+    spec::sequencer::Outputs,
+};
 use kernel::prelude::*;
 
 impl Controller {
     /// Stops video that the controller's driver has left on, and returns whether there was any.
     fn stop_leftover_video(&self) -> bool {
-        if self.has_request_lines() {
-            self.pause_lines();
-            return false;
+        match self.config.attachment {
+            Attachment::Drm(_) => self.stop_output(),
+            Attachment::Lines(_) => {
+                self.pause_lines();
+                false
+            }
         }
+    }
+
+    fn stop_output(&self) -> bool {
         let has_video = || self.lock().sequencer.may_have_video();
         if !has_video() {
             return false;
@@ -43,7 +54,9 @@ impl Controller {
         let paused = self.stop_leftover_video();
         self.come_to_rest();
         let mut running = self.lock();
-        running.paused_output = paused;
+        if paused {
+            running.output = Output::Paused;
+        }
         if is_dark(running.sequencer.outputs()) {
             // The light is out whether or not this works.
             let _ = running.hardware.suspend();
@@ -58,7 +71,11 @@ impl Controller {
                 let _ = running.hardware.resume();
             }
             running.controls.inhibited = false;
-            core::mem::take(&mut running.paused_output)
+            let paused = running.output == Output::Paused;
+            if paused {
+                running.output = Output::Clients;
+            }
+            paused
         };
         self.resume_lines();
         if paused {

@@ -8,7 +8,7 @@ use paneld_interfaces::Backlight1Proxy;
 use std::io::Write;
 
 #[derive(clap::Args)]
-pub struct Options {
+pub(crate) struct Options {
     /// 40 sets it, +5 raises it and -5 lowers it. 0 is the dimmest lit level
     #[arg(value_parser = parse, allow_hyphen_values = true)]
     level: Option<Level>,
@@ -25,7 +25,7 @@ enum Level {
 }
 
 impl Options {
-    pub async fn run(self, daemon: &Daemon, out: &mut impl Write) -> Result<()> {
+    pub(crate) async fn run(self, daemon: &Daemon, out: &mut impl Write) -> Result<()> {
         for panel in daemon.panels().await? {
             let backlight: Backlight1Proxy<'_> = daemon.proxy(&panel).await?;
             match (self.level, self.fade) {
@@ -59,7 +59,7 @@ fn parse(text: &str) -> Result<Level> {
 }
 
 #[derive(clap::Args)]
-pub struct Light {
+pub(crate) struct Light {
     #[arg(ignore_case = true)]
     switch: Option<Switch>,
 }
@@ -72,7 +72,7 @@ enum Switch {
 }
 
 impl Light {
-    pub async fn run(self, daemon: &Daemon, out: &mut impl Write) -> Result<()> {
+    pub(crate) async fn run(self, daemon: &Daemon, out: &mut impl Write) -> Result<()> {
         for panel in daemon.panels().await? {
             let backlight: Backlight1Proxy<'_> = daemon.proxy(&panel).await?;
             match self.switch {

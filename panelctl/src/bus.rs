@@ -19,7 +19,7 @@ const PATIENCE: Duration = Duration::from_secs(3);
 
 #[derive(clap::Args)]
 #[group(id = "bus")]
-pub struct Options {
+pub(crate) struct Options {
     /// Talk to a daemon on the session bus, such as `paneld --simulate`
     #[arg(long, global = true)]
     session: bool,
@@ -30,7 +30,7 @@ pub struct Options {
 
 /// Marks an error as the daemon's or the bus's, and not the user's.
 #[derive(Debug)]
-pub struct Failed;
+pub(crate) struct Failed;
 
 impl fmt::Display for Failed {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -39,7 +39,7 @@ impl fmt::Display for Failed {
 }
 
 impl Options {
-    pub fn run(self, command: impl AsyncFnOnce(&Daemon) -> Result<()>) -> Result<ExitCode> {
+    pub(crate) fn run(self, command: impl AsyncFnOnce(&Daemon) -> Result<()>) -> Result<ExitCode> {
         let runtime = tokio::runtime::Builder::new_current_thread()
             .enable_all()
             .build()?;
@@ -50,7 +50,7 @@ impl Options {
     }
 
     /// As [`Self::run`], for a command that may need a password.
-    pub fn run_as_administrator(
+    pub(crate) fn run_as_administrator(
         self,
         command: impl AsyncFnOnce(&Daemon) -> Result<()>,
     ) -> Result<ExitCode> {
@@ -83,7 +83,7 @@ impl Options {
     }
 }
 
-pub struct Daemon {
+pub(crate) struct Daemon {
     pub bus: Connection,
     session: bool,
     only: Option<String>,
@@ -91,12 +91,15 @@ pub struct Daemon {
 
 impl Daemon {
     /// The chosen panels, in order. There may be none.
-    pub async fn present_panels(&self) -> Result<Vec<OwnedObjectPath>> {
+    pub(crate) async fn present_panels(&self) -> Result<Vec<OwnedObjectPath>> {
         self.having::<Panel1Proxy<'_>>().await
     }
 
     /// The interface `P` of each chosen panel that has it. If none does, it `needs` something.
-    pub async fn all<P: From<Proxy<'static>> + Defaults>(&self, needs: &str) -> Result<Vec<P>> {
+    pub(crate) async fn all<P: From<Proxy<'static>> + Defaults>(
+        &self,
+        needs: &str,
+    ) -> Result<Vec<P>> {
         let mut proxies = Vec::new();
         for path in self.having::<P>().await? {
             proxies.push(self.proxy(&path).await?);
@@ -109,7 +112,7 @@ impl Daemon {
     }
 
     /// The interface `P` of `panel`, if it has it.
-    pub async fn optional<P: From<Proxy<'static>> + Defaults>(
+    pub(crate) async fn optional<P: From<Proxy<'static>> + Defaults>(
         &self,
         panel: &OwnedObjectPath,
     ) -> Result<Option<P>> {
@@ -153,7 +156,7 @@ impl Daemon {
     }
 
     /// The chosen panels, in order. There is at least one.
-    pub async fn panels(&self) -> Result<Vec<OwnedObjectPath>> {
+    pub(crate) async fn panels(&self) -> Result<Vec<OwnedObjectPath>> {
         let panels = self.present_panels().await?;
         let wanted = self.only.as_deref().map_or("panel", name);
         ensure!(
@@ -163,11 +166,11 @@ impl Daemon {
         Ok(panels)
     }
 
-    pub fn is_chosen(&self, path: &str) -> bool {
+    pub(crate) fn is_chosen(&self, path: &str) -> bool {
         self.only.as_ref().is_none_or(|only| only == path)
     }
 
-    pub async fn proxy<P: From<Proxy<'static>> + Defaults>(
+    pub(crate) async fn proxy<P: From<Proxy<'static>> + Defaults>(
         &self,
         panel: &ObjectPath<'_>,
     ) -> Result<P> {
@@ -180,6 +183,6 @@ impl Daemon {
 }
 
 /// `panel0`, for that panel's path.
-pub fn name(path: &str) -> &str {
+pub(crate) fn name(path: &str) -> &str {
     path.rsplit('/').next().unwrap_or(path)
 }

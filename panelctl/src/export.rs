@@ -8,7 +8,7 @@ use panel_file::Vendor;
 use std::{io::Write, process::ExitCode};
 
 #[derive(clap::Args)]
-pub struct Options {
+pub(crate) struct Options {
     #[command(flatten)]
     panel: PanelArgument,
 
@@ -21,10 +21,10 @@ pub struct Options {
 }
 
 impl Options {
-    pub fn run(self, out: &mut impl Write) -> Result<ExitCode> {
-        let (wiring, attachment) = self.choices.read()?;
-        let panel = attachment.with_delays(&self.panel)?;
-        let exported = self.format.export(&panel, &wiring, &attachment)?;
+    pub(crate) fn run(self, out: &mut impl Write) -> Result<ExitCode> {
+        let board = self.choices.read()?;
+        let panel = board.with_delays(&self.panel)?;
+        let exported = self.format.export(&panel, &board)?;
         out.write_all(exported.source.as_bytes())?;
         for rule in exported.unkept {
             eprintln!("panelctl: not kept: {rule}");

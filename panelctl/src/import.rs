@@ -4,7 +4,7 @@
 
 use crate::modeline;
 use anyhow::{bail, ensure, Context, Result};
-use panel_import::{Candidate, Tree};
+use panel_file::{Candidate, PanelFile, Tree};
 use paneld_common::text;
 use std::{
     fs::File,
@@ -18,7 +18,7 @@ const LARGEST_MIB: usize = 16;
 const MOST_LISTED: usize = 200;
 
 #[derive(clap::Args)]
-pub struct Options {
+pub(crate) struct Options {
     /// Device-tree source or a part of it, a .dtb, a folder such as /proc/device-tree, Amlogic's
     /// .ini, or a modeline; - is standard input
     file: PathBuf,
@@ -29,16 +29,16 @@ pub struct Options {
 }
 
 impl Options {
-    pub fn run(self, out: &mut impl Write) -> Result<ExitCode> {
-        let text = self
+    pub(crate) fn run(self, out: &mut impl Write) -> Result<ExitCode> {
+        let file = self
             .import()
             .with_context(|| self.file.display().to_string())?;
-        out.write_all(text.as_bytes())?;
-        crate::panels::warn_of_slips(&panel_file::parse(&text)?);
+        write!(out, "{file}")?;
+        crate::panels::warn_of_slips(&file.panel);
         Ok(ExitCode::SUCCESS)
     }
 
-    fn import(&self) -> Result<String> {
+    fn import(&self) -> Result<PanelFile> {
         if self.file.is_dir() {
             return self.choose_from(&Tree::from_folder(&self.file)?);
         }
@@ -47,14 +47,8 @@ impl Options {
             return self.choose_from(&Tree::from_blob(&bytes)?);
         }
         // Vendors' comments come in any code page, and the figures are ASCII in each.
-        let is_binary = bytes.contains(&0);
-        let lossy = |_| {
-            (!is_binary)
-                .then(|| text::decode(String::from_utf8_lossy(&bytes).as_bytes()).ok())
-                .flatten()
-        };
-        let text = text::decode(&bytes).map_or_else(lossy, Some);
-        let text = text.context("this is neither text nor a .dtb")?;
+        let (text, _) = text::decode(&bytes);
+        ensure!(!text.contains('\0'), "this is neither text nor a .dtb");
         ensure!(!text.trim().is_empty(), "the file is empty");
         if Tree::is_amlogic_ini(&text) {
             return self.choose_from(&Tree::from_amlogic_ini(&text)?);
@@ -72,7 +66,7 @@ impl Options {
         }
     }
 
-    fn import_modeline(&self, text: &str) -> Result<String> {
+    fn import_modeline(&self, text: &str) -> Result<PanelFile> {
         let mode =
             modeline::parse(text).context("this is no device tree, so it is read as a modeline")?;
         ensure!(
@@ -82,10 +76,10 @@ impl Options {
         if let Some(flag) = mode.scan_flags.first() {
             bail!("{flag} is set, and paneld drives only plain, progressive frames");
         }
-        panel_import::from_modeline(&mode.timing, mode.syncs)
+        PanelFile::of_modeline(&mode.timing, mode.syncs)
     }
 
-    fn choose_from(&self, tree: &Tree) -> Result<String> {
+    fn choose_from(&self, tree: &Tree) -> Result<PanelFile> {
         let all = tree.candidates();
         ensure!(
             !all.is_empty(),
@@ -134,7 +128,7 @@ fn sole_foreign<'a>(all: &[Candidate<'a>]) -> Option<Candidate<'a>> {
 }
 
 /// A file, or standard input for `-`.
-pub fn read(path: &Path) -> Result<Vec<u8>> {
+pub(crate) fn read(path: &Path) -> Result<Vec<u8>> {
     let source: Box<dyn Read> = match path.to_str() {
         Some("-") => Box::new(io::stdin()),
         _ => Box::new(File::open(path)?),

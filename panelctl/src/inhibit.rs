@@ -22,14 +22,14 @@ use tokio::{
 };
 
 #[derive(clap::Args)]
-pub struct Options {
+pub(crate) struct Options {
     /// The command and its arguments. Its exit status becomes panelctl's
     #[arg(required = true, trailing_var_arg = true)]
     command: Vec<OsString>,
 }
 
 impl Options {
-    pub fn run(self, bus: bus::Options) -> Result<ExitCode> {
+    pub(crate) fn run(self, bus: bus::Options) -> Result<ExitCode> {
         // A command that cannot start is the user's mistake, and not the daemon's.
         let mut ended = Ok(ExitStatus::default());
         bus.run(async |daemon| {

@@ -6,7 +6,7 @@ use anyhow::Result;
 use tokio::signal::unix::{signal, SignalKind};
 
 /// Catches the signals from now until the exit, and resolves at the first.
-pub fn interruption() -> Result<impl std::future::Future<Output = ()>> {
+pub(crate) fn interruption() -> Result<impl std::future::Future<Output = ()>> {
     let kinds = [
         SignalKind::interrupt(),
         SignalKind::terminate(),

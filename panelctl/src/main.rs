@@ -8,8 +8,8 @@
 mod brightness;
 mod bus;
 mod doctor;
-mod driver;
 mod export;
+mod files;
 mod import;
 mod inhibit;
 mod interruption;
@@ -146,5 +146,15 @@ fn run(Options { command, bus }: Options) -> Result<ExitCode> {
             out.write_all(&script)?;
             Ok(ExitCode::SUCCESS)
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use clap::CommandFactory;
+
+    #[test]
+    fn the_manual_page_has_each_command_with_its_options() {
+        manual_pages::check("panelctl.1", &super::Options::command());
     }
 }

@@ -16,7 +16,7 @@ const NUMBERS: [&str; 8] = [
     "vtotal",
 ];
 
-pub struct Modeline {
+pub(crate) struct Modeline {
     pub timing: Timing,
     pub syncs: Syncs,
     /// The flags that ask for something other than progressive frames.
@@ -24,7 +24,7 @@ pub struct Modeline {
 }
 
 /// Whether `text` is meant as a mode in one of those forms, be it a good one or not.
-pub fn may_be_one(text: &str) -> bool {
+pub(crate) fn may_be_one(text: &str) -> bool {
     let words: Vec<_> = text.split_whitespace().collect();
     let is_mark = |it: &&str| {
         ["modeline", "h:", "flags:"]
@@ -41,7 +41,7 @@ pub fn may_be_one(text: &str) -> bool {
 }
 
 /// Line ends do not matter, as a shell may have joined the lines.
-pub fn parse(text: &str) -> Result<Modeline> {
+pub(crate) fn parse(text: &str) -> Result<Modeline> {
     let words: Vec<_> = text.split_whitespace().collect();
     let find = |mark: &str| {
         let mut places = (0..words.len()).filter(|at| words[*at].eq_ignore_ascii_case(mark));
@@ -210,7 +210,7 @@ mod tests {
             let mode = parse(&String::from_utf8_lossy(input));
             mode.is_ok_and(|it| {
                 panel
-                    .check(&it.timing, 2)
+                    .check(&it.timing, it.syncs, 2)
                     .map_err(|why| why.to_string())
                     .is_ok()
             })

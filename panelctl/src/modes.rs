@@ -13,7 +13,7 @@ use std::{
 const LONGEST_INPUT: u64 = 64 * 1024;
 
 #[derive(clap::Args)]
-pub struct List {
+pub(crate) struct List {
     #[command(flatten)]
     panel: PanelArgument,
     /// Solve for this frame rate, such as 59.94 or 60000/1001
@@ -34,7 +34,7 @@ pub struct List {
 }
 
 impl List {
-    pub fn run(self, out: &mut impl Write) -> Result<ExitCode> {
+    pub(crate) fn run(self, out: &mut impl Write) -> Result<ExitCode> {
         let modes: Vec<_> = match self.rate {
             Some(rate) => self.panel.modes_at(rate).collect(),
             None => self.panel.modes().collect(),
@@ -60,7 +60,7 @@ impl List {
                         if polarity == Polarity::Low { '-' } else { '+' }
                     )
                 };
-                let flags: String = self.panel.framing(row).syncs.iter().map(flag).collect();
+                let flags: String = self.panel.syncs(row).iter().map(flag).collect();
                 writeln!(
                     out,
                     "Modeline \"{}x{}_{:.3}\" {}{flags}",
@@ -83,7 +83,7 @@ impl List {
 }
 
 #[derive(clap::Args)]
-pub struct Check {
+pub(crate) struct Check {
     #[command(flatten)]
     panel: PanelArgument,
     /// A mode as cvt, xrandr --verbose or modetest prints it, or - to read that from standard input
@@ -92,7 +92,7 @@ pub struct Check {
 }
 
 impl Check {
-    pub fn run(self, out: &mut impl Write) -> Result<ExitCode> {
+    pub(crate) fn run(self, out: &mut impl Write) -> Result<ExitCode> {
         let mut text = self.modeline.join(" ");
         if text == "-" {
             text.clear();
@@ -109,11 +109,11 @@ impl Check {
             .collect();
         match self
             .panel
-            .check_with_syncs(&timing, modeline.syncs, self.panel.lanes())
+            .check(&timing, modeline.syncs, self.panel.lanes())
         {
             Ok(mode) if broken.is_empty() => {
                 writeln!(out, "{timing} is legal on {model}, on {} lanes", mode.lanes)?;
-                for (name, needed) in self.panel.framing(mode.row).syncs.iter() {
+                for (name, needed) in self.panel.syncs(mode.row).iter() {
                     if !modeline.syncs.iter().any(|it| it.0 == name) {
                         writeln!(
                             out,
@@ -149,7 +149,7 @@ fn parse_rate(text: &str) -> Result<Rate> {
 fn why_no_mode(panel: &Panel, rate: Rate) -> String {
     let reason = if panel.rows.iter().any(|row| row.rate.contains(rate)) {
         let (min, max) = (panel.clock_khz.min, panel.clock_khz.max);
-        let has_more = panel.framings.iter().any(|it| *it != Framing::NONE);
+        let has_more = panel.rows.iter().any(|it| it.framing != Framing::NONE);
         let more = if has_more {
             ", within the porches and the line rate"
         } else {

@@ -22,7 +22,7 @@ use zbus::{
 const PANEL_INTERFACE: &str = "org.paneld.Panel1";
 
 #[derive(clap::Args)]
-pub struct Options {
+pub(crate) struct Options {
     /// Print a line of JSON for each change
     #[arg(long)]
     json: bool,
@@ -36,7 +36,7 @@ enum Event {
 }
 
 impl Options {
-    pub async fn run(self, daemon: &Daemon, out: &mut impl Write) -> Result<()> {
+    pub(crate) async fn run(self, daemon: &Daemon, out: &mut impl Write) -> Result<()> {
         let rule = MatchRule::builder()
             .msg_type(Type::Signal)
             .sender(SERVICE)?

@@ -3,8 +3,9 @@
 //! A panel on the command line, and `panelctl new`.
 
 use anyhow::{Context, Result};
-use panel_file::Argument;
+use panel_file::{Argument, PanelFile};
 use panel_spec::Panel;
+use panel_sysfs::{Access, Device};
 use std::{
     fs::File,
     io::Write,
@@ -14,7 +15,7 @@ use std::{
 };
 
 #[derive(clap::Args)]
-pub struct PanelArgument {
+pub(crate) struct PanelArgument {
     /// A model, such as v400dj1-ks5, or a panel file
     #[arg(value_parser = argument)]
     panel: Argument,
@@ -24,13 +25,22 @@ fn argument(name: &str) -> Result<Argument, String> {
     Argument::parse(name).inspect(|it| warn_of_slips(it))
 }
 
+/// The driver's panel with this number, for a command that needs no daemon.
+pub(crate) fn bound(number: Option<u32>) -> Result<Device> {
+    let number = number.unwrap_or(0);
+    let path = Device::all().into_iter().nth(number as usize);
+    let path = path
+        .with_context(|| format!("the driver has no panel {number}; `panelctl doctor` says why"))?;
+    Device::open(&path, Access::Read).with_context(|| path.display().to_string())
+}
+
 impl PanelArgument {
-    pub fn file(&self) -> Option<(&'static str, &Path)> {
+    pub(crate) fn file(&self) -> Option<(&'static str, &Path)> {
         self.panel.file()
     }
 }
 
-pub fn warn_of_slips(panel: &Panel) {
+pub(crate) fn warn_of_slips(panel: &Panel) {
     for slip in panel_file::slips(panel) {
         eprintln!("panelctl: warning: {slip}");
     }
@@ -45,7 +55,7 @@ impl Deref for PanelArgument {
 }
 
 #[derive(clap::Args)]
-pub struct New {
+pub(crate) struct New {
     /// The file to create [default: standard output]
     file: Option<PathBuf>,
 
@@ -55,9 +65,9 @@ pub struct New {
 }
 
 impl New {
-    pub fn run(self, out: &mut impl Write) -> Result<ExitCode> {
+    pub(crate) fn run(self, out: &mut impl Write) -> Result<ExitCode> {
         let text = self.from.map_or(panel_file::TEMPLATE.into(), |it| {
-            panel_file::export(&it).to_string()
+            PanelFile::of(&it).to_string()
         });
         match self.file {
             Some(path) => File::create_new(&path)

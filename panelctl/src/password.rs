@@ -15,11 +15,11 @@ use std::{
 };
 
 /// `pkttyagent`, until this is dropped.
-pub struct Agent(Child);
+pub(crate) struct Agent(Child);
 
 impl Agent {
     /// Without a terminal or polkit there is none, and the daemon's refusal says what is needed.
-    pub fn start() -> Option<Self> {
+    pub(crate) fn start() -> Option<Self> {
         if Uid::effective().is_root() || File::open("/dev/tty").is_err() {
             return None;
         }

@@ -7,7 +7,7 @@ use anyhow::Result;
 use paneld_interfaces::Panel1Proxy;
 use std::io::Write;
 
-pub async fn run(daemon: &Daemon, out: &mut impl Write) -> Result<()> {
+pub(crate) async fn run(daemon: &Daemon, out: &mut impl Write) -> Result<()> {
     for path in daemon.panels().await? {
         let panel: Panel1Proxy<'_> = daemon.proxy(&path).await?;
         let seconds = panel.retry_seconds().await?;

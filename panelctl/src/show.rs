@@ -9,13 +9,13 @@ use panel_spec::{Currents, Decimal, Link, Panel, Pin, Range, Source};
 use std::{fmt::Display, io::Write, process::ExitCode};
 
 #[derive(clap::Args)]
-pub struct Options {
+pub(crate) struct Options {
     #[command(flatten)]
     panel: PanelArgument,
 }
 
 impl Options {
-    pub fn run(self, out: &mut impl Write) -> Result<ExitCode> {
+    pub(crate) fn run(self, out: &mut impl Write) -> Result<ExitCode> {
         let panel = &*self.panel;
         let ((width, height), lanes) = (panel.size_mm, panel.lanes());
         let pins: Vec<_> = panel.pins.iter().map(Pin::name).collect();
@@ -50,7 +50,7 @@ impl Options {
 
         writeln!(out, "\n{:<24}{:>6}  source", "delay", "ms")?;
         for (name, limit) in panel.limits() {
-            let ms = Decimal::new(limit.micros(), 3).to_string();
+            let ms = Decimal::new(limit.micros().into(), 3).to_string();
             writeln!(out, "{name:<24}{ms:>6}  {}", limit.source)?;
         }
         writeln!(
@@ -58,7 +58,7 @@ impl Options {
             "\n{:<14}{:<30}{:<17} source",
             "rule", "measures", "limit"
         )?;
-        for rule in Rule::ALL.into_iter().chain(Rule::ANALOG) {
+        for rule in Rule::ALL {
             if let Some(Requirement { bound, source }) = Requirement::of(rule, panel) {
                 writeln!(
                     out,
@@ -83,7 +83,7 @@ impl Options {
 }
 
 /// A sentence that names them, if there are any.
-pub fn assumed_delays(panel: &Panel) -> Option<String> {
+pub(crate) fn assumed_delays(panel: &Panel) -> Option<String> {
     let assumed = panel
         .limits()
         .filter(|(_, limit)| limit.source == Source::Assumed);
@@ -159,7 +159,8 @@ fn print_timing(panel: &Panel, out: &mut impl Write) -> Result<()> {
         "{:<14}{:<7}{:<26}{:<22}vtotal",
         "active", "lanes", "Hz", "htotal of a lane"
     )?;
-    for (row, framing) in panel.rows.iter().zip(&panel.framings) {
+    for row in panel.rows.iter() {
+        let framing = &row.framing;
         let ((width, height), lanes) = (row.active, row.lanes);
         let active = format!("{width}x{height}{}", if row.stereo { " 3D" } else { "" });
         let [htotal, vtotal] = [row.htotal, row.vtotal].map(range);

@@ -15,14 +15,14 @@ use tokio::time::{sleep, Instant};
 const PATIENCE: Duration = Duration::from_secs(30);
 
 #[derive(clap::Args)]
-pub struct Options {
+pub(crate) struct Options {
     /// `on` waits until Vcc is off; `off` also switches the light on
     #[arg(ignore_case = true)]
     switch: Option<Switch>,
 }
 
 impl Options {
-    pub async fn run(self, daemon: &Daemon, out: &mut impl Write) -> Result<()> {
+    pub(crate) async fn run(self, daemon: &Daemon, out: &mut impl Write) -> Result<()> {
         let mut panels = Vec::new();
         for path in daemon.panels().await? {
             let panel: Panel1Proxy<'_> = daemon.proxy(&path).await?;

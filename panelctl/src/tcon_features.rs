@@ -9,13 +9,13 @@ use serde::Serialize;
 use std::{fmt, io::Write};
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
-pub enum Switch {
+pub(crate) enum Switch {
     On,
     Off,
 }
 
 #[derive(clap::Args)]
-pub struct LocalDimming {
+pub(crate) struct LocalDimming {
     /// A lit panel goes dark for a moment
     enabled: Option<Switch>,
 
@@ -25,7 +25,7 @@ pub struct LocalDimming {
 }
 
 impl LocalDimming {
-    pub async fn run(self, daemon: &Daemon, out: &mut impl Write) -> Result<()> {
+    pub(crate) async fn run(self, daemon: &Daemon, out: &mut impl Write) -> Result<()> {
         for panel in daemon
             .all::<LocalDimming1Proxy<'_>>("an LD_EN pin that is not tied low")
             .await?
@@ -46,7 +46,7 @@ impl LocalDimming {
 }
 
 #[derive(clap::Args)]
-pub struct Stereo {
+pub(crate) struct Stereo {
     /// Invert left and right
     #[arg(long)]
     swap_eyes: Option<Switch>,
@@ -57,7 +57,7 @@ pub struct Stereo {
 }
 
 impl Stereo {
-    pub async fn run(self, daemon: &Daemon, out: &mut impl Write) -> Result<()> {
+    pub(crate) async fn run(self, daemon: &Daemon, out: &mut impl Write) -> Result<()> {
         for panel in daemon
             .all::<Stereo1Proxy<'_>>("a 3D panel, with stereo-gpios and lr-in-gpios")
             .await?
@@ -78,14 +78,14 @@ impl Stereo {
 }
 
 #[derive(clap::Args)]
-pub struct BurnIn {
+pub(crate) struct BurnIn {
     /// Run it for this long, up to 86400; 0 stops it
     #[arg(value_parser = clap::value_parser!(u32).range(..=86_400))]
     seconds: Option<u32>,
 }
 
 impl BurnIn {
-    pub async fn run(self, daemon: &Daemon, out: &mut impl Write) -> Result<()> {
+    pub(crate) async fn run(self, daemon: &Daemon, out: &mut impl Write) -> Result<()> {
         for panel in daemon
             .all::<BurnIn1Proxy<'_>>("a TST_AGE pin, with tst-age-gpios")
             .await?
@@ -101,13 +101,13 @@ impl BurnIn {
 }
 
 #[derive(Serialize)]
-pub struct LocalDimmingState {
+pub(crate) struct LocalDimmingState {
     pub enabled: bool,
     demo: bool,
 }
 
 impl LocalDimmingState {
-    pub async fn read(panel: &LocalDimming1Proxy<'_>) -> Result<Self> {
+    pub(crate) async fn read(panel: &LocalDimming1Proxy<'_>) -> Result<Self> {
         Ok(Self {
             enabled: panel.enabled().await?,
             demo: panel.demo().await?,
@@ -123,7 +123,7 @@ impl fmt::Display for LocalDimmingState {
 }
 
 #[derive(Serialize)]
-pub struct StereoState {
+pub(crate) struct StereoState {
     active: bool,
     swap_eyes: bool,
     frames: u64,
@@ -133,7 +133,7 @@ pub struct StereoState {
 }
 
 impl StereoState {
-    pub async fn read(panel: &Stereo1Proxy<'_>) -> Result<Self> {
+    pub(crate) async fn read(panel: &Stereo1Proxy<'_>) -> Result<Self> {
         Ok(Self {
             active: panel.active().await?,
             swap_eyes: panel.swap_eyes().await?,
@@ -160,7 +160,7 @@ impl fmt::Display for StereoState {
     }
 }
 
-pub fn on_or_off(on: bool) -> &'static str {
+pub(crate) fn on_or_off(on: bool) -> &'static str {
     if on {
         "on"
     } else {

@@ -7,7 +7,7 @@ use anyhow::{ensure, Context, Result};
 use panel_capture::{
     Analysis, Drawing, Glitch, Interval, Mapping, Page, Scale, Settings, Threshold,
 };
-use panel_judge::{Bound, Estimate, Requirement, Rule, Value, Verdict};
+use panel_judge::{Bound, Finding, Requirement, Rule, Value, Verdict};
 use panel_spec::Rate;
 use paneld_common::output;
 use serde_json::json;
@@ -23,7 +23,7 @@ use std::{
 const NOT_PROVEN: u8 = 3;
 
 #[derive(clap::Args)]
-pub struct Options {
+pub(crate) struct Options {
     #[command(flatten)]
     panel: PanelArgument,
 
@@ -78,7 +78,7 @@ pub struct Options {
 }
 
 impl Options {
-    pub fn run(self, out: &mut impl Write) -> Result<ExitCode> {
+    pub(crate) fn run(self, out: &mut impl Write) -> Result<ExitCode> {
         self.check()?;
         // With several files, an error names the one that it is about.
         let analysis = match &self.captures[..] {
@@ -87,17 +87,17 @@ impl Options {
         };
         self.draw(&analysis)?;
 
-        let estimates = analysis.estimates();
-        let unproven = analysis.unproven().filter(|_| analysis.report.passed());
+        let report = &analysis.report;
+        let unproven = analysis.unproven().filter(|_| report.passed());
         let text = match self.json {
             true => {
-                let rules = estimates.all.iter().map(|it| to_json(it, &analysis));
+                let rules = report.findings.iter().map(|it| to_json(it, &analysis));
                 format!("{:#}\n", rules.collect::<serde_json::Value>())
             }
             false => {
                 let first = format!("{}: the capture {}", self.panel.model, analysis.signals);
                 let bases = analysis
-                    .time_bases()
+                    .time_bases
                     .iter()
                     .map(|it| format!("time base: {it}"));
                 let lines = [first]
@@ -106,7 +106,7 @@ impl Options {
                     .chain(analysis.notes.clone());
                 let head = lines.collect::<Vec<_>>().join("\n");
                 let last = unproven.as_ref().map(|why| format!("not proven: {why}\n"));
-                format!("{head}\n\n{estimates}{}", last.unwrap_or_default())
+                format!("{head}\n\n{report}{}", last.unwrap_or_default())
             }
         };
         // The verdict stands even if nobody reads the table.
@@ -114,10 +114,10 @@ impl Options {
             Err(error) if error.kind() != io::ErrorKind::BrokenPipe => return Err(error.into()),
             _ => {}
         }
-        let mut passed = analysis.report.passed();
-        for estimate in &estimates.all {
-            let rule = estimate.finding.rule;
-            if let Some(needs) = estimate.needs().filter(|_| self.require.contains(&rule)) {
+        let mut passed = report.passed();
+        for finding in &report.findings {
+            let rule = finding.rule;
+            if let Some(needs) = finding.lack.filter(|_| self.require.contains(&rule)) {
                 let rule = rule.symbol();
                 eprintln!("{rule} is required, but is not checked: it needs {needs}");
                 passed = false;
@@ -178,12 +178,12 @@ impl Options {
         (settings.glitch, settings.frame_rate) = (self.glitch, self.rate());
         settings.scales.clone_from(&self.scale);
         (settings.interval, settings.time_unit) = (self.interval, self.time_unit);
-        let analysis = Analysis::of_files(&self.captures, &self.panel, settings)?;
+        let analysis = Analysis::of(&self.captures, &self.panel, settings)?;
         let findings = &analysis.report.findings;
         ensure!(
             findings
                 .iter()
-                .any(|it| it.verdict != Verdict::NotChecked || it.open),
+                .any(|it| it.verdict != Verdict::NotChecked || it.is_open),
             "nothing can be checked: the capture {}, and has no edge that a rule measures. \
              Capture a power-up or a power-down, with VCC, VIDEO and BLON",
             analysis.signals
@@ -196,7 +196,7 @@ impl Options {
         if self.svg.is_none() && self.html.is_none() {
             return Ok(());
         }
-        let drawing = Drawing::of_files(&self.captures, &self.panel, analysis)?;
+        let drawing = Drawing::of(analysis)?;
         let save = |path: &PathBuf, text: String| {
             fs::write(path, text).with_context(|| format!("cannot draw {}", path.display()))
         };
@@ -212,7 +212,6 @@ impl Options {
                 names.push(capture.file_name().unwrap_or_default().to_string_lossy());
             }
             let page = Page {
-                panel: &self.panel,
                 name: &names.join(", "),
                 sha256: &hashes.join(", "),
                 analysis,
@@ -225,8 +224,7 @@ impl Options {
 }
 
 fn rule(name: &str) -> Result<Rule> {
-    let rules = Rule::ALL.into_iter().chain(Rule::ANALOG);
-    let choices = || rules.map(Rule::symbol).collect::<Vec<_>>().join(", ");
+    let choices = || Rule::ALL.map(Rule::symbol).join(", ");
     Rule::named(name.trim()).with_context(|| format!("choose from {}", choices()))
 }
 
@@ -240,8 +238,8 @@ fn figure(value: Value) -> Option<f64> {
     }
 }
 
-fn to_json(estimate: &Estimate, analysis: &Analysis) -> serde_json::Value {
-    let (finding, bases) = (&estimate.finding, analysis.time_bases());
+fn to_json(finding: &Finding, analysis: &Analysis) -> serde_json::Value {
+    let bases = &analysis.time_bases;
     let step = bases.iter().filter_map(|it| it.step()).max();
     let length = bases.iter().map(|it| it.length()).max();
     let value = finding.worst.map(|worst| worst.value);
@@ -259,16 +257,16 @@ fn to_json(estimate: &Estimate, analysis: &Analysis) -> serde_json::Value {
             _ => Some("ms"),
         },
         "worst": value.and_then(figure),
-        "least": estimate.range.and_then(|(least, _)| figure(least)),
-        "most": estimate.range.and_then(|(_, most)| figure(most)),
+        "least": finding.range.and_then(|(least, _)| figure(least)),
+        "most": finding.range.and_then(|(_, most)| figure(most)),
         "worst_text": value.map(|it| it.to_string()),
         "margin": finding.margin().map(|it| it.amount()),
         "at_seconds": finding.worst.map(|it| it.end.as_secs_f64()),
         "measurements": finding.measurements,
         "violations": finding.violations,
         "verdict": finding.verdict.to_string().to_lowercase(),
-        "needs": estimate.needs(),
-        "undecided": estimate.is_undecided(),
+        "needs": finding.lack.map(|it| it.to_string()),
+        "undecided": finding.is_undecided(),
         "sample_seconds": step.map(|it| it.as_secs_f64()),
         "capture_seconds": length.map(|it| it.as_secs_f64()),
     })

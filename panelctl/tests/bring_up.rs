@@ -101,29 +101,41 @@ fn the_page_on_bring_up_shows_what_panelctl_prints() {
 }
 
 #[test]
-fn the_manual_page_and_the_completions_have_every_command_and_flag() {
-    let manual = include_str!("../../packaging/man/panelctl.1").replace('\\', "");
+fn the_completions_have_every_command_and_flag() {
     let completions = panelctl(Path::new("/"), "completions bash").1;
-    let (mut commands, mut count) = (vec![String::new()], 0);
+    let (mut commands, mut count) = (vec![Vec::new()], 0);
     while let Some(command) = commands.pop() {
-        for line in panelctl(Path::new("/"), &format!("{command} -h")).1.lines() {
+        // Each command has a case, whose first line lists the words that may follow it.
+        let is_case = |line: &&str| {
+            let label = line
+                .trim()
+                .strip_suffix(')')
+                .unwrap_or_default()
+                .replace("__subcmd", "");
+            label
+                == [&["panelctl".to_owned()], &command[..]]
+                    .concat()
+                    .join("__")
+                    .replace('-', "__")
+        };
+        let offered = completions
+            .lines()
+            .skip_while(|it| !is_case(it))
+            .nth(1)
+            .unwrap();
+        let offered: Vec<_> = offered.split([' ', '"']).collect();
+        let help = panelctl(Path::new("/"), &format!("{} -h", command.join(" "))).1;
+        for line in help.lines().filter(|it| it.starts_with("  ")) {
             let words: Vec<_> = line.split_whitespace().take(2).collect();
             let name = match words[..] {
-                [flag, ..] | [_, flag] if flag.starts_with("--") && line.starts_with("  ") => flag,
-                [name, _]
-                    if line.starts_with(&format!("  {name}"))
-                        && name.starts_with(char::is_lowercase)
-                        && name != "help" =>
-                {
-                    commands.push(format!("{command} {name}"));
+                [flag, ..] | [_, flag] if flag.starts_with("--") => flag,
+                [name, _] if line[2..].starts_with(char::is_lowercase) && name != "help" => {
+                    commands.push([&command[..], &[name.to_owned()]].concat());
                     name
                 }
                 _ => continue,
             };
-            assert!(
-                name == "--version" || (manual.contains(name) && completions.contains(name)),
-                "{command} {name}"
-            );
+            assert!(offered.contains(&name), "{command:?} {name}");
             count += 1;
         }
     }

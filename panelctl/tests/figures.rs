@@ -131,7 +131,7 @@ fn import_takes_a_modeline_and_lists_several_panels() {
 
     write(
         "lcd.dtsi",
-        include_str!("../../crates/panel-import/tests/amlogic.dtsi"),
+        include_str!("../../crates/panel-file/tests/amlogic.dtsi"),
     );
     write("none.dts", "/ { panel { compatible = \"acme,a\"; }; };");
     for (arguments, status, part) in [

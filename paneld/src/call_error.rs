@@ -7,29 +7,29 @@ use paneld_interfaces::Error;
 use std::{fmt, io};
 use zbus::{fdo, message::Header, names::ErrorName, DBusError, Message};
 
-pub type Result<T> = std::result::Result<T, CallError>;
+pub(crate) type Result<T> = std::result::Result<T, CallError>;
 
 /// One of the standard errors, or one of `org.paneld.Error.*`.
 #[derive(Debug)]
-pub enum CallError {
+pub(crate) enum CallError {
     Standard(fdo::Error),
     Named(Error),
 }
 
 impl CallError {
     /// Why an I2C transfer to `address` failed.
-    pub fn of_transfer(address: u8, error: io::Error) -> Self {
+    pub(crate) fn of_transfer(address: u8, error: io::Error) -> Self {
         match is_panel_off(&error) {
             true => error.into(),
             false => Error::Transfer(format!("I2C at {address:#04x} failed: {error}")).into(),
         }
     }
 
-    pub fn panel_off() -> Self {
+    pub(crate) fn panel_off() -> Self {
         Error::PanelOff("the panel is not on; set a mode first".into()).into()
     }
 
-    pub fn invalid(why: String) -> Self {
+    pub(crate) fn invalid(why: String) -> Self {
         fdo::Error::InvalidArgs(why).into()
     }
 
@@ -41,11 +41,11 @@ impl CallError {
     }
 }
 
-pub fn is_panel_off(error: &io::Error) -> bool {
+pub(crate) fn is_panel_off(error: &io::Error) -> bool {
     error.raw_os_error() == Some(Errno::ESHUTDOWN as i32)
 }
 
-pub fn hardware_error(error: io::Error) -> fdo::Error {
+pub(crate) fn hardware_error(error: io::Error) -> fdo::Error {
     match error.kind() {
         io::ErrorKind::Unsupported => fdo::Error::NotSupported(error.to_string()),
         _ => fdo::Error::IOError(format!("the hardware failed: {error}")),

@@ -13,42 +13,19 @@ mod config;
 mod hardware;
 mod limits;
 pub mod logging;
+mod options;
 mod panel;
 mod service;
 mod store;
 mod tcon;
 mod wait;
 
+pub use options::Options;
+
 use anyhow::Result;
 use config::{Loaded, Source};
-use panel_file::Argument;
-use std::{path::PathBuf, time::Duration};
+use std::time::Duration;
 use store::Folders;
-
-/// Serves TV panels on D-Bus.
-#[derive(clap::Parser)]
-#[command(version)]
-pub struct Options {
-    /// Serve a simulated panel of this model or panel file, in place of the board's
-    #[arg(long, value_name = "PANEL", value_parser = Argument::parse)]
-    simulate: Option<Argument>,
-
-    /// The simulated panel's mode, as `panelctl modes` names it [default: the preferred one]
-    #[arg(long, value_name = "MODE", requires = "simulate")]
-    simulate_mode: Option<String>,
-    /// Use the session bus, on which every caller may do everything
-    #[arg(long)]
-    session: bool,
-    /// Where to keep state [default: /var/lib/paneld, or ~/.local/state/paneld with --session]
-    #[arg(long, value_name = "DIR")]
-    state_dir: Option<PathBuf>,
-    /// The configuration file [default: /etc/paneld.toml, if there is one]
-    #[arg(long, value_name = "FILE")]
-    config: Option<PathBuf>,
-    /// Check the configuration, print it as TOML with each default filled in, and exit
-    #[arg(long)]
-    check_config: bool,
-}
 
 pub enum Failure {
     /// Another start would fail in the same way.

@@ -31,7 +31,7 @@ const PACKAGED_KERNEL_TESTS: [&str; 3] = [
 const OLDEST_IN_CI: &str = "6.1";
 
 #[derive(clap::Args)]
-pub struct Options {
+pub(crate) struct Options {
     /// Run the lints, the host's tests, and a dozen boots that cover each panel and attachment
     #[arg(long, conflicts_with_all = ["debug_kernel", "all_series", "soak", "filters"])]
     quick: bool,
@@ -55,7 +55,7 @@ pub struct Options {
     filters: Vec<String>,
 }
 
-pub fn run(options: &Options) -> Result<()> {
+pub(crate) fn run(options: &Options) -> Result<()> {
     let start = Instant::now();
     run_chosen(options)?;
     time_report::print_steps(start.elapsed());

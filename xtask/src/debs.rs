@@ -11,12 +11,12 @@ use virtual_tv::{repository, Guest, Toolchain};
 const PAGES: &str = "target/man";
 
 /// Builds the package of the programs into `dir`. Both folders are as the toolchain sees them.
-pub fn build_programs(dir: &str, architecture: &str, programs: &str) -> Result<()> {
+pub(crate) fn build_programs(dir: &str, architecture: &str, programs: &str) -> Result<()> {
     build(dir, &["programs", architecture, programs, PAGES])
 }
 
 /// Builds both arm64 packages, into the guest's folder.
-pub fn build_for_board(guest: Guest, kernel: &Kernel, programs: &str) -> Result<()> {
+pub(crate) fn build_for_board(guest: Guest, kernel: &Kernel, programs: &str) -> Result<()> {
     manual::write_interface_pages(&repository().join(PAGES))?;
     let dir = guest.dir().join("packages");
     make_empty(&dir)?;
@@ -32,7 +32,7 @@ pub fn build_for_board(guest: Guest, kernel: &Kernel, programs: &str) -> Result<
 
 /// Builds `paneld-dkms` into the guest's folder, and puts its source where the driver is built. So
 /// each test runs a module that was made from that package's contents.
-pub fn unpack_driver_source(guest: Guest) -> Result<()> {
+pub(crate) fn unpack_driver_source(guest: Guest) -> Result<()> {
     make_empty(&guest.dir().join("dkms"))?;
     let inside = guest.dir_inside();
     build(&format!("{inside}/dkms"), &["dkms"])?;
@@ -72,7 +72,7 @@ fn build(dir: &str, arguments: &[&str]) -> Result<()> {
     .run(&mut script)
 }
 
-pub fn make_empty(dir: &Path) -> Result<()> {
+pub(crate) fn make_empty(dir: &Path) -> Result<()> {
     fs::create_dir_all(dir)?;
     fs::read_dir(dir)?.try_for_each(|file| Ok(fs::remove_file(file?.path())?))
 }

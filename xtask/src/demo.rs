@@ -10,7 +10,7 @@ use virtual_tv::{panel::Line, repository, Board, Guest, Tv};
 
 const OBJECT: &str = "org.paneld.Paneld1 /org/paneld/Paneld1/panel0";
 
-pub fn run(panel: &'static Panel) -> Result<()> {
+pub(crate) fn run(panel: &'static Panel) -> Result<()> {
     product::build(Guest::from_environment())?;
     eprintln!("==> Booting the virtual TV with {}", panel.model);
     let start = Instant::now();

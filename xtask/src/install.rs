@@ -11,13 +11,13 @@ use std::{
 use virtual_tv::Toolchain;
 
 #[derive(Clone)]
-pub enum Package {
+pub(crate) enum Package {
     Named(String),
     File(PathBuf),
 }
 
 impl Package {
-    pub fn parse(text: &str) -> Result<Self, String> {
+    pub(crate) fn parse(text: &str) -> Result<Self, String> {
         if text.ends_with(".deb") {
             return crate::paths::existing_file(text).map(Self::File);
         }
@@ -33,7 +33,7 @@ impl Package {
 }
 
 /// Puts `packages` in `dir`, with all that they depend on.
-pub fn fetch(packages: &[Package], dir: &Path) -> Result<()> {
+pub(crate) fn fetch(packages: &[Package], dir: &Path) -> Result<()> {
     let toolchain = Toolchain::enter().bind(dir, "/tmp/extras");
     let mut script = toolchain.command("xtask/scripts/fetch-packages");
     script.args(["/tmp/extras", env!("CARGO_PKG_VERSION")]);

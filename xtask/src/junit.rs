@@ -2,29 +2,29 @@
 
 //! Results as JUnit XML, which CI services show.
 
-pub struct Case {
+pub(crate) struct Case {
     name: String,
     outcome: Outcome,
 }
 
-pub enum Outcome {
+pub(crate) enum Outcome {
     Passed,
     Failed(String),
     Skipped(String),
 }
 
 impl Case {
-    pub fn new(name: impl Into<String>, outcome: Outcome) -> Self {
+    pub(crate) fn new(name: impl Into<String>, outcome: Outcome) -> Self {
         let name = name.into();
         Self { name, outcome }
     }
 
-    pub fn has_failed(&self) -> bool {
+    pub(crate) fn has_failed(&self) -> bool {
         matches!(self.outcome, Outcome::Failed(_))
     }
 }
 
-pub fn document(suite: &str, cases: &[Case]) -> String {
+pub(crate) fn document(suite: &str, cases: &[Case]) -> String {
     let (suite, tests) = (escape(suite), cases.len());
     let failures = cases.iter().filter(|it| it.has_failed()).count();
     let skipped = cases

@@ -7,7 +7,7 @@ use roxmltree::{Document, Node, ParsingOptions};
 use std::{fs, path::Path};
 use virtual_tv::repository;
 
-pub fn write_interface_pages(dir: &Path) -> Result<()> {
+pub(crate) fn write_interface_pages(dir: &Path) -> Result<()> {
     fs::create_dir_all(dir)?;
     for file in fs::read_dir(repository().join("dbus-interfaces/xml"))? {
         let xml = fs::read_to_string(file?.path())?;

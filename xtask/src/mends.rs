@@ -45,7 +45,7 @@ const MENDS: [Mend; 4] = [
 ];
 
 /// Mends the C `source` of `driver`. It returns a warning for each mend that does not fit.
-pub fn apply(driver: &str, source: &mut String) -> Vec<String> {
+pub(crate) fn apply(driver: &str, source: &mut String) -> Vec<String> {
     let mut warnings = Vec::new();
     for mend in MENDS.iter().filter(|mend| mend.driver == driver) {
         if mend.upstream.is_some_and(|text| source.contains(text)) {

@@ -10,7 +10,7 @@ use virtual_tv::{repository, Guest, Toolchain};
 const RELEASE: &str = "target/package";
 const TRIAL: &str = "target/trial-package";
 
-pub fn run() -> Result<()> {
+pub(crate) fn run() -> Result<()> {
     product::build(Guest::Debian)?;
     collect(RELEASE, product::build_for_amd64)?;
     for package in fs::read_dir(repository().join(RELEASE))? {
@@ -21,7 +21,7 @@ pub fn run() -> Result<()> {
 
 /// The packages for the tests. The amd64 one holds the programs that `cargo test` has built, since
 /// a release build takes minutes, and the arm64 one has that already.
-pub fn collect_for_tests() -> Result<()> {
+pub(crate) fn collect_for_tests() -> Result<()> {
     collect(TRIAL, || {
         let programs = format!("{TRIAL}-programs");
         let dir = repository().join(&programs);

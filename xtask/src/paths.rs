@@ -7,21 +7,21 @@ use std::{
     path::{self, PathBuf},
 };
 
-pub fn existing_file(text: &str) -> Result<PathBuf, String> {
+pub(crate) fn existing_file(text: &str) -> Result<PathBuf, String> {
     let path = fs::canonicalize(text).map_err(|error| error.to_string())?;
     path.is_file()
         .then_some(path)
         .ok_or("it is not a file".into())
 }
 
-pub fn existing_dir(text: &str) -> Result<PathBuf, String> {
+pub(crate) fn existing_dir(text: &str) -> Result<PathBuf, String> {
     let path = fs::canonicalize(text).map_err(|error| error.to_string())?;
     path.is_dir()
         .then_some(path)
         .ok_or("it is not a folder".into())
 }
 
-pub fn file_to_write(text: &str) -> Result<PathBuf, String> {
+pub(crate) fn file_to_write(text: &str) -> Result<PathBuf, String> {
     let path = path::absolute(text).map_err(|error| error.to_string())?;
     match (path.is_dir(), path.parent().is_some_and(|dir| dir.is_dir())) {
         (true, _) => Err("it is a folder".into()),

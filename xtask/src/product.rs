@@ -49,7 +49,7 @@ const MAINLINE_DRIVERS: [&str; 9] = [
 
 /// How the programs are compiled.
 #[derive(Clone, Copy)]
-pub enum Profile {
+pub(crate) enum Profile {
     /// As they ship.
     Release,
     /// In a fraction of the time.
@@ -66,11 +66,11 @@ impl Profile {
 }
 
 /// Makes `guest` ready to boot, with the programs as they ship.
-pub fn build(guest: Guest) -> Result<()> {
+pub(crate) fn build(guest: Guest) -> Result<()> {
     build_as(guest, Profile::Release)
 }
 
-pub fn build_as(guest: Guest, profile: Profile) -> Result<()> {
+pub(crate) fn build_as(guest: Guest, profile: Profile) -> Result<()> {
     let _cache = setup::prepare(guest)?;
     let kernel = Kernel::of(guest)?;
     build_modules(guest, &kernel)?;
@@ -81,7 +81,7 @@ pub fn build_as(guest: Guest, profile: Profile) -> Result<()> {
 }
 
 /// After [`build`], writes `root.img` in `dir`: the guest's disk, with the packages in `dir` too.
-pub fn build_disk_with(guest: Guest, dir: &Path) -> Result<()> {
+pub(crate) fn build_disk_with(guest: Guest, dir: &Path) -> Result<()> {
     let programs = programs_dir(TARGET, Profile::Release);
     assemble(guest, &Kernel::of(guest)?, &programs, Some(dir))
 }
@@ -177,7 +177,7 @@ fn copy_mainline_drivers(to: &Path) -> Result<()> {
 }
 
 /// Builds `paneld` and `panelctl` for amd64, and returns their folder as the toolchain sees it.
-pub fn build_for_amd64() -> Result<String> {
+pub(crate) fn build_for_amd64() -> Result<String> {
     build_programs(
         "amd64",
         "x86_64-unknown-linux-gnu",
@@ -238,7 +238,7 @@ fn programs_dir(target: &str, profile: Profile) -> String {
 }
 
 /// The cargo that runs this task, in the checkout.
-pub fn host_cargo() -> Command {
+pub(crate) fn host_cargo() -> Command {
     let mut cargo = Command::new(env::var_os("CARGO").unwrap_or("cargo".into()));
     cargo.current_dir(repository());
     // Build scripts that watch these would otherwise rebuild whenever cargo is run by hand.

@@ -16,7 +16,7 @@ use virtual_tv::repository;
 const PROGRESS_PERIOD: Duration = Duration::from_secs(15);
 const LINES_SHOWN: usize = 60;
 
-pub struct Step<'a> {
+pub(crate) struct Step<'a> {
     /// What is being done, as a sentence without its full stop.
     pub title: &'a str,
     /// What to do if it fails.
@@ -25,7 +25,7 @@ pub struct Step<'a> {
 
 impl Step<'_> {
     /// Runs `command` with its output in a log, whose last line is shown now and then.
-    pub fn run(&self, command: &mut Command) -> Result<()> {
+    pub(crate) fn run(&self, command: &mut Command) -> Result<()> {
         eprintln!("==> {}", self.title);
         let path = self.log_path();
         fs::create_dir_all(path.parent().unwrap_or(&path))?;
@@ -68,7 +68,7 @@ impl Step<'_> {
     }
 
     /// Runs `command` on this process's terminal.
-    pub fn run_visibly(&self, command: &mut Command) -> Result<()> {
+    pub(crate) fn run_visibly(&self, command: &mut Command) -> Result<()> {
         eprintln!("==> {}", self.title);
         let start = Instant::now();
         let status = command.status();

@@ -14,18 +14,18 @@ const CAPTION_HEIGHT: usize = 44;
 const THUMBNAIL_WIDTH: usize = 320;
 
 #[derive(Default)]
-pub struct Strip(Vec<([String; 2], Picture)>);
+pub(crate) struct Strip(Vec<([String; 2], Picture)>);
 
 impl Strip {
     /// Adds what a viewer sees now. The captions are our own words, and are not escaped.
-    pub fn add(&mut self, tv: &mut Tv, caption: &str, detail: &str) -> Result<()> {
+    pub(crate) fn add(&mut self, tv: &mut Tv, caption: &str, detail: &str) -> Result<()> {
         let picture = tv.screenshot()?.thumbnail(THUMBNAIL_WIDTH);
         self.0.push(([caption, detail].map(String::from), picture));
         Ok(())
     }
 
     /// One SVG, with `diagram` below the strip.
-    pub fn above(&self, diagram: &str) -> Result<String> {
+    pub(crate) fn above(&self, diagram: &str) -> Result<String> {
         let document = roxmltree::Document::parse(diagram)?;
         let size = |name| {
             document

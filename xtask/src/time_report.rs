@@ -15,12 +15,12 @@ const SLOWEST_SHOWN: usize = 5;
 
 static STEPS: Mutex<Vec<(String, Duration)>> = Mutex::new(Vec::new());
 
-pub fn record_step(title: &str, time: Duration) {
+pub(crate) fn record_step(title: &str, time: Duration) {
     let mut steps = STEPS.lock().unwrap_or_else(PoisonError::into_inner);
     steps.push((title.into(), time));
 }
 
-pub fn print_steps(total: Duration) {
+pub(crate) fn print_steps(total: Duration) {
     let steps = STEPS.lock().unwrap_or_else(PoisonError::into_inner);
     eprintln!("==> That took {} s", total.as_secs());
     for (title, time) in steps.iter().filter(|(_, time)| *time >= NOTABLE) {
@@ -29,7 +29,7 @@ pub fn print_steps(total: Duration) {
 }
 
 /// The guests ran side by side, so their times add up to more than their step's.
-pub fn print_guests(file: &Path) {
+pub(crate) fn print_guests(file: &Path) {
     let mut guests = times::read(file);
     eprintln!("==> The guests' times are in {}", file.display());
     for (systemd, kind) in [(true, "with systemd"), (false, "with the driver alone")] {

@@ -9,12 +9,13 @@ use panel_spec::Panel;
 use virtual_tv::{panel::Line, Tv};
 
 /// Reads one name of `--require`. The virtual TV has no voltages, so only timing rules are taken.
-pub fn rule(name: &str) -> Result<Rule> {
-    let rule = Rule::named(name.trim()).filter(|rule| Rule::ALL.contains(rule));
-    rule.with_context(|| format!("choose from {}", Rule::ALL.map(Rule::symbol).join(", ")))
+pub(crate) fn rule(name: &str) -> Result<Rule> {
+    let rule = Rule::named(name.trim()).filter(|rule| !rule.is_analog());
+    let choices = || Vec::from_iter(Rule::of_levels().map(Rule::symbol)).join(", ");
+    rule.with_context(|| format!("choose from {}", choices()))
 }
 
-pub fn check_required(required: &[Rule], panel: &Panel) -> Result<()> {
+pub(crate) fn check_required(required: &[Rule], panel: &Panel) -> Result<()> {
     for rule in required {
         let (symbol, model) = (rule.symbol(), panel.model);
         ensure!(
@@ -27,9 +28,9 @@ pub fn check_required(required: &[Rule], panel: &Panel) -> Result<()> {
 
 /// Prints the verdicts, and returns one for each rule. A required rule that is not checked fails.
 /// A panel that stayed dark breaks no rule, so there is a verdict on the picture too.
-pub fn print(tv: &mut Tv, required: &[Rule], allows_dark: bool) -> Result<Vec<Case>> {
+pub(crate) fn print(tv: &mut Tv, required: &[Rule], allows_dark: bool) -> Result<Vec<Case>> {
     let report = tv.trace()?.judge();
-    let unchecked = report.findings.iter().filter(|it| it.needs().is_some());
+    let unchecked = report.findings.iter().filter(|it| it.lack.is_some());
     let missing = unchecked.filter(|it| required.contains(&it.rule));
     let missing: Vec<_> = missing.map(|it| it.rule.symbol()).collect();
 

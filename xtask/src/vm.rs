@@ -18,7 +18,7 @@ use std::{
 use virtual_tv::{repository, Board, Guest, Transmitter, Tv};
 
 #[derive(clap::Args)]
-pub struct Options {
+pub(crate) struct Options {
     /// A model, or a panel file
     #[arg(long, value_name = "MODEL", value_parser = panel_file::Argument::parse)]
     panel: panel_file::Argument,
@@ -123,7 +123,7 @@ impl Options {
     }
 }
 
-pub fn run(options: Options) -> Result<ExitCode> {
+pub(crate) fn run(options: Options) -> Result<ExitCode> {
     let refuse = |why: anyhow::Error| {
         eprintln!("error: {why:#}");
         Ok(ExitCode::from(2))

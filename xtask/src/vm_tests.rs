@@ -9,7 +9,7 @@ use virtual_tv::{repository, times, Guest, Linux};
 
 /// Each panel with the daemon; the bare panel, each transmitter and the request lines; and a fault,
 /// a handover and a suspend.
-pub const QUICK: &[&str] = &[
+pub(crate) const QUICK: &[&str] = &[
     "panels::",
     "the_bare_panel_lists",
     "fsl_ldb",
@@ -22,7 +22,7 @@ pub const QUICK: &[&str] = &[
 ];
 
 /// The debug kernel is several times slower, so it runs the tests that strain lifetimes and locking.
-pub const ON_DEBUG_KERNEL: &[&str] = &[
+pub(crate) const ON_DEBUG_KERNEL: &[&str] = &[
     "a_console_that_was_refused",
     "a_converter_resumes",
     "blanking_is_gated",
@@ -40,7 +40,7 @@ pub const ON_DEBUG_KERNEL: &[&str] = &[
 ];
 
 /// What also runs on the oldest series: each panel, faults, suspend, unbind and the request lines.
-pub const ON_OLDEST_SERIES: &[&str] = &[
+pub(crate) const ON_OLDEST_SERIES: &[&str] = &[
     "panels::",
     "link_faults",
     "a_failure_at_each_step",
@@ -54,7 +54,7 @@ pub const ON_OLDEST_SERIES: &[&str] = &[
 
 /// Runs the tests whose names hold one of `filters`, and with `soak` the soak tests. With neither,
 /// it runs all.
-pub fn run(guest: Guest, filters: &[impl AsRef<str>], soak: Option<u32>) -> Result<()> {
+pub(crate) fn run(guest: Guest, filters: &[impl AsRef<str>], soak: Option<u32>) -> Result<()> {
     let filters: Vec<_> = filters.iter().map(AsRef::as_ref).collect();
     check_filters(&filters)?;
     setup::prepare_promtool()?;

@@ -2,44 +2,18 @@
 
 //! Decides which of a capture's signals is which of the panel's.
 
-use crate::{names, wire::Wire, Settings};
+use crate::{names, wire::Wire, Mapping, Settings};
 use anyhow::{bail, ensure, Context, Result};
 use panel_judge::Channel;
 use panel_spec::Panel;
-use std::{fmt, str::FromStr};
+use std::fmt;
 
 /// The most signals in a capture that can be chosen from.
-pub const MOST_SIGNALS: usize = 4096;
-
-/// `D0=VCC`, or `D0=!VCC` for a probe that sees the inverse.
-#[derive(Clone, Debug)]
-pub struct Mapping {
-    pub(crate) signal: String,
-    wire: Wire,
-    inverted: bool,
-}
-
-impl FromStr for Mapping {
-    type Err = anyhow::Error;
-
-    fn from_str(text: &str) -> Result<Self> {
-        let (signal, name) = text
-            .rsplit_once('=')
-            .context("expected a signal and a pin, such as D0=VCC")?;
-        let choices = || Wire::all().map(Wire::name).collect::<Vec<_>>().join(", ");
-        let wire =
-            Wire::named(name).with_context(|| format!("{name:?} is not one of {}", choices()))?;
-        Ok(Self {
-            signal: signal.trim().into(),
-            wire,
-            inverted: name.trim().starts_with('!'),
-        })
-    }
-}
+pub(crate) const MOST_SIGNALS: usize = 4096;
 
 /// A signal, as the file describes it.
 #[derive(Clone, Debug)]
-pub struct Column {
+pub(crate) struct Column {
     pub name: String,
     /// Its name in each scope or file, or the label that the user gave it on the instrument.
     pub others: Vec<String>,
@@ -82,7 +56,7 @@ impl Default for Column {
 impl Column {
     /// Lets it answer to its file's `stem`: by itself if it `is_only`, and otherwise with its name
     /// or number after a dot.
-    pub fn belong_to(&mut self, stem: &str, is_only: bool, is_alone: bool) {
+    pub(crate) fn belong_to(&mut self, stem: &str, is_only: bool, is_alone: bool) {
         if !is_alone {
             self.others.insert(0, format!("{stem}.{}", self.name));
             self.file = Some(stem.into());
@@ -98,7 +72,7 @@ impl Column {
     }
 
     /// The volts in a count, or zero if it does not hold counts.
-    pub fn resolution(&self) -> f32 {
+    pub(crate) fn resolution(&self) -> f32 {
         let is_counts = self.is_whole && self.scale.0 != 1.0;
         if is_counts {
             self.scale.0.abs()
@@ -114,7 +88,7 @@ impl Column {
     }
 
     /// How well `given` names it, if it does. Lower is better.
-    pub fn answers_to(&self, given: &str) -> Option<u8> {
+    pub(crate) fn answers_to(&self, given: &str) -> Option<u8> {
         let is_end_of = |path: &String| {
             let scopes = path.to_lowercase();
             let scopes = scopes.strip_suffix(&given.to_lowercase());
@@ -307,7 +281,7 @@ impl Signals {
     }
 
     /// The judge's channels that the capture has.
-    pub fn channels(&self) -> Vec<Channel> {
+    pub(crate) fn channels(&self) -> Vec<Channel> {
         let has = |wire: Wire| self.present() & wire.bit() != 0;
         let on_the_bus = has(Wire::Sda) && has(Wire::Scl);
         Channel::all()
@@ -355,7 +329,7 @@ impl fmt::Display for Signals {
     }
 }
 
-pub fn advise_scale(wire: Wire) -> String {
+pub(crate) fn advise_scale(wire: Wire) -> String {
     let name = shell_word(wire.name()).unwrap_or_default();
     format!("give the volts in one of its units, as in --scale {name}=0.001, or =1 for volts")
 }

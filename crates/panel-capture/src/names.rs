@@ -3,7 +3,7 @@
 //! Takes a signal's name apart, to compare it with others.
 
 /// Whether a user who writes `given` means the signal `name`: `CH1` means `CH1 (V)` too.
-pub fn means(given: &str, name: &str) -> bool {
+pub(crate) fn means(given: &str, name: &str) -> bool {
     let (given, bare) = (plain(given), plain(without_brackets(name)));
     let unit = bare.strip_prefix(&given).filter(|_| !given.is_empty());
     unit.is_some_and(|unit| unit.is_empty() || (is_unit(unit) && is_probe(&given)))
@@ -11,22 +11,22 @@ pub fn means(given: &str, name: &str) -> bool {
 }
 
 /// The letters and digits of a name, in lower case, so that `L/R_I` is `lr-i`.
-pub fn plain(name: &str) -> String {
+pub(crate) fn plain(name: &str) -> String {
     let kept = name.chars().filter(char::is_ascii_alphanumeric);
     kept.collect::<String>().to_ascii_lowercase()
 }
 
-pub fn without_brackets(name: &str) -> &str {
+pub(crate) fn without_brackets(name: &str) -> &str {
     name.split(['(', '[']).next().unwrap_or(name).trim()
 }
 
 /// The name without a remark in brackets, a unit or a voltage.
-pub fn stem(name: &str) -> String {
+pub(crate) fn stem(name: &str) -> String {
     words(without_brackets(name)).collect()
 }
 
 /// The name without a unit, a voltage or the probe that it is on.
-pub fn essence(name: &str) -> String {
+pub(crate) fn essence(name: &str) -> String {
     let name = name.to_ascii_lowercase().replace("channel ", "ch");
     // A simulator calls the voltage of a net `V(net)`.
     let name = name.strip_prefix("v(").unwrap_or(&name);

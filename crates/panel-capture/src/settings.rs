@@ -2,7 +2,7 @@
 
 //! How to read a capture.
 
-use crate::{csv::seconds, front::Plan, wire::Wire, Mapping};
+use crate::{analog::Plan, read::seconds, wire::Wire};
 use anyhow::{ensure, Context, Result};
 use panel_spec::Rate;
 use std::{str::FromStr, time::Duration};
@@ -29,8 +29,34 @@ pub struct Settings {
 
 impl Settings {
     /// The longest pulse that is ignored on a signal that is a level.
-    pub fn glitch(&self) -> Duration {
+    pub(crate) fn glitch(&self) -> Duration {
         self.glitch.unwrap_or(Glitch::DEFAULT).0
+    }
+}
+
+/// `D0=VCC`, or `D0=!VCC` for a probe that sees the inverse.
+#[derive(Clone, Debug)]
+pub struct Mapping {
+    pub(crate) signal: String,
+    pub(crate) wire: Wire,
+    pub(crate) inverted: bool,
+}
+
+impl FromStr for Mapping {
+    type Err = anyhow::Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let (signal, name) = text
+            .rsplit_once('=')
+            .context("expected a signal and a pin, such as D0=VCC")?;
+        let choices = || Wire::all().map(Wire::name).collect::<Vec<_>>().join(", ");
+        let wire =
+            Wire::named(name).with_context(|| format!("{name:?} is not one of {}", choices()))?;
+        Ok(Self {
+            signal: signal.trim().into(),
+            wire,
+            inverted: name.trim().starts_with('!'),
+        })
     }
 }
 
@@ -40,7 +66,7 @@ pub struct Glitch(pub Duration);
 
 impl Glitch {
     /// Longer than a contact's bounce or a probe's ringing, and far shorter than a frame.
-    pub const DEFAULT: Self = Self(Duration::from_micros(50));
+    pub(crate) const DEFAULT: Self = Self(Duration::from_micros(50));
     const LONGEST_SECONDS: f64 = 1.0;
 }
 

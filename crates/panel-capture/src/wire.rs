@@ -8,7 +8,7 @@ use panel_spec::Panel;
 
 /// One of the panel's wires.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Wire {
+pub(crate) enum Wire {
     /// On I2C's, each rising edge is a transfer.
     Channel(Channel),
     Sda,
@@ -19,18 +19,18 @@ pub enum Wire {
 
 impl Wire {
     /// In the order of the power sequence.
-    pub fn all() -> impl Iterator<Item = Self> {
+    pub(crate) fn all() -> impl Iterator<Item = Self> {
         Channel::all()
             .map(Self::Channel)
             .chain([Self::Sda, Self::Scl, Self::Vsync])
     }
 
     /// Its place in a sample.
-    pub fn bit(self) -> u32 {
+    pub(crate) fn bit(self) -> u32 {
         1 << Self::all().take_while(|wire| *wire != self).count()
     }
 
-    pub fn name(self) -> &'static str {
+    pub(crate) fn name(self) -> &'static str {
         match self {
             Self::Channel(channel) => channel.name(),
             Self::Sda => "SDA",
@@ -39,14 +39,14 @@ impl Wire {
         }
     }
 
-    pub fn named(name: &str) -> Option<Self> {
+    pub(crate) fn named(name: &str) -> Option<Self> {
         // The datasheets call it EPWM and E_PWM.
         let name = plain(name).replace("epwm", "pwm");
         Self::all().find(|wire| plain(wire.name()) == name)
     }
 
     /// The wire that a signal's name stands for, and whether the name is exactly the wire's own.
-    pub fn recognise(name: &str) -> Option<(Self, bool)> {
+    pub(crate) fn recognise(name: &str) -> Option<(Self, bool)> {
         if let Some(wire) = Self::named(name) {
             return Some((wire, true));
         }
@@ -59,7 +59,7 @@ impl Wire {
     }
 
     /// The judge's channel that it is, or is a part of.
-    pub fn channel(self) -> Option<Channel> {
+    pub(crate) fn channel(self) -> Option<Channel> {
         match self {
             Self::Channel(channel) => Some(channel),
             Self::Sda | Self::Scl => Some(Channel::I2c),
@@ -67,7 +67,7 @@ impl Wire {
         }
     }
 
-    pub fn is_on(self, panel: &Panel) -> bool {
+    pub(crate) fn is_on(self, panel: &Panel) -> bool {
         match self {
             Self::Channel(Channel::Pin(pin)) => panel.pins.has(pin),
             Self::Channel(Channel::Vbl | Channel::Pwm) => panel.converter.is_some(),

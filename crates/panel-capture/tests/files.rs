@@ -37,7 +37,7 @@ fn analyse(files: &[(&str, String)], options: &[&str]) -> Result<Analysis> {
     for (path, (_, text)) in paths.iter().zip(files) {
         fs::write(path, text)?;
     }
-    Analysis::of_files(&paths, &V400DJ1_KS5, settings(options)?)
+    Analysis::of(&paths, &V400DJ1_KS5, settings(options)?)
 }
 
 #[test]
@@ -53,7 +53,7 @@ fn each_file_has_its_own_time_base() -> Result<()> {
         r#"uses "video" as VIDEO, "BL_EN" as BLON"#
     );
     let bases: Vec<_> = analysis
-        .time_bases()
+        .time_bases
         .iter()
         .map(|it| it.to_string())
         .collect();

@@ -74,7 +74,7 @@ fn an_edge_in_a_hole_may_be_anywhere_in_it() -> Result<()> {
         ]
     );
     assert_eq!(
-        analysis.time_bases()[0].to_string(),
+        analysis.time_bases[0].to_string(),
         r#"4.1 s with a sample every 1 ms and holes of up to 2.1 s, by the column "Time [ms]" in ms"#
     );
     Ok(())

@@ -8,6 +8,8 @@ use anyhow::Result;
 use common::{analyse, row};
 use std::fmt::Write;
 
+const SPIKY: &str = "not checked: needs a capture without glitches";
+
 #[test]
 fn a_train_of_spikes_on_a_supply_counts() -> Result<()> {
     for (spikes, verdict) in [(0, "pass"), (3, "not checked"), (40, "FAIL")] {
@@ -41,15 +43,15 @@ fn a_spike_passes_only_where_it_would_be_legal() -> Result<()> {
         format!("Time [us],{name}\n") + &(0..60_000).step_by(20).map(row).collect::<String>()
     };
     for (name, top, at_us, volts, rule, verdict) in [
-        ("VCC", 12.0, 20_000, 24.0, "vcc-range", "not checked"),
+        ("VCC", 12.0, 20_000, 24.0, "vcc-range", SPIKY),
         ("VCC", 12.0, 20_000, 13.1, "vcc-range", "pass"),
-        ("VCC", 12.0, 20_000, 3.0, "vcc-dip", "not checked"),
+        ("VCC", 12.0, 20_000, 3.0, "vcc-dip", SPIKY),
         ("VCC", 12.0, 20_000, 10.5, "vcc-dip", "pass"),
-        ("VCC", 12.0, 1000, 6.0, "vcc-rise", "not checked"),
-        ("VCC", 12.0, 46_000, 9.0, "vcc-fall", "not checked"),
-        ("VCC", 12.0, 55_000, 6.0, "vcc-fall", "not checked"),
-        ("VBL", 24.0, 20_000, 30.0, "vbl-range", "not checked"),
-        ("VBL", 24.0, 20_000, 20.0, "vbl-range", "not checked"),
+        ("VCC", 12.0, 1000, 6.0, "vcc-rise", SPIKY),
+        ("VCC", 12.0, 46_000, 9.0, "vcc-fall", SPIKY),
+        ("VCC", 12.0, 55_000, 6.0, "vcc-fall", SPIKY),
+        ("VBL", 24.0, 20_000, 30.0, "vbl-range", SPIKY),
+        ("VBL", 24.0, 20_000, 20.0, "vbl-range", SPIKY),
     ] {
         let clean = analyse(capture(name, top, -100, 0.0), &[])?.report;
         assert_eq!(row(&clean, rule).1, "pass", "{clean}");
@@ -66,8 +68,8 @@ fn a_spike_passes_only_where_it_would_be_legal() -> Result<()> {
 fn ripple_hides_no_spike() -> Result<()> {
     for (volts, rule, verdict) in [
         (12.0, "vcc-range", "pass"),
-        (14.6, "vcc-range", "not checked"),
-        (9.4, "vcc-dip", "not checked"),
+        (14.6, "vcc-range", SPIKY),
+        (9.4, "vcc-dip", SPIKY),
     ] {
         let level = |us: u32| match us / 40 {
             500 => volts,
@@ -93,7 +95,11 @@ fn ripple_hides_no_spike() -> Result<()> {
 
 #[test]
 fn a_spike_on_an_input_keeps_its_levels_from_passing() -> Result<()> {
-    for (volts, verdict) in [(3.2, "pass"), (6.0, "not checked"), (24.0, "not checked")] {
+    for (volts, verdict) in [
+        (3.2, "pass"),
+        (6.0, "not checked: needs inputs without overshoot"),
+        (24.0, SPIKY),
+    ] {
         let level = |us: u32| match us / 40 {
             ..1000 => 0.1,
             3000 => volts,

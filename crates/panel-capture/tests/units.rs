@@ -152,7 +152,7 @@ fn either_flag_counts_in_either_kind_of_file() -> Result<()> {
 fn the_report_says_when_seconds_are_assumed() -> Result<()> {
     let analysis = analyse(titled("Bench 3", TIMED), &[])?;
     assert_eq!(
-        analysis.time_bases()[0].to_string(),
+        analysis.time_bases[0].to_string(),
         r#"590 s with a sample every 10 s, by the column "Time" in s (assumed)"#
     );
     Ok(())
@@ -187,5 +187,16 @@ fn a_scale_is_read_or_asked_for() -> Result<()> {
         error.contains("over 60 V") && !error.contains("--scale"),
         "{error}"
     );
+    Ok(())
+}
+
+#[test]
+fn a_unit_in_microseconds_is_read_in_any_code_page() -> anyhow::Result<()> {
+    // UTF-8, Windows-1252 and DOS.
+    for micro in ["µ".as_bytes(), b"\xb5", b"\xe6"] {
+        let rows = b"s),VCC\n0,1\n1000,0\n71000,1\n90000,1\n";
+        let analysis = common::analyse([b"Time (", micro, rows].concat(), &[])?;
+        assert_eq!(analysis.time_bases[0].length().as_millis(), 90);
+    }
     Ok(())
 }

@@ -459,10 +459,9 @@ fn the_page_stands_alone_and_keeps_names_as_text() -> Result<()> {
     scope.channels[2].0 = name;
     let (capture, mut settings) = (file(scope.csv())?, Settings::default());
     settings.mappings.push(format!("{name}=BLON").parse()?);
-    let analysis = Analysis::of_file(capture.path(), &V400DJ1_KS5, settings)?;
-    let drawing = Drawing::of_file(capture.path(), &V400DJ1_KS5, &analysis)?;
+    let analysis = Analysis::of(&[capture.path().into()], &V400DJ1_KS5, settings)?;
+    let drawing = Drawing::of(&analysis)?;
     let page = Page {
-        panel: &V400DJ1_KS5,
         name,
         sha256: "0123",
         analysis: &analysis,

@@ -1,30 +1,23 @@
 // SPDX-License-Identifier: MIT OR GPL-2.0
 
-//! Panel files and board files, and the device-tree overlays that come of them.
+//! Panel files, board files and device trees, and what turns one into another.
 //!
-//! `docs/panel-files.md` describes both formats.
+//! A [`Tree`] is a device tree in any form. Each panel in it is a [`Candidate`] for a [`PanelFile`].
+//! A panel and a [`Board`] give an [`Overlay`] for our driver, or a [`Vendor`]'s own nodes. A
+//! [`PanelNode`] is one of ours in a whole tree, against which its wiring can be checked.
+//!
+//! `docs/panel-files.md` describes both kinds of file.
 
-mod argument;
-mod attachment;
 mod board;
-mod export;
-mod node;
+mod dt;
+mod import;
 mod overlay;
-mod read;
-mod sequence;
-mod slips;
-mod table;
-mod values;
+mod panel;
 mod vendor;
-mod wiring;
 
-pub use argument::Argument;
-pub use attachment::{Attach, Attachment};
-pub use board::{load_board, parse_board};
-pub use export::{export, export_with_remarks, TEMPLATE};
-pub use node::panel_timing;
-pub use overlay::{attached_overlay, overlay};
-pub use read::parse;
-pub use slips::slips;
-pub use vendor::{Exported, Vendor};
-pub use wiring::{Label, LdEn, Line, Mapping, Wiring};
+pub use board::{Attach, Board, Label, LdEn, Line, Mapping, Mistake, PanelNode, Wire};
+pub use dt::Tree;
+pub use import::Candidate;
+pub use overlay::Overlay;
+pub use panel::{parse, slips, Argument, PanelFile, TEMPLATE};
+pub use vendor::{panel_timing, Exported, Vendor};

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: MIT OR GPL-2.0
 
-use panel_file::{export, overlay, parse, Wiring, TEMPLATE};
-use panel_spec::{panels, Delay, Framing, Limit, ModeChange, Panel};
+use panel_file::{parse, Board, Overlay, PanelFile, Tree, TEMPLATE};
+use panel_spec::{panels, Deadline, Delay, Framing, Limit, ModeChange, Panel};
 
 const ACME: &str = include_str!("acme.toml");
 
@@ -80,7 +80,10 @@ fn what_is_left_out_is_the_strictest_and_assumed() {
     ] {
         assert_eq!(panel.delays.get(delay), expected, "{delay:?}");
     }
-    assert_eq!(panel.vcc_to_video_max, Some(Limit::assumed(200)));
+    assert_eq!(
+        panel.deadlines.get(Deadline::VccToVideo),
+        Some(Limit::assumed(200))
+    );
     assert_eq!(panel.mode_change, ModeChange::PowerCycle);
     assert_eq!(
         parse(TEMPLATE).unwrap().delays.get(Delay::VideoToLight),
@@ -108,7 +111,7 @@ fn each_comment_of_the_template_can_be_taken_up() {
 #[test]
 fn a_built_in_panel_reads_back_whole() {
     for panel in panels::ALL {
-        let read = parse(&export(panel).to_string()).unwrap();
+        let read = parse(&PanelFile::of(panel).to_string()).unwrap();
         assert!(read.modes().eq(panel.modes()));
         // A file has no key for these.
         assert_eq!(
@@ -175,8 +178,8 @@ fn the_solver_finds_a_mode_whenever_the_porches_and_the_line_rate_allow_one() {
 #[test]
 fn a_name_stays_text() {
     let panel = parse(&ACME.replace("\"ACME-550\"", r#"'a"; }; /* \ é'"#)).unwrap();
-    assert_eq!(parse(&export(&panel).to_string()).unwrap(), panel);
-    let (source, _) = overlay(&panel, &Wiring::default()).unwrap();
+    assert_eq!(parse(&PanelFile::of(&panel).to_string()).unwrap(), panel);
+    let source = Overlay::new(&panel, &Board::default()).unwrap().to_string();
     assert!(
         source.contains(r#"label = "a\042\073 \175\073 /\052 \134 \303\251";"#),
         "{source}"
@@ -200,17 +203,25 @@ fn wiring_that_does_not_fit_is_refused() {
         ("jeida = true", "jeida is for LVDS"),
         ("lanes = 4", "lanes must be from 8 to 8"),
         ("endpoints = ['a', 'b']", "two for dual-port LVDS"),
+        ("attach = 'dsi'", "is not drm, gpio or amlogic"),
+        ("mode = '3840x2160@60'", "mode is only for attach"),
+        ("attach = 'gpio'\nmode = '1x1@1'", "mode must be one of"),
+        ("lcd = 'lcd1'", "lcd is only for attach = amlogic"),
+        ("transmitter = 'a;b'", "is not a label"),
+        ("vcc-source = 'reg'", "only for a GPIO named VCC"),
+        ("rotation = 45", "rotation must be 0, 90"),
+        ("delays-ms.vcc-of = 1", "there is no delay \"vcc-of\""),
         ("gpios.LD_EN = 'gpio1:1'", "the panel has no pin \"LD_EN\""),
     ] {
-        let written = Wiring::parse(file).and_then(|wiring| overlay(&parse(ACME)?, &wiring));
-        let error = written.unwrap_err().to_string();
+        let written = Board::parse(file).and_then(|board| Overlay::new(&parse(ACME)?, &board));
+        let error = written.err().unwrap().to_string();
         assert!(error.contains(expected), "{error}");
     }
 }
 
 #[test]
 fn no_file_panics_and_each_that_is_taken_has_modes() {
-    let exported = export(&panels::V580HK1_LE6).to_string();
+    let exported = PanelFile::of(&panels::V580HK1_LE6).to_string();
     let sparse = ACME
         .replace(
             "rate-hz = [57, 60, 63]",
@@ -228,13 +239,30 @@ fn no_file_panics_and_each_that_is_taken_has_modes() {
                 return false;
             };
             assert_eq!(panel.modes().filter(|mode| mode.preferred).count(), 1);
-            assert_eq!(parse(&export(&panel).to_string()).unwrap(), panel);
-            overlay(&panel, &Wiring::default()).is_ok()
+            assert_eq!(parse(&PanelFile::of(&panel).to_string()).unwrap(), panel);
+            Overlay::new(&panel, &Board::default()).is_ok()
         },
     );
-    let board = b"endpoints = ['a']\npwm = 'pwm1:0'\nlanes = 4\n[gpios]\nBLON = '!gpio1:3'\nERR = 'gpio1 4'\n";
-    fuzz::fuzz(&[board], |input| {
-        Wiring::parse(&String::from_utf8_lossy(input))
-            .is_ok_and(|it| overlay(&panels::V400DJ1_KS5, &it).is_ok())
-    });
+}
+
+#[test]
+fn no_board_file_panics_and_each_overlay_is_a_tree_with_its_panel() {
+    let common = "pwm = 'pwm1:0'\nlanes = 4\nld-en = 'tied-low'\nvcc-source = 'reg'\nrotation = 90\n\
+                  delays-ms.vcc-fall = 250\n[gpios]\nVCC = 'gpio1:2'\nBLON = '!gpio1:3'\nERR = 'gpio1 4'\n";
+    let boards = [
+        "endpoints = ['a']\ntransmitter = 'tx'\n",
+        "attach = 'amlogic'\nlcd = 'lcd1'\nmode = '3840x2160@30'\n",
+    ];
+    let panel = &panels::V400DJ1_KS5;
+    for board in boards.map(|it| it.to_owned() + common) {
+        fuzz::fuzz(&[board.as_bytes()], |input| {
+            let board = Board::parse(&String::from_utf8_lossy(input));
+            let Ok(overlay) = board.and_then(|it| Overlay::new(panel, &it)) else {
+                return false;
+            };
+            let tree = Tree::from_source(&overlay.to_string()).unwrap();
+            assert_eq!(tree.panel_nodes()[0].panel().unwrap(), *panel);
+            true
+        });
+    }
 }

@@ -3,12 +3,11 @@
 //! Gathers measurements into a report, allowing for channels that a trace lacks.
 
 use crate::{
-    estimate::{resolving, Reading},
     monitor::measure_cycle,
-    orders::{Listener, Moment, Orders},
+    orders::{Listener, Orders},
 };
-use crate::{Channel, Doubt, Estimate, Estimates, Event, Finding, Lack, Monitor, Report};
-use crate::{Requirement, Rule, Value, Verdict, Waveform};
+use crate::{Caveats, Channel, Event, Evidence, Lack, Moment, Monitor, Reading, Report};
+use crate::{Requirement, Rule, Value, Waveform};
 use panel_spec::{ModeChange, Panel, Pin};
 use std::{ops::RangeInclusive, time::Duration};
 
@@ -40,18 +39,16 @@ impl Judge {
             sees_held_changes = false;
         }
 
-        let estimate = |rule| {
-            let finding = Finding::unchecked(rule, Requirement::of(rule, &panel)?);
-            let lack = Lack::of(rule, channels);
-            Some(Finding { lack, ..finding }.into())
+        let evidence = |rule| {
+            let requirement = Requirement::of(rule, &panel)?;
+            Some(Evidence::new(rule, requirement, Lack::of(rule, channels)))
         };
-        let all = Rule::ALL.into_iter().filter_map(estimate).collect();
         let mut this = Self {
             panel,
             orders: Orders::new(&panel),
             start: Monitor::new(),
             tally: Tally {
-                estimates: Estimates { all },
+                evidence: Rule::of_levels().filter_map(evidence).collect(),
                 channels: channels.to_vec(),
                 spans: Vec::new(),
                 sees_held_changes,
@@ -123,11 +120,13 @@ impl Judge {
 
     /// The verdicts on a trace that ends at `end`.
     pub fn finish(&self, end: Duration) -> Report {
-        self.estimates(end).report()
+        let decide = |it: &Evidence| it.decide(&Caveats::default());
+        let findings = self.evidence(end).iter().map(decide).collect();
+        Report { findings }
     }
 
-    /// As [`Self::finish`], with the uncertainty of each.
-    pub fn estimates(&self, end: Duration) -> Estimates {
+    /// What such a trace shows about each rule, for a caller that knows more about the trace.
+    pub fn evidence(&self, end: Duration) -> Vec<Evidence> {
         let mut tally = self.tally.clone();
         // An upper bound can be overdue only for as long as its channels were recorded.
         let spans = tally
@@ -136,20 +135,20 @@ impl Judge {
             .filter(|it| [Channel::Vcc, Channel::Video].contains(&it.0));
         let end = spans.fold(self.latest.max(end), |end, it| end.min(*it.1.end()));
         self.orders.clone().finish(end, &mut tally);
-        tally.estimates
+        tally.evidence
     }
 }
 
 #[derive(Clone, Debug)]
 struct Tally {
-    estimates: Estimates,
+    evidence: Vec<Evidence>,
     channels: Vec<Channel>,
     /// The channels that were recorded for only a part of the trace.
     spans: Vec<(Channel, RangeInclusive<Duration>)>,
     /// Whether the channels tell a held mode change from a start that needs the full waits.
     sees_held_changes: bool,
     /// Why no further reading can be believed.
-    lost: Option<Doubt>,
+    lost: Option<Lack>,
     /// The most by which an edge's time is uncertain.
     widest: Duration,
 }
@@ -159,10 +158,14 @@ impl Tally {
         self.channels.contains(&channel)
     }
 
-    /// The estimate of `rule`, if the trace has the channels that it needs.
-    fn checked(&mut self, rule: Rule) -> Option<&mut Estimate> {
+    fn of(&mut self, rule: Rule) -> Option<&mut Evidence> {
+        self.evidence.iter_mut().find(|it| it.rule == rule)
+    }
+
+    /// The evidence on `rule`, if the trace has the channels that it needs.
+    fn checked(&mut self, rule: Rule) -> Option<&mut Evidence> {
         let has_all = rule.needs().iter().all(|channel| self.sees(*channel));
-        self.estimates.of(rule).filter(|_| has_all)
+        self.of(rule).filter(|_| has_all)
     }
 
     /// Whether a channel that matters to `reading` was not being recorded. Any level may be the
@@ -179,7 +182,7 @@ impl Tally {
 }
 
 impl Listener for Tally {
-    fn record(&mut self, reading: Reading, doubt: Option<Doubt>) {
+    fn record(&mut self, reading: Reading, doubt: Option<Lack>) {
         let Reading {
             measurement,
             least,
@@ -195,39 +198,37 @@ impl Listener for Tally {
                 true => Channel::Pin(Pin::Stereo),
                 false => Channel::Vcc,
             };
-            if let Some(estimate) = self.estimates.of(waived) {
+            if let Some(evidence) = self.of(waived) {
                 let lack = Lack::Channels([Some(tells), None, None]);
-                estimate.finding.leave_open(lack);
+                evidence.leave_open(lack);
             }
             return;
         }
         // Light without lock has no figure from which to work out the rate that it needs.
         let is_unsure = least == Value::InOrder && most != least;
         let doubt = (self.lost.or(doubt))
-            .or(self.is_cut(&reading).then_some(Doubt::Cut))
-            .or(is_unsure.then(|| Doubt::Step(resolving(self.widest))));
+            .or(self.is_cut(&reading).then_some(Lack::Cut))
+            .or(is_unsure.then(|| Lack::Step(Lack::resolving(self.widest))));
         match (self.checked(measurement.rule), doubt) {
-            (Some(estimate), Some(doubt)) => estimate.record_doubt(reading, doubt),
-            (Some(estimate), None) => _ = estimate.record(measurement, least, most),
+            (Some(evidence), Some(doubt)) => evidence.record_doubt(reading, doubt),
+            (Some(evidence), None) => _ = evidence.record(reading),
             (None, _) => {}
         }
     }
 
-    fn suspect(&mut self, rule: Rule, doubt: Doubt) {
-        if let Some(estimate) = self.checked(rule) {
-            estimate.leave_open(doubt);
+    fn suspect(&mut self, rule: Rule, doubt: Lack) {
+        if let Some(evidence) = self.checked(rule) {
+            evidence.leave_open(doubt);
         }
     }
 
-    fn lose_track(&mut self, time: Duration, doubt: Doubt) {
+    fn lose_track(&mut self, time: Duration, doubt: Lack) {
         self.lost = Some(doubt);
-        for rule in Rule::ALL {
-            let stands = |it: &&mut Estimate| {
-                let is_earlier = it.finding.worst.is_some_and(|worst| worst.end < time);
-                it.finding.verdict == Verdict::Fail && is_earlier
-            };
-            if let Some(estimate) = self.checked(rule).filter(|it| !stands(it)) {
-                estimate.discard(doubt);
+        for rule in Rule::of_levels() {
+            let stands =
+                |it: &&mut Evidence| it.worst().is_some_and(|it| it.violated && it.end < time);
+            if let Some(evidence) = self.checked(rule).filter(|it| !stands(it)) {
+                *evidence = evidence.discarded(doubt);
             }
         }
     }

@@ -3,9 +3,9 @@
 //! Turns a trace of a panel's pins into a verdict for each datasheet rule.
 //!
 //! It knows the limits in [`panel_spec`] and shares no logic with the sequencer that it checks.
-//! [`Judge`] gathers a [`Report`] from the measurements of a [`Monitor`], and [`ftrace`] reads
-//! events from the kernel's tracepoints. A [`SupplyJudge`] takes the voltage of Vcc or VBL. From
-//! samples, each measurement is a range, which an [`Estimate`] shows.
+//! [`Judge`] gathers the measurements of a [`Monitor`] as [`Evidence`] on each rule, and [`ftrace`]
+//! reads events from the kernel's tracepoints. Each measurement is a range. A [`Finding`] is decided
+//! once, from a rule's evidence and any [`Caveats`], and a [`Report`] holds them all.
 //!
 //! ```
 //! use panel_judge::{Event, Judge, Rule};
@@ -24,31 +24,30 @@
 
 #![warn(missing_docs)]
 
-mod estimate;
 mod event;
+mod evidence;
+mod finding;
 pub mod ftrace;
-mod input;
 mod judge;
 mod lack;
 mod measurement;
+mod moment;
 mod monitor;
 mod orders;
+mod reading;
 mod report;
 mod requirement;
 mod rule;
-mod smoother;
-mod supply;
-mod train;
 
-pub use estimate::{Doubt, Estimate, Estimates};
 pub use event::{Channel, Event, Waveform};
-pub use input::{InputJudge, Rest};
+pub use evidence::{Caveats, Evidence};
+pub use finding::{Finding, Verdict};
 pub use judge::Judge;
 pub use lack::Lack;
 pub use measurement::{Margin, Measurement, Value};
+pub use moment::Moment;
 pub use monitor::Monitor;
-pub use report::{Finding, Report, Verdict};
+pub use reading::Reading;
+pub use report::Report;
 pub use requirement::{Bound, Requirement};
 pub use rule::Rule;
-pub use supply::SupplyJudge;
-pub use train::Train;

@@ -6,10 +6,8 @@
 //! and monitors that reach the same state become one again. Exact edges keep their order, so they
 //! only ever have one monitor.
 
-use crate::{
-    estimate::{resolving, Doubt, Reading},
-    Bound, Channel, Event, Measurement, Monitor, Requirement, Rule, Value, Verdict, Waveform,
-};
+use crate::{Bound, Channel, Event, Lack, Measurement, Moment, Monitor, Reading, Requirement};
+use crate::{Rule, Value, Verdict, Waveform};
 use panel_spec::{Delay, Panel};
 use std::{
     collections::{HashMap, VecDeque},
@@ -26,44 +24,16 @@ const LOOKAHEAD: usize = 128;
 const LONGEST_CHAIN: usize = u64::BITS as usize;
 const MOST_PATHS: usize = 4096;
 
-/// A time that is known to lie in a range, ends included.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Moment {
-    pub earliest: Duration,
-    pub latest: Duration,
-}
-
-impl Moment {
-    pub fn exact(time: Duration) -> Self {
-        Self {
-            earliest: time,
-            latest: time,
-        }
-    }
-
-    pub fn width(self) -> Duration {
-        self.latest - self.earliest
-    }
-
-    /// The least and the most time that has passed since `start`.
-    pub fn since(self, start: Self) -> (Duration, Duration) {
-        (
-            self.earliest.saturating_sub(start.latest),
-            self.latest.saturating_sub(start.earliest),
-        )
-    }
-}
-
 /// Takes what the orders agree or disagree on.
 pub(crate) trait Listener {
     /// A reading in the order that the edges were given in. With a doubt, other orders differ.
-    fn record(&mut self, reading: Reading, doubt: Option<Doubt>);
+    fn record(&mut self, reading: Reading, doubt: Option<Lack>);
 
     /// Some order breaks `rule`, or may.
-    fn suspect(&mut self, rule: Rule, doubt: Doubt);
+    fn suspect(&mut self, rule: Rule, doubt: Lack);
 
     /// There are too many orders to follow from `time` on.
-    fn lose_track(&mut self, time: Duration, doubt: Doubt);
+    fn lose_track(&mut self, time: Duration, doubt: Lack);
 }
 
 #[derive(Clone, Debug)]
@@ -90,7 +60,7 @@ struct World {
 }
 
 impl Orders {
-    pub fn new(panel: &Panel) -> Self {
+    pub(crate) fn new(panel: &Panel) -> Self {
         Self {
             panel: *panel,
             worlds: vec![World::default()],
@@ -101,15 +71,18 @@ impl Orders {
         }
     }
 
-    pub fn assume(&mut self, event: Event) {
+    pub(crate) fn assume(&mut self, event: Event) {
         let worlds = self.worlds.iter_mut();
         worlds.for_each(|it| it.monitor.assume(&self.panel, event));
     }
 
     /// Takes an edge whose latest time is not before that of the last.
-    pub fn add(&mut self, moment: Moment, event: Event, listener: &mut impl Listener) {
+    pub(crate) fn add(&mut self, moment: Moment, event: Event, listener: &mut impl Listener) {
         if moment.earliest < self.measured {
-            listener.lose_track(moment.earliest, Doubt::Order(resolving(moment.width())));
+            listener.lose_track(
+                moment.earliest,
+                Lack::Order(Lack::resolving(moment.width())),
+            );
         }
         self.waiting.push_back((moment, event));
         if self.waiting.len() > LOOKAHEAD {
@@ -117,7 +90,7 @@ impl Orders {
         }
     }
 
-    pub fn finish(mut self, end: Duration, listener: &mut impl Listener) {
+    pub(crate) fn finish(mut self, end: Duration, listener: &mut impl Listener) {
         while !self.waiting.is_empty() {
             self.measure_first_chain(listener);
         }
@@ -125,7 +98,7 @@ impl Orders {
         let broken = all.iter().fold(!0, |rules, it| rules & self.broken(it));
         let suspects = all.iter().flatten().map(|it| bit(it.measurement.rule));
         let suspects = suspects.fold(0, |rules, rule| rules | rule);
-        self.tell(&all[0], broken, suspects, Doubt::Cut, listener);
+        self.tell(&all[0], broken, suspects, Lack::Cut, listener);
     }
 
     /// Measures the first edges, up to where no later edge can come before any of them.
@@ -150,7 +123,7 @@ impl Orders {
         }
         let latest = self.starts.iter().rev().take(count);
         let widest = latest.map(|it| it.0.width()).max().unwrap_or_default();
-        let doubt = Doubt::Order(resolving(widest));
+        let doubt = Lack::Order(Lack::resolving(widest));
 
         let (mut worlds, mut broken, mut suspects) = (Vec::new(), !0, 0);
         if count > 1 || has_twin || self.worlds.len() > 1 {
@@ -176,7 +149,7 @@ impl Orders {
         readings: &[Reading],
         broken: u64,
         suspects: u64,
-        doubt: Doubt,
+        doubt: Lack,
         listener: &mut impl Listener,
     ) {
         let is_disputed = |rule: Rule| suspects & !broken & bit(rule) != 0;
@@ -185,7 +158,7 @@ impl Orders {
             let is_disputed = is_disputed(reading.measurement.rule) && !is_own;
             listener.record(*reading, is_disputed.then_some(doubt));
         }
-        let disputed = Rule::ALL.into_iter().filter(|it| is_disputed(*it));
+        let disputed = Rule::of_levels().filter(|it| is_disputed(*it));
         disputed.for_each(|rule| listener.suspect(rule, doubt));
     }
 
@@ -274,7 +247,7 @@ impl Orders {
     }
 
     /// Gives its range to a measurement that ends at `moment`.
-    pub fn read(&self, measurement: Measurement, moment: Moment) -> Reading {
+    pub(crate) fn read(&self, measurement: Measurement, moment: Moment) -> Reading {
         let blur = self.pwm_blur.as_nanos() as u64;
         let (least, most) = match measurement.value {
             Value::Time(_) => {
@@ -337,7 +310,7 @@ impl Orders {
             .iter()
             .filter(|it| self.verdict(it) != Verdict::Pass);
         let rules = suspects.fold(0, |rules, it| rules | bit(it.measurement.rule));
-        let is_early = |it: &Reading| it.least == Value::OutOfOrder("Vcc off");
+        let is_early = |it: &Reading| it.least == Value::BEFORE_VCC;
         match readings.iter().any(is_early) {
             true => rules | bit(Rule::VccRise),
             false => rules,

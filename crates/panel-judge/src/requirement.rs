@@ -6,7 +6,7 @@ use crate::{
     measurement::{milliseconds, volts},
     Margin, Rule, Value,
 };
-use panel_spec::{Converter, Delay, Duty, Limit, ModeChange, Panel, Pin, Range, Source};
+use panel_spec::{Converter, Deadline, Delay, Duty, Limit, ModeChange, Panel, Pin, Range, Source};
 use std::{fmt, time::Duration};
 
 /// A rule's limit on one panel.
@@ -45,12 +45,16 @@ impl Requirement {
             Rule::VccToVideo => {
                 // The rise is added to both ends, but the rule is as certain as T2 itself.
                 let rise = panel.delays.duration(Delay::VccRise);
-                Self::window(delay(Delay::VccToVideo), panel.vcc_to_video_max, rise)
+                Self::window(
+                    delay(Delay::VccToVideo),
+                    panel.deadlines.get(Deadline::VccToVideo),
+                    rise,
+                )
             }
             Rule::InputWithoutVcc => stated(Bound::Order),
             Rule::VideoOffToVccOff => Self::window(
                 delay(Delay::VideoOffToVccOff),
-                panel.video_off_to_vcc_off_max,
+                panel.deadlines.get(Deadline::VideoOffToVccOff),
                 Duration::ZERO,
             ),
             Rule::VccOff => Self::sum(Bound::AtLeast, [Delay::VccFall, Delay::VccOff].map(delay)),
@@ -82,7 +86,7 @@ impl Requirement {
             Rule::VblToPwm => {
                 // An assumed rise is a driver's margin. Others need only allow the least.
                 let rise = delay(Delay::VblRise).map(|rise| match rise.source {
-                    Source::Assumed => Limit::assumed(rise.ms.min(Converter::LEAST_VBL_RISE_MS)),
+                    Source::Assumed => Limit::assumed(rise.ms().min(Converter::LEAST_VBL_RISE_MS)),
                     _ => rise,
                 });
                 converter.and(Self::sum(Bound::AtLeast, [rise, delay(Delay::VblToPwm)]))
@@ -144,7 +148,7 @@ impl Requirement {
             [None, most] => Bound::AtMost(most?),
         };
         // A least figure of zero says only that the order is kept.
-        let least = least.filter(|it| it.ms > 0 || most.is_none());
+        let least = least.filter(|it| it.ms() > 0 || most.is_none());
         let source = Self::sum(Bound::AtLeast, [least, most])?.source;
         Some(Self { bound, source })
     }
@@ -194,7 +198,7 @@ pub enum Bound {
 
 impl Bound {
     /// Whether `value` is legal. The comparison is exact.
-    pub fn allows(self, value: Value) -> bool {
+    pub(crate) fn allows(self, value: Value) -> bool {
         match (self, value) {
             (_, Value::InOrder) => true,
             (Self::AtLeast(limit), Value::Time(time)) => time >= limit,
@@ -218,7 +222,7 @@ impl Bound {
     }
 
     /// How far `value` is from the nearest limit, if there is a distance to tell.
-    pub fn margin(self, value: Value) -> Option<Margin> {
+    pub(crate) fn margin(self, value: Value) -> Option<Margin> {
         let percent = |duty: Duty| f64::from(duty.hundredths()) / 100.0;
         let excess = |a: Duration, b: Duration| {
             Margin::Milliseconds((a.as_nanos() as i128 - b.as_nanos() as i128) as f64 / 1e6)
@@ -254,7 +258,7 @@ impl Bound {
     }
 
     /// Whether `time` is too long, so that nothing that comes later can mend it.
-    pub(crate) fn is_exceeded_by(self, time: Duration) -> bool {
+    pub fn is_exceeded_by(self, time: Duration) -> bool {
         matches!(self, Self::AtMost(limit) | Self::Between(_, limit) if time > limit)
     }
 

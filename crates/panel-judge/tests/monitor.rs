@@ -41,7 +41,11 @@ fn rebasing_changes_no_later_verdict() {
             seen.extend(found);
         }
     }
-    assert_eq!(seen.len(), 2 * Rule::ALL.len(), "each rule went both ways");
+    assert_eq!(
+        seen.len(),
+        2 * Rule::of_levels().count(),
+        "each rule went both ways"
+    );
 }
 
 #[test]
@@ -98,7 +102,10 @@ fn verdicts(
 /// Often on a limit or a nanosecond from it, where a wrong cap would show.
 fn random_wait(rng: &mut Rng, panel: &Panel) -> Duration {
     use panel_judge::Bound::{AtLeast, AtMost, Between, MoreThan};
-    let requirement = Requirement::of(rng.choice(Rule::ALL).unwrap(), panel);
+    let requirement = Requirement::of(
+        rng.choice(Vec::from_iter(Rule::of_levels())).unwrap(),
+        panel,
+    );
     match requirement.map(|requirement| requirement.bound) {
         Some(AtLeast(limit) | MoreThan(limit) | AtMost(limit) | Between(_, limit)) => {
             (limit + Duration::from_nanos(rng.u64(..3))).saturating_sub(Duration::from_nanos(1))

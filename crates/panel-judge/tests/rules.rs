@@ -143,7 +143,7 @@ fn harmless_traces_pass() {
 
 #[test]
 fn every_rule_is_shown_failing() {
-    for rule in Rule::ALL {
+    for rule in Rule::of_levels() {
         let by_limit = LIMITS.iter().any(|(.., broken)| *broken == rule);
         let by_order = BAD.iter().any(|(.., broken)| broken.contains(&rule));
         assert!(by_limit || by_order, "no trace breaks {rule:?}");

@@ -23,17 +23,21 @@ pub fn read(path: &Path) -> io::Result<String> {
             "the file is over {LARGEST_KIB} KiB"
         )));
     }
-    decode(&bytes)
+    let (text, is_whole) = decode(&bytes);
+    let is_bad = |it| it == '\0' || (it == char::REPLACEMENT_CHARACTER && !is_whole);
+    match text.split('\n').position(|line| line.contains(is_bad)) {
+        None => Ok(text),
+        Some(index) => Err(io::Error::other(format!(
+            "line {} is not UTF-8 text; save the file as UTF-8",
+            index + 1
+        ))),
+    }
 }
 
-/// As [`read`], for a file's contents of any size.
-pub fn decode(bytes: &[u8]) -> io::Result<String> {
-    let text = match bytes {
-        [0xff, 0xfe, rest @ ..] => from_utf16(rest, u16::from_le_bytes)?,
-        [0xfe, 0xff, rest @ ..] => from_utf16(rest, u16::from_be_bytes)?,
-        [0xef, 0xbb, 0xbf, rest @ ..] | rest => from_utf8(rest)?,
-    };
-    Ok(text.replace("\r\n", "\n").replace('\r', "\n"))
+/// A file's text with plain line ends, and whether all of it was text. What was not is U+FFFD.
+pub fn decode(bytes: &[u8]) -> (String, bool) {
+    let (text, _, had_errors) = encoding_rs::UTF_8.decode(bytes);
+    (text.replace("\r\n", "\n").replace('\r', "\n"), !had_errors)
 }
 
 /// The version of a TOML file's format. A file without one is version 1.
@@ -78,33 +82,4 @@ impl<T: Display> Display for Printable<T> {
             _ => f.write_char(it),
         })
     }
-}
-
-fn from_utf8(bytes: &[u8]) -> io::Result<String> {
-    let first_bad = match std::str::from_utf8(bytes) {
-        Ok(text) => match text.find('\0') {
-            None => return Ok(text.into()),
-            Some(nul) => nul,
-        },
-        Err(error) => error.valid_up_to(),
-    };
-    let line = bytes[..first_bad]
-        .iter()
-        .filter(|byte| **byte == b'\n')
-        .count()
-        + 1;
-    Err(io::Error::other(format!(
-        "line {line} is not UTF-8 text; save the file as UTF-8"
-    )))
-}
-
-fn from_utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> io::Result<String> {
-    let units: Option<Vec<_>> = bytes
-        .chunks(2)
-        .map(|pair| pair.try_into().ok().map(unit))
-        .collect();
-    let text = units
-        .and_then(|units| String::from_utf16(&units).ok())
-        .filter(|text| !text.contains('\0'));
-    text.ok_or_else(|| io::Error::other("the file is not valid UTF-16; save it as UTF-8"))
 }

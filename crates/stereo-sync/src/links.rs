@@ -7,12 +7,10 @@ use drm::{
     control::{crtc, Device as _},
     Device as _, VblankWaitFlags, VblankWaitTarget,
 };
+use panel_sysfs::{Device, Eyes};
 use paneld_common::card::Card;
 use std::{
-    fs::File,
     io,
-    os::unix::fs::FileExt,
-    path::Path,
     sync::{
         atomic::{AtomicBool, Ordering::Relaxed},
         Arc, Weak,
@@ -27,14 +25,13 @@ pub struct PanelLink {
     /// The picture has gone, so the card must be closed.
     abandoned: Arc<AtomicBool>,
     crtc_index: u32,
-    eye: File,
-    glasses: Option<File>,
+    eyes: Eyes,
 }
 
 impl PanelLink {
-    /// `panel` is the panel's folder in sysfs. This waits for a modeset that is under way.
-    pub fn open(panel: &Path) -> io::Result<Self> {
-        let (card, connector) = Card::of_panel(panel)?;
+    /// This waits for a modeset that is under way.
+    pub fn open(panel: &Device) -> io::Result<Self> {
+        let (card, connector) = panel.open_card()?;
         // With no compositor there, opening made us master, which would keep the next one out. With
         // one, this fails.
         let _ = card.release_master_lock();
@@ -57,8 +54,7 @@ impl PanelLink {
             crtc_index,
             card,
             abandoned,
-            eye: File::options().write(true).open(panel.join("eye"))?,
-            glasses: File::open(panel.join("glasses")).ok(),
+            eyes: panel.eyes()?,
         })
     }
 
@@ -102,21 +98,11 @@ impl Link for PanelLink {
     }
 
     fn set_eye(&mut self, left: bool) -> io::Result<()> {
-        self.eye
-            .write_all_at(if left { b"left" } else { b"right" }, 0)
+        self.eyes.set(left)
     }
 
     fn glasses(&mut self) -> io::Result<Option<bool>> {
-        let mut text = [0; 8];
-        let count = self
-            .glasses
-            .as_ref()
-            .map_or(Ok(0), |file| file.read_at(&mut text, 0))?;
-        Ok(match &text[..count] {
-            b"left\n" => Some(true),
-            b"right\n" => Some(false),
-            _ => None,
-        })
+        self.eyes.glasses()
     }
 }
 

@@ -9,10 +9,10 @@ pub const ADDRESS: u8 = 0x75;
 /// The lowest and highest code of the 2D bank, and of the 3D bank.
 pub const LIMITS: [(u16, u16); 2] = [(200, 800), (240, 760)];
 
-pub const FACTORY_CODE: u16 = 512;
+const FACTORY_CODE: u16 = 512;
 
 /// Burns after this many change nothing.
-pub const ENDURANCE: u32 = 100;
+const ENDURANCE: u32 = 100;
 
 const BURN_TIME: Duration = Duration::from_millis(100);
 

@@ -8,5 +8,5 @@
 mod chip;
 mod flicker;
 
-pub use chip::{Chip, Memory, ADDRESS, ENDURANCE, FACTORY_CODE, LIMITS};
+pub use chip::{Chip, Memory, ADDRESS, LIMITS};
 pub use flicker::Flicker;

@@ -50,7 +50,7 @@ pub struct Receiver {
 
 impl Receiver {
     /// Nothing is known.
-    pub const UNKNOWN: Self = Self {
+    pub(super) const UNKNOWN: Self = Self {
         mappings: None,
         sellvds_high_is_jeida: false,
         regions: None,

@@ -2,88 +2,66 @@
 
 //! The waits of a power sequence, and where each figure comes from.
 
+use super::named::named;
 use core::{fmt, time::Duration};
 
-/// Each row is a delay and its name, so that no list of them can lack one.
-macro_rules! delays {
-    ($($(#[$doc:meta])+ $delay:ident = $name:literal,)+) => {
-        /// A wait in the power sequence. Each is a minimum, except for the three timeouts.
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-        pub enum Delay {
-            $($(#[$doc])+ $delay,)+
-        }
-
-        impl Delay {
-            /// Every delay.
-            pub const ALL: [Self; [$($name),+].len()] = [$(Self::$delay),+];
-
-            /// The name in panel files, in sysfs and, as `innolux,<name>-ms`, in the device tree.
-            pub const fn name(self) -> &'static str {
-                match self {
-                    $(Self::$delay => $name,)+
-                }
-            }
-        }
-    };
-}
-
-delays! {
-    /// T1: Vcc switched on, to the first input driven high. It stands for the rise, which the
-    /// driver cannot see.
-    VccRise = "vcc-rise",
-    /// T3: video off, to Vcc off.
-    VideoOffToVccOff = "video-off-to-vcc-off",
-    /// T4: Vcc discharged, to Vcc on.
-    VccOff = "vcc-off",
-    /// T5: valid video, to light.
-    VideoToLight = "video-to-light",
-    /// T6: light off, to video off.
-    LightOffToVideoOff = "light-off-to-video-off",
-    /// T13: valid video, to the first I2C command.
-    VideoToI2c = "video-to-i2c",
-    /// Valid video in a new mode with Vcc held, to light. The wait must exceed this figure.
-    ModeChangeDark = "mode-change-dark",
-    /// VBL switched on, to VBL up. Datasheets give only its least, Tr1.
-    VblRise = "vbl-rise",
-    /// TPWM: VBL up, to PWM on.
-    VblToPwm = "vbl-to-pwm",
-    /// Ton: PWM on, to BLON high.
-    PwmToBlon = "pwm-to-blon",
-    /// Ton1: BLON high, to the first change of duty.
-    BlonToDutyChange = "blon-to-duty-change",
-    /// BLON low, to PWM off.
-    BlonOffToPwmOff = "blon-off-to-pwm-off",
-    /// Toff: BLON low, to VBL off.
-    BlonOffToVblOff = "blon-off-to-vbl-off",
-    /// Toff: BLON low, to BLON high.
-    BlonOff = "blon-off",
-    /// The longest wait from Vcc up to HTPDN low.
-    HotPlugTimeout = "htpdn-timeout",
-    /// The longest wait from video on to LOCKN low.
-    LockTimeout = "lock-timeout",
-    /// The longest that the panel stays powered while it waits for video.
-    VideoTimeout = "video-timeout",
-    /// Vcc switched off, to Vcc discharged. The board's load and capacitors set it.
-    VccFall = "vcc-fall",
-    /// The least of T2: Vcc up and ENABLE high, to video.
-    VccToVideo = "vcc-to-video",
-    /// VBL off, to VBL on.
-    VblOff = "vbl-off",
+named! {
+    /// A wait in the power sequence. Each is a minimum, except for the three timeouts. A board's
+    /// own figure is `innolux,<name>-ms` in the device tree.
+    #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+    pub enum Delay {
+        /// T1: Vcc switched on, to the first input driven high. It stands for the rise, which the
+        /// driver cannot see.
+        VccRise = "vcc-rise",
+        /// T3: video off, to Vcc off.
+        VideoOffToVccOff = "video-off-to-vcc-off",
+        /// T4: Vcc discharged, to Vcc on.
+        VccOff = "vcc-off",
+        /// T5: valid video, to light.
+        VideoToLight = "video-to-light",
+        /// T6: light off, to video off.
+        LightOffToVideoOff = "light-off-to-video-off",
+        /// T13: valid video, to the first I2C command.
+        VideoToI2c = "video-to-i2c",
+        /// Valid video in a new mode with Vcc held, to light. The wait must exceed this figure.
+        ModeChangeDark = "mode-change-dark",
+        /// VBL switched on, to VBL up. Datasheets give only its least, Tr1.
+        VblRise = "vbl-rise",
+        /// TPWM: VBL up, to PWM on.
+        VblToPwm = "vbl-to-pwm",
+        /// Ton: PWM on, to BLON high.
+        PwmToBlon = "pwm-to-blon",
+        /// Ton1: BLON high, to the first change of duty.
+        BlonToDutyChange = "blon-to-duty-change",
+        /// BLON low, to PWM off.
+        BlonOffToPwmOff = "blon-off-to-pwm-off",
+        /// Toff: BLON low, to VBL off.
+        BlonOffToVblOff = "blon-off-to-vbl-off",
+        /// Toff: BLON low, to BLON high.
+        BlonOff = "blon-off",
+        /// The longest wait from Vcc up to HTPDN low.
+        HotPlugTimeout = "htpdn-timeout",
+        /// The longest wait from video on to LOCKN low.
+        LockTimeout = "lock-timeout",
+        /// The longest that the panel stays powered while it waits for video.
+        VideoTimeout = "video-timeout",
+        /// Vcc switched off, to Vcc discharged. The board's load and capacitors set it.
+        VccFall = "vcc-fall",
+        /// The least of T2: Vcc up and ENABLE high, to video.
+        VccToVideo = "vcc-to-video",
+        /// VBL off, to VBL on.
+        VblOff = "vbl-off",
+    }
 }
 
 impl Delay {
-    /// The delay called `name`.
-    pub fn named(name: &str) -> Option<Self> {
-        Self::ALL.into_iter().find(|it| it.name() == name)
-    }
-
     /// Whether it is one of a backlight converter's waits.
     pub fn is_converters(self) -> bool {
         (Self::VblRise..=Self::BlonOff).contains(&self) || self == Self::VblOff
     }
 
     /// The least that it can be. With less, a timeout would cut Vcc just as video arrives.
-    pub const fn shortest_ms(self) -> u32 {
+    pub(super) const fn shortest_ms(self) -> u32 {
         match self {
             Self::VideoTimeout => 100,
             _ => 0,
@@ -91,27 +69,18 @@ impl Delay {
     }
 }
 
-/// The greatest figure of a step that has one. The display controller has a part in keeping it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Deadline {
-    /// T2: Vcc up, to video.
-    VccToVideo,
-    /// T3: video off, to Vcc off.
-    VideoOffToVccOff,
+named! {
+    /// The greatest figure of a step that has one. The display controller has a part in keeping it.
+    #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+    pub enum Deadline {
+        /// T2: Vcc up, to video.
+        VccToVideo = "vcc-to-video-max",
+        /// T3: video off, to Vcc off.
+        VideoOffToVccOff = "video-off-to-vcc-off-max",
+    }
 }
 
 impl Deadline {
-    /// Both.
-    pub const ALL: [Self; 2] = [Self::VccToVideo, Self::VideoOffToVccOff];
-
-    /// The name in panel files and device trees.
-    pub const fn name(self) -> &'static str {
-        match self {
-            Self::VccToVideo => "vcc-to-video-max",
-            Self::VideoOffToVccOff => "video-off-to-vcc-off-max",
-        }
-    }
-
     /// The least figure of the same step.
     pub const fn least(self) -> Delay {
         match self {
@@ -145,12 +114,9 @@ impl fmt::Display for Source {
 /// A time limit with its source.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Limit {
-    /// The time in milliseconds, rounded up.
-    pub ms: u32,
+    micros: u32,
     /// Where the figure comes from.
     pub source: Source,
-    /// The microseconds that the rounding has added.
-    rounding_us: u16,
 }
 
 impl Limit {
@@ -164,35 +130,51 @@ impl Limit {
         Self::new(ms, Source::Assumed)
     }
 
-    /// A limit in whole milliseconds.
+    /// A limit in whole milliseconds. It saturates at over an hour, which no panel is allowed.
     pub const fn new(ms: u32, source: Source) -> Self {
-        Self {
-            ms,
-            source,
-            rounding_us: 0,
-        }
+        Self::from_micros(ms.saturating_mul(1000), source)
     }
 
     /// A limit in microseconds.
-    pub const fn from_micros(us: u32, source: Source) -> Self {
-        let rounding_us = (1000u32.saturating_sub(us % 1000) % 1000) as u16;
-        Self {
-            ms: us.div_ceil(1000),
-            source,
-            rounding_us,
-        }
+    pub const fn from_micros(micros: u32, source: Source) -> Self {
+        Self { micros, source }
+    }
+
+    /// The time in milliseconds, rounded up.
+    pub const fn ms(self) -> u32 {
+        self.micros.div_ceil(1000)
     }
 
     /// The exact time, in microseconds.
-    pub const fn micros(self) -> u64 {
-        (self.ms as u64)
-            .saturating_mul(1000)
-            .saturating_sub(self.rounding_us as u64)
+    pub const fn micros(self) -> u32 {
+        self.micros
     }
 
     /// The exact time.
     pub const fn duration(self) -> Duration {
-        Duration::from_micros(self.micros())
+        Duration::from_micros(self.micros as u64)
+    }
+}
+
+/// The limit of each [`Deadline`] that a panel has.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Deadlines([Option<Limit>; Deadline::ALL.len()]);
+
+impl Deadlines {
+    /// No step has a maximum.
+    pub const NONE: Self = Self([None; Deadline::ALL.len()]);
+
+    /// These deadlines, with one set or removed.
+    #[must_use]
+    #[expect(clippy::indexing_slicing, reason = "there is a slot for each deadline")]
+    pub const fn with(mut self, deadline: Deadline, limit: Option<Limit>) -> Self {
+        self.0[deadline as usize] = limit;
+        self
+    }
+
+    /// The limit of `deadline`, if there is one.
+    pub fn get(&self, deadline: Deadline) -> Option<Limit> {
+        self.0.get(deadline as usize).copied().flatten()
     }
 }
 

@@ -72,7 +72,8 @@ pub struct GivenRow {
 
 impl GivenRow {
     /// What to say of a total that [`Self::complete`] lacks.
-    pub const NO_TOTAL: &'static str = "is missing; give it, or both porches and the sync's length";
+    pub(super) const NO_TOTAL: &'static str =
+        "is missing; give it, or both porches and the sync's length";
 
     /// A lane's clock, if this is the first row. With no typical figure, it is what the row needs.
     pub fn clock_khz(&self, given: Figures) -> Range<u32> {
@@ -95,6 +96,7 @@ impl GivenRow {
             rate: rate.unwrap_or_else(|| implied_rate(clock_khz, htotal, vtotal)),
             htotal,
             vtotal,
+            framing: self.framing,
         })
     }
 

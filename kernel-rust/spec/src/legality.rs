@@ -10,17 +10,7 @@ impl Panel {
     /// Checks `timing` against the table, for a board that wires `lanes` lanes.
     ///
     /// A refusal names the limits of the row that has the same size and the nearest rate.
-    pub fn check(&self, timing: &Timing, lanes: u8) -> Result<Mode, Illegal<'_>> {
-        self.check_with_syncs(timing, Syncs::ANY, lanes)
-    }
-
-    /// As [`Self::check`], for a mode that may state its polarities.
-    pub fn check_with_syncs(
-        &self,
-        timing: &Timing,
-        syncs: Syncs,
-        lanes: u8,
-    ) -> Result<Mode, Illegal<'_>> {
+    pub fn check(&self, timing: &Timing, syncs: Syncs, lanes: u8) -> Result<Mode, Illegal<'_>> {
         let rows = || {
             let same_size = |(_, row): &(_, &Row)| row.active == (timing.hdisplay, timing.vdisplay);
             self.rows.iter().enumerate().filter(same_size)
@@ -32,7 +22,7 @@ impl Panel {
             syncs,
             lanes,
         };
-        match rows().find(|row| against(Some(*row)).violations().next().is_none()) {
+        match rows().find(|(_, row)| against(Some(*row)).violations().next().is_none()) {
             Some((index, row)) => Ok(Mode {
                 timing: *timing,
                 row: index,
@@ -44,7 +34,7 @@ impl Panel {
                 let rate = timing.rate().microhertz();
                 let nearest =
                     rows().min_by_key(|(_, row)| row.rate.typ.microhertz().abs_diff(rate));
-                Err(against(nearest))
+                Err(against(nearest.map(|(_, row)| row)))
             }
         }
     }
@@ -54,7 +44,7 @@ impl Panel {
 #[derive(Clone, Copy, Debug)]
 pub struct Illegal<'a> {
     panel: &'a Panel,
-    row: Option<(usize, &'a Row)>,
+    row: Option<&'a Row>,
     timing: Timing,
     syncs: Syncs,
     lanes: u8,
@@ -114,7 +104,7 @@ impl<'a> Illegal<'a> {
     fn violation(&self, check: Check) -> Option<Violation<'a>> {
         let (t, [across, down]) = (&self.timing, Framing::PARTS);
         let (htotal, vtotal) = (t.htotal, t.vtotal);
-        let Some((index, row)) = self.row else {
+        let Some(row) = self.row else {
             let (size, rows) = ((t.hdisplay, t.vdisplay), &*self.panel.rows);
             return match check {
                 Check::Size => Some(Violation::Size { size, rows }),
@@ -122,7 +112,7 @@ impl<'a> Illegal<'a> {
                 _ => None,
             };
         };
-        let (framing, lanes, wired) = (self.panel.framing(index), row.lanes, self.lanes);
+        let (framing, lanes, wired) = (&row.framing, row.lanes, self.lanes);
         let outside = |value: u32, range: Range<u32>, scale: u8| {
             !range
                 .map(|it| it.saturating_mul(scale.into()))
@@ -221,7 +211,6 @@ impl fmt::Display for Illegal<'_> {
 /// A broken limit. Values are the whole panel's, and ranges are one lane's.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[expect(missing_docs, reason = "the fields are named as in `Timing` and `Row`")]
-#[non_exhaustive]
 pub enum Violation<'a> {
     /// No row has this active size.
     Size { size: (u16, u16), rows: &'a [Row] },

@@ -2,7 +2,7 @@
 
 //! How an LVDS link carries the bits of a pixel.
 
-use super::{Link, List, Panel};
+use super::List;
 use core::fmt;
 
 /// An LVDS data mapping, as Linux's device trees name it.
@@ -74,22 +74,5 @@ impl fmt::Display for DataMappings {
         let mut before = "";
         self.iter()
             .try_for_each(|it| write!(f, "{}{it}", core::mem::replace(&mut before, " or ")))
-    }
-}
-
-impl Panel {
-    /// The mappings that the panel takes, if it is on LVDS: those stated, or else all of its depth.
-    pub fn data_mappings(&self) -> Option<DataMappings> {
-        let usual = match self.bits {
-            ..=6 => List::new(DataMapping::Jeida18),
-            7..=8 => List::of([DataMapping::Vesa24, DataMapping::Jeida24]),
-            _ => List::of([DataMapping::Vesa30, DataMapping::Jeida30]),
-        };
-        (self.link == Link::Lvds).then(|| self.receiver.mappings.unwrap_or(usual))
-    }
-
-    /// Whether SELLVDS must be high for `mapping`.
-    pub fn sellvds_for(&self, mapping: DataMapping) -> bool {
-        mapping.is_jeida() == self.receiver.sellvds_high_is_jeida
     }
 }

@@ -68,7 +68,7 @@ type Checked = Result<(), Mistake>;
 
 impl Panel {
     /// The first mistake in the table, if there is one.
-    pub fn find_mistake(&self) -> Checked {
+    pub(super) fn find_mistake(&self) -> Checked {
         within(
             Place::Size,
             self.size_mm.0.min(self.size_mm.1).into(),
@@ -88,7 +88,7 @@ impl Panel {
         )?;
         ordered(Place::Clock, self.clock_khz)?;
         let rows = || self.rows.iter().enumerate();
-        rows().try_for_each(|(index, _)| self.check_parts(index))?;
+        rows().try_for_each(|(index, row)| Self::check_parts(index, row))?;
         rows().try_for_each(|(index, row)| self.check_figures(index, row))?;
         self.check_clock()?;
         rows().try_for_each(|(index, row)| self.check_solution(index, row))?;
@@ -112,8 +112,8 @@ impl Panel {
     }
 
     /// These come first, as the totals and the rate may follow from them.
-    fn check_parts(&self, index: usize) -> Checked {
-        let (framing, at) = (self.framing(index), |column| Place::Row(index, column));
+    fn check_parts(index: usize, row: &Row) -> Checked {
+        let (framing, at) = (&row.framing, |column| Place::Row(index, column));
         framing
             .parts()
             .try_for_each(|(name, range)| ordered(at(Column::Part(name)), range))?;
@@ -165,7 +165,7 @@ impl Panel {
             longest <= u16::MAX.into(),
             "makes a line of over 65535 pixels",
         )?;
-        let framing = self.framing(index);
+        let framing = &row.framing;
         fits_porches(
             place,
             htotal,
@@ -247,7 +247,7 @@ impl Panel {
             lines(row.vtotal.max) < min.into() || lines(row.vtotal.min) > max.into()
         };
         match self.solve_nominal(index) {
-            None if self.framing(index).line_rate_hz.is_some_and(misses) => fail(
+            None if row.framing.line_rate_hz.is_some_and(misses) => fail(
                 Place::Row(index, Column::LineRate),
                 Why::Plain("does not hold the typical frame rate times any legal vtotal"),
             ),
@@ -265,13 +265,13 @@ impl Panel {
                 self.takes(delay),
                 "does not apply, as the panel lacks the converter or the pin",
             )?;
-            within(place, limit.ms, delay.shortest_ms(), Delays::LONGEST_MS)?;
+            within(place, limit.ms(), delay.shortest_ms(), Delays::LONGEST_MS)?;
             let is_long = matches!(
                 delay,
                 Delay::VccOff | Delay::VideoToLight | Delay::VideoToI2c
             );
             let in_seconds =
-                is_long && (1..10).contains(&limit.ms) && limit.source == Source::Datasheet;
+                is_long && (1..10).contains(&limit.ms()) && limit.source == Source::Datasheet;
             require(
                 place,
                 !in_seconds,
@@ -288,16 +288,16 @@ impl Panel {
             "looks like T1's least; the driver waits out its greatest, so give that",
         )?;
         Deadline::ALL.into_iter().try_for_each(|deadline| {
-            let Some(limit) = self.deadline(deadline) else {
+            let Some(limit) = self.deadlines.get(deadline) else {
                 return Ok(());
             };
             let (place, why) = match deadline {
                 Deadline::VccToVideo => (Place::VccToVideoMax, "leaves no time for video: vcc-to-video-max must be at least vcc-rise and vcc-to-video"),
                 Deadline::VideoOffToVccOff => (Place::VideoOffToVccOffMax, "is below video-off-to-vcc-off"),
             };
-            within(place, limit.ms, 0, Delays::LONGEST_MS)?;
+            within(place, limit.ms(), 0, Delays::LONGEST_MS)?;
             let is_ordered = limit.duration() >= self.delays.duration(deadline.least());
-            require(place, is_ordered && limit.ms >= self.wait_before(deadline), why)
+            require(place, is_ordered && limit.ms() >= self.wait_before(deadline), why)
         })
     }
 

@@ -3,7 +3,7 @@
 //! Makes a panel from what a user copies out of a datasheet, and assumes the rest.
 
 use super::{
-    figures::implied_rate, panels, Assumptions, Converter, Deadline, Delay, Delays, Framing,
+    figures::implied_rate, panels, Assumptions, Converter, Deadline, Deadlines, Delay, Delays,
     InputLevels, Limit, Link, List, ModeChange, Name, Panel, Pin, Pins, Range, Receiver, Row,
     Screen, Source, Supplies,
 };
@@ -29,6 +29,8 @@ impl Panel {
         clock_khz: Range<u32>,
         rows: List<Row, { Panel::MAX_ROWS }>,
     ) -> Self {
+        let t2 = |it: &&Panel| it.deadlines.get(Deadline::VccToVideo);
+        let strictest_t2 = panels::ALL.iter().filter_map(t2).map(Limit::ms).min();
         Self {
             model,
             link,
@@ -36,16 +38,9 @@ impl Panel {
             bits,
             clock_khz,
             rows,
-            framings: [Framing::NONE; Self::MAX_ROWS],
             pins: Pins::NONE,
             delays: Delays::NONE,
-            vcc_to_video_max: panels::ALL
-                .iter()
-                .filter_map(|it| it.vcc_to_video_max)
-                .map(|it| it.ms)
-                .min()
-                .map(Limit::assumed),
-            video_off_to_vcc_off_max: None,
+            deadlines: Deadlines::NONE.with(Deadline::VccToVideo, strictest_t2.map(Limit::assumed)),
             mode_change: ModeChange::PowerCycle,
             i2c_gap_frames: None,
             demo_register: None,
@@ -60,7 +55,7 @@ impl Panel {
     }
 
     /// The pins that panels with this link, converter and rows have.
-    pub fn usual_pins(&self) -> Pins {
+    pub(super) fn usual_pins(&self) -> Pins {
         let v_by_one = self.link == Link::VByOne;
         Pins::NONE
             .with(Pin::SelLvds, !v_by_one)
@@ -91,20 +86,18 @@ impl Panel {
                 .chain([&OTHER_MAKERS]);
             let longest = known
                 .filter_map(|delays| delays.get(delay))
-                .map(|limit| limit.ms)
+                .map(Limit::ms)
                 .max();
             if let Some(ms) = longest.filter(|_| missing && self.takes(delay)) {
-                let t2 = self
-                    .vcc_to_video_max
-                    .filter(|it| delay == Delay::VccRise && it.source != Source::Assumed);
-                let ms = t2.map_or(ms, |t2| ms.min(t2.ms));
+                let t2 = self.stated_t2().filter(|_| delay == Delay::VccRise);
+                let ms = t2.map_or(ms, |t2| ms.min(t2.ms()));
                 self.delays = self.delays.with(&[(delay, Limit::assumed(ms))]);
             }
         }
         self.drop_assumed_deadlines_that_are_missed();
         self.take_lone_rates_as_nominal();
         if lacks_vbl_rise {
-            let ms = |delay| self.delays.get(delay).map_or(0, |limit| limit.ms);
+            let ms = |delay| self.delays.get(delay).map_or(0, Limit::ms);
             let after = ms(Delay::VblToPwm).saturating_add(ms(Delay::PwmToBlon));
             let room = ms(Delay::VideoToLight).saturating_sub(after);
             let rise = Limit::assumed(room.max(Converter::LEAST_VBL_RISE_MS));
@@ -112,17 +105,18 @@ impl Panel {
         }
     }
 
+    fn stated_t2(&self) -> Option<Limit> {
+        let t2 = self.deadlines.get(Deadline::VccToVideo);
+        t2.filter(|it| it.source != Source::Assumed)
+    }
+
     /// T1 is the longest rise of Vcc. It is never shorter than that, unless T2 leaves no room.
     fn wait_for_the_stated_rise(&mut self) {
         let Some((_, us)) = self.supplies.vcc_rise_us else {
             return;
         };
-        let t2 = self
-            .vcc_to_video_max
-            .filter(|it| it.source != Source::Assumed);
-        let us = t2.map_or(us, |it| {
-            us.min((it.micros() / 1000).saturating_mul(1000) as u32)
-        });
+        let whole_ms = |it: Limit| (it.micros() / 1000).saturating_mul(1000);
+        let us = self.stated_t2().map_or(us, |it| us.min(whole_ms(it)));
         let source = match self.assumed.vcc_shape {
             true => Source::Assumed,
             false => Source::Datasheet,
@@ -130,14 +124,14 @@ impl Panel {
         let rise = Limit::from_micros(us, source);
         let t1 = self.delays.get(Delay::VccRise);
         // Under a millisecond is more likely a wrong unit, so T1 is then assumed.
-        if us >= 1000 && t1.is_none_or(|it| it.micros() < us.into()) {
+        if us >= 1000 && t1.is_none_or(|it| it.micros() < us) {
             self.delays = self.delays.with(&[(Delay::VccRise, rise)]);
         }
     }
 
     /// The least time for which the driver waits before the step that `deadline` ends.
     pub(super) fn wait_before(&self, deadline: Deadline) -> u32 {
-        let ms = |delay| self.delays.get(delay).map_or(0, |limit| limit.ms);
+        let ms = |delay| self.delays.get(delay).map_or(0, Limit::ms);
         match deadline {
             Deadline::VccToVideo => ms(Delay::VccRise).max(ms(Delay::VccToVideo)),
             Deadline::VideoOffToVccOff => ms(Delay::VideoOffToVccOff),
@@ -148,8 +142,9 @@ impl Panel {
     pub(super) fn drop_assumed_deadlines_that_are_missed(&mut self) {
         for deadline in Deadline::ALL {
             let room = self.wait_before(deadline).saturating_mul(2);
-            let holds = |it: &Limit| it.source != Source::Assumed || it.ms >= room;
-            self.set_deadline(deadline, self.deadline(deadline).filter(holds));
+            let holds = |it: &Limit| it.source != Source::Assumed || it.ms() >= room;
+            let limit = self.deadlines.get(deadline).filter(holds);
+            self.deadlines = self.deadlines.with(deadline, limit);
         }
     }
 

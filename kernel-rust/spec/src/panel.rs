@@ -2,10 +2,9 @@
 
 //! What a datasheet says about a panel.
 
-use super::{units::divide_up, Converter, Delay, Delays, Limit, List, OverrideError, Pins};
-use super::{
-    Assumptions, Deadline, Framing, InputLevels, Pin, Rate, Receiver, Screen, Source, Supplies,
-};
+use super::{units::divide_up, Assumptions, Converter, DataMapping, DataMappings, Deadline};
+use super::{Deadlines, Delay, Delays, Framing, InputLevels, Limit, List, OverrideError, Pin};
+use super::{Pins, Range, Rate, Receiver, Screen, Source, Supplies, Syncs};
 use core::{fmt, time::Duration};
 
 /// One panel model. A figure is the datasheet's, unless its [`Source`] or [`Self::assumed`] says
@@ -24,16 +23,12 @@ pub struct Panel {
     pub clock_khz: Range<u32>,
     /// The timing table.
     pub rows: List<Row, { Panel::MAX_ROWS }>,
-    /// The porches, polarities and line rate of each row, by its index.
-    pub framings: [Framing; Panel::MAX_ROWS],
     /// The option inputs and status outputs.
     pub pins: Pins,
     /// The waits of the power sequence.
     pub delays: Delays,
-    /// T2: the longest time from Vcc up to video, if there is one.
-    pub vcc_to_video_max: Option<Limit>,
-    /// T3: the longest time from video off to Vcc off, if there is one.
-    pub video_off_to_vcc_off_max: Option<Limit>,
+    /// The maximums of T2 and T3, where they have one.
+    pub deadlines: Deadlines,
     /// Which mode changes may keep Vcc on.
     pub mode_change: ModeChange,
     /// I2C commands must be more than this many frames apart.
@@ -58,27 +53,11 @@ pub struct Panel {
 
 impl Panel {
     /// The most rows that a timing table can have.
-    pub const MAX_ROWS: usize = 16;
+    pub(crate) const MAX_ROWS: usize = 16;
 
-    /// What the row with this index says beside its totals.
-    pub fn framing(&self, row: usize) -> &Framing {
-        self.framings.get(row).unwrap_or(&Framing::NONE)
-    }
-
-    /// The limit of `deadline`, if the panel has it.
-    pub fn deadline(&self, deadline: Deadline) -> Option<Limit> {
-        match deadline {
-            Deadline::VccToVideo => self.vcc_to_video_max,
-            Deadline::VideoOffToVccOff => self.video_off_to_vcc_off_max,
-        }
-    }
-
-    /// Sets or removes `deadline`.
-    pub fn set_deadline(&mut self, deadline: Deadline, limit: Option<Limit>) {
-        match deadline {
-            Deadline::VccToVideo => self.vcc_to_video_max = limit,
-            Deadline::VideoOffToVccOff => self.video_off_to_vcc_off_max = limit,
-        }
+    /// The polarities that the panel asks for in a mode of the row with this index.
+    pub fn syncs(&self, row: usize) -> Syncs {
+        self.rows.get(row).map_or(Syncs::ANY, |it| it.framing.syncs)
     }
 
     /// Each delay and deadline, with its name.
@@ -87,7 +66,7 @@ impl Panel {
             .delays
             .iter()
             .map(|(delay, limit)| (delay.name(), limit));
-        let deadline = |it: Deadline| Some((it.name(), self.deadline(it)?));
+        let deadline = |it: Deadline| Some((it.name(), self.deadlines.get(it)?));
         delays.chain(Deadline::ALL.into_iter().filter_map(deadline))
     }
 
@@ -101,12 +80,30 @@ impl Panel {
         self.rows.iter().map(|row| row.lanes).min().unwrap_or(0)
     }
 
+    /// The mappings that the panel takes, if it is on LVDS: those stated, or else all of its depth.
+    pub fn data_mappings(&self) -> Option<DataMappings> {
+        let usual = match self.bits {
+            ..=6 => List::new(DataMapping::Jeida18),
+            7..=8 => List::of([DataMapping::Vesa24, DataMapping::Jeida24]),
+            _ => List::of([DataMapping::Vesa30, DataMapping::Jeida30]),
+        };
+        (self.link == Link::Lvds).then(|| self.receiver.mappings.unwrap_or(usual))
+    }
+
+    /// Whether SELLVDS must be high for `mapping`.
+    pub fn sellvds_for(&self, mapping: DataMapping) -> bool {
+        mapping.is_jeida() == self.receiver.sellvds_high_is_jeida
+    }
+
+    /// Whether it has a converter whose duty must be 100 % while local dimming is on.
+    pub fn local_dimming_pins_duty(&self) -> bool {
+        self.converter
+            .is_some_and(|it| it.local_dimming_needs_full_duty)
+    }
+
     /// Whether LD_EN is high until someone says otherwise. It is, unless that takes the PWM away.
     pub fn starts_with_local_dimming(&self) -> bool {
-        let pins_duty = self
-            .converter
-            .is_some_and(|it| it.local_dimming_needs_full_duty);
-        self.pins.has(Pin::LocalDimming) && !pins_duty
+        self.pins.has(Pin::LocalDimming) && !self.local_dimming_pins_duty()
     }
 
     /// [`Self::i2c_gap_frames`] at the slowest legal rate, so that it holds in every mode.
@@ -123,15 +120,15 @@ impl Panel {
         let limit = self.delays.get(delay).ok_or(OverrideError::DoesNotApply)?;
         let deadline = match delay {
             // Video waits for the rise, and must still come within T2.
-            Delay::VccRise | Delay::VccToVideo => self.vcc_to_video_max,
-            Delay::VideoOffToVccOff => self.video_off_to_vcc_off_max,
+            Delay::VccRise | Delay::VccToVideo => self.deadlines.get(Deadline::VccToVideo),
+            Delay::VideoOffToVccOff => self.deadlines.get(Deadline::VideoOffToVccOff),
             _ => None,
         };
         let deadline = deadline.filter(|it| it.source != Source::Assumed);
-        let longest = deadline.map_or(Delays::LONGEST_MS, |it| (it.micros() / 1000) as u32);
+        let longest = deadline.map_or(Delays::LONGEST_MS, |it| it.micros() / 1000);
         let stated = match (limit.source, delay) {
-            (Source::Datasheet, _) => limit.ms,
-            (_, Delay::VblRise) => limit.ms.min(Converter::LEAST_VBL_RISE_MS),
+            (Source::Datasheet, _) => limit.ms(),
+            (_, Delay::VblRise) => limit.ms().min(Converter::LEAST_VBL_RISE_MS),
             _ => 0,
         };
         if ms < stated {
@@ -164,40 +161,8 @@ pub struct Row {
     pub htotal: Range<u32>,
     /// The lines in a frame.
     pub vtotal: Range<u32>,
-}
-
-/// A datasheet's minimum, typical and maximum value. Both ends are legal.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Range<T> {
-    /// The minimum.
-    pub min: T,
-    /// The typical value. Several typical values need not be legal together.
-    pub typ: T,
-    /// The maximum.
-    pub max: T,
-}
-
-impl<T: Copy + Ord> Range<T> {
-    /// A range, in the order that datasheets print it.
-    pub const fn new(min: T, typ: T, max: T) -> Self {
-        Self { min, typ, max }
-    }
-
-    /// The minimum, the typical value and the maximum.
-    pub const fn all(self) -> [T; 3] {
-        [self.min, self.typ, self.max]
-    }
-
-    /// The same range in another unit.
-    pub fn map<U>(self, convert: impl FnMut(T) -> U) -> Range<U> {
-        let [min, typ, max] = self.all().map(convert);
-        Range { min, typ, max }
-    }
-
-    /// Whether `value` is legal.
-    pub fn contains(&self, value: T) -> bool {
-        self.min <= value && value <= self.max
-    }
+    /// The porches, the polarities and the line rate.
+    pub framing: Framing,
 }
 
 /// The kind of video link.
@@ -210,13 +175,6 @@ pub enum Link {
 }
 
 impl Link {
-    /// The link called `name`, in any case.
-    pub fn named(name: &str) -> Option<Self> {
-        [Self::Lvds, Self::VByOne]
-            .into_iter()
-            .find(|link| link.name().eq_ignore_ascii_case(name))
-    }
-
     const fn name(self) -> &'static str {
         match self {
             Self::Lvds => "lvds",

@@ -8,7 +8,7 @@
 //! rate and moves the clock, which gives 59.94 Hz the same totals as 60 Hz.
 
 use super::units::{divide, divide_rounding, divide_up};
-use super::{Blanking, Framing, Mode, Panel, Rate, Row, Timing};
+use super::{Blanking, Mode, Panel, Rate, Row, Syncs, Timing};
 
 const STEADY_LANE_CLOCK_KHZ: u64 = 74_250;
 const MICROHERTZ_PER_KHZ: u64 = 1_000_000_000;
@@ -120,12 +120,12 @@ impl Panel {
 
     fn solve_row(&self, index: usize, rate: Rate) -> Option<Mode> {
         let row = self.rows.get(index).filter(|row| row.rate.contains(rate))?;
-        let framing = self.framing(index);
         // A panel that cares for its porches gets the timing that its maker meant, if that will do.
         let has_rate = |it: &Mode| {
             it.timing.rate().microhertz().abs_diff(rate.microhertz()) < TOLERANCE_MICROHERTZ
         };
-        let meant = framing
+        let meant = row
+            .framing
             .parts()
             .next()
             .and_then(|_| self.typical(index))
@@ -133,7 +133,6 @@ impl Panel {
         let search = |rate| Search {
             panel: self,
             row,
-            framing,
             rate,
         };
         let typical = (row.htotal.typ.into(), row.vtotal.typ.into());
@@ -150,13 +149,9 @@ impl Panel {
         let row = self.rows.get(index)?;
         let timing = Timing {
             clock_khz: self.clock_khz.typ.checked_mul(row.lanes.into())?,
-            ..with_porches(
-                row,
-                self.framing(index),
-                (row.htotal.typ.into(), row.vtotal.typ.into()),
-            )?
+            ..with_porches(row, (row.htotal.typ.into(), row.vtotal.typ.into()))?
         };
-        let mode = self.check(&timing, row.lanes).ok();
+        let mode = self.check(&timing, Syncs::ANY, row.lanes).ok();
         mode.filter(|_| row.rate.contains(timing.rate()))
     }
 }
@@ -179,7 +174,6 @@ fn totals(mode: &Mode) -> Totals {
 struct Search<'a> {
     panel: &'a Panel,
     row: &'a Row,
-    framing: &'a Framing,
     rate: Rate,
 }
 
@@ -207,12 +201,12 @@ impl Search<'_> {
 
     /// The fewest and the most lines that the totals, the porches and the line rate allow.
     fn vtotals(&self) -> (u64, u64) {
-        let (vtotal, blanking) = (self.row.vtotal, self.framing.vertical);
+        let (vtotal, blanking) = (self.row.vtotal, self.row.framing.vertical);
         let porches = match blanking == Blanking::default() {
             true => vtotal,
             false => blanking.span(self.row.active.1.into()),
         };
-        let (slowest, fastest) = self.framing.line_rate_hz.unwrap_or((0, u32::MAX));
+        let (slowest, fastest) = self.row.framing.line_rate_hz.unwrap_or((0, u32::MAX));
         let [slowest, fastest] =
             [slowest, fastest].map(|hz| u64::from(hz).saturating_mul(1_000_000));
         let rate = self.rate.microhertz();
@@ -245,7 +239,7 @@ impl Search<'_> {
 
     /// The mode with these totals, if it is legal.
     fn mode(&self, totals: Totals) -> Option<Mode> {
-        let timing = with_porches(self.row, self.framing, totals)?;
+        let timing = with_porches(self.row, totals)?;
         let exact = self.rate_times(timing.frame_pixels());
         // At either end of a rate's range, only one of the two roundings stays inside.
         [divide_rounding, divide, divide_up]
@@ -256,7 +250,7 @@ impl Search<'_> {
                     clock_khz,
                     ..timing
                 };
-                self.panel.check(&timing, self.row.lanes).ok()
+                self.panel.check(&timing, Syncs::ANY, self.row.lanes).ok()
             })
             .find(|mode| {
                 let rate = mode.timing.rate().microhertz();
@@ -266,13 +260,13 @@ impl Search<'_> {
 }
 
 /// A timing without a clock.
-fn with_porches(row: &Row, framing: &Framing, (htotal, vtotal): Totals) -> Option<Timing> {
+fn with_porches(row: &Row, (htotal, vtotal): Totals) -> Option<Timing> {
     let ((hdisplay, vdisplay), lanes) = (row.active, u16::from(row.lanes));
     let htotal = u16::try_from(htotal).ok()?.checked_mul(lanes)?;
     Some(Timing::new(
         0,
-        place_sync(&framing.horizontal, hdisplay, htotal, lanes)?,
-        place_sync(&framing.vertical, vdisplay, vtotal.try_into().ok()?, 1)?,
+        place_sync(&row.framing.horizontal, hdisplay, htotal, lanes)?,
+        place_sync(&row.framing.vertical, vdisplay, vtotal.try_into().ok()?, 1)?,
     ))
 }
 

@@ -35,6 +35,8 @@ mod mapping;
 mod mistakes;
 #[path = "mode.rs"]
 mod mode;
+#[path = "named.rs"]
+mod named;
 #[path = "outline.rs"]
 mod outline;
 #[path = "panel.rs"]
@@ -43,6 +45,8 @@ mod panel;
 pub mod panels;
 #[path = "pins.rs"]
 mod pins;
+#[path = "range.rs"]
+mod range;
 #[path = "schema/mod.rs"]
 pub mod schema;
 #[path = "sequencer/mod.rs"]
@@ -56,7 +60,7 @@ pub use characteristics::{
     Assumptions, Currents, Dip, InputLevels, Levels, Receiver, Screen, Supplies,
 };
 pub use converter::{Converter, Duty};
-pub use delays::{Deadline, Delay, Delays, Limit, OverrideError, Source};
+pub use delays::{Deadline, Deadlines, Delay, Delays, Limit, OverrideError, Source};
 pub use edid::Edid;
 pub use figures::{Figures, GivenRow};
 pub use framing::{Blanking, Framing, Polarity, Syncs};
@@ -65,6 +69,7 @@ pub use list::List;
 pub use mapping::{DataMapping, DataMappings};
 pub use mistakes::{Column, Mistake, Place};
 pub use mode::{Mode, Timing};
-pub use panel::{Link, ModeChange, Name, Panel, Range, Row};
+pub use panel::{Link, ModeChange, Name, Panel, Row};
 pub use pins::{Pin, Pins};
+pub use range::Range;
 pub use units::{Decimal, Rate};

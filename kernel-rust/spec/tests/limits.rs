@@ -30,12 +30,8 @@ fn each_sequence_limit_has_its_figure_and_source() {
     ];
     for (panel, expected) in panels::ALL.into_iter().zip(expected) {
         let show = |delay| match panel.delays.get(delay) {
-            Some(Limit {
-                ms,
-                source: Source::Datasheet,
-                ..
-            }) => ms.to_string(),
-            Some(Limit { ms, .. }) => format!("{ms}?"),
+            Some(it) if it.source == Source::Datasheet => it.ms().to_string(),
+            Some(it) => format!("{}?", it.ms()),
             None => "-".into(),
         };
         assert_eq!(delays.map(show).join(" "), expected, "{}", panel.model);

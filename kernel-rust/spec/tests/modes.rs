@@ -3,7 +3,7 @@
 //! The solver and the legality check, against a second check that shares nothing with them: it
 //! reads its own copy of the timing tables, and works in exact fractions.
 
-use panel_spec::{panels, Mode, Panel, Rate, Timing};
+use panel_spec::{panels, Mode, Panel, Rate, Syncs, Timing};
 
 /// A line of `timings.csv`. Rates are in millihertz and clocks in kilohertz.
 struct Limits {
@@ -224,7 +224,7 @@ fn the_check_agrees_on_timings_around_each_limit() {
                 vtotal: v as u16,
             };
             let legal = table.iter().any(|row| row.allows(&timing));
-            let checked = panel.check(&timing, panel.lanes());
+            let checked = panel.check(&timing, Syncs::ANY, panel.lanes());
             assert_eq!(checked.is_ok(), legal, "{}: {timing:?}", panel.model);
             assert!(checked
                 .err()
@@ -253,7 +253,7 @@ fn extreme_timings_are_refused_with_a_reason() {
             ..legal
         };
         assert!(panel
-            .check(&timing, 8)
+            .check(&timing, Syncs::ANY, 8)
             .unwrap_err()
             .to_string()
             .contains("htotal"));
@@ -272,6 +272,6 @@ fn fewer_lanes_leave_modes_out_and_move_the_preference() {
         ["3840x2160@30"]
     );
     let native = panel.modes().find(|mode| mode.preferred).unwrap();
-    let refusal = panel.check(&native.timing, 4).unwrap_err();
+    let refusal = panel.check(&native.timing, Syncs::ANY, 4).unwrap_err();
     assert_eq!(refusal.to_string(), "needs 8 lanes, but the board wires 4");
 }

@@ -8,9 +8,10 @@ use super::{
     module,
     report::Report,
 };
-use crate::driver::{self, attribute, folders, name_of};
+use crate::files::{self, folders, name_of};
 use anyhow::{Context, Result};
-use panel_import::PanelNode;
+use panel_file::PanelNode;
+use panel_sysfs::Device;
 use paneld_common::{output::spare_inputs, text::Printable};
 use std::{
     fs::{self, File, Permissions},
@@ -22,25 +23,12 @@ use std::{
 
 const PRIVATE: u32 = 0o600;
 
-/// The driver's files that say how it is. Reading one changes nothing.
-const ATTRIBUTES: [&str; 14] = [
-    "model",
-    "state",
-    "fault",
-    "faults",
-    "retry",
-    "standby",
-    "link",
-    "duty",
-    "power_ups",
-    "drm_card",
-    "mode",
-    "modes",
-    "limits",
-    "signals",
-];
-
-pub fn write(path: &Path, report: &Report, nodes: &[PanelNode<'_>], kernel: &Kernel) -> Result<()> {
+pub(super) fn write(
+    path: &Path,
+    report: &Report,
+    nodes: &[PanelNode<'_>],
+    kernel: &Kernel,
+) -> Result<()> {
     spare_inputs(
         path,
         [("the daemon's configuration", Path::new("/etc/paneld.toml"))],
@@ -54,9 +42,13 @@ pub fn write(path: &Path, report: &Report, nodes: &[PanelNode<'_>], kernel: &Ker
             .iter()
             .map(|it| (format!("node {}", it.path()), it.source())),
     );
-    for panel in driver::panels() {
-        let line = |name| format!("{name}: {}", attribute(&panel, name).replace('\n', "\n\t"));
-        sections.push((panel.display().to_string(), ATTRIBUTES.map(line).join("\n")));
+    for panel in Device::all() {
+        let line = |(name, text): (_, io::Result<String>)| {
+            let text = text.unwrap_or_else(|error| format!("({error})"));
+            format!("{name}: {}", text.replace('\n', "\n\t"))
+        };
+        let lines: Vec<_> = Device::texts(&panel).map(line).collect();
+        sections.push((panel.display().to_string(), lines.join("\n")));
     }
     for name in [
         "devices_deferred",
@@ -64,7 +56,7 @@ pub fn write(path: &Path, report: &Report, nodes: &[PanelNode<'_>], kernel: &Ker
         "pwm",
         "regulator/regulator_summary",
     ] {
-        sections.push((format!("{DEBUGFS}/{name}"), attribute(DEBUGFS, name)));
+        sections.push((format!("{DEBUGFS}/{name}"), files::text(DEBUGFS, name)));
     }
     let journal = [
         "--boot",
@@ -123,16 +115,16 @@ fn display_names(nodes: &[PanelNode<'_>], kernel: &Kernel) -> Vec<String> {
     let regulators = devices.iter().flat_map(|it| folders(it.join("regulator")));
     let cards = folders("/sys/class/drm").filter_map(|it| fs::read_link(it.join("device")).ok());
     let names = devices.iter().map(|it| name_of(it));
-    let names = names.chain(regulators.map(|it| attribute(it, "name")));
+    let names = names.chain(regulators.map(|it| files::text(it, "name")));
     names.chain(cards.map(|it| name_of(&it))).collect()
 }
 
 fn versions() -> String {
-    let system = attribute("/etc", "os-release");
+    let system = files::text("/etc", "os-release");
     let system = system
         .lines()
         .find_map(|it| it.strip_prefix("PRETTY_NAME="));
-    let board = attribute(super::kernel::TREE, "model");
+    let board = files::text(super::kernel::TREE, "model");
     [
         format!("panelctl {}", env!("CARGO_PKG_VERSION")),
         output("paneld", &["--version"]),
@@ -140,10 +132,10 @@ fn versions() -> String {
             "module: built for {}",
             module::built_for().unwrap_or("no kernel".into())
         ),
-        attribute("/proc", "version"),
+        files::text("/proc", "version"),
         format!(
             "the display's arguments: {}",
-            excerpts::arguments(&attribute("/proc", "cmdline")).join(" ")
+            excerpts::arguments(&files::text("/proc", "cmdline")).join(" ")
         ),
         format!("system: {}", system.unwrap_or("unknown")),
         format!("board: {}", board.trim_end_matches('\0')),

@@ -4,7 +4,7 @@
 //!
 //! The rest may hold passwords and keys, so only what is known to belong is let through.
 
-use crate::driver::MODULE;
+use panel_sysfs::MODULE;
 
 /// Arguments that decide what probes when, what stays powered, and which mode is set.
 const ARGUMENTS: [&str; 13] = [
@@ -27,7 +27,7 @@ const MODULES: [&str; 4] = ["drm", "drm_kms_helper", "fw_devlink", MODULE];
 /// How the messages begin that concern the display and name no device.
 const OPENINGS: [&str; 4] = ["[drm", "OF: graph:", "OF: overlay:", "lcd: "];
 
-pub fn arguments(command_line: &str) -> Vec<&str> {
+pub(super) fn arguments(command_line: &str) -> Vec<&str> {
     let mut is_quoted = false;
     let words = command_line.split(|it: char| {
         is_quoted ^= it == '"';
@@ -47,7 +47,7 @@ pub fn arguments(command_line: &str) -> Vec<&str> {
 
 /// Whether `message` is DRM's or our module's, or begins with one of `names`: those of devices and
 /// regulators.
-pub fn concerns_display(message: &str, names: &[String]) -> bool {
+pub(super) fn concerns_display(message: &str, names: &[String]) -> bool {
     // A device's message begins with its driver's name and its own.
     let speaker = message.split_once(": ").map_or("", |it| it.0);
     let is_named = match speaker.split(' ').collect::<Vec<_>>()[..] {

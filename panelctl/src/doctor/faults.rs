@@ -3,53 +3,61 @@
 //! The likely causes of each fault.
 
 use super::{kernel::Kernel, report::Finding};
-use crate::driver::attribute;
-use panel_import::PanelNode;
-use panel_spec::Pin;
-use std::path::Path;
+use panel_file::PanelNode;
+use panel_spec::{sequencer::Fault, Pin};
+use panel_sysfs::{Device, Faults, Word};
+use std::io;
 
-/// What a fault means, what to check, and the status pin that reports it.
-fn causes(fault: &str) -> (&'static str, &'static str, Option<Pin>) {
+/// What a fault means, what to check, and the status pin that reports it. Each fault is named, so
+/// that a new one does not compile until it has advice.
+fn causes(fault: &Word<Fault>) -> (&'static str, &'static str, Option<Pin>) {
+    let Word::Known(fault) = fault else {
+        return (
+            "this panelctl does not know it",
+            "The kernel module is newer, so upgrade paneld.",
+            None,
+        );
+    };
     match fault {
-        "no-htpdn" => (
+        Fault::NoHotPlug => (
             "HTPDN is not low, so the T-con seems to be absent",
             "Check the cable, and that Vcc reaches the connector.",
             Some(Pin::HotPlug),
         ),
-        "no-lock" | "lock-lost" => (
+        Fault::NoLock | Fault::LockLost => (
             "LOCKN is not low, so the T-con has no lock on the video",
             "Check the cable, the number and order of the lanes, and the transmitter's byte mode.",
             Some(Pin::Lock),
         ),
-        "converter" => (
+        Fault::Converter => (
             "ERR is high, so the backlight's converter has shut down",
             "Check that VBL reaches it and holds under load, and the cables of the LED strings.",
             Some(Pin::ConverterError),
         ),
-        "i2c" => (
+        Fault::I2c => (
             "the T-con did not acknowledge a set-up command",
             "Check i2c-parent, the 7-bit address in innolux,setup-commands, and the pull-ups.",
             None,
         ),
-        "no-video" => (
+        Fault::NoVideo => (
             "the panel was powered, but video did not start in time",
             "Look for an error of the display driver in `dmesg`. If it is only slow, raise \
              innolux,video-timeout-ms.",
             None,
         ),
-        "early-video" => (
+        Fault::EarlyVideo => (
             "video started before the panel was powered",
             "The display driver must prepare the panel first. On request lines, check that the two \
              are not swapped.",
             None,
         ),
-        _ if fault.starts_with("mode-") => (
+        Fault::ModeRate | Fault::ModeClock | Fault::ModeHtotal | Fault::ModeVtotal | Fault::ModeLineRate | Fault::ModeSync | Fault::ModeFormat => (
             "the mode that reached the panel is illegal",
             "Another driver may have changed it, most often its clock. List the clocks that the \
              board can make in innolux,pixel-clocks-khz.",
             None,
         ),
-        _ => (
+        Fault::Vcc | Fault::Vbl | Fault::Gpio | Fault::Pwm | Fault::Light => (
             "the driver could not switch that output",
             "Check the regulator, GPIO or PWM controller, and any I2C bus that it is on.",
             None,
@@ -57,8 +65,13 @@ fn causes(fault: &str) -> (&'static str, &'static str, Option<Pin>) {
     }
 }
 
-pub fn explain(fault: &str, node: PanelNode<'_>, device: &Path, kernel: &Kernel) -> Finding {
-    let (meaning, checks, pin) = causes(fault);
+pub(super) fn explain(
+    fault: Word<Fault>,
+    node: PanelNode<'_>,
+    device: &Device,
+    kernel: &Kernel,
+) -> io::Result<Finding> {
+    let (meaning, checks, pin) = causes(&fault);
     let mut advice = Vec::new();
     let wire = pin
         .and_then(|pin| Some(pin).zip(node.wires().into_iter().find(|it| it.signal == pin.name())));
@@ -82,27 +95,27 @@ pub fn explain(fault: &str, node: PanelNode<'_>, device: &Path, kernel: &Kernel)
     advice.push(checks.into());
     if pin.is_none() {
         let is_detail = |it: &&str| it.contains(" failed: ") || it.contains("illegal");
-        let detail = kernel.said_by(device).find(is_detail);
+        let detail = kernel.said_by(device.path()).find(is_detail);
         advice.extend(detail.map(|it| format!("The driver logged: {it}.")));
     }
-    advice.push(match &*attribute(device, "retry") {
-        "0" | "" => "Then set a mode again.".into(),
+    advice.push(match device.retry_seconds()? {
+        0 => "Then set a mode again.".into(),
         wait => format!("The driver tries again in {wait} s, or now with `panelctl retry`."),
     });
-    Finding::problem(
-        "fault",
-        format!("fault {fault}: {meaning}"),
-        advice.join(" "),
-    )
+    let what = format!("fault {fault}: {meaning}");
+    Ok(Finding::problem("fault", what, advice.join(" ")))
 }
 
 /// The faults that the panel has since recovered from.
-pub fn earlier(device: &Path) -> Option<Finding> {
-    let faults = attribute(device, "faults");
-    let [count, last, _] = faults.split(' ').collect::<Vec<_>>()[..] else {
-        return None;
+pub(super) fn earlier(device: &Device) -> io::Result<Option<Finding>> {
+    let Faults {
+        count,
+        last: Some((last, _)),
+    } = device.faults()?
+    else {
+        return Ok(None);
     };
-    let (all, (meaning, checks, _)) = (attribute(device, "power_ups"), causes(last));
+    let (all, (meaning, checks, _)) = (device.power_ups()?, causes(&last));
     let what = format!("{count} of {all} power-ups had a fault; the last was {last}: {meaning}");
-    Some(Finding::note("earlier-faults", what, checks))
+    Ok(Some(Finding::note("earlier-faults", what, checks)))
 }

@@ -2,7 +2,7 @@
 
 //! What the running kernel says of its devices.
 
-use crate::driver::{attribute, folders, name_of};
+use crate::files::{self, folders, name_of};
 use nix::fcntl::OFlag;
 use std::{
     fs::File,
@@ -11,15 +11,15 @@ use std::{
     path::{Path, PathBuf},
 };
 
-pub const TREE: &str = "/sys/firmware/devicetree/base";
-pub const DEBUGFS: &str = "/sys/kernel/debug";
+pub(super) const TREE: &str = "/sys/firmware/devicetree/base";
+pub(super) const DEBUGFS: &str = "/sys/kernel/debug";
 
 /// No record of the log is longer.
 const LONGEST_RECORD: usize = 8192;
 /// A kernel that logs without pause must not keep us reading.
 const MOST_RECORDS: usize = 100_000;
 
-pub struct Kernel {
+pub(super) struct Kernel {
     pub release: String,
     /// Each message, after its time in brackets.
     pub log: Vec<String>,
@@ -30,7 +30,7 @@ pub struct Kernel {
 }
 
 impl Kernel {
-    pub fn read() -> Self {
+    pub(super) fn read() -> Self {
         let with_node = |device: PathBuf| {
             let node = device.join("of_node").canonicalize().ok()?;
             let path = Path::new("/").join(node.strip_prefix(TREE).ok()?);
@@ -39,7 +39,7 @@ impl Kernel {
         let devices = folders("/sys/bus").flat_map(|bus| folders(bus.join("devices")));
         let log = read_log();
         Self {
-            release: attribute("/proc/sys/kernel", "osrelease"),
+            release: files::text("/proc/sys/kernel", "osrelease"),
             is_open: log.is_ok() && folders(DEBUGFS).next().is_some(),
             log: log.unwrap_or_default(),
             devices: devices.filter_map(with_node).collect(),
@@ -47,32 +47,32 @@ impl Kernel {
     }
 
     /// A controller has several: its own, and one for each kind of line.
-    pub fn devices_of<'a>(&'a self, node: &'a str) -> impl Iterator<Item = &'a Path> {
+    pub(super) fn devices_of<'a>(&'a self, node: &'a str) -> impl Iterator<Item = &'a Path> {
         let devices = self.devices.iter().filter(move |it| it.0 == node);
         devices.map(|it| &*it.1)
     }
 
-    pub fn bound_device<'a>(&'a self, node: &'a str) -> Option<&'a Path> {
+    pub(super) fn bound_device<'a>(&'a self, node: &'a str) -> Option<&'a Path> {
         self.devices_of(node).find(|it| it.join("driver").exists())
     }
 
     /// Whether a driver serves the node. The node of a GPIO bank or an I2C bus may have no driver
     /// of its own, as with `snps,dw-apb-gpio-port`: its parent's driver registers the chip or bus.
-    pub fn is_served(&self, node: &str) -> bool {
+    pub(super) fn is_served(&self, node: &str) -> bool {
         let is_registered = |name: String| name.starts_with("gpiochip") || name.starts_with("i2c-");
         self.bound_device(node).is_some() || self.devices_of(node).map(name_of).any(is_registered)
     }
 
     /// The messages of `device`'s drivers, from the latest back.
-    pub fn said_by(&self, device: &Path) -> impl Iterator<Item = &str> {
+    pub(super) fn said_by(&self, device: &Path) -> impl Iterator<Item = &str> {
         let mark = format!(" {}: ", name_of(device));
         let lines = self.log.iter().rev();
         lines.filter_map(move |it| Some(it.split_once(&mark)?.1))
     }
 
     /// If the device's probe is deferred, the reason. That may be empty.
-    pub fn why_deferred(&self, device: &Path) -> Option<String> {
-        let (list, name) = (attribute(DEBUGFS, "devices_deferred"), name_of(device));
+    pub(super) fn why_deferred(&self, device: &Path) -> Option<String> {
+        let (list, name) = (files::text(DEBUGFS, "devices_deferred"), name_of(device));
         let mut lines = list
             .lines()
             .map(|it| it.split_once('\t').unwrap_or((it, "")));

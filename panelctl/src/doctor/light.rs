@@ -3,8 +3,9 @@
 //! Each limit on the light: the daemon's, and those in sysfs.
 
 use super::report::Finding;
-use crate::{bus, driver::attribute};
+use crate::bus;
 use anyhow::Result;
+use panel_sysfs::Device;
 use paneld_interfaces::{Backlight1Proxy, Health1Proxy, Panel1Proxy, SERVICE};
 use std::{
     collections::HashMap,
@@ -16,15 +17,15 @@ use zbus::fdo::DBusProxy;
 const PATIENCE: Duration = Duration::from_secs(10);
 
 /// What the daemon says of the panel with each folder in sysfs. It is empty without a daemon.
-pub type Lights = HashMap<PathBuf, Light>;
+pub(super) type Lights = HashMap<PathBuf, Light>;
 
-pub struct Light {
+pub(super) struct Light {
     is_enabled: bool,
     reasons: Vec<String>,
     warnings: Vec<String>,
 }
 
-pub fn ask_daemon(mut bus: bus::Options) -> Lights {
+pub(super) fn ask_daemon(mut bus: bus::Options) -> Lights {
     let mut lights = Lights::new();
     bus.only = None;
     let ask = async |daemon: &bus::Daemon| {
@@ -56,17 +57,20 @@ async fn read(daemon: &bus::Daemon, lights: &mut Lights) -> Result<()> {
 }
 
 /// A limit is a problem only if it may be what keeps a panel dark that `is_on`.
-pub fn examine(device: &Path, lights: &Lights, is_on: bool) -> Vec<Finding> {
-    let backlight = Path::new("/sys/class/backlight").join(attribute(device, "backlight_name"));
-    let is_zero = attribute(&backlight, "brightness") == "0";
-    let is_blanked = !["0", ""].contains(&&*attribute(&backlight, "bl_power"));
+pub(super) fn examine(
+    device: &Device,
+    lights: &Lights,
+    is_on: bool,
+) -> std::io::Result<Vec<Finding>> {
+    let backlight = device.backlight()?;
+    let (is_zero, is_blanked) = (backlight.level()? == 0, !backlight.is_powered()?);
     let is_dark = is_on && (is_zero || is_blanked);
     let limit = |can_darken: bool, code, what: &str, advice: &str| match can_darken && is_dark {
         true => Finding::problem(code, what, advice),
         false => Finding::note(code, what, advice),
     };
 
-    let (mut findings, light) = (Vec::new(), lights.get(device));
+    let (mut findings, light) = (Vec::new(), lights.get(device.path()));
     for reason in light.iter().flat_map(|it| &it.reasons) {
         findings.extend(explain(reason).map(|it| limit(it.0, it.1, it.2, it.3)));
     }
@@ -92,7 +96,7 @@ pub fn examine(device: &Path, lights: &Lights, is_on: bool) -> Vec<Finding> {
         } else {
             ("bl_power", "is not 0")
         };
-        let what = format!("{} {value}", backlight.join(file).display());
+        let what = format!("{} {value}", backlight.path.join(file).display());
         let advice = "Run `panelctl light on`, or write to that file. If it comes back, another \
                       program sets it.";
         findings.push(limit(true, "backlight-off", &what, advice));
@@ -108,7 +112,7 @@ pub fn examine(device: &Path, lights: &Lights, is_on: bool) -> Vec<Finding> {
             advice,
         )
     }));
-    findings
+    Ok(findings)
 }
 
 /// Whether a reason can put the light out, its code, what it means, and what to do.

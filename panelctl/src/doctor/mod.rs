@@ -13,20 +13,21 @@ mod probe;
 mod report;
 mod running;
 
-use crate::{bus, driver};
+use crate::{bus, files};
 use anyhow::{ensure, Result};
 use kernel::Kernel;
-use panel_import::{PanelNode, Tree};
+use panel_file::{PanelNode, Tree};
+use panel_sysfs::Device;
 use paneld_common::text::Printable;
 use report::{Finding, PanelReport, Report};
 use std::{
-    io::Write,
+    io::{self, Write},
     path::{Path, PathBuf},
     process::ExitCode,
 };
 
 #[derive(clap::Args)]
-pub struct Options {
+pub(crate) struct Options {
     /// Print JSON
     #[arg(long)]
     json: bool,
@@ -38,7 +39,7 @@ pub struct Options {
 }
 
 impl Options {
-    pub fn run(self, bus: bus::Options, out: &mut impl Write) -> Result<ExitCode> {
+    pub(crate) fn run(self, bus: bus::Options, out: &mut impl Write) -> Result<ExitCode> {
         let (kernel, tree) = (Kernel::read(), Tree::from_folder(Path::new(kernel::TREE)));
         let mut nodes = tree.as_ref().map(Tree::panel_nodes).unwrap_or_default();
         let mut findings = Vec::from_iter(match &tree {
@@ -60,7 +61,7 @@ impl Options {
             nodes.retain(|it| it.is_enabled());
         }
         // The panels that are bound have the numbers that other commands give them.
-        let device = |it: &PanelNode<'_>| kernel.bound_device(&it.path()).map(driver::name_of);
+        let device = |it: &PanelNode<'_>| kernel.bound_device(&it.path()).map(files::name_of);
         nodes.sort_by_cached_key(|it| (device(it).is_none(), device(it)));
         if let Some(number) = bus.only {
             let count = nodes.len();
@@ -88,22 +89,35 @@ impl Options {
 fn examine(node: PanelNode<'_>, kernel: &Kernel, lights: &light::Lights) -> PanelReport {
     let path = node.path();
     let bound = kernel.bound_device(&path);
-    let ours = bound.filter(|it| it.join("signals").exists());
+    let ours = bound.filter(|it| Device::is_at(it));
     let mistakes = node.mistakes().into_iter();
     let mut findings: Vec<_> = mistakes
         .map(|it| Finding::problem(it.code, it.what, it.advice))
         .collect();
-    findings.extend(match ours {
-        Some(device) => running::examine(node, device, kernel, lights),
-        None => Vec::from_iter(probe::examine(node, kernel)),
-    });
+    let (mut state, mut signals) = (None, Vec::new());
+    match ours.map(|it| running::examine(node, it, kernel, lights)) {
+        Some(Ok(running)) => {
+            findings.extend(running.findings);
+            (state, signals) = (Some(running.state.to_string()), running.signals);
+        }
+        Some(Err(error)) => findings.push(unreadable(&error)),
+        None => findings.extend(probe::examine(node, kernel)),
+    }
     PanelReport {
         model: node.panel().ok().map(|it| it.model.to_string()),
-        state: ours.map(|it| driver::attribute(it, "state")),
-        pins: pins::read(node, ours, kernel),
+        state,
+        pins: pins::read(node, &signals, kernel),
         node: path,
         findings,
     }
+}
+
+fn unreadable(error: &io::Error) -> Finding {
+    Finding::problem(
+        "unreadable",
+        format!("cannot read the driver's files: {error}"),
+        "The driver may have been unbound just now. Run this again.",
+    )
 }
 
 fn no_node() -> Finding {

@@ -3,7 +3,8 @@
 //! Why the module is not in the kernel.
 
 use super::{kernel::Kernel, report::Finding};
-use crate::driver::{attribute, folders, name_of, MODULE};
+use crate::files::{self, folders, name_of};
+use panel_sysfs::{is_loaded, MODULE};
 use std::{path::Path, process::Command};
 
 const MODULES: &str = "/lib/modules";
@@ -11,17 +12,13 @@ const REBUILD: &str =
     "Install this kernel's headers and paneld-dkms, or run `dkms autoinstall`. If \
                        the build fails, make.log under /var/lib/dkms/paneld says why.";
 
-pub fn is_loaded() -> bool {
-    Path::new("/sys/bus/platform/drivers").join(MODULE).exists()
-}
-
-pub fn examine(kernel: &Kernel) -> Option<Finding> {
+pub(super) fn examine(kernel: &Kernel) -> Option<Finding> {
     if is_loaded() {
         return None;
     }
     let running = &kernel.release;
     let has_it = |it: &Path| {
-        attribute(it, "modules.dep")
+        files::text(it, "modules.dep")
             .replace('-', "_")
             .contains(MODULE)
     };
@@ -65,7 +62,7 @@ pub fn examine(kernel: &Kernel) -> Option<Finding> {
 }
 
 /// The release in the installed module's `vermagic`.
-pub fn built_for() -> Option<String> {
+pub(super) fn built_for() -> Option<String> {
     let mut modinfo = ["modinfo", "/sbin/modinfo"].into_iter().map(Command::new);
     let output = modinfo.find_map(|mut it| it.args(["-F", "vermagic", MODULE]).output().ok())?;
     let text = String::from_utf8_lossy(&output.stdout);

@@ -6,16 +6,13 @@ use super::{
     kernel::{Kernel, DEBUGFS},
     report::Pin,
 };
-use crate::driver::{attribute, name_of};
-use panel_import::{PanelNode, Wire};
-use std::path::Path;
+use crate::files::{self, name_of};
+use panel_file::{PanelNode, Wire};
+use panel_sysfs::Signal;
 
-/// `device` is the panel's folder in sysfs, if the driver is bound to it.
-pub fn read(node: PanelNode<'_>, device: Option<&Path>, kernel: &Kernel) -> Vec<Pin> {
-    let [gpios, pwms] = ["gpio", "pwm"].map(|it| attribute(DEBUGFS, it));
-    let signals = device
-        .map(|it| attribute(it, "signals"))
-        .unwrap_or_default();
+/// `signals` are the driver's, if it is bound to the panel.
+pub(super) fn read(node: PanelNode<'_>, signals: &[Signal], kernel: &Kernel) -> Vec<Pin> {
+    let [gpios, pwms] = ["gpio", "pwm"].map(|it| files::text(DEBUGFS, it));
     let level = |wire: &Wire| {
         if wire.property == "pwms" {
             let node = wire.owner.rsplit('/').next()?.split('@').next()?;
@@ -23,7 +20,7 @@ pub fn read(node: PanelNode<'_>, device: Option<&Path>, kernel: &Kernel) -> Vec<
         }
         let mut chips = kernel.devices_of(&wire.controller).map(name_of);
         let is_high = chips.find_map(|chip| gpio_level(&gpios, &chip, wire.number));
-        let is_high = is_high.or(level_by_driver(&signals, wire.signal))?;
+        let is_high = is_high.or(level_by_driver(signals, wire.signal))?;
         Some(if is_high { "high" } else { "low" }.into())
     };
     let pin = |wire: Wire| Pin {
@@ -55,13 +52,12 @@ fn gpio_level(list: &str, chip: &str, line: u32) -> Option<bool> {
 }
 
 /// The driver gives the level at the panel, and whether the board inverts it.
-fn level_by_driver(signals: &str, signal: &str) -> Option<bool> {
-    signals
-        .lines()
-        .find_map(|line| match line.split(' ').collect::<Vec<_>>()[..] {
-            [name, "gpio", level, _, inverted] if name == signal => Some(level != inverted),
-            _ => None,
-        })
+fn level_by_driver(signals: &[Signal], name: &str) -> Option<bool> {
+    let signal = signals.iter().find(|it| it.name == name)?;
+    match signal.wire {
+        panel_sysfs::Wire::Gpio { is_inverted, .. } => Some(signal.is_high != is_inverted),
+        _ => None,
+    }
 }
 
 /// The duty and the frequency of the PWM that `user` has: a node's name, cut to 20 characters.

@@ -2,11 +2,12 @@
 
 //! Why the driver is not bound to a panel.
 
-use super::{kernel::Kernel, module, report::Finding};
-use crate::driver::{name_of, MODULE};
-use panel_import::PanelNode;
+use super::{kernel::Kernel, report::Finding};
+use crate::files::name_of;
+use panel_file::PanelNode;
+use panel_sysfs::MODULE;
 
-pub fn examine(node: PanelNode<'_>, kernel: &Kernel) -> Option<Finding> {
+pub(super) fn examine(node: PanelNode<'_>, kernel: &Kernel) -> Option<Finding> {
     let path = node.path();
     if !node.is_enabled() {
         let advice = "Give it, and each node above it, status = \"okay\".";
@@ -51,7 +52,7 @@ pub fn examine(node: PanelNode<'_>, kernel: &Kernel) -> Option<Finding> {
             format!("the probe waits for {property}: {supplier} has no driver")
         }
         (_, _, Some(why)) => format!("the probe waits: {why}"),
-        _ if !module::is_loaded() => return None,
+        _ if !panel_sysfs::is_loaded() => return None,
         _ if kernel.log.is_empty() => {
             let advice = "Run this as root, so that it can read the cause in the kernel's log.";
             return Some(Finding::problem(

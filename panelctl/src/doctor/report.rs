@@ -8,7 +8,7 @@ use std::fmt::{self, Display};
 const WIDTH: usize = 100;
 
 #[derive(Serialize)]
-pub struct Report {
+pub(super) struct Report {
     pub problems: usize,
     /// Those that are not about one panel.
     findings: Vec<Finding>,
@@ -16,7 +16,7 @@ pub struct Report {
 }
 
 #[derive(Serialize)]
-pub struct PanelReport {
+pub(super) struct PanelReport {
     pub node: String,
     pub model: Option<String>,
     /// It has none unless the driver is bound to it.
@@ -26,7 +26,7 @@ pub struct PanelReport {
 }
 
 #[derive(Serialize)]
-pub struct Finding {
+pub(super) struct Finding {
     /// Otherwise it is only worth knowing.
     pub is_problem: bool,
     code: &'static str,
@@ -35,7 +35,7 @@ pub struct Finding {
 }
 
 #[derive(Serialize)]
-pub struct Pin {
+pub(super) struct Pin {
     pub signal: &'static str,
     pub controller: String,
     pub line: u32,
@@ -47,7 +47,11 @@ pub struct Pin {
 }
 
 impl Finding {
-    pub fn problem(code: &'static str, what: impl Into<String>, advice: impl Into<String>) -> Self {
+    pub(super) fn problem(
+        code: &'static str,
+        what: impl Into<String>,
+        advice: impl Into<String>,
+    ) -> Self {
         Self {
             is_problem: true,
             code,
@@ -56,7 +60,11 @@ impl Finding {
         }
     }
 
-    pub fn note(code: &'static str, what: impl Into<String>, advice: impl Into<String>) -> Self {
+    pub(super) fn note(
+        code: &'static str,
+        what: impl Into<String>,
+        advice: impl Into<String>,
+    ) -> Self {
         let is_problem = false;
         Self {
             is_problem,
@@ -66,7 +74,7 @@ impl Finding {
 }
 
 impl Report {
-    pub fn new(findings: Vec<Finding>, panels: Vec<PanelReport>) -> Self {
+    pub(super) fn new(findings: Vec<Finding>, panels: Vec<PanelReport>) -> Self {
         let all = findings
             .iter()
             .chain(panels.iter().flat_map(|it| &it.findings));

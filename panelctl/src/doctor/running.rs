@@ -3,42 +3,64 @@
 //! Why a panel that the driver has is dark.
 
 use super::{faults, kernel::Kernel, light, report::Finding};
-use crate::{driver::attribute, pattern::find_connector};
-use panel_import::PanelNode;
-use std::{io::ErrorKind, path::Path};
+use crate::pattern::find_connector;
+use panel_file::PanelNode;
+use panel_spec::sequencer::State;
+use panel_sysfs::{Access, Device, Signal, Word};
+use std::{
+    io::{self, ErrorKind},
+    path::Path,
+};
 
-pub fn examine(
+pub(super) struct Running {
+    pub state: Word<State>,
+    pub signals: Vec<Signal>,
+    pub findings: Vec<Finding>,
+}
+
+pub(super) fn examine(
     node: PanelNode<'_>,
-    device: &Path,
+    path: &Path,
     kernel: &Kernel,
     lights: &light::Lights,
-) -> Vec<Finding> {
-    let [state, fault, standby] = ["state", "fault", "standby"].map(|it| attribute(device, it));
-    let cause = match &*state {
-        _ if standby == "1" => Some(Finding::problem(
+) -> io::Result<Running> {
+    let device = &Device::open(path, Access::Read)?;
+    let (state, fault) = device.state()?;
+    let explain = |fault| faults::explain(fault, node, device, kernel);
+    // Each state is named, so that a new one does not compile until it has advice.
+    let cause = match (&state, fault.clone()) {
+        _ if device.is_in_standby()? => Some(Finding::problem(
             "standby",
             "the panel is in standby",
             "`panelctl standby off` ends it. A schedule can start it too.",
         )),
-        _ if fault != "none" => Some(faults::explain(&fault, node, device, kernel)),
-        "off" => Some(unattached(node, device, kernel).unwrap_or_else(|| no_mode(node))),
-        "on" => None,
-        _ => Some(Finding::note(
-            "changing",
-            format!("the panel is {state}"),
-            "The power sequence takes a few seconds. Run this again.",
-        )),
+        (_, Some(fault)) => Some(explain(fault)?),
+        (Word::Known(State::Fault(fault)), None) => Some(explain(Word::Known(*fault))?),
+        (Word::Known(State::Off), None) => {
+            let has_driver = node.has_request_lines() || device.has_card()?;
+            let unattached = (!has_driver).then(|| unattached(node, device, kernel));
+            Some(unattached.flatten().unwrap_or_else(|| no_mode(node)))
+        }
+        (Word::Known(State::On), None) => None,
+        (Word::Known(State::Starting | State::Stopping) | Word::Unknown(_), None) => {
+            Some(Finding::note(
+                "changing",
+                format!("the panel is {state}"),
+                "The power sequence takes a few seconds. Run this again.",
+            ))
+        }
     };
     let is_on = cause.is_none();
-    let earlier = faults::earlier(device).filter(|_| fault == "none");
-    let limits = light::examine(device, lights, is_on);
-    cause.into_iter().chain(earlier).chain(limits).collect()
+    let earlier = faults::earlier(device)?.filter(|_| fault.is_none());
+    let limits = light::examine(device, lights, is_on)?;
+    Ok(Running {
+        state,
+        signals: device.signals()?,
+        findings: cause.into_iter().chain(earlier).chain(limits).collect(),
+    })
 }
 
-fn unattached(node: PanelNode<'_>, device: &Path, kernel: &Kernel) -> Option<Finding> {
-    if node.has_request_lines() || !attribute(device, "drm_card").is_empty() {
-        return None;
-    }
+fn unattached(node: PanelNode<'_>, device: &Device, kernel: &Kernel) -> Option<Finding> {
     let path = node.transmitter().unwrap_or_default();
     let is_bound = kernel.bound_device(&path).is_some();
     match find_connector(device).map_err(|it| it.kind()) {

@@ -3,43 +3,36 @@
 //! `panelctl overlay --base`.
 
 use anyhow::{ensure, Context, Result};
-use panel_file::{Attach, Attachment, Wiring};
-use panel_import::Tree;
+use panel_file::{Attach, Board, Overlay, Tree};
 use panel_spec::Panel;
 use paneld_common::text::Printable;
 use std::path::Path;
 
-/// The overlay's source, if it applies to the tree at `path` and wires the panel safely there.
-pub fn checked_overlay(
-    path: &Path,
-    panel: &Panel,
-    wiring: &Wiring,
-    attachment: &Attachment,
-) -> Result<String> {
+/// The overlay, if it applies to the tree at `path` and wires the panel safely there. The board gains
+/// the transmitter that the tree has.
+pub(super) fn checked_overlay(path: &Path, panel: &Panel, board: &mut Board) -> Result<Overlay> {
     let place = || path.display().to_string();
-    let base = load(path).with_context(place)?;
-    let mut attachment = attachment.clone();
-    let end = wiring.endpoints.first().or(wiring.ports.first());
+    let mut tree = load(path).with_context(place)?;
     // A bare panel's transmitter would then give up on a module that loads late.
-    let end = end.filter(|_| !wiring.bare_panel);
-    attachment.transmitter = attachment
-        .transmitter
-        .or(end.and_then(|it| base.device_with(it)));
+    if board.transmitter.is_none() && !board.bare_panel {
+        let end = board.endpoints.first().or(board.ports.first());
+        board.transmitter = end.and_then(|it| tree.device_with(it));
+    }
 
-    let (source, missing) = panel_file::attached_overlay(panel, wiring, &attachment)?;
-    base.check_labels(wiring, &attachment).with_context(place)?;
-    let missing = missing.join(", ");
+    let overlay = Overlay::new(panel, board)?;
+    tree.check_labels(board).with_context(place)?;
+    let missing = overlay.missing.join(", ");
     ensure!(
         missing.is_empty(),
         "--base needs the whole wiring; give {missing}"
     );
 
-    let tree = base.with_overlay(&source)?;
+    overlay.apply_to(&mut tree)?;
     let nodes = tree.panel_nodes();
     let node = nodes.last().context("the overlay adds no panel")?;
     let mut mistakes = node.mistakes();
     // The user has yet to give the request lines to the display driver.
-    mistakes.retain(|it| it.code != "wrong-endpoint" || attachment.attach != Some(Attach::Gpio));
+    mistakes.retain(|it| it.code != "wrong-endpoint" || board.attach != Attach::Gpio);
     let lines = mistakes
         .iter()
         .map(|it| format!("{}. {}", it.what, it.advice));
@@ -59,7 +52,7 @@ pub fn checked_overlay(
             Printable(name)
         );
     }
-    Ok(source)
+    Ok(overlay)
 }
 
 fn load(path: &Path) -> Result<Tree> {

@@ -6,13 +6,13 @@ mod base;
 
 use crate::panels::PanelArgument;
 use anyhow::{Context, Result};
-use panel_file::{Attach, Attachment, Label, LdEn, Line, Mapping, Wiring};
+use panel_file::{Attach, Board, Label, LdEn, Line, Mapping, Overlay};
 use panel_spec::{Link, Pin};
 use paneld_common::output;
 use std::{fs, io::Write, path::PathBuf, process::ExitCode};
 
 #[derive(clap::Args)]
-pub struct Options {
+pub(crate) struct Options {
     #[command(flatten)]
     panel: PanelArgument,
 
@@ -83,7 +83,7 @@ pub struct Options {
 
 /// What `export` asks of a board too.
 #[derive(clap::Args)]
-pub struct Choices {
+pub(crate) struct Choices {
     /// A board file. Its keys are the flags below, which override it
     #[arg(long, value_name = "FILE")]
     board: Option<PathBuf>,
@@ -123,18 +123,18 @@ pub struct Choices {
 
 impl Choices {
     /// The board file, with these flags in its place.
-    pub fn read(self) -> Result<(Wiring, Attachment)> {
-        let file = self.board.as_deref().map(panel_file::load_board);
-        let (mut file, mut attachment) = file.transpose()?.unwrap_or_default();
+    pub(crate) fn read(self) -> Result<Board> {
+        let file = self.board.as_deref().map(Board::load);
+        let mut file = file.transpose()?.unwrap_or_default();
         if self.power_supply.is_some() {
             file.gpios
                 .retain(|name, _| !name.eq_ignore_ascii_case("VCC"));
-            attachment.vcc_source = None;
+            file.vcc_source = None;
         }
-        attachment.delays_ms.extend(self.delays_ms);
-        attachment.mode = self.mode.or(attachment.mode);
-        attachment.lcd = self.lcd.or(attachment.lcd);
-        let wiring = Wiring {
+        file.delays_ms.extend(self.delays_ms);
+        Ok(Board {
+            mode: self.mode.or(file.mode),
+            lcd: self.lcd.or(file.lcd),
             power_supply: self.power_supply.or(file.power_supply),
             backlight: self.backlight.or(file.backlight),
             lanes: self.lanes.or(file.lanes),
@@ -143,13 +143,12 @@ impl Choices {
                 .data_mapping
                 .or(file.data_mapping.filter(|_| !self.jeida)),
             ..file
-        };
-        Ok((wiring, attachment))
+        })
     }
 }
 
 impl Options {
-    pub fn run(self, out: &mut impl Write) -> Result<ExitCode> {
+    pub(crate) fn run(self, out: &mut impl Write) -> Result<ExitCode> {
         if let Some(path) = &self.output {
             let (board, base) = (self.choices.board.as_deref(), self.base.as_deref());
             let inputs = [
@@ -159,18 +158,14 @@ impl Options {
             output::spare_inputs(path, inputs.into_iter().flatten().chain(self.panel.file()))?;
         }
         let has_supply_flag = self.choices.power_supply.is_some();
-        let (mut file, mut attachment) = self.choices.read()?;
+        let mut file = self.choices.read()?;
         if self.attach.is_some_and(|it| it != Attach::Drm) {
             (file.endpoints, file.ports, file.bare_panel) = Default::default();
         }
-        attachment.attach = self.attach.or(attachment.attach);
         if !self.endpoints.is_empty() || !self.ports.is_empty() {
             (file.endpoints, file.ports) = (self.endpoints, self.ports);
-            attachment.transmitter = None;
+            file.transmitter = None;
         }
-        attachment.transmitter = self.transmitter.or(attachment.transmitter);
-        attachment.vcc_source = self.vcc_source.or(attachment.vcc_source);
-        attachment.rotation = self.rotation.or(attachment.rotation);
         let is_ld_en = |name: &str| Pin::named(name) == Some(Pin::LocalDimming);
         if self.ld_en.is_some_and(|it| it != LdEn::Wired) {
             file.gpios.retain(|name, _| !is_ld_en(name));
@@ -185,7 +180,11 @@ impl Options {
             file.gpios.insert(pin, line);
         }
         file.enable.extend(self.enable);
-        let wiring = Wiring {
+        let mut board = Board {
+            attach: self.attach.unwrap_or(file.attach),
+            transmitter: self.transmitter.or(file.transmitter),
+            vcc_source: self.vcc_source.or(file.vcc_source),
+            rotation: self.rotation.or(file.rotation),
             bare_panel: self.bare_panel || file.bare_panel,
             vbl_supply: self.vbl_supply.or(file.vbl_supply),
             pwm: self.pwm.or(file.pwm),
@@ -194,53 +193,43 @@ impl Options {
             ..file
         };
 
-        let (source, missing) = match &self.base {
-            Some(path) => {
-                let checked = base::checked_overlay(path, &self.panel, &wiring, &attachment);
-                (checked?, Vec::new())
-            }
-            None => panel_file::attached_overlay(&self.panel, &wiring, &attachment)?,
+        let overlay = match &self.base {
+            Some(path) => base::checked_overlay(path, &self.panel, &mut board)?,
+            None => Overlay::new(&self.panel, &board)?,
         };
         match self.output {
-            Some(path) => fs::write(&path, source)
+            Some(path) => fs::write(&path, overlay.to_string())
                 .with_context(|| format!("cannot write {}", path.display()))?,
-            None => out.write_all(source.as_bytes())?,
+            None => write!(out, "{overlay}")?,
         }
-        if !missing.is_empty() {
+        if !overlay.missing.is_empty() {
             eprintln!(
                 "panelctl: the overlay has placeholders for {}, so it cannot be applied; give them as flags or in --board",
-                missing.join(", ")
+                overlay.missing.join(", ")
             );
         }
-        let pins_duty = self
-            .panel
-            .converter
-            .is_some_and(|it| it.local_dimming_needs_full_duty);
-        if pins_duty && wiring.ld_en == Some(LdEn::Open) {
+        if self.panel.local_dimming_pins_duty() && board.ld_en == Some(LdEn::Open) {
             eprintln!(
                 "panelctl: with LD_EN open the duty is 100 %, and nothing can dim the panel until \
                  its node has innolux,dimming-command"
             );
         }
-        let ends = wiring.endpoints.len() + wiring.ports.len();
-        if self.panel.link == Link::Lvds
-            && wiring.lanes.unwrap_or(self.panel.lanes()) == 2
-            && ends == 1
-        {
+        let ends = board.endpoints.len() + board.ports.len();
+        if self.panel.link == Link::Lvds && board.lanes(&self.panel) == 2 && ends == 1 {
             eprintln!("panelctl: the panel has 2 LVDS ports, so this one endpoint must drive both");
         }
-        match attachment.attach {
-            Some(Attach::Gpio) => eprintln!(
+        match board.attach {
+            Attach::Gpio => eprintln!(
                 "panelctl: give the display driver <&tv_requests 0 0> as its power GPIO, and \
                  <&tv_requests 1 0> as its backlight's"
             ),
-            Some(Attach::Amlogic) => eprintln!(
+            Attach::Amlogic => eprintln!(
                 "panelctl: add the board's phy_attr. Amlogic's driver starts video without the \
                  panel's module too, so load that first"
             ),
-            _ => {}
+            Attach::Drm => {}
         }
-        if let Some(assumed) = crate::show::assumed_delays(&attachment.with_delays(&self.panel)?) {
+        if let Some(assumed) = crate::show::assumed_delays(&board.with_delays(&self.panel)?) {
             eprintln!("panelctl: {assumed}");
         }
         Ok(ExitCode::SUCCESS)

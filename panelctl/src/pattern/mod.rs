@@ -1,26 +1,28 @@
 // SPDX-License-Identifier: MIT OR GPL-2.0
 
-//! `panelctl pattern`. It needs the driver, and no daemon.
+//! `panelctl pattern`. It needs the panels, and no daemon.
 
 mod picture;
 mod screen;
 
-pub use picture::Picture;
-pub use screen::{find_connector, Screen};
+pub(crate) use picture::Picture;
+pub(crate) use screen::{find_connector, Screen};
 
-use crate::{bus::Failed, driver, interruption::interruption};
+use crate::{bus::Failed, interruption::interruption, panels};
 use anyhow::{anyhow, bail, ensure, Context, Result};
-use std::{io::Write, path::Path, process::ExitCode, time::Duration};
+use panel_spec::sequencer::{Fault, State};
+use panel_sysfs::{Device, Word};
+use std::{io::Write, process::ExitCode, time::Duration};
 use tokio::time::{self, Instant};
 
 /// How long each cycle stays lit, unless the user says.
 const CYCLE_SECONDS: u32 = 2;
 /// Longer than any power-up with its retries.
-pub const POWER_UP_PATIENCE: Duration = Duration::from_secs(60);
+pub(crate) const POWER_UP_PATIENCE: Duration = Duration::from_secs(60);
 const POLL_PERIOD: Duration = Duration::from_millis(50);
 
 #[derive(clap::Args)]
-pub struct Options {
+pub(crate) struct Options {
     /// What to show
     #[arg(value_name = "NAME")]
     picture: Picture,
@@ -40,8 +42,8 @@ pub struct Options {
 
 impl Options {
     #[tokio::main(flavor = "current_thread")]
-    pub async fn run(self, number: Option<u32>, out: &mut impl Write) -> Result<ExitCode> {
-        let panel = driver::find_panel(number.unwrap_or(0))?;
+    pub(crate) async fn run(self, number: Option<u32>, out: &mut impl Write) -> Result<ExitCode> {
+        let panel = panels::bound(number)?;
         let screen = take_screen(&panel).context(Failed)?;
         let timings = screen.timings();
         let names: Vec<_> = timings.iter().map(ToString::to_string).collect();
@@ -59,11 +61,11 @@ impl Options {
             for cycle in 1..=self.cycles.unwrap_or(1) {
                 if self.cycles.is_some() {
                     screen.turn_off()?;
-                    wait_for(&panel, "off").await?;
+                    wait_for(&panel, State::Off).await?;
                 }
                 let shown = screen.show(&frame);
                 shown.context("the modeset was refused; `panelctl doctor` says why")?;
-                wait_for(&panel, "on").await?;
+                wait_for(&panel, State::On).await?;
                 match self.cycles {
                     Some(all) => writeln!(out, "{mode}: on, cycle {cycle} of {all}")?,
                     None => writeln!(out, "{mode}: on")?,
@@ -79,53 +81,56 @@ impl Options {
         let turned_off = screen.turn_off();
         outcome.context(Failed)?;
         turned_off?;
-        wait_for(&panel, "off").await.context(Failed)?;
+        wait_for(&panel, State::Off).await.context(Failed)?;
         Ok(ExitCode::SUCCESS)
     }
 }
 
-fn take_screen(panel: &Path) -> Result<Screen> {
+fn take_screen(panel: &Device) -> Result<Screen> {
     ensure!(
-        !panel.join("of_node/requests").exists(),
+        !panel.has_request_lines(),
         "the panel is on request lines, so only its display driver's own tools can set a mode"
     );
     ensure!(
-        driver::attribute(panel, "standby") != "1",
+        !panel.is_in_standby()?,
         "the panel is in standby; `panelctl standby off` ends that"
     );
     let screen = Screen::take(panel).context("cannot open the display; see `panelctl doctor`")?;
     screen.context("a compositor owns the display; stop it first")
 }
 
-async fn wait_for(panel: &Path, wanted: &str) -> Result<()> {
+async fn wait_for(panel: &Device, wanted: State) -> Result<()> {
     let deadline = Instant::now() + POWER_UP_PATIENCE;
     loop {
-        match driver::attribute(panel, "state") {
-            state if state == wanted => return Ok(()),
-            // A fault from before is no reason not to try.
-            state if state == "fault" && wanted == "off" => return Ok(()),
-            state if state == "fault" || Instant::now() > deadline => return Err(failure(panel)),
-            _ => time::sleep(POLL_PERIOD).await,
+        let (state, fault) = panel.state()?;
+        // A fault from before is no reason not to try.
+        if state.is(wanted) || (state.is_fault() && wanted == State::Off) {
+            return Ok(());
+        } else if state.is_fault() || Instant::now() > deadline {
+            return Err(failure(state, fault));
         }
+        time::sleep(POLL_PERIOD).await;
     }
 }
 
-async fn stay_on(panel: &Path, length: Duration) -> Result<()> {
-    let (start, faults) = (Instant::now(), driver::attribute(panel, "faults"));
+async fn stay_on(panel: &Device, length: Duration) -> Result<()> {
+    let (start, faults) = (Instant::now(), panel.faults()?);
     while start.elapsed() < length {
         time::sleep(POLL_PERIOD).await;
-        if driver::attribute(panel, "state") != "on" || driver::attribute(panel, "faults") != faults
-        {
-            return Err(failure(panel));
+        let has_failed = panel.faults()? != faults;
+        let (state, fault) = panel.state()?;
+        if has_failed || !state.is(State::On) {
+            return Err(failure(state, fault));
         }
     }
     Ok(())
 }
 
-fn failure(panel: &Path) -> anyhow::Error {
-    let [state, fault] = ["state", "fault"].map(|it| driver::attribute(panel, it));
-    match &*fault {
-        "none" | "" => anyhow!("the panel's state is {state:?}; `panelctl doctor` says why"),
-        _ => anyhow!("the panel has the fault {fault}; `panelctl doctor` has its likely causes"),
+fn failure(state: Word<State>, fault: Option<Word<Fault>>) -> anyhow::Error {
+    match fault {
+        None => anyhow!("the panel's state is \"{state}\"; `panelctl doctor` says why"),
+        Some(fault) => {
+            anyhow!("the panel has the fault {fault}; `panelctl doctor` has its likely causes")
+        }
     }
 }

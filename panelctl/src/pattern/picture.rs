@@ -20,7 +20,7 @@ const MIDDLE: u8 = 128;
 const LINE_PITCH: usize = 33;
 
 #[derive(Clone, Copy, clap::ValueEnum)]
-pub enum Picture {
+pub(crate) enum Picture {
     White,
     Black,
     #[value(alias = "gray")]
@@ -46,7 +46,7 @@ pub enum Picture {
 
 impl Picture {
     /// The pixels of row `y`, in a picture of this width and height.
-    pub fn row(self, y: usize, size: (u16, u16)) -> impl Iterator<Item = Colour> {
+    pub(crate) fn row(self, y: usize, size: (u16, u16)) -> impl Iterator<Item = Colour> {
         let (width, height) = (usize::from(size.0), usize::from(size.1));
         let only = |lit: [u8; 3], level: u8| lit.map(|it| it * level);
         (0..width).map(move |x| match self {
@@ -76,7 +76,7 @@ impl Picture {
     }
 
     /// Writes it as a PNG.
-    pub fn export(self, path: &Path, size: (u16, u16)) -> Result<()> {
+    pub(crate) fn export(self, path: &Path, size: (u16, u16)) -> Result<()> {
         let write = || {
             let file = BufWriter::new(File::create(path)?);
             let mut encoder = png::Encoder::new(file, size.0.into(), size.1.into());

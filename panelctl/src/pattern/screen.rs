@@ -3,7 +3,7 @@
 //! Puts a picture on a panel, through DRM.
 
 use super::Picture;
-use crate::driver;
+use crate::files;
 use anyhow::{Context, Result};
 use drm::{
     buffer::{Buffer, DrmFourcc},
@@ -11,23 +11,24 @@ use drm::{
     Device as _,
 };
 use panel_spec::Timing;
+use panel_sysfs::Device as Panel;
 use paneld_common::card::Card;
-use std::{io, path::Path};
+use std::io;
 
 /// A panel's output, of which we are DRM master. What it shows stays until it is dropped.
-pub struct Screen {
+pub(crate) struct Screen {
     card: Card,
     connector: connector::Info,
     crtc: crtc::Handle,
 }
 
 /// A picture that is ready to be shown.
-pub struct Frame(framebuffer::Handle, Mode);
+pub(crate) struct Frame(framebuffer::Handle, Mode);
 
 impl Screen {
-    /// That of the panel whose folder in sysfs is `device`, unless someone else is DRM master.
-    pub fn take(device: &Path) -> Result<Option<Self>> {
-        let (card, connector) = find_connector(device)?;
+    /// That of `panel`, unless someone else is DRM master.
+    pub(crate) fn take(panel: &Panel) -> Result<Option<Self>> {
+        let (card, connector) = find_connector(panel)?;
         if card.acquire_master_lock().is_err() {
             return Ok(None);
         }
@@ -48,13 +49,13 @@ impl Screen {
     }
 
     /// The modes that the display controller offers, the preferred one first.
-    pub fn timings(&self) -> Vec<Timing> {
+    pub(crate) fn timings(&self) -> Vec<Timing> {
         let mut modes = self.connector.modes().to_vec();
         modes.sort_by_key(|it| !it.mode_type().contains(ModeTypeFlags::PREFERRED));
         modes.iter().map(timing_of).collect()
     }
 
-    pub fn draw(&self, picture: Picture, timing: Timing) -> Result<Frame> {
+    pub(crate) fn draw(&self, picture: Picture, timing: Timing) -> Result<Frame> {
         let mut modes = self.connector.modes().iter();
         let mode = modes.find(|it| timing_of(it) == timing);
         let mode = *mode.with_context(|| format!("the display controller lacks {timing}"))?;
@@ -73,13 +74,13 @@ impl Screen {
         Ok(Frame(card.add_framebuffer(&buffer, 24, 32)?, mode))
     }
 
-    pub fn show(&self, Frame(buffer, mode): &Frame) -> io::Result<()> {
+    pub(crate) fn show(&self, Frame(buffer, mode): &Frame) -> io::Result<()> {
         let connectors = [self.connector.handle()];
         self.card
             .set_crtc(self.crtc, Some(*buffer), (0, 0), &connectors, Some(*mode))
     }
 
-    pub fn turn_off(&self) -> io::Result<()> {
+    pub(crate) fn turn_off(&self) -> io::Result<()> {
         self.card.set_crtc(self.crtc, None, (0, 0), &[], None)
     }
 }
@@ -95,13 +96,13 @@ fn timing_of(mode: &Mode) -> Timing {
 }
 
 /// The driver does not know its connector until that has been probed, so this may probe them all.
-pub fn find_connector(device: &Path) -> io::Result<(Card, connector::Handle)> {
-    match Card::of_panel(device) {
+pub(crate) fn find_connector(panel: &Panel) -> io::Result<(Card, connector::Handle)> {
+    match panel.open_card() {
         Err(error) if error.kind() == io::ErrorKind::NotFound => {}
         found => return found,
     }
     let mut refusal = None;
-    for node in driver::folders("/dev/dri").filter(|it| driver::name_of(it).starts_with("card")) {
+    for node in files::folders("/dev/dri").filter(|it| files::name_of(it).starts_with("card")) {
         let Ok(card) = Card::open(node).map_err(|error| refusal = Some(error)) else {
             continue;
         };
@@ -111,5 +112,5 @@ pub fn find_connector(device: &Path) -> io::Result<(Card, connector::Handle)> {
             let _ = card.get_connector(*connector, true);
         }
     }
-    Card::of_panel(device).map_err(|error| refusal.unwrap_or(error))
+    panel.open_card().map_err(|error| refusal.unwrap_or(error))
 }

@@ -13,7 +13,7 @@ use report::Report;
 use std::io::Write;
 
 #[derive(clap::Args)]
-pub struct Options {
+pub(crate) struct Options {
     /// Print JSON
     #[arg(long)]
     json: bool,
@@ -23,7 +23,7 @@ pub struct Options {
 }
 
 impl Options {
-    pub async fn run(self, daemon: &Daemon, out: &mut impl Write) -> Result<()> {
+    pub(crate) async fn run(self, daemon: &Daemon, out: &mut impl Write) -> Result<()> {
         let mut reports = Vec::new();
         for path in daemon.panels().await? {
             reports.push(Report::read(daemon, &path).await?);
@@ -109,7 +109,7 @@ fn local(time: Timestamp) -> String {
     time.strftime("%a %F %T").to_string()
 }
 
-pub fn describe_mode(mode: Mode) -> String {
+pub(crate) fn describe_mode(mode: Mode) -> String {
     match mode.clock_khz {
         0 => "-".into(),
         _ => mode.timing().to_string(),

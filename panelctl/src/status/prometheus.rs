@@ -66,7 +66,7 @@ const METRICS: [Metric; 22] = [
         |it| one(it.warnings.len() as f64)),
 ];
 
-pub fn write(reports: &[Report], out: &mut impl Write) -> io::Result<()> {
+pub(super) fn write(reports: &[Report], out: &mut impl Write) -> io::Result<()> {
     for (name, help, samples) in METRICS {
         let mut lines = String::new();
         for report in reports {

@@ -15,7 +15,7 @@ use serde::Serialize;
 use zbus::zvariant::OwnedObjectPath;
 
 #[derive(Serialize)]
-pub struct Report {
+pub(super) struct Report {
     pub panel: String,
     pub model: String,
     pub state: String,
@@ -49,24 +49,24 @@ pub struct Report {
 }
 
 #[derive(Serialize)]
-pub struct Sensors {
+pub(super) struct Sensors {
     pub temperature: String,
     pub light: String,
 }
 
 #[derive(Serialize)]
-pub struct Fault {
+pub(super) struct Fault {
     pub cause: String,
     pub time: Timestamp,
 }
 
 #[derive(Serialize)]
-pub struct Vcom {
+pub(super) struct Vcom {
     pub stores_left: u32,
 }
 
 impl Report {
-    pub async fn read(daemon: &Daemon, path: &OwnedObjectPath) -> Result<Self> {
+    pub(super) async fn read(daemon: &Daemon, path: &OwnedObjectPath) -> Result<Self> {
         let panel: Panel1Proxy<'_> = daemon.proxy(path).await?;
         let backlight: Backlight1Proxy<'_> = daemon.proxy(path).await?;
         let health: Health1Proxy<'_> = daemon.proxy(path).await?;

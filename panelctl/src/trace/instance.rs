@@ -26,7 +26,7 @@ const EVENTS: [&str; 7] = [
 ];
 
 /// It records from its creation until it is dropped.
-pub struct Instance {
+pub(super) struct Instance {
     // The kernel refuses to remove an instance whose pipe is open, so this is dropped first.
     pipe: File,
     _folder: Folder,
@@ -36,7 +36,7 @@ pub struct Instance {
 struct Folder(PathBuf);
 
 impl Instance {
-    pub fn create() -> Result<Self> {
+    pub(super) fn create() -> Result<Self> {
         let path = PathBuf::from(format!("{INSTANCES}/panelctl-{}", process::id()));
         fs::create_dir(&path).with_context(|| {
             format!("cannot trace in {INSTANCES}; that takes root, and tracefs mounted")
@@ -79,7 +79,7 @@ impl Instance {
     }
 
     /// The whole lines that have come since the last call.
-    pub fn read_lines(&mut self) -> Result<String> {
+    pub(super) fn read_lines(&mut self) -> Result<String> {
         match self.pipe.read_to_end(&mut self.unfinished) {
             Err(error) if error.kind() != ErrorKind::WouldBlock => return Err(error.into()),
             _ => {}

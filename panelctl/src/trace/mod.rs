@@ -19,7 +19,7 @@ use tokio::{process::Command, time};
 const READ_PERIOD: Duration = Duration::from_millis(100);
 
 #[derive(clap::Args)]
-pub struct Options {
+pub(crate) struct Options {
     /// The file to write
     #[arg(default_value = "panel.vcd")]
     file: PathBuf,
@@ -39,8 +39,8 @@ pub struct Options {
 
 impl Options {
     #[tokio::main(flavor = "current_thread")]
-    pub async fn run(self, number: Option<u32>) -> Result<ExitCode> {
-        let panel = crate::driver::find_panel(number.unwrap_or(0))?;
+    pub(crate) async fn run(self, number: Option<u32>) -> Result<ExitCode> {
+        let panel = crate::panels::bound(number)?;
         let interrupted = interruption()?;
         let mut instance = Instance::create()?;
         let start = now()?;

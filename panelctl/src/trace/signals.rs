@@ -2,16 +2,14 @@
 
 //! What the kernel's tracepoints call a panel's signals.
 
-use crate::driver::folders;
+use crate::files::folders;
 use anyhow::{bail, Context, Result};
 use panel_judge::{ftrace::Wiring, Channel, Event, Waveform};
-use std::{
-    fs,
-    path::{Path, PathBuf},
-};
+use panel_sysfs::{Device, Signal, Wire};
+use std::{fs, path::PathBuf};
 
 #[derive(Default)]
-pub struct Signals {
+pub(super) struct Signals {
     pub wiring: Wiring,
     /// Where each channel is now.
     pub levels: Vec<Event>,
@@ -21,61 +19,54 @@ impl Signals {
     /// Reads the driver's `signals` attribute.
     ///
     /// `gpios` are more lines of the board, which know better than the driver.
-    pub fn read(panel: &Path, gpios: &[(u32, Channel)]) -> Result<Self> {
+    pub(super) fn read(panel: &Device, gpios: &[(u32, Channel)]) -> Result<Self> {
         let mut signals = Self::default();
-        let device = panel.file_name().unwrap_or_default().to_string_lossy();
-        for line in fs::read_to_string(panel.join("signals"))?.lines() {
-            signals
-                .add(&device, line)
-                .with_context(|| format!("cannot use the signal {line:?}"))?;
+        let device = panel.name();
+        for signal in panel.signals()? {
+            let added = signals.add(&device, &signal);
+            added.with_context(|| format!("cannot use the signal {}", signal.name))?;
         }
         let others = Channel::all().filter(|channel| gpios.iter().all(|it| it.1 != *channel));
-        signals.wiring.driver = Some((device.into(), others.collect()));
+        signals.wiring.driver = Some((device, others.collect()));
         signals.wiring.gpios.extend(gpios);
         Ok(signals)
     }
 
-    fn add(&mut self, device: &str, line: &str) -> Result<()> {
-        let words: Vec<_> = line.split(' ').collect();
-        let [name, kind, level, ref details @ ..] = words[..] else {
-            bail!("it is too short")
-        };
-        let channel = Channel::named(name).context("the driver is newer than panelctl")?;
-        let (wiring, high) = (&mut self.wiring, level == "1");
-        self.levels.extend(channel.at_level(high));
-        match (kind, details) {
-            ("driver", []) => {}
-            ("regulator", [supply]) => {
-                let name = if channel == Channel::Vcc {
-                    &mut wiring.vcc
-                } else {
-                    &mut wiring.vbl
-                };
-                *name = regulator_name(device, supply)?;
+    fn add(&mut self, device: &str, signal: &Signal) -> Result<()> {
+        let channel = Channel::named(&signal.name).context("the driver is newer than panelctl")?;
+        let wiring = &mut self.wiring;
+        self.levels.extend(channel.at_level(signal.is_high));
+        match signal.wire {
+            Wire::Driver => {}
+            Wire::Regulator(ref supply) if channel == Channel::Vcc => {
+                wiring.vcc = regulator_name(device, supply)?
             }
-            ("gpio", [number, inverted]) => {
-                wiring.gpios.push((number.parse()?, channel));
-                wiring
-                    .inverted
-                    .extend((*inverted == "1").then_some(channel));
+            Wire::Regulator(ref supply) => wiring.vbl = regulator_name(device, supply)?,
+            Wire::Gpio {
+                number,
+                is_inverted,
+            } => {
+                wiring.gpios.push((number, channel));
+                wiring.inverted.extend(is_inverted.then_some(channel));
             }
-            ("pwm", [chip, index, inverted, period, time_high]) => {
-                wiring.pwm = Some((chip.parse()?, index.parse()?));
-                wiring
-                    .inverted
-                    .extend((*inverted == "1").then_some(channel));
-                let wave = Waveform {
-                    period_ns: period.parse()?,
-                    high_ns: time_high.parse()?,
-                };
-                self.levels.push(Event::Pwm(high.then_some(wave)));
+            Wire::Pwm {
+                chip,
+                index,
+                is_inverted,
+                period_ns,
+                high_ns,
+            } => {
+                wiring.pwm = Some((chip, index));
+                wiring.inverted.extend(is_inverted.then_some(channel));
+                let wave = Waveform { period_ns, high_ns };
+                self.levels.push(Event::Pwm(signal.is_high.then_some(wave)));
             }
-            ("i2c", [adapter]) => {
-                wiring.i2c_adapter = Some(adapter.parse()?);
-                wiring.i2c_strangers = clients(adapter);
+            Wire::I2c { adapter } => {
+                wiring.i2c_adapter = Some(adapter);
+                wiring.i2c_strangers = clients(&adapter.to_string());
                 self.levels.push(Event::I2c);
             }
-            _ => bail!("the driver is newer than panelctl"),
+            Wire::Unknown => bail!("the driver is newer than panelctl"),
         }
         Ok(())
     }

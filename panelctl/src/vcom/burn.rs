@@ -11,7 +11,7 @@ use std::{
 };
 
 #[derive(Serialize)]
-pub struct Stored {
+pub(super) struct Stored {
     burnt: bool,
     stores_left: u32,
 }
@@ -27,7 +27,7 @@ impl fmt::Display for Stored {
 }
 
 /// The daemon refuses if `code` is no longer the live one.
-pub async fn store(vcom: &Vcom1Proxy<'_>, bank: &str, code: u16) -> Result<Stored> {
+pub(super) async fn store(vcom: &Vcom1Proxy<'_>, bank: &str, code: u16) -> Result<Stored> {
     Ok(Stored {
         burnt: vcom.store_code(bank, code).await?,
         stores_left: vcom.stores_left().await?,
@@ -35,14 +35,18 @@ pub async fn store(vcom: &Vcom1Proxy<'_>, bank: &str, code: u16) -> Result<Store
 }
 
 /// Fails unless the record is in one of these `states`.
-pub async fn require_record(vcom: &Vcom1Proxy<'_>, states: &[&str]) -> Result<()> {
+pub(super) async fn require_record(vcom: &Vcom1Proxy<'_>, states: &[&str]) -> Result<()> {
     let (state, obstacle) = vcom.record().await?;
     ensure!(states.contains(&state.as_str()), "{obstacle}");
     Ok(())
 }
 
 /// Asks whoever is at the terminal, unless there is no burn to lose. A script is not asked.
-pub async fn confirm(vcom: &Vcom1Proxy<'_>, bank: &str, what: impl fmt::Display) -> Result<()> {
+pub(super) async fn confirm(
+    vcom: &Vcom1Proxy<'_>,
+    bank: &str,
+    what: impl fmt::Display,
+) -> Result<()> {
     let left = vcom.stores_left().await?;
     if left == 0 || !io::stdin().is_terminal() {
         return Ok(());

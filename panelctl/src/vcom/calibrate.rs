@@ -9,6 +9,7 @@ use crate::{
     pattern::{Picture, Screen, POWER_UP_PATIENCE},
 };
 use anyhow::{anyhow, bail, ensure, Context, Result};
+use panel_sysfs::{Access, Device};
 use paneld_interfaces::{Mode, Panel1Proxy, Vcom1Proxy};
 use serde::Serialize;
 use std::{
@@ -20,7 +21,7 @@ use std::{
 use tokio::time;
 
 #[derive(clap::Args)]
-pub struct Options {
+pub(super) struct Options {
     /// Search by itself, with this IIO light sensor: its name or its folder
     #[arg(long, value_name = "IIO", conflicts_with = "meter")]
     sensor: Option<String>,
@@ -60,7 +61,7 @@ enum Then {
 
 /// The fields are the keys of `--json`.
 #[derive(Serialize)]
-pub struct Calibration {
+pub(super) struct Calibration {
     bank: String,
     code: u16,
     was: u16,
@@ -81,7 +82,7 @@ impl fmt::Display for Calibration {
 }
 
 impl Options {
-    pub async fn run(
+    pub(super) async fn run(
         self,
         daemon: &Daemon,
         vcom: &Vcom1Proxy<'_>,
@@ -170,7 +171,9 @@ impl Options {
     }
 
     fn show_pattern(&self, device: &Path, mode: &Mode) -> Result<Screen> {
-        if let Some(screen) = Screen::take(device).context("cannot show the pattern")? {
+        if let Some(screen) =
+            Screen::take(&Device::open(device, Access::Read)?).context("cannot show the pattern")?
+        {
             screen.show(&screen.draw(Picture::Flicker, mode.timing())?)?;
             return Ok(screen);
         }

@@ -11,7 +11,7 @@ use std::{
 use tokio::sync::mpsc;
 
 /// Starts at `code`, calls `set` for each change, and returns the code that is accepted.
-pub async fn adjust(
+pub(super) async fn adjust(
     mut code: u16,
     (min, max): (u16, u16),
     set: impl AsyncFn(u16) -> Result<()>,

@@ -13,14 +13,14 @@ const SAMPLES: usize = 128;
 const PATIENCE: Duration = Duration::from_secs(60);
 const MOST_OUTPUT: u64 = 4096;
 
-pub enum Meter {
+pub(super) enum Meter {
     /// The folder of an IIO device.
     Sensor(PathBuf),
     Command(String),
 }
 
 impl Meter {
-    pub fn choose(sensor: Option<&str>, command: Option<&str>) -> Result<Option<Self>> {
+    pub(super) fn choose(sensor: Option<&str>, command: Option<&str>) -> Result<Option<Self>> {
         let device = match sensor {
             None => return Ok(command.map(|command| Self::Command(command.into()))),
             Some(folder) if folder.contains('/') => folder.into(),
@@ -31,7 +31,7 @@ impl Meter {
     }
 
     /// The flicker now, when the chip holds `code`.
-    pub async fn read(&self, code: u16) -> Result<f64> {
+    pub(super) async fn read(&self, code: u16) -> Result<f64> {
         let reading = async {
             match self {
                 Self::Sensor(device) => modulation(device.clone()).await,

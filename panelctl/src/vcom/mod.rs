@@ -17,10 +17,11 @@ use serde_json::{json, Value};
 use std::io::Write;
 
 #[derive(clap::Args)]
-pub struct Options {
+pub(crate) struct Options {
     #[command(subcommand)]
     command: Option<Command>,
 
+    /// The code for 2D modes, or the one for 3D
     #[arg(long, global = true, default_value = "2d", value_parser = ["2d", "3d"])]
     bank: String,
 
@@ -38,7 +39,10 @@ enum Command {
     /// Prints the live code
     Get,
     /// Writes the live code, until the next power cycle
-    Set { code: u16 },
+    Set {
+        /// As `vcom get` prints it
+        code: u16,
+    },
     /// Keeps the live code on disk, and sets it at each power-on
     Keep,
     /// Drops the code that was kept on disk
@@ -56,7 +60,7 @@ enum Command {
 }
 
 impl Options {
-    pub async fn run(self, daemon: &Daemon, out: &mut impl Write) -> Result<()> {
+    pub(crate) async fn run(self, daemon: &Daemon, out: &mut impl Write) -> Result<()> {
         let panels = daemon
             .all::<Vcom1Proxy<'_>>("a board that names the chip, in innolux,vcom-chip")
             .await?;

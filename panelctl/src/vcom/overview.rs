@@ -8,7 +8,7 @@ use serde::Serialize;
 use std::fmt;
 
 #[derive(Serialize)]
-pub struct Overview {
+pub(super) struct Overview {
     banks: Vec<Bank>,
     stores_left: u32,
     record: String,
@@ -27,7 +27,7 @@ struct Bank {
 }
 
 impl Overview {
-    pub async fn read(vcom: &Vcom1Proxy<'_>) -> Result<Self> {
+    pub(super) async fn read(vcom: &Vcom1Proxy<'_>) -> Result<Self> {
         let mut banks = Vec::new();
         for bank in vcom.banks().await? {
             let (code, (min, max)) = (vcom.get(&bank).await?, vcom.get_limits(&bank).await?);

@@ -30,7 +30,7 @@ const TURNS: [usize; 18] = [0, 2, 2, 1, 0, 1, 2, 0, 1, 1, 0, 2, 1, 2, 0, 0, 2, 1
 type Reading = (f64, f64);
 
 /// The best code from `min` to `max`. `measure` gives the flicker at a code.
-pub async fn least(
+pub(super) async fn least(
     (min, max): (u16, u16),
     mut measure: impl AsyncFnMut(u16) -> Result<f64>,
 ) -> Result<u16> {

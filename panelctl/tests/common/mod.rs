@@ -5,7 +5,7 @@
 use std::{path::Path, process::Command};
 
 /// Returns the exit status, and all that was printed. `␣` is a space within an argument.
-pub fn panelctl(dir: &Path, arguments: &str) -> (i32, String) {
+pub(crate) fn panelctl(dir: &Path, arguments: &str) -> (i32, String) {
     let mut command = Command::new(env!("CARGO_BIN_EXE_panelctl"));
     let output = command
         .current_dir(dir)
@@ -19,7 +19,7 @@ pub fn panelctl(dir: &Path, arguments: &str) -> (i32, String) {
 }
 
 #[track_caller]
-pub fn check(dir: &Path, arguments: &str, status: i32, part: &str) {
+pub(crate) fn check(dir: &Path, arguments: &str, status: i32, part: &str) {
     let (actual, printed) = panelctl(dir, arguments);
     let squeezed = printed.split_whitespace().collect::<Vec<_>>().join(" ");
     assert!(

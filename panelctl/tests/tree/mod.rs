@@ -15,7 +15,7 @@ const TREE: [(&str, &[u8]); 8] = [
     ("backlight/compatible", b"gpio-backlight\0"),
 ];
 
-pub fn write(folder: &Path) -> io::Result<()> {
+pub(crate) fn write(folder: &Path) -> io::Result<()> {
     TREE.into_iter().try_for_each(|(path, bytes)| {
         let path = folder.join(path);
         fs::create_dir_all(path.parent().unwrap())?;

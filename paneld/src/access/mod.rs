@@ -42,7 +42,7 @@ const MEMORY: Duration = Duration::from_secs(300);
 const PASSWORD_MEMORY: Duration = Duration::from_secs(1800);
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Action {
+pub(crate) enum Action {
     Dim,
     Service,
 }
@@ -56,7 +56,7 @@ impl Action {
     }
 }
 
-pub enum Access {
+pub(crate) enum Access {
     /// The session bus has only one user.
     Open,
     Guarded(Arc<Guard>),
@@ -64,7 +64,7 @@ pub enum Access {
 
 impl Access {
     /// Guards the system bus.
-    pub async fn guarded() -> Result<Self> {
+    pub(crate) async fn guarded() -> Result<Self> {
         let guard = Arc::new(Guard {
             // A connection of its own, so that an answer never queues behind a flood of calls.
             bus: Connection::system().await?,
@@ -103,7 +103,7 @@ impl Access {
     }
 
     /// The calls of one connection pass this in the order in which they came.
-    pub async fn check(&self, call: Option<&Header<'_>>, action: Action) -> fdo::Result<()> {
+    pub(crate) async fn check(&self, call: Option<&Header<'_>>, action: Action) -> fdo::Result<()> {
         let Self::Guarded(guard) = self else {
             return Ok(());
         };
@@ -149,7 +149,7 @@ impl Access {
     }
 }
 
-pub struct Guard {
+pub(crate) struct Guard {
     bus: Connection,
     video_group: Option<u32>,
     /// By unique name, which the bus never uses twice.

@@ -11,7 +11,7 @@ use zbus::fdo;
 const MOST_WAITING: usize = 256;
 
 #[derive(Default)]
-pub struct Queue {
+pub(super) struct Queue {
     /// It is fair, which keeps the calls in order.
     turn: tokio::sync::Mutex<()>,
     /// Dropping one of these ends that call's wait.
@@ -19,7 +19,7 @@ pub struct Queue {
 }
 
 impl Queue {
-    pub async fn take_turn(&self) -> fdo::Result<MutexGuard<'_, ()>> {
+    pub(super) async fn take_turn(&self) -> fdo::Result<MutexGuard<'_, ()>> {
         let (place, evicted) = oneshot::channel();
         {
             let mut waiting = lock(&self.waiting);

@@ -6,7 +6,7 @@ use crate::{config, hardware::Scale};
 
 impl Scale {
     /// The part of the hardware's scale that `config` allows. Its ends are legal.
-    pub fn within(self, config: &config::Brightness) -> Self {
+    pub(crate) fn within(self, config: &config::Brightness) -> Self {
         let level = |percent: f64| {
             f64::from(self.max)
                 * if self.linear {
@@ -36,7 +36,7 @@ impl Scale {
     /// The level for `brightness` percent, where 0 is the dimmest lit level.
     ///
     /// The level is legal, and never falls as `brightness` rises.
-    pub fn level(&self, brightness: f64) -> u32 {
+    pub(crate) fn level(&self, brightness: f64) -> u32 {
         let floor = self.perceived(self.min);
         let perceived = floor + (self.perceived(self.top) - floor) * brightness / 100.0;
         let share = if self.linear {
@@ -48,7 +48,7 @@ impl Scale {
     }
 
     /// The brightness in percent that `level` gives.
-    pub fn brightness(&self, level: u32) -> f64 {
+    pub(crate) fn brightness(&self, level: u32) -> f64 {
         let [floor, ceiling] = [self.min, self.top].map(|it| self.perceived(it));
         if floor >= ceiling {
             return 100.0;

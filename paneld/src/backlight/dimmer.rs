@@ -9,26 +9,26 @@ use std::{mem, time::Duration};
 use tokio::time::Instant;
 
 /// One period of the slowest legal PWM, 150 Hz. A second write within it would never be seen.
-pub const WRITE_PERIOD: Duration = Duration::from_millis(7);
+pub(super) const WRITE_PERIOD: Duration = Duration::from_millis(7);
 
 /// How long a change takes that the user did not ask for.
-pub const GENTLE: Duration = Duration::from_secs(1);
+pub(super) const GENTLE: Duration = Duration::from_secs(1);
 
 /// A limit that could not be written is tried again after this long.
-pub const REST_AFTER_FAILURE: Duration = Duration::from_secs(5);
+pub(super) const REST_AFTER_FAILURE: Duration = Duration::from_secs(5);
 
 /// A step that takes longer is a fade, and the next starts from where that has got to.
 const LONGEST_STEP: Duration = Duration::from_millis(500);
 
 #[derive(Debug, PartialEq)]
-pub enum Next {
+pub(super) enum Next {
     /// Write this level, then report with [`Dimmer::wrote`] or [`Dimmer::failed`].
     Write(u32),
     WaitUntil(Instant),
     Done,
 }
 
-pub struct Dimmer {
+pub(super) struct Dimmer {
     scale: Scale,
     limits: Limits,
     requested: f64,
@@ -74,7 +74,7 @@ impl Ramp {
 
 impl Dimmer {
     /// Starts from the hardware's `level`, which it takes to what is `requested` in `length`.
-    pub fn new(
+    pub(super) fn new(
         (scale, limits): (Scale, Limits),
         requested: f64,
         level: u32,
@@ -100,29 +100,29 @@ impl Dimmer {
         dimmer
     }
 
-    pub fn requested(&self) -> f64 {
+    pub(super) fn requested(&self) -> f64 {
         self.requested
     }
 
-    pub fn scale(&self) -> Scale {
+    pub(super) fn scale(&self) -> Scale {
         self.scale
     }
 
-    pub fn limits(&self) -> Limits {
+    pub(super) fn limits(&self) -> Limits {
         self.limits
     }
 
-    pub fn level(&self) -> u32 {
+    pub(super) fn level(&self) -> u32 {
         self.level
     }
 
     /// The level, or the one before another program put the light out.
-    pub fn lit_level(&self) -> u32 {
+    pub(super) fn lit_level(&self) -> u32 {
         self.blanked.unwrap_or(self.level)
     }
 
     /// Goes from wherever the light is now to `brightness`, in `length`.
-    pub fn request(&mut self, brightness: f64, length: Duration, now: Instant) {
+    pub(super) fn request(&mut self, brightness: f64, length: Duration, now: Instant) {
         let (shown, position) = (self.shown(now), self.position(now));
         self.fade = Ramp::new(position, length, now);
         (self.requested, self.stepping, self.blanked) = (brightness, false, None);
@@ -132,7 +132,7 @@ impl Dimmer {
     }
 
     /// Ends another program's blanking, if there is one, and returns whether there was.
-    pub fn unblank(&mut self, now: Instant) -> bool {
+    pub(super) fn unblank(&mut self, now: Instant) -> bool {
         let is_blanked = self.level == 0;
         if is_blanked {
             self.request(self.requested, Duration::ZERO, now);
@@ -141,7 +141,7 @@ impl Dimmer {
     }
 
     /// The request after a step. If someone sees the light, a step down starts from any cap.
-    pub fn stepped(&self, delta: f64, is_seen: bool, now: Instant) -> f64 {
+    pub(super) fn stepped(&self, delta: f64, is_seen: bool, now: Instant) -> f64 {
         let limits = self.limits;
         let start = match delta == 0.0 || self.stepping {
             true => self.requested,
@@ -155,12 +155,17 @@ impl Dimmer {
     }
 
     /// As [`Self::request`], for what [`Self::stepped`] gave.
-    pub fn step_to(&mut self, brightness: f64, length: Duration, now: Instant) {
+    pub(super) fn step_to(&mut self, brightness: f64, length: Duration, now: Instant) {
         self.request(brightness, length, now);
         self.stepping = length <= LONGEST_STEP;
     }
 
-    pub fn set_limits(&mut self, (scale, limits): (Scale, Limits), is_dark: bool, now: Instant) {
+    pub(super) fn set_limits(
+        &mut self,
+        (scale, limits): (Scale, Limits),
+        is_dark: bool,
+        now: Instant,
+    ) {
         let before = self.limits;
         if (scale, limits) == (self.scale, before) {
             return;
@@ -178,7 +183,7 @@ impl Dimmer {
     /// Takes in a `level` that another program has set, which asks for that much light.
     ///
     /// It asks for nothing new if it puts the light out or brings back what was there.
-    pub fn adopt(&mut self, level: u32, now: Instant) {
+    pub(super) fn adopt(&mut self, level: u32, now: Instant) {
         let before = mem::replace(&mut self.level, level);
         if level == 0 {
             self.blanked = Some(before);
@@ -195,12 +200,12 @@ impl Dimmer {
     }
 
     /// Takes in a `level` that is nobody's request, and undoes it at once.
-    pub fn overrule(&mut self, level: u32, now: Instant) {
+    pub(super) fn overrule(&mut self, level: u32, now: Instant) {
         (self.level, self.blanked) = (level, None);
         self.approach(0.0, Duration::ZERO, now);
     }
 
-    pub fn next(&mut self, now: Instant) -> Next {
+    pub(super) fn next(&mut self, now: Instant) -> Next {
         let target = self.target(now);
         if target == self.level {
             self.handled = target;
@@ -219,14 +224,14 @@ impl Dimmer {
         }
     }
 
-    pub fn wrote(&mut self, level: u32, now: Instant) {
+    pub(super) fn wrote(&mut self, level: u32, now: Instant) {
         (self.handled, self.level) = (level, level);
         self.confirmed = self.attempted;
         self.earliest_write = now + WRITE_PERIOD;
     }
 
     /// Gives up the part of a request that has not reached the hardware. The limits stay owed.
-    pub fn failed(&mut self, now: Instant) {
+    pub(super) fn failed(&mut self, now: Instant) {
         self.requested = self.confirmed;
         (self.fade.end, self.glide.end) = (now, now);
         self.approach(0.0, Duration::ZERO, now);

@@ -12,7 +12,7 @@ const MOST_STRETCHES: usize = 64;
 
 /// Times are on the monotonic clock, which stands still during suspend, and which a daemon that is
 /// started again in the same boot shares.
-pub struct Hours {
+pub(super) struct Hours {
     earlier: Duration,
     lit_since: Option<Duration>,
     ended: Vec<Stretch>,
@@ -20,7 +20,7 @@ pub struct Hours {
 
 impl Hours {
     /// Starts from `total`. If the light was on at `lit_at`, it is taken to have stayed on.
-    pub fn new(total: Duration, lit_at: Option<Duration>, recent: Vec<Stretch>) -> Self {
+    pub(super) fn new(total: Duration, lit_at: Option<Duration>, recent: Vec<Stretch>) -> Self {
         Self {
             earlier: total,
             lit_since: lit_at,
@@ -28,18 +28,18 @@ impl Hours {
         }
     }
 
-    pub fn set_lit(&mut self, lit: bool) {
+    pub(super) fn set_lit(&mut self, lit: bool) {
         if lit != self.lit_since.is_some() {
             *self = Self::new(self.read().0, lit.then(monotonic), self.recent());
         }
     }
 
-    pub fn reset(&mut self) {
+    pub(super) fn reset(&mut self) {
         *self = Self::new(Duration::ZERO, self.read().1, Vec::new());
     }
 
     /// The stretches that reach into the last day, with the present one as if it ended now.
-    pub fn recent(&self) -> Vec<Stretch> {
+    pub(super) fn recent(&self) -> Vec<Stretch> {
         let now = wall_clock();
         let running = self
             .lit_since
@@ -55,7 +55,7 @@ impl Hours {
         recent
     }
 
-    pub fn in_last_day(&self) -> Duration {
+    pub(super) fn in_last_day(&self) -> Duration {
         let start = wall_clock().saturating_sub(DAY);
         let parts = self
             .recent()
@@ -65,7 +65,7 @@ impl Hours {
     }
 
     /// The total, and the present time if the light is on.
-    pub fn read(&self) -> (Duration, Option<Duration>) {
+    pub(super) fn read(&self) -> (Duration, Option<Duration>) {
         let now = monotonic();
         let running = self.lit_since.map(|since| now.saturating_sub(since));
         (

@@ -18,7 +18,7 @@ const REPEATED: i32 = 2;
 const STEP_FADE: Duration = Duration::from_millis(120);
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Press {
+pub(crate) enum Press {
     Up,
     Down,
     Toggle,
@@ -26,7 +26,7 @@ pub enum Press {
 
 impl Press {
     /// There is no caller to tell of a failure.
-    pub fn apply(self, backlight: &Backlight, config: &config::Keys) {
+    pub(crate) fn apply(self, backlight: &Backlight, config: &config::Keys) {
         let step =
             |sign: f64| backlight.request(Change::By(sign * config.step_percent.0), STEP_FADE);
         let done = match self {
@@ -45,7 +45,7 @@ impl Press {
     }
 }
 
-pub struct Keys {
+pub(crate) struct Keys {
     bindings: Vec<(KeyCode, Press)>,
     /// It is there if idleness is configured.
     idle: Option<Arc<Idle>>,
@@ -60,7 +60,7 @@ impl Drop for Keys {
 }
 
 impl Keys {
-    pub fn new(config: &Config, idle: &Arc<Idle>, presses: mpsc::Sender<Press>) -> Self {
+    pub(crate) fn new(config: &Config, idle: &Arc<Idle>, presses: mpsc::Sender<Press>) -> Self {
         let keys = &config.keys;
         let lists = [
             (&keys.up, Press::Up),
@@ -78,7 +78,7 @@ impl Keys {
     }
 
     /// Listens to the device at `node` until it goes, if it has one of our keys or can end idleness.
-    pub fn listen(&mut self, node: PathBuf) {
+    pub(crate) fn listen(&mut self, node: PathBuf) {
         // A device that was found at start-up can be announced by udev as well.
         if let Some(earlier) = self.listeners.remove(&node) {
             earlier.abort();

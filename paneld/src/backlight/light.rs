@@ -21,7 +21,7 @@ use tokio::{sync::Notify, time::Instant};
 const FADE_ANSWER: Duration = Duration::from_millis(100);
 
 /// What a light works with.
-pub struct Links {
+pub(crate) struct Links {
     pub hardware: Arc<dyn Hardware>,
     pub conditions: Arc<Conditions>,
     pub burn_guard: BurnGuard,
@@ -29,7 +29,7 @@ pub struct Links {
     pub woken: Arc<Notify>,
 }
 
-pub struct Light {
+pub(super) struct Light {
     pub dimmer: Dimmer,
     pub switch: Switch,
     pub ambient_paused: bool,
@@ -50,7 +50,7 @@ pub struct Light {
 
 impl Light {
     /// Carries on from `kept`. After a restart of the daemon alone, the picture does not change.
-    pub fn new(links: Links, memo: MemoFile, kept: Option<&Memo>) -> io::Result<Self> {
+    pub(super) fn new(links: Links, memo: MemoFile, kept: Option<&Memo>) -> io::Result<Self> {
         let (hardware, now) = (&links.hardware, Instant::now());
         let (description, status) = (hardware.description(), hardware.status()?);
         let found = Found {
@@ -94,7 +94,7 @@ impl Light {
     }
 
     /// Takes in what other programs have written, the schedule's edges and the present limits.
-    pub fn refresh(&mut self) {
+    pub(super) fn refresh(&mut self) {
         // The backlight class is locked during a slow write, and holds a level that may yet fail.
         if self.slow_write.is_none() {
             self.take_outside_writes();
@@ -154,19 +154,19 @@ impl Light {
     }
 
     /// Switches by hand. During a slow write, that takes effect when the write has ended.
-    pub fn set_wanted(&mut self, on: bool) -> io::Result<()> {
+    pub(super) fn set_wanted(&mut self, on: bool) -> io::Result<()> {
         let before = mem::replace(&mut self.switch.wanted, on);
         self.switch_rests_until = Instant::now();
         let switched = self.switch_if_due();
         switched.inspect_err(|_| self.switch.wanted = before)
     }
 
-    pub fn is_writing(&self) -> bool {
+    pub(super) fn is_writing(&self) -> bool {
         self.slow_write.is_some()
     }
 
     /// `caller` is answered when the dimmer's request, or a later one, has reached the hardware.
-    pub fn enqueue(&mut self, caller: Caller) {
+    pub(super) fn enqueue(&mut self, caller: Caller) {
         if self.callers.is_empty() {
             self.waiting_since = Instant::now();
         }
@@ -175,13 +175,13 @@ impl Light {
     }
 
     /// Fails the callers that are still waiting.
-    pub fn abandon(&mut self) {
+    pub(super) fn abandon(&mut self) {
         self.callers.clear();
         self.slow_write.iter_mut().for_each(|it| it.callers.clear());
     }
 
     /// Returns when to come back.
-    pub fn write_if_due(&mut self) -> Option<Instant> {
+    pub(super) fn write_if_due(&mut self) -> Option<Instant> {
         if let Some(written) = self.slow_write.as_mut().and_then(SlowWrite::result) {
             self.finish_slow_write(written);
         }
@@ -198,7 +198,7 @@ impl Light {
         next.into_iter().chain(retry).min()
     }
 
-    pub fn memo(&self) -> Memo {
+    pub(super) fn memo(&self) -> Memo {
         let instance = &self.links.hardware.description().instance;
         restore::memo_of(instance, &self.dimmer, self.switch, self.is_writing())
     }

@@ -5,7 +5,7 @@
 mod curve;
 mod dimmer;
 mod hours;
-pub mod keys;
+pub(crate) mod keys;
 mod light;
 mod restore;
 mod switch;
@@ -13,7 +13,7 @@ mod switch;
 mod tests;
 mod write;
 
-pub use light::Links;
+pub(crate) use light::Links;
 
 use crate::{
     hardware::{pinned_duty, Hardware, Status},
@@ -37,13 +37,13 @@ use tokio::{
 };
 
 #[derive(Clone, Copy, Debug)]
-pub enum Change {
+pub(crate) enum Change {
     To(f64),
     /// From the light that is seen.
     By(f64),
 }
 
-pub struct Backlight {
+pub(crate) struct Backlight {
     hardware: Arc<dyn Hardware>,
     idle: Arc<Idle>,
     light: Mutex<Light>,
@@ -55,10 +55,10 @@ pub struct Backlight {
 }
 
 /// Resolves when a request, or a later one in its place, has reached the hardware.
-pub struct Outcome(oneshot::Receiver<io::Result<()>>);
+pub(crate) struct Outcome(oneshot::Receiver<io::Result<()>>);
 
 impl Outcome {
-    pub async fn wait(self) -> io::Result<()> {
+    pub(crate) async fn wait(self) -> io::Result<()> {
         self.0
             .await
             .unwrap_or_else(|_| Err(io::Error::other("the panel has gone")))
@@ -67,7 +67,7 @@ impl Outcome {
 
 impl Backlight {
     /// Carries on from the memo that an earlier daemon has `left`, or else from what was `saved`.
-    pub fn new(
+    pub(crate) fn new(
         links: Links,
         (memo_file, left): (MemoFile, Option<Memo>),
         saved: Option<&State>,
@@ -95,11 +95,11 @@ impl Backlight {
     }
 
     /// The requested brightness. During a fade, it is the fade's target.
-    pub fn brightness(&self) -> f64 {
+    pub(crate) fn brightness(&self) -> f64 {
         self.refreshed().dimmer.requested()
     }
 
-    pub fn request(&self, change: Change, length: Duration) -> io::Result<Outcome> {
+    pub(crate) fn request(&self, change: Change, length: Duration) -> io::Result<Outcome> {
         let (mut light, now) = (self.refreshed(), Instant::now());
         let limits = light.dimmer.limits();
         let target = match change {
@@ -119,17 +119,17 @@ impl Backlight {
     }
 
     /// Whether the light is on whenever the panel is.
-    pub fn is_enabled(&self) -> io::Result<bool> {
+    pub(crate) fn is_enabled(&self) -> io::Result<bool> {
         Ok(self.hardware.is_powered()? && self.hardware.level()? > 0)
     }
 
     /// As [`Self::is_enabled`], and the panel is not in standby.
-    pub fn is_visible(&self) -> io::Result<bool> {
+    pub(crate) fn is_visible(&self) -> io::Result<bool> {
         Ok(self.is_enabled()? && !self.hardware.is_in_standby()?)
     }
 
     /// A change by hand, which holds until the schedule's next edge. On ends idleness and standby.
-    pub fn set_enabled(&self, enabled: bool) -> io::Result<Option<Outcome>> {
+    pub(crate) fn set_enabled(&self, enabled: bool) -> io::Result<Option<Outcome>> {
         if enabled {
             if self.refreshed().dimmer.limits().overheated {
                 let why = "the panel is too hot, so the light stays out until it has cooled";
@@ -150,7 +150,7 @@ impl Backlight {
     }
 
     /// As [`Self::set_enabled`]. Whoever ends standby wants a picture, so that lights the panel.
-    pub fn set_standby(&self, standby: bool) -> io::Result<Option<Outcome>> {
+    pub(crate) fn set_standby(&self, standby: bool) -> io::Result<Option<Outcome>> {
         let is_overheated = self.refreshed().dimmer.limits().overheated;
         if !standby && !is_overheated && self.hardware.is_in_standby()? {
             return self.set_enabled(true);
@@ -158,12 +158,12 @@ impl Backlight {
         self.hardware.set_standby(standby).map(|()| None)
     }
 
-    pub fn limits(&self) -> Limits {
+    pub(crate) fn limits(&self) -> Limits {
         lock(&self.light).dimmer.limits()
     }
 
     /// What forbids a duty of 100 %, if anything does.
-    pub fn cap_on_duty(&self) -> Option<&'static str> {
+    pub(crate) fn cap_on_duty(&self) -> Option<&'static str> {
         let light = lock(&self.light);
         let (limits, scale) = (light.dimmer.limits(), light.dimmer.scale());
         let caps = [
@@ -178,7 +178,7 @@ impl Backlight {
     }
 
     /// Why the light is not what was asked for.
-    pub fn reasons(&self) -> Vec<&'static str> {
+    pub(crate) fn reasons(&self) -> Vec<&'static str> {
         let in_standby = self.hardware.is_in_standby().unwrap_or(false);
         let light = lock(&self.light);
         let limits = light.dimmer.limits();
@@ -189,31 +189,31 @@ impl Backlight {
         reasons
     }
 
-    pub fn is_ambient_paused(&self) -> bool {
+    pub(crate) fn is_ambient_paused(&self) -> bool {
         lock(&self.light).ambient_paused
     }
 
-    pub fn pause_ambient(&self, paused: bool) {
+    pub(crate) fn pause_ambient(&self, paused: bool) {
         lock(&self.light).ambient_paused = paused;
         drop(self.refreshed());
         self.woken.notify_one();
     }
 
-    pub fn hours_in_last_day(&self) -> f64 {
+    pub(crate) fn hours_in_last_day(&self) -> f64 {
         lock(&self.hours).in_last_day().as_secs_f64() / 3600.0
     }
 
-    pub fn hours(&self) -> f64 {
+    pub(crate) fn hours(&self) -> f64 {
         lock(&self.hours).read().0.as_secs_f64() / 3600.0
     }
 
-    pub fn reset_hours(&self) {
+    pub(crate) fn reset_hours(&self) {
         lock(&self.hours).reset();
         self.woken.notify_one();
     }
 
     /// Counts the hours, and notes whether the mode is 3D.
-    pub fn note_status(&self, status: &Status) {
+    pub(crate) fn note_status(&self, status: &Status) {
         lock(&self.hours).set_lit(status.duty > 0.0);
         let stereo = status.mode.stereo;
         if std::mem::replace(&mut lock(&self.light).stereo, stereo) != stereo {
@@ -222,7 +222,7 @@ impl Backlight {
     }
 
     /// What is worth keeping.
-    pub fn state(&self, settings: Settings) -> State {
+    pub(crate) fn state(&self, settings: Settings) -> State {
         let hours = lock(&self.hours);
         let (total, lit_at) = hours.read();
         State {
@@ -235,12 +235,12 @@ impl Backlight {
     }
 
     /// Does what is due, and returns when to come back.
-    pub fn advance(&self) -> Option<Instant> {
+    pub(crate) fn advance(&self) -> Option<Instant> {
         self.refreshed().write_if_due()
     }
 
     /// Fails the callers that are still waiting, and any that come later.
-    pub fn abandon(&self) {
+    pub(crate) fn abandon(&self) {
         self.abandoned.store(true, Relaxed);
         lock(&self.light).abandon();
     }

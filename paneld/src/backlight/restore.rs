@@ -19,7 +19,7 @@ const BOOT_WINDOW: Duration = Duration::from_secs(60);
 const SYSTEMD_STATE: &str = "/var/lib/systemd/backlight";
 
 /// What the daemon finds when it meets a panel.
-pub struct Found {
+pub(super) struct Found {
     pub level: u32,
     pub powered: bool,
     pub lit: bool,
@@ -28,7 +28,7 @@ pub struct Found {
 
 impl Found {
     /// The panel is new to the daemon. It gets the `saved` request, or else its level is one.
-    pub fn start(&self, limits: (Scale, Limits), saved: Option<f64>) -> (Dimmer, Switch) {
+    pub(super) fn start(&self, limits: (Scale, Limits), saved: Option<f64>) -> (Dimmer, Switch) {
         let (length, now) = (self.pace(), Instant::now());
         let requested = saved.unwrap_or(limits.0.brightness(self.level));
         let mut dimmer = Dimmer::new(limits, requested, self.level, length, now);
@@ -45,7 +45,7 @@ impl Found {
 
     /// Only the daemon has restarted. Whatever the hardware then differs in from `memo` is a write
     /// of another program's, to be taken in as ever.
-    pub fn resume(&self, limits: (Scale, Limits), memo: &Memo) -> (Dimmer, Switch) {
+    pub(super) fn resume(&self, limits: (Scale, Limits), memo: &Memo) -> (Dimmer, Switch) {
         let mut switch = self.switch_of(memo.switch);
         let mut level = memo.level;
         if memo.writing {
@@ -94,7 +94,7 @@ impl Found {
 }
 
 /// The limits that were in force, as far as the next depend on them.
-pub fn limits_of(memo: &Memo) -> Limits {
+pub(super) fn limits_of(memo: &Memo) -> Limits {
     Limits {
         heat: memo.cap,
         overheated: memo.overheated,
@@ -103,7 +103,7 @@ pub fn limits_of(memo: &Memo) -> Limits {
     }
 }
 
-pub fn memo_of(instance: &str, dimmer: &Dimmer, switch: Switch, writing: bool) -> Memo {
+pub(super) fn memo_of(instance: &str, dimmer: &Dimmer, switch: Switch, writing: bool) -> Memo {
     let limits = dimmer.limits();
     Memo {
         instance: instance.into(),
@@ -124,13 +124,13 @@ pub fn memo_of(instance: &str, dimmer: &Dimmer, switch: Switch, writing: bool) -
 /// The write that `systemd-backlight` is about to make, if it runs after the daemon.
 ///
 /// Its level may have been capped, blanked or outdated, so it must not be taken for a request.
-pub struct Echo {
+pub(super) struct Echo {
     levels: std::ops::RangeInclusive<u32>,
     end: Instant,
 }
 
 impl Echo {
-    pub fn expect(description: &Description, now: Instant) -> Option<Self> {
+    pub(super) fn expect(description: &Description, now: Instant) -> Option<Self> {
         let suffix = format!("backlight:{}", description.backlight.as_ref()?);
         let mut files = fs::read_dir(SYSTEMD_STATE).ok()?.flatten();
         let file = files.find(|file| file.file_name().to_string_lossy().ends_with(&suffix))?;
@@ -142,7 +142,7 @@ impl Echo {
         })
     }
 
-    pub fn is(&self, level: u32, now: Instant) -> bool {
+    pub(super) fn is(&self, level: u32, now: Instant) -> bool {
         self.levels.contains(&level) && now < self.end
     }
 }

@@ -5,7 +5,7 @@
 use crate::limits::{Limits, Period};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Switch {
+pub(super) struct Switch {
     /// What a hand or the schedule has asked for, whichever came last. No limit changes it.
     pub wanted: bool,
     /// What `bl_power` holds.
@@ -16,7 +16,7 @@ pub struct Switch {
 
 impl Switch {
     /// Acts on the schedule's present `period`, and returns what standby must become, if anything.
-    pub fn enter(&mut self, period: Option<Period>) -> Option<bool> {
+    pub(super) fn enter(&mut self, period: Option<Period>) -> Option<bool> {
         let before = std::mem::replace(&mut self.period, period);
         if before == period {
             return None;
@@ -33,12 +33,12 @@ impl Switch {
     }
 
     /// What `bl_power` is to be.
-    pub fn is_due_on(&self, limits: Limits) -> bool {
+    pub(super) fn is_due_on(&self, limits: Limits) -> bool {
         self.wanted && !limits.overheated && !limits.deserted
     }
 
     /// Why the light is off, unless it was only switched off by hand.
-    pub fn reason(&self, limits: Limits) -> Option<&'static str> {
+    pub(super) fn reason(&self, limits: Limits) -> Option<&'static str> {
         match self.wanted {
             _ if limits.overheated => Some("heat"),
             true => limits.deserted.then_some("idle"),

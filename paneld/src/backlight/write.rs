@@ -9,13 +9,13 @@ use tokio::{
     task,
 };
 
-pub type Caller = oneshot::Sender<io::Result<()>>;
+pub(super) type Caller = oneshot::Sender<io::Result<()>>;
 
 /// Sets `target` in place of `old`.
 ///
 /// The level is not read back: a program that waited for this write makes its own right after it,
 /// and that must not pass for the result of ours.
-pub fn write(hardware: &dyn Hardware, target: u32, old: u32) -> io::Result<()> {
+pub(super) fn write(hardware: &dyn Hardware, target: u32, old: u32) -> io::Result<()> {
     let written = hardware.set_level(target);
     // The backlight class can keep a level that its driver has refused.
     if written.is_err() && hardware.level().is_ok_and(|level| level != old) {
@@ -25,7 +25,7 @@ pub fn write(hardware: &dyn Hardware, target: u32, old: u32) -> io::Result<()> {
 }
 
 /// A write that is under way.
-pub struct SlowWrite {
+pub(super) struct SlowWrite {
     pub target: u32,
     /// Those whose requests it carries out.
     pub callers: Vec<Caller>,
@@ -34,7 +34,12 @@ pub struct SlowWrite {
 
 impl SlowWrite {
     /// `done` is told when it has ended.
-    pub fn start(hardware: Arc<dyn Hardware>, target: u32, old: u32, done: Arc<Notify>) -> Self {
+    pub(super) fn start(
+        hardware: Arc<dyn Hardware>,
+        target: u32,
+        old: u32,
+        done: Arc<Notify>,
+    ) -> Self {
         let (sender, result) = oneshot::channel();
         task::spawn_blocking(move || {
             // The panel may have gone.
@@ -48,12 +53,12 @@ impl SlowWrite {
         }
     }
 
-    pub fn result(&mut self) -> Option<io::Result<()>> {
+    pub(super) fn result(&mut self) -> Option<io::Result<()>> {
         self.result.try_recv().ok()
     }
 }
 
-pub fn answer(callers: &mut Vec<Caller>, result: &io::Result<()>) {
+pub(super) fn answer(callers: &mut Vec<Caller>, result: &io::Result<()>) {
     for caller in callers.drain(..) {
         let copy = |error: &io::Error| io::Error::new(error.kind(), error.to_string());
         // A key press does not wait for its answer.

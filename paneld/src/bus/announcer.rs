@@ -30,13 +30,13 @@ const PERIOD_DURING_FADE: Duration = Duration::from_millis(100);
 
 type Values = HashMap<&'static str, Value<'static>>;
 
-pub struct Announcer {
+pub(crate) struct Announcer {
     emitter: SignalEmitter<'static>,
     last: Instant,
 }
 
 impl Announcer {
-    pub async fn publish(panel: &Arc<Panel>, object: String) -> zbus::Result<Self> {
+    pub(crate) async fn publish(panel: &Arc<Panel>, object: String) -> zbus::Result<Self> {
         for (interface, values) in properties(panel, &panel.hardware.status()?) {
             for (name, value) in values {
                 panel.announced.is_news((interface.clone(), name), &value);
@@ -69,7 +69,7 @@ impl Announcer {
     }
 
     /// If `fading`, the caller must call again, at the latest when the fade ends.
-    pub async fn announce(&mut self, panel: &Panel, status: &Status, fading: bool) {
+    pub(crate) async fn announce(&mut self, panel: &Panel, status: &Status, fading: bool) {
         for (interface, mut values) in properties(panel, status) {
             if interface == Backlight1::name() {
                 if fading && self.last.elapsed() < PERIOD_DURING_FADE {
@@ -87,7 +87,7 @@ impl Announcer {
         }
     }
 
-    pub async fn withdraw(self) {
+    pub(crate) async fn withdraw(self) {
         let (server, path) = (
             self.emitter.connection().object_server(),
             self.emitter.path(),
@@ -126,9 +126,9 @@ fn properties(panel: &Panel, status: &Status) -> Vec<(InterfaceName<'static>, Va
                 "Standby",
                 panel.hardware.is_in_standby().unwrap_or(false).into(),
             ),
-            ("State", status.state.clone().into()),
-            ("Fault", status.fault.clone().into()),
-            ("Link", status.link.clone().into()),
+            ("State", status.state.to_string().into()),
+            ("Fault", status.fault_name().into()),
+            ("Link", status.link.to_string().into()),
             ("CurrentMode", status.mode.into()),
         ]),
         of::<Backlight1, 6>([

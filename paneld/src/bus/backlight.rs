@@ -14,7 +14,7 @@ use zbus::{fdo, interface, message::Header, object_server::Interface, zvariant::
 
 const LONGEST_FADE_MS: f64 = 3_600_000.0;
 
-pub struct Backlight1(pub Arc<Panel>);
+pub(super) struct Backlight1(pub Arc<Panel>);
 
 impl Backlight1 {
     async fn switch(&self, enabled: bool) -> Result<()> {

@@ -12,7 +12,7 @@ use panel_spec::sequencer::Service;
 use std::{sync::Arc, time::Duration};
 use zbus::{fdo, interface, message::Header};
 
-pub struct BurnIn1(pub Arc<Panel>);
+pub(super) struct BurnIn1(pub Arc<Panel>);
 
 impl BurnIn1 {
     async fn lease(&self, call: &Header<'_>, seconds: u32) -> Result<()> {

@@ -8,9 +8,9 @@ use tokio::sync::{mpsc, oneshot};
 use zbus::{fdo, interface, message::Header};
 
 /// A caller that waits to hear whether a reload has worked.
-pub type Reload = oneshot::Sender<anyhow::Result<()>>;
+pub(crate) type Reload = oneshot::Sender<anyhow::Result<()>>;
 
-pub struct Config1(pub Arc<Shared>, pub mpsc::Sender<Reload>);
+pub(crate) struct Config1(pub Arc<Shared>, pub mpsc::Sender<Reload>);
 
 #[interface(name = "org.paneld.Config1")]
 impl Config1 {

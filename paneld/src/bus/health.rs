@@ -6,7 +6,7 @@ use crate::{call_error::hardware_error, hardware::Faults, panel::Panel};
 use std::sync::Arc;
 use zbus::{fdo, interface};
 
-pub struct Health1(pub Arc<Panel>);
+pub(super) struct Health1(pub Arc<Panel>);
 
 impl Health1 {
     fn faults(&self) -> fdo::Result<Faults> {
@@ -14,13 +14,13 @@ impl Health1 {
     }
 }
 
-pub struct Sensor {
+pub(super) struct Sensor {
     pub state: &'static str,
     reading: f64,
 }
 
 /// The thermometer and the light sensor.
-pub fn sensors(panel: &Panel) -> [Sensor; 2] {
+pub(super) fn sensors(panel: &Panel) -> [Sensor; 2] {
     let (config, now) = (
         panel.shared.conditions.config(),
         panel.shared.conditions.now(),
@@ -73,7 +73,8 @@ impl Health1 {
 
     #[zbus(property(emits_changed_signal = "false"))]
     fn last_fault(&self) -> fdo::Result<(String, i64)> {
-        Ok(self.faults()?.last.unwrap_or(("none".into(), 0)))
+        let (cause, time) = self.faults()?.last.unzip();
+        Ok((panel_sysfs::fault_name(cause.as_ref()), time.unwrap_or(0)))
     }
 
     #[zbus(property)]

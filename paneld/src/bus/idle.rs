@@ -23,7 +23,7 @@ const LONGEST_REASON: usize = 200;
 /// By the name of each one's connection.
 type Inhibitors = Mutex<BTreeMap<String, Inhibitor>>;
 
-pub struct Idle1 {
+pub(crate) struct Idle1 {
     shared: Arc<Shared>,
     inhibitors: Arc<Inhibitors>,
 }
@@ -42,7 +42,7 @@ impl Drop for Inhibitor {
 }
 
 impl Idle1 {
-    pub fn new(shared: Arc<Shared>) -> Self {
+    pub(crate) fn new(shared: Arc<Shared>) -> Self {
         let inhibitors = Arc::default();
         Self { shared, inhibitors }
     }

@@ -14,7 +14,7 @@ use zbus::{fdo, interface, message::Header, object_server::Interface, zvariant::
 
 type Setter = fn(&LocalDimming, &dyn Hardware, bool) -> Result<()>;
 
-pub struct LocalDimming1(pub Arc<Panel>, pub Arc<LocalDimming>);
+pub(super) struct LocalDimming1(pub Arc<Panel>, pub Arc<LocalDimming>);
 
 impl LocalDimming1 {
     async fn write(

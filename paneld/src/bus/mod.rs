@@ -11,12 +11,12 @@ mod idle;
 mod local_dimming;
 mod panel;
 mod stereo;
-pub mod throttle;
+pub(crate) mod throttle;
 mod vcom;
 
-pub use announcer::Announcer;
-pub use config::{Config1, Reload};
-pub use idle::Idle1;
+pub(crate) use announcer::Announcer;
+pub(crate) use config::{Config1, Reload};
+pub(crate) use idle::Idle1;
 
 use crate::{
     access::Action,

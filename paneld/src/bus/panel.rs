@@ -13,7 +13,7 @@ use paneld_interfaces::Mode;
 use std::sync::Arc;
 use zbus::{fdo, interface, message::Header, object_server::Interface, zvariant::Value};
 
-pub struct Panel1(pub Arc<Panel>);
+pub(super) struct Panel1(pub Arc<Panel>);
 
 impl Panel1 {
     fn status(&self) -> fdo::Result<Status> {
@@ -46,12 +46,12 @@ impl Panel1 {
 
     #[zbus(property)]
     fn state(&self) -> fdo::Result<String> {
-        Ok(self.status()?.state)
+        Ok(self.status()?.state.to_string())
     }
 
     #[zbus(property)]
     fn fault(&self) -> fdo::Result<String> {
-        Ok(self.status()?.fault)
+        Ok(self.status()?.fault_name())
     }
 
     #[zbus(property(emits_changed_signal = "false"))]
@@ -86,7 +86,7 @@ impl Panel1 {
 
     #[zbus(property)]
     fn link(&self) -> fdo::Result<String> {
-        Ok(self.status()?.link)
+        Ok(self.status()?.link.to_string())
     }
 
     #[zbus(property)]

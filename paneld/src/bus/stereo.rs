@@ -7,7 +7,7 @@ use crate::{access::Action, call_error::Result, panel::Panel, tcon::stereo::Ster
 use std::sync::{atomic::Ordering::Relaxed, Arc};
 use zbus::{interface, message::Header, object_server::Interface, zvariant::Value};
 
-pub struct Stereo1(pub Arc<Panel>, pub Arc<Stereo>);
+pub(super) struct Stereo1(pub Arc<Panel>, pub Arc<Stereo>);
 
 #[interface(name = "org.paneld.Stereo1")]
 impl Stereo1 {

@@ -18,7 +18,7 @@ const MOST_TASKS: usize = 384;
 /// each.
 const BATCH: usize = 64;
 
-pub async fn start(bus: &Connection) -> zbus::Result<()> {
+pub(crate) async fn start(bus: &Connection) -> zbus::Result<()> {
     let calls = MatchRule::builder().msg_type(Type::MethodCall).build();
     let mut calls = MessageStream::for_match_rule(calls, bus, Some(BATCH)).await?;
     tokio::spawn(async move {

@@ -11,7 +11,7 @@ use crate::{
 use std::sync::Arc;
 use zbus::{interface, message::Header};
 
-pub struct Vcom1(pub Arc<Panel>, pub Arc<Vcom>);
+pub(super) struct Vcom1(pub Arc<Panel>, pub Arc<Vcom>);
 
 impl Vcom1 {
     async fn run<T: Send + 'static>(

@@ -6,7 +6,7 @@ mod source;
 mod tables;
 mod values;
 
-pub use source::load;
+pub(crate) use source::load;
 pub(crate) use source::{Loaded, Source};
 pub(crate) use tables::{Ambient, Brightness, Closed, Entry, Idle, Keys, Stereo, Thermal};
 
@@ -16,7 +16,7 @@ use serde::{Deserialize, Serialize};
 use toml::Spanned;
 
 #[derive(Debug, Default, Serialize)]
-pub struct Config {
+pub(crate) struct Config {
     pub(crate) brightness: Brightness,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub(crate) schedule: Vec<Entry>,
@@ -30,7 +30,7 @@ pub struct Config {
 
 impl Config {
     /// A file that gives this configuration, with each default written out.
-    pub fn to_toml(&self) -> Result<String> {
+    pub(crate) fn to_toml(&self) -> Result<String> {
         Ok(format!("version = 1\n\n{}", toml::to_string(self)?))
     }
 

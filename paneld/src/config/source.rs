@@ -20,7 +20,7 @@ const COPY_NAME: &str = "last-good-configuration.json";
 const VERSION: u32 = 1;
 
 /// A configuration that has been read from its file.
-pub struct Loaded {
+pub(crate) struct Loaded {
     pub config: Config,
     pub text: String,
 }
@@ -32,7 +32,7 @@ struct LastGood {
     text: String,
 }
 
-pub struct Source {
+pub(crate) struct Source {
     chosen: Option<PathBuf>,
     copy: PathBuf,
     /// Why the file is not the configuration in force.
@@ -42,7 +42,7 @@ pub struct Source {
 }
 
 /// Reads the `chosen` file, or else the default one if it is there.
-pub fn load(chosen: Option<&Path>) -> Result<Loaded> {
+pub(crate) fn load(chosen: Option<&Path>) -> Result<Loaded> {
     let file = chosen.unwrap_or(Path::new(DEFAULT_PATH));
     let name = || file.display().to_string();
     let text = match text::read(file) {
@@ -54,7 +54,7 @@ pub fn load(chosen: Option<&Path>) -> Result<Loaded> {
 }
 
 impl Source {
-    pub fn new(chosen: Option<PathBuf>, state_dir: &Path) -> Self {
+    pub(crate) fn new(chosen: Option<PathBuf>, state_dir: &Path) -> Self {
         Self {
             chosen,
             copy: state_dir.join(COPY_NAME),
@@ -63,12 +63,12 @@ impl Source {
         }
     }
 
-    pub fn load(&self) -> Result<Loaded> {
+    pub(crate) fn load(&self) -> Result<Loaded> {
         load(self.chosen.as_deref())
     }
 
     /// What to start with. It fails only if the file is bad and has never been good.
-    pub fn load_or_last_good(&self) -> Result<Loaded> {
+    pub(crate) fn load_or_last_good(&self) -> Result<Loaded> {
         self.load().or_else(|error| {
             let copy = versioned::read::<LastGood>(&self.copy, VERSION).ok();
             let text = copy.filter(|it| it.file == self.file()).map(|it| it.text);
@@ -82,14 +82,14 @@ impl Source {
     }
 
     /// Notes why the file was refused, or that it has been taken.
-    pub fn set_refusal(&self, error: Option<&anyhow::Error>) {
+    pub(crate) fn set_refusal(&self, error: Option<&anyhow::Error>) {
         let refusal = error.map(|it| format!("the last good configuration is in force: {it:#}"));
         refusal.iter().for_each(|it| log::error!("{it}"));
         *lock(&self.refusal) = refusal;
     }
 
     /// Copies the `text` that is now in force. It blocks.
-    pub fn remember(&self, text: String) {
+    pub(crate) fn remember(&self, text: String) {
         let file = self.file();
         let copy = LastGood { file, text };
         let saved = match versioned::read::<LastGood>(&self.copy, VERSION) {
@@ -100,13 +100,13 @@ impl Source {
     }
 
     /// The text for which [`Self::remember`] is worth another try.
-    pub fn text_to_retry(&self) -> Option<String> {
+    pub(crate) fn text_to_retry(&self) -> Option<String> {
         let unsaved = lock(&self.unsaved);
         let (text, error) = unsaved.as_ref()?;
         versioned::may_pass(error).then(|| text.clone())
     }
 
-    pub fn warnings(&self) -> impl Iterator<Item = String> {
+    pub(crate) fn warnings(&self) -> impl Iterator<Item = String> {
         let unsaved = lock(&self.unsaved);
         let unsaved = unsaved
             .as_ref()

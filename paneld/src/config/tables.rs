@@ -147,14 +147,14 @@ pub(crate) struct Entry {
 }
 
 impl Entry {
-    pub const ALWAYS: Self = Self {
+    pub(crate) const ALWAYS: Self = Self {
         days: None,
         on: TimeOfDay(Time::midnight()),
         off: TimeOfDay(Time::midnight()),
         brightness: None,
     };
 
-    pub fn has(&self, day: Weekday) -> bool {
+    pub(crate) fn has(&self, day: Weekday) -> bool {
         self.days
             .as_ref()
             .is_none_or(|days| days.iter().any(|it| it.0 == day))
@@ -176,7 +176,7 @@ pub(crate) struct Closed {
 }
 
 impl Closed {
-    pub fn has(&self, date: Date) -> bool {
+    pub(crate) fn has(&self, date: Date) -> bool {
         self.dates.iter().any(|it| it.is(date))
     }
 }

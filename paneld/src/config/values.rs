@@ -12,7 +12,7 @@ use serde::{Deserialize, Serialize, Serializer};
 pub(crate) struct Between<const MIN: i32, const MAX: i32>(pub f64);
 
 impl<const MIN: i32, const MAX: i32> Between<MIN, MAX> {
-    pub fn of<const VALUE: i32>() -> Self {
+    pub(crate) fn of<const VALUE: i32>() -> Self {
         Self(VALUE.into())
     }
 }
@@ -120,7 +120,7 @@ pub(crate) struct ClosedDate {
 }
 
 impl ClosedDate {
-    pub fn is(&self, other: Date) -> bool {
+    pub(crate) fn is(&self, other: Date) -> bool {
         (self.date.month(), self.date.day()) == (other.month(), other.day())
             && (self.yearly || self.date.year() == other.year())
     }

@@ -7,10 +7,9 @@ use crate::wait::readable::Source;
 use std::{io, path::PathBuf, sync::Arc};
 use udev::{Device, Enumerator, EventType, MonitorBuilder, MonitorSocket};
 
-const DRIVER: &str = "panel_innolux_tv";
 const SUBSYSTEMS: [&str; 2] = ["platform", "input"];
 
-pub enum Event {
+pub(crate) enum Event {
     /// A panel, by its path in sysfs. It may be one that is known already.
     PanelAdded(PathBuf, Arc<dyn Hardware>),
     PanelRemoved(PathBuf),
@@ -18,19 +17,19 @@ pub enum Event {
     InputAdded(PathBuf),
 }
 
-pub struct Discovery {
+pub(crate) struct Discovery {
     monitor: Source<MonitorSocket>,
 }
 
 impl Discovery {
-    pub fn start() -> io::Result<Self> {
+    pub(crate) fn start() -> io::Result<Self> {
         let monitor = SUBSYSTEMS
             .iter()
             .try_fold(MonitorBuilder::new()?, MonitorBuilder::match_subsystem)?;
         Source::new(monitor.listen()?).map(|monitor| Self { monitor })
     }
 
-    pub fn existing(&self) -> io::Result<Vec<Event>> {
+    pub(crate) fn existing(&self) -> io::Result<Vec<Event>> {
         let mut devices = Enumerator::new()?;
         for subsystem in SUBSYSTEMS {
             devices.match_subsystem(subsystem)?;
@@ -41,7 +40,7 @@ impl Discovery {
             .collect())
     }
 
-    pub async fn next(&mut self) -> io::Result<Event> {
+    pub(crate) async fn next(&mut self) -> io::Result<Event> {
         loop {
             let event = self.monitor.next(|monitor| monitor.iter().next()).await?;
             let event = match event.event_type() {
@@ -62,7 +61,9 @@ fn added(device: &Device) -> Option<Event> {
     if device.sysname().as_encoded_bytes().starts_with(b"event") {
         return device.devnode().map(|node| Event::InputAdded(node.into()));
     }
-    device.driver().filter(|driver| *driver == DRIVER)?;
+    device
+        .driver()
+        .filter(|driver| *driver == panel_sysfs::MODULE)?;
     let path = device.syspath();
     match SysfsPanel::open(path) {
         Ok(panel) => Some(Event::PanelAdded(path.into(), Arc::new(panel))),

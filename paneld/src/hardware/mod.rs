@@ -2,17 +2,21 @@
 
 //! The one seam between the daemon and a panel.
 
-pub mod discovery;
-pub mod simulated;
+pub(crate) mod discovery;
+pub(crate) mod simulated;
 mod sysfs;
 
-use panel_spec::{sequencer::Service, Converter, Duty};
+pub(crate) use panel_sysfs::{Dimming, Faults};
+
+use panel_spec::sequencer::{Fault, LinkStatus, Service, State};
+use panel_spec::{Converter, Duty};
+use panel_sysfs::Word;
 use paneld_interfaces::Mode;
 use std::{future::Future, io, path::PathBuf, pin::Pin, time::Duration};
 use stereo_sync::{Frames, Link};
 
 /// A panel with its backlight. A method that needs the panel on fails with `ESHUTDOWN`.
-pub trait Hardware: Send + Sync {
+pub(crate) trait Hardware: Send + Sync {
     fn description(&self) -> &Description;
     fn status(&self) -> io::Result<Status>;
     /// The seconds until the driver tries again after a fault, or 0 if it is not waiting.
@@ -53,24 +57,14 @@ pub trait Hardware: Send + Sync {
     fn open_stereo(&self, frames: Frames) -> io::Result<Box<dyn Link>>;
 }
 
-/// What the level acts through.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Dimming {
-    Direct,
-    /// Local dimming holds the PWM at 100 %, so setting the level blocks on a transfer.
-    I2c,
-    /// As that, on a board that has no command for it.
-    None,
-}
-
 /// Why the level cannot be set, with [`Dimming::None`].
-pub fn pinned_duty() -> io::Error {
+pub(crate) fn pinned_duty() -> io::Error {
     let why = "local dimming holds the PWM at 100 %, and the board has no innolux,dimming-command";
     io::Error::new(io::ErrorKind::Unsupported, why)
 }
 
 /// What does not change while the panel is there.
-pub struct Description {
+pub(crate) struct Description {
     /// The device's name, which is the same at each boot.
     pub name: String,
     /// Differs each time that the panel appears, which is when its backlight forgets its level.
@@ -87,7 +81,7 @@ pub struct Description {
 
 /// The T-con's functions that both the panel and its board have.
 #[derive(Clone, Copy, Default)]
-pub struct Supported {
+pub(crate) struct Supported {
     pub local_dimming: bool,
     /// Local dimming leaves no way to dim, as in [`Dimming::None`].
     pub local_dimming_pins_duty: bool,
@@ -99,7 +93,7 @@ pub struct Supported {
 }
 
 #[derive(Clone, Copy)]
-pub struct VcomChip {
+pub(crate) struct VcomChip {
     pub address: u8,
     pub banks: u8,
     /// How often its memory may be burnt.
@@ -108,10 +102,10 @@ pub struct VcomChip {
 
 /// The driver's view of the panel.
 #[derive(Clone, Default, PartialEq)]
-pub struct Status {
-    pub state: String,
-    pub fault: String,
-    pub link: String,
+pub(crate) struct Status {
+    pub state: Word<State>,
+    pub fault: Option<Word<Fault>>,
+    pub link: Word<LinkStatus>,
     pub mode: Mode,
     /// Percent on the wire. It is 0 while dark.
     pub duty: f64,
@@ -121,16 +115,15 @@ pub struct Status {
     pub power_ups: u32,
 }
 
-#[derive(Default)]
-pub struct Faults {
-    pub count: u32,
-    /// The last one's cause, and its time in seconds since 1970.
-    pub last: Option<(String, i64)>,
+impl Status {
+    pub(crate) fn fault_name(&self) -> String {
+        panel_sysfs::fault_name(self.fault.as_ref())
+    }
 }
 
 /// The levels that a backlight takes.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Scale {
+pub(crate) struct Scale {
     /// The dimmest level that is lit.
     pub min: u32,
     /// The brightest level that is to be used.
@@ -144,7 +137,7 @@ pub struct Scale {
 }
 
 impl Scale {
-    pub fn of_converter(converter: Converter) -> Self {
+    pub(crate) fn of_converter(converter: Converter) -> Self {
         Self {
             min: converter.min_duty.hundredths(),
             top: Duty::FULL.hundredths(),
@@ -154,7 +147,7 @@ impl Scale {
         }
     }
 
-    pub fn of_board(max: u32, linear: bool) -> Self {
+    pub(crate) fn of_board(max: u32, linear: bool) -> Self {
         Self {
             min: 1,
             top: max.max(1),
@@ -164,7 +157,7 @@ impl Scale {
         }
     }
 
-    pub fn nearest_legal(&self, level: u32) -> u32 {
+    pub(crate) fn nearest_legal(&self, level: u32) -> u32 {
         let legal = |converter: Converter| {
             converter
                 .nearest_legal(Duty::from_hundredths(level))

@@ -5,7 +5,7 @@
 use evdev::{AbsoluteAxisCode as Abs, Device, EventType, PropType, RelativeAxisCode as Rel};
 
 /// The kinds of event from `device` that end idleness.
-pub fn signs_of_life(device: &Device) -> Vec<EventType> {
+pub(crate) fn signs_of_life(device: &Device) -> Vec<EventType> {
     if device.properties().contains(PropType::ACCELEROMETER) {
         return Vec::new();
     }

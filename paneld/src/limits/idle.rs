@@ -17,7 +17,7 @@ use tokio::{
     time::Instant,
 };
 
-pub struct Idle {
+pub(crate) struct Idle {
     last_input: Mutex<Instant>,
     surroundings: watch::Sender<Surroundings>,
     inhibitions: AtomicUsize,
@@ -25,7 +25,7 @@ pub struct Idle {
 }
 
 /// Holds idleness off. Its time counts afresh from when the last of these is dropped.
-pub struct Inhibition(Arc<Idle>);
+pub(crate) struct Inhibition(Arc<Idle>);
 
 impl Drop for Inhibition {
     fn drop(&mut self) {
@@ -36,7 +36,7 @@ impl Drop for Inhibition {
 }
 
 impl Idle {
-    pub fn new(surroundings: watch::Sender<Surroundings>) -> Arc<Self> {
+    pub(crate) fn new(surroundings: watch::Sender<Surroundings>) -> Arc<Self> {
         Arc::new(Self {
             last_input: Mutex::new(Instant::now()),
             surroundings,
@@ -46,7 +46,7 @@ impl Idle {
     }
 
     /// Notes some input, and returns whether that ended a time of idleness.
-    pub fn touch(&self) -> bool {
+    pub(crate) fn touch(&self) -> bool {
         *lock(&self.last_input) = Instant::now();
         let was_idle = self.surroundings.borrow().presence != Presence::Active;
         if was_idle {
@@ -56,14 +56,14 @@ impl Idle {
         was_idle
     }
 
-    pub fn inhibit(self: &Arc<Self>) -> Inhibition {
+    pub(crate) fn inhibit(self: &Arc<Self>) -> Inhibition {
         self.inhibitions.fetch_add(1, Relaxed);
         self.touch();
         Inhibition(self.clone())
     }
 
     /// Input only moves the time of the next step, so it does not wake this.
-    pub async fn run(self: Arc<Self>, config: config::Idle) {
+    pub(crate) async fn run(self: Arc<Self>, config: config::Idle) {
         let steps = [
             (config.dim_after_s, Presence::Dimmed),
             (config.off_after_s, Presence::Dark),

@@ -11,7 +11,7 @@ use crate::config::{Ambient, Config, Thermal};
 const AMBIENT_DEADBAND: f64 = 0.03;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Limits {
+pub(crate) struct Limits {
     /// The highest brightness, while the panel is too hot.
     pub heat: Option<f64>,
     /// It is so hot that the light must be out.
@@ -31,7 +31,7 @@ pub struct Limits {
 }
 
 impl Limits {
-    pub const NONE: Self = Self {
+    pub(crate) const NONE: Self = Self {
         heat: None,
         overheated: false,
         ambient: 1.0,
@@ -43,7 +43,7 @@ impl Limits {
     };
 
     /// The limits that follow these, in the surroundings of `now`.
-    pub fn after(self, config: &Config, now: &Surroundings) -> Self {
+    pub(crate) fn after(self, config: &Config, now: &Surroundings) -> Self {
         let (thermal, idle) = (config.thermal.as_ref(), config.idle.as_ref());
         let dims = idle.filter(|it| it.dim_after_s.is_some() && now.presence != Presence::Active);
         let ambient = |ambient| ambient_share(ambient, now.lux, self.ambient);
@@ -59,22 +59,22 @@ impl Limits {
     }
 
     /// The brightness that a request gives.
-    pub fn apply(self, requested: f64) -> f64 {
+    pub(crate) fn apply(self, requested: f64) -> f64 {
         self.uncapped(requested).min(self.ceiling())
     }
 
     /// The least request that gives `brightness`, or comes nearest to it, if no cap is in the way.
-    pub fn request_for(self, brightness: f64) -> f64 {
+    pub(crate) fn request_for(self, brightness: f64) -> f64 {
         (brightness / self.ambient).min(100.0)
     }
 
-    pub fn ceiling(self) -> f64 {
+    pub(crate) fn ceiling(self) -> f64 {
         let caps = self.caps().into_iter().filter_map(|(_, cap)| cap);
         caps.fold(100.0, f64::min)
     }
 
     /// The name of each limit that keeps the light from being `requested`.
-    pub fn reasons(self, requested: f64) -> Vec<&'static str> {
+    pub(crate) fn reasons(self, requested: f64) -> Vec<&'static str> {
         let uncapped = self.uncapped(requested);
         let [heat, idle, schedule] = self
             .caps()

@@ -17,7 +17,7 @@ const DAY: i64 = 86_400;
 const EARLIEST_TRUE_TIME: i64 = 1_767_225_600;
 
 /// Publishes where the schedule is at once, and again at each edge.
-pub fn start(
+pub(crate) fn start(
     config: &Config,
     conditions: Arc<Conditions>,
     tasks: &mut JoinSet<()>,
@@ -87,7 +87,7 @@ fn log_edge(schedule: Schedule, zone: &TimeZone) {
 
 impl Schedule {
     /// The word for it on the bus and in the journal.
-    pub fn name(self) -> &'static str {
+    pub(crate) fn name(self) -> &'static str {
         match self.period {
             None if self.awaits_clock => "clock-unset",
             None => "none",

@@ -20,7 +20,7 @@ const STEADY_READINGS: usize = 5;
 const PATIENCE: Duration = Duration::from_secs(5);
 
 /// Takes each first reading, so that a panel starts under the right limits, and then keeps reading.
-pub async fn start(
+pub(crate) async fn start(
     config: &Config,
     surroundings: &watch::Sender<Surroundings>,
     tasks: &mut JoinSet<()>,

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use tokio::sync::watch;
 
 #[derive(Clone, Copy, Default, PartialEq)]
-pub struct Surroundings {
+pub(crate) struct Surroundings {
     /// A reading is `None` while its sensor cannot be read.
     pub celsius: Option<f64>,
     pub lux: Option<f64>,
@@ -15,7 +15,7 @@ pub struct Surroundings {
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub enum Presence {
+pub(crate) enum Presence {
     #[default]
     Active,
     Dimmed,
@@ -24,7 +24,7 @@ pub enum Presence {
 
 /// Where the schedule is now.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Schedule {
+pub(crate) struct Schedule {
     /// There is none without a schedule, or while the clock has not been set.
     pub period: Option<Period>,
     /// The lowest brightness of the entries that are running.
@@ -36,7 +36,7 @@ pub struct Schedule {
 
 /// A stretch of time in which the schedule keeps the light on, or off.
 #[derive(Clone, Copy, Debug, PartialEq, Deserialize, Serialize)]
-pub struct Period {
+pub(crate) struct Period {
     pub on: bool,
     /// It is off, and Vcc is to be off too.
     pub standby: bool,
@@ -46,7 +46,7 @@ pub struct Period {
 
 impl Surroundings {
     /// The panels' tasks wake only if `change` changes something.
-    pub fn set(sender: &watch::Sender<Self>, change: impl FnOnce(&mut Self)) {
+    pub(crate) fn set(sender: &watch::Sender<Self>, change: impl FnOnce(&mut Self)) {
         sender.send_if_modified(|now| {
             let before = *now;
             change(now);

@@ -7,14 +7,14 @@ use jiff::tz::TimeZone;
 use nix::sys::inotify::{AddWatchFlags, InitFlags, Inotify};
 use std::{env, fs, future, io, path::PathBuf};
 
-pub struct Zone {
+pub(super) struct Zone {
     /// There is none if `TZ` names a zone, which then cannot change.
     file: Option<PathBuf>,
     changes: Option<Source<Inotify>>,
 }
 
 impl Zone {
-    pub fn watch() -> Self {
+    pub(super) fn watch() -> Self {
         let file = match env::var("TZ") {
             Ok(zone) => Some(PathBuf::from(zone.trim_start_matches(':'))),
             Err(_) => Some("/etc/localtime".into()),
@@ -37,7 +37,7 @@ impl Zone {
         Self { file, changes }
     }
 
-    pub fn read(&self) -> TimeZone {
+    pub(super) fn read(&self) -> TimeZone {
         let Some(file) = &self.file else {
             return TimeZone::system();
         };
@@ -45,7 +45,7 @@ impl Zone {
         zone.ok().and_then(Result::ok).unwrap_or(TimeZone::UTC)
     }
 
-    pub async fn changed(&self) -> io::Result<()> {
+    pub(super) async fn changed(&self) -> io::Result<()> {
         let Some((file, changes)) = self.file.as_ref().zip(self.changes.as_ref()) else {
             return future::pending().await;
         };

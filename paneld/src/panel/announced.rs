@@ -7,10 +7,10 @@ use std::{collections::HashMap, sync::Mutex};
 use zbus::{names::InterfaceName, zvariant::Value};
 
 /// An interface, and the name of one of its properties.
-pub type Property = (InterfaceName<'static>, &'static str);
+pub(crate) type Property = (InterfaceName<'static>, &'static str);
 
 #[derive(Default)]
-pub struct Announced(Mutex<HashMap<Property, Entry>>);
+pub(crate) struct Announced(Mutex<HashMap<Property, Entry>>);
 
 #[derive(Default)]
 struct Entry {
@@ -21,7 +21,7 @@ struct Entry {
 
 impl Announced {
     /// Whether `value` must be announced. If so, it counts as announced from now on.
-    pub fn is_news(&self, property: Property, value: &Value<'static>) -> bool {
+    pub(crate) fn is_news(&self, property: Property, value: &Value<'static>) -> bool {
         let mut entries = lock(&self.0);
         let entry = entries.entry(property).or_default();
         let is_news = entry.writes == 0 && entry.value.as_ref() != Some(value);
@@ -31,12 +31,12 @@ impl Announced {
         is_news
     }
 
-    pub fn start_write(&self, property: Property) {
+    pub(crate) fn start_write(&self, property: Property) {
         lock(&self.0).entry(property).or_default().writes += 1;
     }
 
     /// `written` is the new value, unless the write failed.
-    pub fn end_write(&self, property: Property, written: Option<Value<'static>>) {
+    pub(crate) fn end_write(&self, property: Property, written: Option<Value<'static>>) {
         let mut entries = lock(&self.0);
         let entry = entries.entry(property).or_default();
         entry.writes -= 1;

@@ -2,8 +2,8 @@
 
 //! One panel, as the D-Bus interfaces and its task share it.
 
-pub mod announced;
-pub mod shared;
+pub(crate) mod announced;
+pub(crate) mod shared;
 
 use crate::{
     backlight::{Backlight, Links},
@@ -18,7 +18,7 @@ use shared::Shared;
 use std::sync::Arc;
 use tokio::sync::Notify;
 
-pub struct Panel {
+pub(crate) struct Panel {
     pub shared: Arc<Shared>,
     pub hardware: Arc<dyn Hardware>,
     pub backlight: Backlight,
@@ -31,7 +31,7 @@ pub struct Panel {
 
 impl Panel {
     /// Restores what was `saved` in the `state_file`.
-    pub fn new(
+    pub(crate) fn new(
         shared: Arc<Shared>,
         hardware: Arc<dyn Hardware>,
         state_file: Arc<StateFile>,
@@ -65,7 +65,7 @@ impl Panel {
     }
 
     /// Tells the backlight and the T-con's functions of the driver's `status`, and of each other.
-    pub fn note_status(&self, status: &Status) {
+    pub(crate) fn note_status(&self, status: &Status) {
         let (backlight, features) = (&self.backlight, &self.features);
         backlight.note_status(status);
         features.respect_cap(backlight.cap_on_duty(), backlight.limits().pinned);
@@ -73,7 +73,7 @@ impl Panel {
     }
 
     /// What someone who runs the sign should see to.
-    pub fn warnings(&self) -> Vec<String> {
+    pub(crate) fn warnings(&self) -> Vec<String> {
         let (config, now) = (
             self.shared.conditions.config(),
             self.shared.conditions.now(),
@@ -110,15 +110,15 @@ impl Panel {
     }
 
     /// Makes the task look for something to announce or to save.
-    pub fn wake(&self) {
+    pub(crate) fn wake(&self) {
         self.woken.notify_one();
     }
 
-    pub async fn woken(&self) {
+    pub(crate) async fn woken(&self) {
         self.woken.notified().await;
     }
 
-    pub fn state(&self) -> State {
+    pub(crate) fn state(&self) -> State {
         self.backlight.state(self.features.settings())
     }
 }

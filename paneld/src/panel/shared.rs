@@ -6,7 +6,7 @@ use crate::{access::Access, config::Source, limits::Conditions, store::Folders};
 use std::sync::Arc;
 use zbus::Connection;
 
-pub struct Shared {
+pub(crate) struct Shared {
     pub bus: Connection,
     pub access: Access,
     pub conditions: Arc<Conditions>,

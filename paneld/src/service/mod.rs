@@ -36,7 +36,7 @@ use zbus::{connection::Builder, fdo, Connection, MatchRule, MessageStream};
 /// How often the hours are brought up to date, if there is no watchdog to share a wake-up with.
 const HEARTBEAT: Duration = Duration::from_secs(3600);
 
-pub async fn serve(
+pub(crate) async fn serve(
     options: &Options,
     folders: Folders,
     source: Source,

@@ -12,7 +12,7 @@ use std::{
     sync::Arc,
 };
 
-pub struct Registry {
+pub(super) struct Registry {
     shared: Arc<Shared>,
     /// Each device that has been seen. Its place is its number, which it gets back if it returns.
     numbers: Vec<PathBuf>,
@@ -20,7 +20,7 @@ pub struct Registry {
 }
 
 impl Registry {
-    pub fn new(shared: Arc<Shared>) -> Self {
+    pub(super) fn new(shared: Arc<Shared>) -> Self {
         Self {
             shared,
             numbers: Vec::new(),
@@ -28,7 +28,7 @@ impl Registry {
         }
     }
 
-    pub async fn add(&mut self, device: PathBuf, hardware: Arc<dyn Hardware>) {
+    pub(super) async fn add(&mut self, device: PathBuf, hardware: Arc<dyn Hardware>) {
         let instance = &hardware.description().instance;
         match self.running.get(&device) {
             Some(task) if task.panel.hardware.description().instance == *instance => return,
@@ -54,7 +54,7 @@ impl Registry {
         }
     }
 
-    pub async fn remove(&mut self, device: &Path) {
+    pub(super) async fn remove(&mut self, device: &Path) {
         if let Some(task) = self.running.remove(device) {
             if let Err(error) = task.stop().await {
                 log::error!("the task of {} failed: {error}", device.display());
@@ -63,18 +63,18 @@ impl Registry {
     }
 
     /// Keys act on every panel.
-    pub fn press(&self, press: Press) {
+    pub(super) fn press(&self, press: Press) {
         for task in self.running.values() {
             press.apply(&task.panel.backlight, &self.shared.conditions.config().keys);
         }
     }
 
-    pub fn heartbeat(&self) {
+    pub(super) fn heartbeat(&self) {
         self.running.values().for_each(|task| task.panel.wake());
     }
 
     /// Saves each panel's state. The picture stays as it is.
-    pub async fn stop(&mut self) {
+    pub(super) async fn stop(&mut self) {
         for device in self.numbers.clone() {
             self.remove(&device).await;
         }

@@ -17,7 +17,7 @@ use tokio::{
     task::JoinHandle,
 };
 
-pub struct Task {
+pub(super) struct Task {
     pub panel: Arc<Panel>,
     /// Dropping it ends the task.
     running: oneshot::Sender<()>,
@@ -26,7 +26,7 @@ pub struct Task {
 
 impl Task {
     /// Restores the panel's state, and puts it on the bus as `object`.
-    pub async fn start(
+    pub(super) async fn start(
         shared: Arc<Shared>,
         object: String,
         hardware: Arc<dyn Hardware>,
@@ -49,7 +49,7 @@ impl Task {
     }
 
     /// Returns when the panel has been saved, and has left the bus.
-    pub async fn stop(self) -> Result<()> {
+    pub(super) async fn stop(self) -> Result<()> {
         drop(self.running);
         Ok(self.handle.await?)
     }
@@ -68,17 +68,17 @@ async fn run(
         hardware,
         ..
     } = &*panel;
-    let mut logged = Status::default();
+    let mut logged = None;
     loop {
         let next_write = backlight.advance();
         // This fails only once the driver has gone, and udev is about to say so.
         if let Ok(status) = hardware.status() {
             panel.note_status(&status);
-            log_change(&hardware.description().name, &logged, &status);
+            log_change(&hardware.description().name, logged.as_ref(), &status);
             announcer
                 .announce(&panel, &status, next_write.is_some())
                 .await;
-            logged = status;
+            logged = Some(status);
         }
         let next_save = store.consider(panel.state());
         tokio::select! {
@@ -96,20 +96,19 @@ async fn run(
     announcer.withdraw().await;
 }
 
-fn log_change(name: &str, before: &Status, now: &Status) {
-    let (state, fault) = (now.state.as_str(), now.fault.as_str());
-    if (before.state.as_str(), before.fault.as_str()) == (state, fault) {
+fn log_change(name: &str, before: Option<&Status>, now: &Status) {
+    if before.is_some_and(|it| (&it.state, &it.fault) == (&now.state, &now.fault)) {
         return;
     }
+    let (state, fault) = (&*now.state.to_string(), &*now.fault_name());
+    let is_new = now.fault.is_some() && before.is_none_or(|it| it.fault != now.fault);
     // A retry may have begun before the task saw the fault.
-    if state == "fault" || (fault != "none" && fault != before.fault) {
+    if now.state.is_fault() || is_new {
         log::warn!(panel = name, panel_state = "fault", panel_fault = fault; "{name} has a fault: {fault}");
     }
-    match fault {
-        "none" => log::info!(panel = name, panel_state = state; "{name} is {state}"),
-        _ if state == "fault" => {}
-        _ => {
-            log::info!(panel = name, panel_state = state, panel_fault = fault; "{name} is {state} after a fault: {fault}")
-        }
+    if now.fault.is_none() {
+        log::info!(panel = name, panel_state = state; "{name} is {state}");
+    } else if !now.state.is_fault() {
+        log::info!(panel = name, panel_state = state, panel_fault = fault; "{name} is {state} after a fault: {fault}");
     }
 }

@@ -5,7 +5,7 @@
 use anyhow::{Context, Result};
 use std::{env, fs, path::PathBuf};
 
-pub struct Folders {
+pub(crate) struct Folders {
     pub state: PathBuf,
     /// A folder in memory, for what only a restart of the daemon needs.
     pub runtime: Option<PathBuf>,
@@ -13,7 +13,7 @@ pub struct Folders {
 
 impl Folders {
     /// Those of the system, or of the user's `session`.
-    pub fn find(state: Option<PathBuf>, session: bool) -> Result<Self> {
+    pub(crate) fn find(state: Option<PathBuf>, session: bool) -> Result<Self> {
         let of_user =
             || path_in("XDG_STATE_HOME").or_else(|| Some(path_in("HOME")?.join(".local/state")));
         let state = match state {
@@ -31,7 +31,7 @@ impl Folders {
     }
 
     /// A disk that is full or read-only is no reason to leave the panel without its controls.
-    pub fn create(&self) {
+    pub(crate) fn create(&self) {
         for dir in self.runtime.iter().chain([&self.state]) {
             if let Err(error) = fs::create_dir_all(dir) {
                 log::error!("cannot keep state in {}: {error}", dir.display());

@@ -21,7 +21,7 @@ const VERSION: u32 = 1;
 const LENGTH: usize = 512;
 
 #[derive(Clone, Debug, PartialEq, Deserialize, Serialize)]
-pub struct Memo {
+pub(crate) struct Memo {
     /// Which appearance of the panel this is about. Only `brightness` and `overheated` outlast it.
     pub instance: String,
     /// What was asked for. No limit is in it.
@@ -42,7 +42,7 @@ pub struct Memo {
 
 #[derive(Clone, Copy, Debug, PartialEq, Deserialize, Serialize)]
 #[serde(untagged)]
-pub enum SwitchMemo {
+pub(crate) enum SwitchMemo {
     Present {
         wanted: bool,
         powered: bool,
@@ -57,7 +57,7 @@ pub enum SwitchMemo {
 
 #[derive(Clone, Copy, Debug, PartialEq, Deserialize, Serialize)]
 #[serde(rename_all = "lowercase")]
-pub enum Cause {
+pub(crate) enum Cause {
     Schedule,
     Idle,
 }
@@ -84,7 +84,7 @@ impl Memo {
 }
 
 #[derive(Default)]
-pub struct MemoFile {
+pub(crate) struct MemoFile {
     /// There is none once it has failed.
     open: Option<(PathBuf, File)>,
     written: Option<Memo>,
@@ -92,7 +92,7 @@ pub struct MemoFile {
 
 impl MemoFile {
     /// Also returns what an earlier daemon left there.
-    pub fn open(dir: &Path, device: &str, model: &str) -> (Self, Option<Memo>) {
+    pub(crate) fn open(dir: &Path, device: &str, model: &str) -> (Self, Option<Memo>) {
         let path = versioned::path(dir, device, model, ".memo");
         let left = versioned::read::<Memo>(&path, VERSION).ok();
         let left = left.filter(|memo| memo.check().is_ok());
@@ -106,7 +106,7 @@ impl MemoFile {
         (Self { open, written }, left)
     }
 
-    pub fn keep(&mut self, memo: Memo) {
+    pub(crate) fn keep(&mut self, memo: Memo) {
         let is_news = self.written.as_ref() != Some(&memo);
         let Some((path, file)) = self.open.as_ref().filter(|_| is_news) else {
             return;

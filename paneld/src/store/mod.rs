@@ -6,10 +6,10 @@
 
 mod folders;
 mod memo;
-pub mod versioned;
+pub(crate) mod versioned;
 
-pub use folders::Folders;
-pub use memo::{Cause, Memo, MemoFile, SwitchMemo};
+pub(crate) use folders::Folders;
+pub(crate) use memo::{Cause, Memo, MemoFile, SwitchMemo};
 
 use paneld_common::lock;
 use serde::{Deserialize, Serialize};
@@ -29,10 +29,10 @@ const DELAY: Duration = Duration::from_secs(3);
 const CHECKPOINT_SECONDS: u64 = 3540;
 
 /// When the light went out, in seconds since 1970, and for how many it had been on.
-pub type Stretch = (u64, u64);
+pub(crate) type Stretch = (u64, u64);
 
 #[derive(Clone, Debug, PartialEq, Deserialize, Serialize)]
-pub struct State {
+pub(crate) struct State {
     #[serde(flatten)]
     pub light: Memo,
     pub lit_seconds: u64,
@@ -48,7 +48,7 @@ pub struct State {
 /// What the T-con's functions keep.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Deserialize, Serialize)]
 #[serde(default)]
-pub struct Settings {
+pub(crate) struct Settings {
     pub local_dimming: Option<bool>,
     /// Local dimming is off only until a cap on the light has ended.
     pub yielded_to_heat: bool,
@@ -58,14 +58,14 @@ pub struct Settings {
 }
 
 /// The state file, and whether it can be written.
-pub struct StateFile {
+pub(crate) struct StateFile {
     path: PathBuf,
     /// Why the last write failed.
     failure: Mutex<Option<io::Error>>,
 }
 
 impl StateFile {
-    pub fn warning(&self) -> Option<String> {
+    pub(crate) fn warning(&self) -> Option<String> {
         let failure = lock(&self.failure);
         Some(versioned::cannot_save(&self.path, failure.as_ref()?))
     }
@@ -79,7 +79,7 @@ impl StateFile {
     }
 }
 
-pub struct Store {
+pub(crate) struct Store {
     pub file: Arc<StateFile>,
     /// What the file holds, or will once `writing` has ended.
     written: Option<State>,
@@ -91,7 +91,7 @@ pub struct Store {
 
 impl Store {
     /// Reads the state of `model` at `device`. A file that cannot be used is kept aside.
-    pub fn open(dir: &Path, device: &str, model: &str) -> (Self, Option<State>) {
+    pub(crate) fn open(dir: &Path, device: &str, model: &str) -> (Self, Option<State>) {
         let path = versioned::path(dir, device, model, "");
         let saved = match read(&path) {
             Ok(state) => Some(state),
@@ -113,7 +113,7 @@ impl Store {
     }
 
     /// Starts a write if one is due, and returns when to come back.
-    pub fn consider(&mut self, state: State) -> Option<Instant> {
+    pub(crate) fn consider(&mut self, state: State) -> Option<Instant> {
         let now = Instant::now();
         let may_pass = lock(&self.file.failure)
             .as_ref()
@@ -143,7 +143,7 @@ impl Store {
     }
 
     /// Writes at once, and waits for it.
-    pub async fn finish(&mut self, state: State) {
+    pub(crate) async fn finish(&mut self, state: State) {
         if self.file.warning().is_some() || self.written.as_ref() != Some(&state) {
             self.start_writing(state);
         }

@@ -20,12 +20,12 @@ struct Versioned<T> {
 }
 
 /// `<device>-<model><suffix>.json` in `dir`.
-pub fn path(dir: &Path, device: &str, model: &str, suffix: &str) -> PathBuf {
+pub(crate) fn path(dir: &Path, device: &str, model: &str, suffix: &str) -> PathBuf {
     let plain = |c: char| c.is_ascii_alphanumeric() || "-_.@".contains(c);
     dir.join(format!("{device}-{model}{suffix}.json").replace(|c| !plain(c), "_"))
 }
 
-pub fn read<T: DeserializeOwned>(path: &Path, known: u32) -> io::Result<T> {
+pub(crate) fn read<T: DeserializeOwned>(path: &Path, known: u32) -> io::Result<T> {
     let mut bytes = Vec::new();
     File::open(path)?
         .take(LARGEST_FILE)
@@ -38,12 +38,12 @@ pub fn read<T: DeserializeOwned>(path: &Path, known: u32) -> io::Result<T> {
     Ok(T::deserialize(content)?)
 }
 
-pub fn to_line(version: u32, content: &impl Serialize) -> io::Result<String> {
+pub(crate) fn to_line(version: u32, content: &impl Serialize) -> io::Result<String> {
     Ok(serde_json::to_string(&Versioned { version, content })?)
 }
 
 /// The file holds the old content or the new, whenever the power goes.
-pub fn write(path: &Path, version: u32, content: &impl Serialize) -> io::Result<()> {
+pub(crate) fn write(path: &Path, version: u32, content: &impl Serialize) -> io::Result<()> {
     let text = serde_json::to_string_pretty(&Versioned { version, content })? + "\n";
     let draft = path.with_extension("json.new");
     let drafted = File::create(&draft).and_then(|mut file| {
@@ -59,11 +59,11 @@ pub fn write(path: &Path, version: u32, content: &impl Serialize) -> io::Result<
 }
 
 /// A full disk may be cleared. A read-only root, which may lack the folder too, is not worth waking for.
-pub fn may_pass(failure: &io::Error) -> bool {
+pub(crate) fn may_pass(failure: &io::Error) -> bool {
     use io::ErrorKind::{NotFound, ReadOnlyFilesystem};
     !matches!(failure.kind(), ReadOnlyFilesystem | NotFound)
 }
 
-pub fn cannot_save(path: &Path, failure: &io::Error) -> String {
+pub(crate) fn cannot_save(path: &Path, failure: &io::Error) -> String {
     format!("cannot save {}: {failure}", path.display())
 }

@@ -17,7 +17,7 @@ const MOST_JOBS: usize = 32;
 /// Less than D-Bus clients wait.
 const PATIENCE: Duration = Duration::from_secs(20);
 
-pub struct Tcon {
+pub(crate) struct Tcon {
     hardware: Arc<dyn Hardware>,
     places: Semaphore,
     /// It is fair, so jobs run in the order in which they came.
@@ -27,7 +27,7 @@ pub struct Tcon {
 }
 
 impl Tcon {
-    pub fn new(hardware: Arc<dyn Hardware>, done: Arc<Notify>) -> Self {
+    pub(crate) fn new(hardware: Arc<dyn Hardware>, done: Arc<Notify>) -> Self {
         Self {
             hardware,
             places: Semaphore::new(MOST_JOBS),
@@ -37,7 +37,7 @@ impl Tcon {
     }
 
     /// A job that has not started by the timeout never does. One that has runs to its end.
-    pub async fn run<T: Send + 'static>(
+    pub(crate) async fn run<T: Send + 'static>(
         &self,
         job: impl FnOnce(&dyn Hardware) -> Result<T> + Send + 'static,
     ) -> Result<T> {

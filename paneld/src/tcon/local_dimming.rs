@@ -18,7 +18,7 @@ use std::{
 use zbus::fdo;
 
 /// The methods that take the hardware block, and run as jobs of [`crate::tcon::jobs::Tcon`].
-pub struct LocalDimming {
+pub(crate) struct LocalDimming {
     /// What was last asked for. Until then the driver's default holds.
     chosen: Mutex<Option<bool>>,
     demo: AtomicBool,
@@ -31,7 +31,7 @@ pub struct LocalDimming {
 }
 
 impl LocalDimming {
-    pub fn new(saved: &Settings, pins_duty: bool) -> Self {
+    pub(crate) fn new(saved: &Settings, pins_duty: bool) -> Self {
         Self {
             pins_duty,
             chosen: Mutex::new(saved.local_dimming),
@@ -41,17 +41,17 @@ impl LocalDimming {
         }
     }
 
-    pub fn save(&self, settings: &mut Settings) {
+    pub(crate) fn save(&self, settings: &mut Settings) {
         settings.local_dimming = *lock(&self.chosen);
         settings.demo = self.is_demo();
         settings.yielded_to_heat = self.yielded.load(Relaxed);
     }
 
-    pub fn is_demo(&self) -> bool {
+    pub(crate) fn is_demo(&self) -> bool {
         self.demo.load(Relaxed)
     }
 
-    pub fn set_enabled(&self, hardware: &dyn Hardware, enabled: bool) -> Result<()> {
+    pub(crate) fn set_enabled(&self, hardware: &dyn Hardware, enabled: bool) -> Result<()> {
         if let Some(cap) = lock(&self.cap).filter(|_| enabled) {
             let why = format!("local dimming would hold the duty at 100 %, against {cap}");
             return Err(fdo::Error::NotSupported(why).into());
@@ -63,7 +63,7 @@ impl LocalDimming {
     }
 
     /// What LD_EN must change to, if a `cap` on the duty has come or gone and it is in the way.
-    pub fn respect_cap(&self, cap: Option<&'static str>, is_on: bool) -> Option<bool> {
+    pub(crate) fn respect_cap(&self, cap: Option<&'static str>, is_on: bool) -> Option<bool> {
         let cap = cap.filter(|_| self.pins_duty);
         let was_capped = mem::replace(&mut *lock(&self.cap), cap).is_some();
         if cap.is_none() {
@@ -74,7 +74,7 @@ impl LocalDimming {
         (is_on && !(had_yielded && was_capped)).then_some(false)
     }
 
-    pub fn set_demo(&self, hardware: &dyn Hardware, demo: bool) -> Result<()> {
+    pub(crate) fn set_demo(&self, hardware: &dyn Hardware, demo: bool) -> Result<()> {
         match hardware.description().functions.demo_register {
             None if demo => {
                 let why = "this panel has no demo, or its board gives no I2C bus";
@@ -96,13 +96,13 @@ impl LocalDimming {
     }
 
     /// Gives the saved choice to a driver that has just probed.
-    pub fn restore_enabled(&self, hardware: &dyn Hardware) -> Result<()> {
+    pub(crate) fn restore_enabled(&self, hardware: &dyn Hardware) -> Result<()> {
         let chosen = lock(&self.chosen).filter(|_| !self.yielded.load(Relaxed));
         chosen.map_or(Ok(()), |enabled| self.set_enabled(hardware, enabled))
     }
 
     /// The T-con starts with its demo off.
-    pub fn restore_demo(&self, hardware: &dyn Hardware) -> Result<()> {
+    pub(crate) fn restore_demo(&self, hardware: &dyn Hardware) -> Result<()> {
         match self.is_demo() {
             true => self.set_demo(hardware, true),
             false => Ok(()),

@@ -2,10 +2,10 @@
 
 //! The T-con's functions that one panel has, and what they do as it powers up or changes mode.
 
-pub mod jobs;
-pub mod local_dimming;
-pub mod stereo;
-pub mod vcom;
+pub(crate) mod jobs;
+pub(crate) mod local_dimming;
+pub(crate) mod stereo;
+pub(crate) mod vcom;
 
 use crate::{
     call_error::{CallError, Result},
@@ -14,6 +14,7 @@ use crate::{
     store::{Folders, Settings, State},
     tcon::{jobs::Tcon, local_dimming::LocalDimming, stereo::Stereo, vcom::Vcom},
 };
+use panel_spec::sequencer;
 use paneld_common::lock;
 use paneld_interfaces::Error;
 use std::{
@@ -26,7 +27,7 @@ use tokio::{sync::Notify, task::JoinHandle, time};
 const FIRST_WAIT: Duration = Duration::from_millis(500);
 const LONGEST_WAIT: Duration = Duration::from_secs(30);
 
-pub struct TconFeatures {
+pub(crate) struct TconFeatures {
     pub tcon: Tcon,
     pub local_dimming: Option<Arc<LocalDimming>>,
     pub vcom: Option<Arc<Vcom>>,
@@ -40,7 +41,7 @@ pub struct TconFeatures {
 impl TconFeatures {
     /// `in_use` is the present power-up, if an earlier daemon has served this instance of the panel.
     /// `changed` is told whenever there may be something to announce or to save.
-    pub fn start(
+    pub(crate) fn start(
         folders: &Folders,
         hardware: &Arc<dyn Hardware>,
         saved: Option<&State>,
@@ -76,7 +77,7 @@ impl TconFeatures {
         this
     }
 
-    pub fn note_status(self: &Arc<Self>, status: &Status, config: &config::Stereo) {
+    pub(crate) fn note_status(self: &Arc<Self>, status: &Status, config: &config::Stereo) {
         if let Some(stereo) = &self.stereo {
             stereo.configure(config);
             stereo.run_at(status.mode.stereo.then(|| status.mode.timing()));
@@ -84,7 +85,10 @@ impl TconFeatures {
         if self.vcom.is_none() && self.local_dimming.is_none() {
             return;
         }
-        let power_up = (status.state == "on").then_some(status.power_ups);
+        let power_up = status
+            .state
+            .is(sequencer::State::On)
+            .then_some(status.power_ups);
         let mut restoring = lock(&self.restoring);
         if let Some((_, task)) = restoring.take_if(|it| Some(it.0) != power_up) {
             task.abort();
@@ -119,7 +123,7 @@ impl TconFeatures {
     }
 
     /// A `cap` on the duty wins over local dimming, where that leaves no way to dim.
-    pub fn respect_cap(self: &Arc<Self>, cap: Option<&'static str>, pinned: bool) {
+    pub(crate) fn respect_cap(self: &Arc<Self>, cap: Option<&'static str>, pinned: bool) {
         let local_dimming = self.local_dimming.as_ref();
         if let Some(on) = local_dimming.and_then(|it| it.respect_cap(cap, pinned)) {
             match cap {
@@ -132,12 +136,12 @@ impl TconFeatures {
         }
     }
 
-    pub fn stop(&self) {
+    pub(crate) fn stop(&self) {
         self.stereo.iter().for_each(|stereo| stereo.run_at(None));
         lock(&self.restoring).iter().for_each(|it| it.1.abort());
     }
 
-    pub fn settings(&self) -> Settings {
+    pub(crate) fn settings(&self) -> Settings {
         let mut settings = self.saved;
         self.local_dimming
             .iter()

@@ -23,7 +23,7 @@ const RETRY: Duration = Duration::from_millis(100);
 /// Vblanks stop for a moment in any modeset. A failure that lasts this long is logged.
 const PATIENCE: Duration = Duration::from_secs(5);
 
-pub struct Stereo {
+pub(crate) struct Stereo {
     pub eyes: Eyes,
     pub counters: Counters,
     hardware: Arc<dyn Hardware>,
@@ -41,7 +41,7 @@ struct Session {
 }
 
 impl Stereo {
-    pub fn new(hardware: Arc<dyn Hardware>, saved: &Settings, changed: Arc<Notify>) -> Self {
+    pub(crate) fn new(hardware: Arc<dyn Hardware>, saved: &Settings, changed: Arc<Notify>) -> Self {
         Self {
             eyes: Eyes {
                 left_is_odd: saved.left_is_odd.into(),
@@ -56,25 +56,25 @@ impl Stereo {
     }
 
     /// A new offset ends the sync, which the next [`Self::run_at`] starts again.
-    pub fn configure(self: &Arc<Self>, config: &config::Stereo) {
+    pub(crate) fn configure(self: &Arc<Self>, config: &config::Stereo) {
         if self.offset_ns.swap(offset_ns(config), Relaxed) != offset_ns(config) {
             self.run_at(None);
         }
     }
 
-    pub fn save(&self, settings: &mut Settings) {
+    pub(crate) fn save(&self, settings: &mut Settings) {
         settings.left_is_odd = self.eyes.left_is_odd.load(Relaxed);
         settings.swap_eyes = self.eyes.swapped.load(Relaxed);
     }
 
-    pub fn is_active(&self) -> bool {
+    pub(crate) fn is_active(&self) -> bool {
         lock(&self.session)
             .as_ref()
             .is_some_and(|it| it.active.load(Relaxed))
     }
 
     /// Syncs to `timing`, or stops.
-    pub fn run_at(self: &Arc<Self>, timing: Option<Timing>) {
+    pub(crate) fn run_at(self: &Arc<Self>, timing: Option<Timing>) {
         let mut current = lock(&self.session);
         if current.as_ref().map(|session| session.timing) == timing {
             return;

@@ -13,21 +13,21 @@ use tokio::{
 const PATIENCE: Duration = Duration::from_secs(5);
 
 #[derive(Clone, Default)]
-pub struct BurnGuard(Arc<Mutex<()>>);
+pub(crate) struct BurnGuard(Arc<Mutex<()>>);
 
 impl BurnGuard {
     /// For the thread that burns.
-    pub fn hold(&self) -> MutexGuard<'_, ()> {
+    pub(crate) fn hold(&self) -> MutexGuard<'_, ()> {
         self.0.blocking_lock()
     }
 
     /// No burn starts while the result lasts.
-    pub async fn wait(&self) -> Option<MutexGuard<'_, ()>> {
+    pub(crate) async fn wait(&self) -> Option<MutexGuard<'_, ()>> {
         time::timeout(PATIENCE, self.0.lock()).await.ok()
     }
 
     /// As [`Self::wait`], but during a burn there is none.
-    pub fn if_free(&self) -> Option<MutexGuard<'_, ()>> {
+    pub(crate) fn if_free(&self) -> Option<MutexGuard<'_, ()>> {
         self.0.try_lock().ok()
     }
 }

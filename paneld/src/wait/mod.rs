@@ -2,6 +2,6 @@
 
 //! What a task can wait for.
 
-pub mod burn_guard;
-pub mod readable;
-pub mod timers;
+pub(crate) mod burn_guard;
+pub(crate) mod readable;
+pub(crate) mod timers;

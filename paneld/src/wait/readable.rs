@@ -9,23 +9,23 @@ use std::{
 use tokio::io::{unix::AsyncFd, Interest};
 
 /// A file descriptor that becomes readable.
-pub struct Source<T: AsFd>(AsyncFd<Owner<T>>);
+pub(crate) struct Source<T: AsFd>(AsyncFd<Owner<T>>);
 
 impl<T: AsFd + 'static> Source<T> {
     #[allow(
         deprecated,
         reason = "it is unsound only for a borrowed descriptor, and its successor is unsafe"
     )]
-    pub fn new(source: T) -> io::Result<Self> {
+    pub(crate) fn new(source: T) -> io::Result<Self> {
         AsyncFd::with_interest(Owner(source), Interest::READABLE).map(Self)
     }
 
-    pub fn get(&self) -> &T {
+    pub(crate) fn get(&self) -> &T {
         &self.0.get_ref().0
     }
 
     /// Waits until `take`, which must not block, finds something.
-    pub async fn next<R>(&self, take: impl Fn(&T) -> Option<R>) -> io::Result<R> {
+    pub(crate) async fn next<R>(&self, take: impl Fn(&T) -> Option<R>) -> io::Result<R> {
         loop {
             let mut ready = self.0.readable().await?;
             match take(&ready.get_inner().0) {

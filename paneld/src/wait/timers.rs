@@ -11,7 +11,7 @@ use std::{future, io, time::Duration};
 use tokio::time::{self, Instant};
 
 /// Waits until `time`, or for ever.
-pub async fn sleep_until(time: Option<Instant>) {
+pub(crate) async fn sleep_until(time: Option<Instant>) {
     match time {
         Some(time) => time::sleep_until(time).await,
         None => future::pending().await,
@@ -19,10 +19,10 @@ pub async fn sleep_until(time: Option<Instant>) {
 }
 
 /// A slow tick. tokio's own timer wheel would wake the process four times for each.
-pub struct Heartbeat(Source<TimerFd>);
+pub(crate) struct Heartbeat(Source<TimerFd>);
 
 impl Heartbeat {
-    pub fn new(period: Duration) -> io::Result<Self> {
+    pub(crate) fn new(period: Duration) -> io::Result<Self> {
         let timer = TimerFd::new(
             ClockId::CLOCK_MONOTONIC,
             TimerFlags::TFD_NONBLOCK | TimerFlags::TFD_CLOEXEC,
@@ -34,22 +34,22 @@ impl Heartbeat {
         Source::new(timer).map(Self)
     }
 
-    pub async fn tick(&self) -> io::Result<()> {
+    pub(crate) async fn tick(&self) -> io::Result<()> {
         self.0.next(|timer| timer.wait().ok()).await
     }
 }
 
 /// An alarm by the time of day. It also rings when the clock is set, and after a suspend past it.
-pub struct WallClock(Source<TimerFd>);
+pub(crate) struct WallClock(Source<TimerFd>);
 
 impl WallClock {
-    pub fn new() -> io::Result<Self> {
+    pub(crate) fn new() -> io::Result<Self> {
         let flags = TimerFlags::TFD_NONBLOCK | TimerFlags::TFD_CLOEXEC;
         Source::new(TimerFd::new(ClockId::CLOCK_REALTIME, flags)?).map(Self)
     }
 
     /// `time` is in seconds since 1970.
-    pub fn set(&self, time: i64) -> io::Result<()> {
+    pub(crate) fn set(&self, time: i64) -> io::Result<()> {
         let flags =
             TimerSetTimeFlags::TFD_TIMER_ABSTIME | TimerSetTimeFlags::TFD_TIMER_CANCEL_ON_SET;
         match self
@@ -63,7 +63,7 @@ impl WallClock {
         }
     }
 
-    pub async fn wait(&self) -> io::Result<()> {
+    pub(crate) async fn wait(&self) -> io::Result<()> {
         self.0
             .next(|timer| (timer.wait() != Err(nix::Error::EAGAIN)).then_some(()))
             .await

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: MIT OR GPL-2.0
 
-pub use anyhow::Result;
+pub(crate) use anyhow::Result;
 
 use nix::{
     sys::signal::{kill, Signal},
@@ -23,11 +23,11 @@ use zbus::{
     Connection, Proxy,
 };
 
-pub const PANELD: &str = env!("CARGO_BIN_EXE_paneld");
+pub(crate) const PANELD: &str = env!("CARGO_BIN_EXE_paneld");
 const PATIENCE: Duration = Duration::from_secs(60);
 
 /// A bus and a folder, which outlive any one run of the daemon.
-pub struct Rig {
+pub(crate) struct Rig {
     pub bus: Connection,
     pub panel: Panel1Proxy<'static>,
     pub backlight: Backlight1Proxy<'static>,
@@ -39,10 +39,10 @@ pub struct Rig {
     dir: TempDir,
 }
 
-pub struct Process(pub Child);
+pub(crate) struct Process(pub Child);
 
 impl Rig {
-    pub async fn new(model: &'static str) -> Result<Self> {
+    pub(crate) async fn new(model: &'static str) -> Result<Self> {
         let dir = TempDir::new()?;
         let mut bus_daemon = Command::new("dbus-daemon");
         bus_daemon.args(["--session", "--nofork", "--print-address"]);
@@ -69,29 +69,29 @@ impl Rig {
     }
 
     /// Another client.
-    pub async fn connect(&self) -> Result<Connection> {
+    pub(crate) async fn connect(&self) -> Result<Connection> {
         Ok(Builder::address(&*self.address)?.build().await?)
     }
 
-    pub fn path(&self, name: &str) -> PathBuf {
+    pub(crate) fn path(&self, name: &str) -> PathBuf {
         self.dir.path().join(name)
     }
 
-    pub fn state_file(&self) -> PathBuf {
+    pub(crate) fn state_file(&self) -> PathBuf {
         self.path(&format!("state/simulated-{}.json", self.model))
     }
 
     /// Replaces a file in one step, as a reader may come at any time.
-    pub fn put(&self, name: &str, text: &str) -> Result<()> {
+    pub(crate) fn put(&self, name: &str, text: &str) -> Result<()> {
         fs::write(self.path("draft"), text)?;
         Ok(fs::rename(self.path("draft"), self.path(name))?)
     }
 
-    pub fn log(&self) -> String {
+    pub(crate) fn log(&self) -> String {
         fs::read_to_string(self.path("log")).unwrap()
     }
 
-    pub fn command(&self) -> Command {
+    pub(crate) fn command(&self) -> Command {
         let mut paneld = Command::new(PANELD);
         paneld.args([
             "--simulate",
@@ -111,7 +111,7 @@ impl Rig {
     }
 
     /// Starts the daemon, and waits until it tells systemd that it is ready.
-    pub async fn start(&self) -> Result<Process> {
+    pub(crate) async fn start(&self) -> Result<Process> {
         let bus = zbus::fdo::DBusProxy::new(&self.bus).await?;
         until(
             async || {
@@ -138,17 +138,17 @@ impl Rig {
         Ok(paneld)
     }
 
-    pub async fn start_lit(&self) -> Result<Process> {
+    pub(crate) async fn start_lit(&self) -> Result<Process> {
         let paneld = self.start().await?;
         until(async || self.panel.state().await, |state| state == "on").await;
         Ok(paneld)
     }
 
-    pub async fn until_duty(&self, duty: f64) {
+    pub(crate) async fn until_duty(&self, duty: f64) {
         until(async || self.backlight.duty().await, |it| *it == duty).await;
     }
 
-    pub async fn until_saved(&self, brightness: f64) {
+    pub(crate) async fn until_saved(&self, brightness: f64) {
         let read = async || {
             anyhow::Ok(serde_json::from_slice::<serde_json::Value>(&fs::read(
                 self.state_file(),
@@ -159,14 +159,14 @@ impl Rig {
 }
 
 impl Process {
-    pub fn hang_up(&self) -> Result<()> {
+    pub(crate) fn hang_up(&self) -> Result<()> {
         Ok(kill(
             Pid::from_raw(self.0.id().try_into()?),
             Signal::SIGHUP,
         )?)
     }
 
-    pub fn terminate(mut self) -> Result<()> {
+    pub(crate) fn terminate(mut self) -> Result<()> {
         kill(Pid::from_raw(self.0.id().try_into()?), Signal::SIGTERM)?;
         assert!(self.0.wait()?.success());
         Ok(())
@@ -181,13 +181,13 @@ impl Drop for Process {
 }
 
 /// A proxy for the first panel, which asks the daemon each time.
-pub async fn proxy<P: From<Proxy<'static>> + Defaults>(bus: &Connection) -> Result<P> {
+pub(crate) async fn proxy<P: From<Proxy<'static>> + Defaults>(bus: &Connection) -> Result<P> {
     let builder = zbus::proxy::Builder::new(bus).cache_properties(CacheProperties::No);
     Ok(builder.build().await?)
 }
 
 /// Repeats `read` until it gives a value that is `wanted`.
-pub async fn until<T: Debug, E: Debug>(
+pub(crate) async fn until<T: Debug, E: Debug>(
     read: impl AsyncFn() -> Result<T, E>,
     wanted: impl Fn(&T) -> bool,
 ) {

@@ -4,7 +4,7 @@
 
 use crate::{run, sh};
 use anyhow::Result;
-use panel_import::Tree;
+use panel_file::Tree;
 use panel_spec::panels;
 use std::{collections::BTreeSet, fs, path::Path, process::Command};
 use virtual_tv::{cache_dir, repository, Guest};
@@ -147,9 +147,9 @@ fn the_binding_is_valid_and_each_overlay_keeps_it() -> Result<()> {
         dir.join("soc.dtso"),
         "/dts-v1/;\n/plugin/;\n#include \"soc.dtsi\"\n",
     )?;
-    let exported = panel_file::parse(&panel_file::export(&panels::V400DJ1_KS5).to_string())?;
+    let exported = panel_file::parse(&panel_file::PanelFile::of(&panels::V400DJ1_KS5).to_string())?;
     let sparse = panel_file::parse(include_str!("../../../crates/panel-file/tests/sparse.toml"))?;
-    let every_key = include_str!("../../../crates/panel-import/tests/every-key.toml");
+    let every_key = include_str!("../../../crates/panel-file/tests/every-key.toml");
     let every_key = panel_file::parse(every_key)?;
     let with_enable = &*format!("{CONVERTER_WIRING}\ngpios.ENABLE = 'pins:16'");
     let tied_low = &*format!("{CONVERTER_WIRING}\nld-en = 'tied-low'");
@@ -159,11 +159,11 @@ fn the_binding_is_valid_and_each_overlay_keeps_it() -> Result<()> {
         (&every_key, tied_low, virt, "soc.dtso panel.dtso"),
         (&exported, tied_low, virt, "soc.dtso panel.dtso"),
     ] {
-        let (wiring, attachment) = panel_file::parse_board(wiring)?;
-        let (source, missing) = panel_file::attached_overlay(panel, &wiring, &attachment)?;
-        fs::write(dir.join("panel.dtso"), source)?;
+        let board = panel_file::Board::parse(wiring)?;
+        let overlay = panel_file::Overlay::new(panel, &board)?;
+        fs::write(dir.join("panel.dtso"), overlay.to_string())?;
         assert_eq!(
-            (complaints(dir, base, overlays)?, missing),
+            (complaints(dir, base, overlays)?, overlay.missing),
             (String::new(), vec![])
         );
     }
@@ -195,8 +195,8 @@ fn the_binding_is_valid_and_each_overlay_keeps_it() -> Result<()> {
 
 #[test]
 fn the_vim4_has_each_line_that_panelctl_writes_for_it() -> Result<()> {
-    let (wiring, attachment) = panel_file::parse_board(VIM4_BOARD)?;
-    let (written, _) = panel_file::attached_overlay(&panels::V580DJ4_QE1, &wiring, &attachment)?;
+    let board = panel_file::Board::parse(VIM4_BOARD)?;
+    let written = panel_file::Overlay::new(&panels::V580DJ4_QE1, &board)?.to_string();
     let shipped = fs::read_to_string(repository().join("dts/boards/kvim4-v580dj4-qe1.dtso"))?;
     for line in written.lines().skip(1) {
         assert!(shipped.lines().any(|it| it == line), "{line}");
@@ -238,16 +238,17 @@ fn an_overlay_is_checked_against_the_evk_as_fdtoverlay_applies_it() -> Result<()
         ),
         (board.replace("\"lcdif2\", ", ""), &[], &["&lcdif2"]),
     ] {
-        let (wiring, attachment) = panel_file::parse_board(&board)?;
-        let (source, _) = panel_file::attached_overlay(&panels::V500HJ1_PE8, &wiring, &attachment)?;
-        load("base.dtb")?.check_labels(&wiring, &attachment)?;
-        let ours = describe(load("base.dtb")?.with_overlay(&source)?);
+        let (wiring, mut tree) = (panel_file::Board::parse(&board)?, load("base.dtb")?);
+        let overlay = panel_file::Overlay::new(&panels::V500HJ1_PE8, &wiring)?;
+        tree.check_labels(&wiring)?;
+        overlay.apply_to(&mut tree)?;
+        let ours = describe(tree);
         assert!(
             ours.0 == mistakes && ours.1 == disabled,
             "{ours:?}\n{board}"
         );
 
-        fs::write(dir.join("panel.dtso"), source)?;
+        fs::write(dir.join("panel.dtso"), overlay.to_string())?;
         sh(dir, "/src/dts/apply base.dtb tree.dtb panel.dtso")?;
         assert_eq!(describe(load("tree.dtb")?), ours);
     }

@@ -4,7 +4,7 @@
 
 use crate::sh;
 use anyhow::Result;
-use panel_import::Tree;
+use panel_file::Tree;
 use std::{collections::HashMap, fs};
 use virtual_tv::Linux;
 
@@ -84,7 +84,7 @@ fn each_timing_in_the_kernel_comes_back_or_gets_a_true_reason() -> Result<()> {
         let (tree, expected) = (Tree::from_source(&source)?, scan(&source));
         assert_eq!(tree.candidates().len(), expected.len(), "{file}");
         for (candidate, (figures, is_sound)) in tree.candidates().iter().zip(expected) {
-            match candidate.import() {
+            match candidate.import().map(|it| it.to_string()) {
                 Ok(text) => {
                     let found = preferred(&text)?;
                     let slack = if text.contains("Not carried over: the exact clock") {
@@ -115,14 +115,14 @@ fn a_compiled_tree_gives_what_its_source_does_and_no_damage_panics() -> Result<(
     let import = |tree: Tree| {
         tree.candidates()
             .iter()
-            .map(|it| it.import().ok())
+            .map(|it| it.import().ok().map(|it| it.to_string()))
             .collect::<Vec<_>>()
     };
     for name in ["six-bit.dts", "amlogic.dtsi"] {
         let compile = "(echo '/dts-v1/;'; cat source) | dtc -q -I dts -O dtb -o tree.dtb";
         sh(
             dir.path(),
-            &format!("cp /src/crates/panel-import/tests/{name} source; {compile}"),
+            &format!("cp /src/crates/panel-file/tests/{name} source; {compile}"),
         )?;
         let blob = fs::read(dir.path().join("tree.dtb"))?;
         let expected = import(Tree::from_source(&fs::read_to_string(

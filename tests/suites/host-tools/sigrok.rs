@@ -4,30 +4,31 @@
 
 use crate::sh;
 use anyhow::Result;
-use panel_capture::{Analysis, Capture, Mapping, Settings, VcdWriter, VideoSource};
+use panel_capture::{Analysis, Mapping, Settings, VcdWriter, VideoSource};
 use panel_judge::{Event, Report, Rule, Value, Verdict, Waveform};
 use panel_spec::panels::V400DJ1_KS5;
 use std::{fs::File, path::Path, time::Duration};
 
 fn judge(file: &Path, mappings: &[Mapping]) -> Result<Report> {
-    Capture::open(File::open(file)?, &V400DJ1_KS5, mappings)?.judge()
+    let mut settings = Settings::default();
+    settings.mappings = mappings.into();
+    Ok(Analysis::of(&[file.into()], &V400DJ1_KS5, settings)?.report)
 }
 
 /// The samples give the verdicts of the `exact` edges, and each time's range holds the exact one.
 fn assert_agrees(file: &Path, exact: &Report, what: &str) -> Result<()> {
-    let analysis = Analysis::of_file(file, &V400DJ1_KS5, Settings::default())?;
-    let estimates = analysis.estimates();
-    assert_eq!(estimates.all.len(), exact.findings.len());
-    for (estimate, exact) in estimates.all.iter().zip(&exact.findings) {
+    let report = judge(file, &[])?;
+    assert_eq!(report.findings.len(), exact.findings.len());
+    for (finding, exact) in report.findings.iter().zip(&exact.findings) {
         let value = exact.worst.map(|it| it.value);
-        let has_value = match (value, estimate.range) {
+        let has_value = match (value, finding.range) {
             (Some(Value::Time(time)), Some((Value::Time(least), Value::Time(most)))) => {
                 (least..=most).contains(&time)
             }
-            _ => estimate.finding.worst.map(|it| it.value) == value,
+            _ => finding.worst.map(|it| it.value) == value,
         };
-        let agrees = has_value && estimate.finding.verdict == exact.verdict;
-        assert!(agrees, "{what} differs in {:?}\n{estimates}", exact.rule);
+        let agrees = has_value && finding.verdict == exact.verdict;
+        assert!(agrees, "{what} differs in {:?}\n{report}", exact.rule);
     }
     Ok(())
 }

@@ -106,10 +106,8 @@ const BAD_TABLES: &[(&str, &str, &str)] = &[
 #[test]
 fn a_panel_file_is_enforced_and_its_bad_tables_are_refused() -> Result<()> {
     let panel = leak(ACME)?;
-    let (source, _) = panel_file::overlay(
-        panel,
-        &panel_file::Wiring::parse("power-supply = 'vcc'\nbacklight = 'backlight'")?,
-    )?;
+    let wiring = panel_file::Board::parse("power-supply = 'vcc'\nbacklight = 'backlight'")?;
+    let source = panel_file::Overlay::new(panel, &wiring)?.to_string();
     let node = &source[source.find("compatible").unwrap()..source.find("tcon {").unwrap()];
     let mut board = Board::new(panel);
     for (index, (old, new, _)) in BAD_TABLES.iter().enumerate() {
@@ -195,7 +193,7 @@ fn a_converter_from_a_file_is_driven_traced_and_verified() -> Result<()> {
 
 #[test]
 fn an_exported_panel_has_its_modes_and_a_wrong_voltage_fails_the_probe() -> Result<()> {
-    let file = panel_file::export(&VA00DK1_QS1).to_string();
+    let file = panel_file::PanelFile::of(&VA00DK1_QS1).to_string();
     let source = r#"&{/} {
         five: five { compatible = "regulator-fixed"; regulator-name = "five";
             regulator-min-microvolt = <5000000>; regulator-max-microvolt = <5000000>; };
@@ -244,10 +242,9 @@ fn trace_and_verify(tv: &mut Tv, panel: &Panel, options: &str) -> Result<Vec<Val
 /// Both go by tracepoints, but by different instances, clocks and paths.
 fn assert_agrees_with_the_judge(tv: &mut Tv, rules: &[Value], exercised: &[Rule]) -> Result<()> {
     let report = tv.trace()?.judge_on_busy_host();
-    for rule in Rule::ALL
-        .into_iter()
-        .filter(|rule| !rule.is_upper_time_bound())
-    {
+    // A busy machine can break a longest time through no fault of the driver.
+    let has_longest = |rule: &Rule| matches!(rule, Rule::VccToVideo | Rule::PoweredWithoutVideo);
+    for rule in Rule::of_levels().filter(|it| !has_longest(it)) {
         let verified = rules.iter().find(|it| it["rule"] == rule.symbol());
         assert!(
             verified.is_none_or(|it| it["verdict"] != "fail"),

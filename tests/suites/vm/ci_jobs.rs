@@ -3,7 +3,7 @@
 //! `cargo xtask vm`, as a user's own CI job runs it.
 
 use crate::support::*;
-use panel_import::Tree;
+use panel_file::Tree;
 use std::{fs, io::BufReader, path::Path, process::Command, sync::Mutex};
 use virtual_tv::{cache_dir, panel::Faults, Transmitter};
 

@@ -9,10 +9,10 @@ use virtual_tv::{Key, Picture};
 const PANEL_HEADER: &str = "include/drm/drm_panel.h";
 
 /// Starts what gives a compositor its devices, unless that runs already.
-pub const SEATD: &str = "pgrep seatd >/dev/null || seatd >/dev/null 2>&1 &
+pub(crate) const SEATD: &str = "pgrep seatd >/dev/null || seatd >/dev/null 2>&1 &
     eventually test -e /run/seatd.sock";
 
-pub const SWAY: &str = "export XDG_RUNTIME_DIR=/run/sway; mkdir -m 700 $XDG_RUNTIME_DIR
+pub(crate) const SWAY: &str = "export XDG_RUNTIME_DIR=/run/sway; mkdir -m 700 $XDG_RUNTIME_DIR
     printf '%s\\n' 'xwayland disable' 'swaybg_command -' >/run/sway/config
     WLR_BACKENDS=drm WLR_RENDERER=pixman sway --config /run/sway/config &>/run/sway/log &";
 
@@ -75,7 +75,7 @@ fn weston_lights_names_blanks_and_recovers_the_panel() -> Result<()> {
 }
 
 /// Starts Weston with a plain desktop. It blanks after `idle` seconds, unless that is 0.
-pub fn weston(idle: u32) -> String {
+pub(crate) fn weston(idle: u32) -> String {
     format!(
         "export XDG_RUNTIME_DIR=/run/weston WAYLAND_DISPLAY=tv; mkdir -p -m 700 $XDG_RUNTIME_DIR
          printf '%s\\n' [shell] background-color=0xff2080ff panel-position=none locking=false \\
@@ -86,7 +86,7 @@ pub fn weston(idle: u32) -> String {
     )
 }
 
-pub fn wait_for_desktop(tv: &mut Tv) -> Result<()> {
+pub(crate) fn wait_for_desktop(tv: &mut Tv) -> Result<()> {
     for _ in 0..50 {
         if is_all(&tv.screenshot()?, [0x20, 0x80, 0xff]) {
             return Ok(());

@@ -301,7 +301,7 @@ fn the_service_is_hardened_quiet_and_loses_nothing_on_a_full_disk() -> Result<()
 }
 
 /// The time and the high time of each write to the PWM.
-pub fn duty_writes(events: &[(Duration, Event)]) -> Vec<(Duration, u64)> {
+pub(crate) fn duty_writes(events: &[(Duration, Event)]) -> Vec<(Duration, u64)> {
     let write = |(time, event): &(Duration, Event)| match event {
         Event::Pwm(Some(wave)) => Some((*time, wave.high_ns)),
         _ => None,
@@ -309,7 +309,7 @@ pub fn duty_writes(events: &[(Duration, Event)]) -> Vec<(Duration, u64)> {
     events.iter().filter_map(write).collect()
 }
 
-pub fn assert_once_a_period(writes: &[(Duration, u64)]) {
+pub(crate) fn assert_once_a_period(writes: &[(Duration, u64)]) {
     let period = Duration::from_micros(6250);
     assert!(
         writes.len() > 1

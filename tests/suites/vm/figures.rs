@@ -5,7 +5,7 @@
 use crate::support::*;
 use virtual_tv::Modeline;
 
-const SIX_BIT: &str = include_str!("../../../crates/panel-import/tests/six-bit.dts");
+const SIX_BIT: &str = include_str!("../../../crates/panel-file/tests/six-bit.dts");
 const SPARSE: &str = include_str!("../../../crates/panel-file/tests/sparse.toml");
 
 /// DRM's flags for the polarities.
@@ -15,7 +15,9 @@ const PVSYNC: u32 = 4;
 
 #[test]
 fn an_imported_six_bit_panel_runs_at_its_one_timing() -> Result<()> {
-    let file = panel_import::Tree::from_source(SIX_BIT)?.candidates()[0].import()?;
+    let file = panel_file::Tree::from_source(SIX_BIT)?.candidates()[0]
+        .import()?
+        .to_string();
     let panel = leak(&file)?;
     // The same node, as a running board shows it.
     let node = &SIX_BIT[SIX_BIT.find("panel-timing").unwrap()..];

@@ -56,13 +56,11 @@ fn install_upgrade_and_removal_keep_the_state_and_the_picture() -> Result<()> {
     tv.sh(&format!(
         "{DPKG} --remove paneld paneld-modules-$(uname -r)"
     ))?;
-    for gone in [
-        "pgrep -x paneld",
-        "command -v panelctl",
-        "modinfo panel-innolux-tv",
-    ] {
-        assert_refused(tv, gone, "");
-    }
+    // Each of these says "no" in a way of its own, which a broken command would not.
+    let left = "pgrep -x paneld || echo pgrep $?; test -e /usr/bin/panelctl || echo test $?
+                find /lib/modules/ -name 'panel-innolux-tv.ko*'";
+    assert_eq!(tv.sh(left)?, "pgrep 1\ntest 1");
+    assert_refused(tv, "modinfo panel-innolux-tv", "not found");
     assert_contains(
         &tv.sh("cat /var/lib/paneld/panel-va00dk1-qs1.json")?,
         "\"brightness\": 33",
@@ -76,5 +74,42 @@ fn install_upgrade_and_removal_keep_the_state_and_the_picture() -> Result<()> {
         (tv.panel().model().history, tv.trace()?.duties()),
         (history, duties)
     );
+    Ok(())
+}
+
+/// Leaves the panel's folder with the files that the first release's driver has. They stay the
+/// kernel's own, in a folder that udev's library would take for no part of sysfs.
+const FIRST_DRIVERS_FILES: &str = r#"
+    folder=$(realpath $PANEL); mkdir /run/older
+    for entry in $folder/*; do
+        copy=/run/older/${entry##*/}
+        case ${entry##*/} in faults | retry | standby) continue ;; esac
+        if [ -L $entry ]; then cp -P $entry $copy; continue; fi
+        if [ -d $entry ]; then mkdir $copy; else touch $copy; fi
+        mount --bind $entry $copy
+    done
+    mount --rbind /run/older $folder
+    systemctl set-environment SYSTEMD_DEVICE_VERIFY_SYSFS=0"#;
+
+#[test]
+fn the_programs_work_with_the_older_driver_that_runs_until_the_reboot() -> Result<()> {
+    let panel = &V580HK1_LE6;
+    let tv = &mut Tv::boot(Board::new(panel))?;
+    light(tv, preferred(panel))?;
+    tv.sh(&format!(
+        "systemctl stop paneld; {FIRST_DRIVERS_FILES}; test ! -e $PANEL/standby; systemctl start paneld"
+    ))?;
+    assert_eq!(
+        tv.sh("bus get-property Panel1 State Standby; bus get-property Health1 LastFault")?,
+        "s \"on\"\nb false\n(sx) \"none\" 0"
+    );
+    tv.sh("panelctl brightness 100; eventually holds $PANEL/duty 10000
+           panelctl status; panelctl retry; panelctl standby off; panelctl doctor")?;
+    assert_refused(
+        tv,
+        "panelctl standby on",
+        "the kernel module is older than paneld",
+    );
+    assert_eq!(tv.sh("cat $PANEL/state $PANEL/duty")?, "on\n10000");
     Ok(())
 }

@@ -108,7 +108,7 @@ fn a_sign_keeps_its_hours_wakes_on_any_input_and_needs_no_disk() -> Result<()> {
 }
 
 /// Checks what a sign with a fault behind it, a schedule and a dead light sensor says of itself.
-pub fn check_health(tv: &mut Tv) -> Result<()> {
+pub(crate) fn check_health(tv: &mut Tv) -> Result<()> {
     tv.sh("date -s '2030-01-07 12:00'; echo 41500 >/run/temp
         configure \"thermal = { path = '/run/temp', limit-celsius = 50 }
             ambient.iio = 'missing'

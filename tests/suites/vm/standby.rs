@@ -57,7 +57,11 @@ fn the_console_weston_and_sway_sleep_and_wake() -> Result<()> {
     sleep_through(tv, "pkill -x weston; eventually fails pgrep -x weston")?;
 
     let outputs = "export SWAYSOCK=$(echo /run/sway/sway-ipc.*)
-        outputs() { swaymsg -t get_outputs | grep -c '\"active\": true' || true; }";
+        outputs() {
+            local reply
+            reply=$(swaymsg -t get_outputs) && [[ $reply == '['*']' ]] || return
+            grep -c '\"active\": true' <<<$reply || true
+        }";
     tv.sh(&format!(
         "{SEATD}\n{SWAY}\neventually compgen -G '/run/sway/sway-ipc.*'; {outputs}
          eventually prints 1 outputs; eventually holds $PANEL/state on"

@@ -2,18 +2,19 @@
 
 //! What the tests share.
 
-pub use anyhow::Result;
-pub use panel_judge::{Event, Rule, Verdict};
-pub use panel_spec::{panels::*, Panel, Pin, Timing};
-pub use virtual_tv::{panel::Line, Board, Tv};
+pub(crate) use anyhow::Result;
+pub(crate) use panel_judge::{Event, Rule, Verdict};
+pub(crate) use panel_spec::{panels::*, Panel, Pin, Timing};
+pub(crate) use virtual_tv::{panel::Line, Board, Tv};
 
 use panel_judge::Report;
 
 /// Two set-up commands for every mode.
-pub const SETUP_COMMANDS: &str = "&panel { innolux,setup-commands = [61 02 10 01  61 01 11]; };";
+pub(crate) const SETUP_COMMANDS: &str =
+    "&panel { innolux,setup-commands = [61 02 10 01  61 01 11]; };";
 
 /// What a power cycle of any panel puts to the test.
-pub const T_CON: [Rule; 6] = [
+pub(crate) const T_CON: [Rule; 6] = [
     Rule::VccRise,
     Rule::InputWithoutVcc,
     Rule::VideoOffToVccOff,
@@ -22,7 +23,7 @@ pub const T_CON: [Rule; 6] = [
     Rule::LightOffToVideoOff,
 ];
 
-pub const OFF_SEQUENCE: [Rule; 4] = [
+pub(crate) const OFF_SEQUENCE: [Rule; 4] = [
     Rule::LightOffToVideoOff,
     Rule::VideoOffToVccOff,
     Rule::BlonOffToVblOff,
@@ -30,40 +31,40 @@ pub const OFF_SEQUENCE: [Rule; 4] = [
 ];
 
 /// Whether the guest's kernel has a feature, by a line of its source.
-pub fn kernel_source_has(file: &str, text: &str) -> bool {
+pub(crate) fn kernel_source_has(file: &str, text: &str) -> bool {
     let source = virtual_tv::Linux::from_environment().dir().join("source");
     let file = std::fs::read_to_string(source.join(file));
     file.expect("the kernel's source is there").contains(text)
 }
 
 /// Without it, the kernel cannot tell which of a panel and its transmitter probes first.
-pub fn kernel_has_post_init_providers() -> bool {
+pub(crate) fn kernel_has_post_init_providers() -> bool {
     kernel_source_has("drivers/of/property.c", "post-init-providers")
 }
 
 /// The listed mode called `name`, such as `3840x2160@60`.
-pub fn mode(panel: &Panel, name: &str) -> Timing {
+pub(crate) fn mode(panel: &Panel, name: &str) -> Timing {
     let mut timings = panel.modes().map(|mode| mode.timing);
     timings
         .find(|timing| timing.to_string() == name)
         .expect(name)
 }
 
-pub fn preferred(panel: &Panel) -> Timing {
+pub(crate) fn preferred(panel: &Panel) -> Timing {
     panel.modes().find(|mode| mode.preferred).unwrap().timing
 }
 
 /// The panel of a panel file.
-pub fn leak(file: &str) -> Result<&'static Panel> {
+pub(crate) fn leak(file: &str) -> Result<&'static Panel> {
     Ok(Box::leak(Box::new(panel_file::parse(file)?)))
 }
 
-pub fn assert_has_tables_of(tv: &mut Tv, panel: &Panel) -> Result<()> {
+pub(crate) fn assert_has_tables_of(tv: &mut Tv, panel: &Panel) -> Result<()> {
     let modes: Vec<_> = panel.modes().map(|mode| mode.to_string()).collect();
     let limits: Vec<_> = panel
         .delays
         .iter()
-        .map(|(delay, it)| format!("{} {} {}", delay.name(), it.ms, it.source))
+        .map(|(delay, it)| format!("{} {} {}", delay.name(), it.ms(), it.source))
         .collect();
     assert_eq!(
         tv.sh("cat $PANEL/modes $PANEL/limits")?,
@@ -73,7 +74,7 @@ pub fn assert_has_tables_of(tv: &mut Tv, panel: &Panel) -> Result<()> {
 }
 
 /// Sets `timing`, and waits until the driver says that the panel is on.
-pub fn light(tv: &mut Tv, timing: Timing) -> Result<()> {
+pub(crate) fn light(tv: &mut Tv, timing: Timing) -> Result<()> {
     tv.display().set_mode(timing)?;
     wait_for_state(tv, "on")?;
     assert!(tv.panel().model().is_lit());
@@ -81,29 +82,29 @@ pub fn light(tv: &mut Tv, timing: Timing) -> Result<()> {
 }
 
 /// Ends the compositor, and waits until every pin is low.
-pub fn turn_off(tv: &mut Tv) -> Result<()> {
+pub(crate) fn turn_off(tv: &mut Tv) -> Result<()> {
     tv.display().close()?;
     tv.panel().wait_until_off()
 }
 
-pub fn wait_for_state(tv: &mut Tv, state: &str) -> Result<()> {
+pub(crate) fn wait_for_state(tv: &mut Tv, state: &str) -> Result<()> {
     tv.sh(&format!("eventually holds $PANEL/state {state}"))
         .map(drop)
 }
 
 /// The first panel in `panelctl status --json`.
-pub fn status_json(tv: &mut Tv) -> Result<serde_json::Value> {
+pub(crate) fn status_json(tv: &mut Tv) -> Result<serde_json::Value> {
     let mut all: serde_json::Value = serde_json::from_str(&tv.sh("panelctl status --json")?)?;
     Ok(all[0].take())
 }
 
-pub fn is_high(tv: &Tv, pin: Pin) -> bool {
+pub(crate) fn is_high(tv: &Tv, pin: Pin) -> bool {
     tv.panel().model().level(Line::Pin(pin))
 }
 
 /// Asserts that `script` fails, and prints `why`.
 #[track_caller]
-pub fn assert_refused(tv: &mut Tv, script: &str, why: &str) {
+pub(crate) fn assert_refused(tv: &mut Tv, script: &str, why: &str) {
     assert_contains(
         &tv.sh(&format!("refused() {{ {script}; }}; fails refused 2>&1"))
             .unwrap(),
@@ -112,14 +113,17 @@ pub fn assert_refused(tv: &mut Tv, script: &str, why: &str) {
 }
 
 /// Blanks and unblanks, which is a power cycle.
-pub fn power_cycle(tv: &mut Tv) -> Result<()> {
+pub(crate) fn power_cycle(tv: &mut Tv) -> Result<()> {
     tv.display().set_active(false)?;
     tv.display().set_active(true)?;
     wait_for_state(tv, "on")
 }
 
 /// Unbinds the panel, which takes its display controller too, and binds it again.
-pub fn rebind_panel(tv: &mut Tv, meanwhile: impl FnOnce(&mut Tv) -> Result<()>) -> Result<()> {
+pub(crate) fn rebind_panel(
+    tv: &mut Tv,
+    meanwhile: impl FnOnce(&mut Tv) -> Result<()>,
+) -> Result<()> {
     tv.sh("echo panel >$DRIVERS/panel_innolux_tv/unbind")?;
     assert_eq!(tv.sh("find /sys/class/drm -name 'card*'")?, "");
     tv.sh(
@@ -134,7 +138,7 @@ pub fn rebind_panel(tv: &mut Tv, meanwhile: impl FnOnce(&mut Tv) -> Result<()>) 
 }
 
 /// A block of code in `language`, from a page of the manual. The first is number 0.
-pub fn example(page: &str, language: &str, number: usize) -> Result<String> {
+pub(crate) fn example(page: &str, language: &str, number: usize) -> Result<String> {
     let text = std::fs::read_to_string(virtual_tv::repository().join("docs").join(page))?;
     let blocks = text.split("```").skip(1).step_by(2);
     let mut blocks = blocks.filter_map(|it| it.strip_prefix(language)?.strip_prefix('\n'));
@@ -142,16 +146,16 @@ pub fn example(page: &str, language: &str, number: usize) -> Result<String> {
 }
 
 /// Runs a block of shell code from the manual, and returns what it prints.
-pub fn run_example(tv: &mut Tv, page: &str, number: usize) -> Result<String> {
+pub(crate) fn run_example(tv: &mut Tv, page: &str, number: usize) -> Result<String> {
     tv.sh(&example(page, "sh", number)?)
 }
 
-pub fn power_ups(tv: &Tv) -> usize {
+pub(crate) fn power_ups(tv: &Tv) -> usize {
     tv.panel().model().count(Line::Vcc, true)
 }
 
 /// The rules that were broken, but for the longest time without video: a busy host can break that.
-pub fn broken_rules(report: &Report) -> Vec<Rule> {
+pub(crate) fn broken_rules(report: &Report) -> Vec<Rule> {
     let rules = report.violations().map(|finding| finding.rule);
     rules
         .filter(|rule| *rule != Rule::PoweredWithoutVideo)
@@ -160,7 +164,7 @@ pub fn broken_rules(report: &Report) -> Vec<Rule> {
 
 /// Asserts that no rule was broken, and that each of `exercised` was put to the test.
 #[track_caller]
-pub fn assert_kept(report: &Report, exercised: &[Rule]) {
+pub(crate) fn assert_kept(report: &Report, exercised: &[Rule]) {
     assert_eq!(broken_rules(report), [], "\n{report}");
     for rule in exercised {
         let verdict = report.finding(*rule).map(|finding| finding.verdict);
@@ -170,14 +174,14 @@ pub fn assert_kept(report: &Report, exercised: &[Rule]) {
 
 /// Asserts that the judge, the virtual panel and the kernel have nothing to complain about.
 #[track_caller]
-pub fn assert_unharmed(tv: &mut Tv, exercised: &[Rule]) {
+pub(crate) fn assert_unharmed(tv: &mut Tv, exercised: &[Rule]) {
     assert_kept(&tv.trace().unwrap().judge_on_busy_host(), exercised);
     assert_eq!(tv.panel().model().overstressed, [].into());
     assert_no_kernel_warning(&tv.sh("dmesg").unwrap());
 }
 
 #[track_caller]
-pub fn assert_no_kernel_warning(log: &str) {
+pub(crate) fn assert_no_kernel_warning(log: &str) {
     let marks = ["WARNING:", "BUG:", "Call trace:", "Oops", "*ERROR*"];
     if let Some(start) = marks.iter().filter_map(|mark| log.find(mark)).min() {
         panic!("the kernel complained:\n{:.12000}", &log[start..]);
@@ -185,12 +189,12 @@ pub fn assert_no_kernel_warning(log: &str) {
 }
 
 #[track_caller]
-pub fn assert_contains(text: &str, part: &str) {
+pub(crate) fn assert_contains(text: &str, part: &str) {
     assert!(text.contains(part), "no {part:?} in:\n{text}");
 }
 
 /// Runs its arguments on a terminal of their own, and types `$TYPE` at each prompt.
-pub const TYPIST: &str = r#"
+pub(crate) const TYPIST: &str = r#"
     open(my $terminal, "+<", "/dev/ptmx") or die; my ($unlock, $number) = (pack("i", 0)) x 2;
     ioctl($terminal, 0x40045431, $unlock) and ioctl($terminal, 0x80045430, $number) or die;
     open(my $line, "+<", "/dev/pts/" . unpack("i", $number)) or die;

@@ -4,7 +4,7 @@
 
 use crate::{panel::Line, Guest, Toolchain, Transmitter};
 use anyhow::{ensure, Result};
-use panel_file::{Attach, Attachment, Wiring};
+use panel_file::{Attach, Overlay};
 use panel_spec::{panels, Panel, Pin};
 use std::{
     fs,
@@ -186,10 +186,7 @@ impl Board {
             if self.attach == Attach::Amlogic {
                 board += include_str!("../boards/amlogic.dtsi");
             }
-            let mut attachment = Attachment::default();
-            attachment.attach = Some(self.attach);
-            let wiring = wiring(panel, self.attach)?;
-            let (source, _) = panel_file::attached_overlay(panel, &wiring, &attachment)?;
+            let source = Overlay::new(panel, &wiring(panel, self.attach)?)?.to_string();
             // In one file with the board, a change can delete the panel's nodes, as a transmitter does.
             let source = source.replacen("/plugin/;\n", &board, 1) + "panel: &tv_panel {};\n";
             fs::write(dir.join("board.dtso"), source + changes)?;
@@ -235,7 +232,7 @@ impl Board {
 }
 
 /// The board file of the virtual TV, with each pin that `panel` has.
-fn wiring(panel: &Panel, attach: Attach) -> Result<Wiring> {
+fn wiring(panel: &Panel, attach: Attach) -> Result<panel_file::Board> {
     let mut file = String::from("power-supply = 'vcc'\ni2c = 'tcon_i2c'\n");
     if attach == Attach::Drm {
         file += "endpoints = ['display_out']\n";
@@ -254,5 +251,8 @@ fn wiring(panel: &Panel, attach: Attach) -> Result<Wiring> {
             file += &format!("'{}' = 'pins:{number}'\n", line.name());
         }
     }
-    Wiring::parse(&file)
+    Ok(panel_file::Board {
+        attach,
+        ..panel_file::Board::parse(&file)?
+    })
 }

@@ -7,6 +7,7 @@
 
 mod board;
 mod calls;
+mod folders;
 mod guest;
 mod linux;
 mod negation;
@@ -23,11 +24,12 @@ mod vhost;
 
 pub use board::Board;
 pub use evdev::KeyCode as Key;
+pub use folders::{cache_dir, repository};
 pub use guest::Guest;
 pub use linux::Linux;
 pub use picture::Picture;
 pub use remote::Remote;
-pub use toolchain::{cache_dir, repository, Toolchain};
+pub use toolchain::Toolchain;
 pub use trace::Trace;
 pub use transmitter::Transmitter;
 pub use tv::{Display, Output, Tv};

@@ -15,7 +15,7 @@ const KERNEL_ARGUMENTS: &str = "console=ttyAMA0 loglevel=5 panic=-1 log_buf_len=
     damon_stat.enabled=0 nokaslr systemd.show_status=error systemd.default_timeout_start_sec=300 systemd.default_device_timeout_sec=300";
 
 /// Boots `board`, with its sockets and its device tree in `dir`.
-pub fn command(board: &Board, dir: &Path, interactive: bool) -> Command {
+pub(crate) fn command(board: &Board, dir: &Path, interactive: bool) -> Command {
     let guest = board.guest.dir_inside();
     let own_disk = board.guest.dir().join("root.img");
     let mut toolchain = Toolchain::enter()

@@ -8,8 +8,12 @@ use std::{
     io::Write,
     path::Path,
     thread,
+    time::Duration,
     time::Instant,
 };
+
+/// How long to wait for anything that should happen, even on a slow and busy machine.
+pub(crate) const PATIENCE: Duration = Duration::from_secs(300);
 
 /// Names the file to which each guest adds a line when it ends.
 pub const VARIABLE: &str = "PANELD_TIMES";

@@ -9,7 +9,7 @@ use crate::{
 use anyhow::{Context, Result};
 use panel_capture::{Diagram, Sink};
 use panel_judge::{ftrace, Channel, Event, Judge, Report, Waveform};
-use panel_spec::{Panel, Pin};
+use panel_spec::{Deadline, Panel, Pin};
 use std::time::Duration;
 
 /// What happened on one panel's pins since the guest booted.
@@ -84,7 +84,7 @@ impl Trace {
     /// Leaves out T2's maximum, which a busy host can break. Its minimum still counts.
     pub fn judge_on_busy_host(&self) -> Report {
         self.judge_as(&Panel {
-            vcc_to_video_max: None,
+            deadlines: self.panel.deadlines.with(Deadline::VccToVideo, None),
             ..*self.panel
         })
     }

@@ -2,7 +2,6 @@
 
 //! Mainline's drivers that can stand between the stand-in SoC and the panel.
 
-use panel_file::Attachment;
 use panel_spec::{Link, Panel};
 use std::{fmt, str::FromStr};
 
@@ -58,7 +57,7 @@ impl Transmitter {
 
 /// What `panel-lvds` must be told, so that it offers the mode that the overlay names.
 fn mode_of(panel: &Panel) -> String {
-    let mode = Attachment::default().choose_mode(panel, panel.lanes());
+    let mode = panel_file::Board::default().choose_mode(panel);
     // With no such mode there is no overlay either, and its error says why.
     let timing = mode.map_or(String::new(), |it| panel_file::panel_timing(panel, &it));
     let (width, height) = panel.size_mm;

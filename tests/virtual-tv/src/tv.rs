@@ -3,7 +3,8 @@
 //! A running virtual TV.
 
 use crate::{
-    negation, panel::VirtualPanel, qemu, times::Times, Board, Connector, Modeline, Remote,
+    negation, panel::VirtualPanel, qemu, times::Times, times::PATIENCE, Board, Connector, Modeline,
+    Remote,
 };
 use anyhow::{anyhow, bail, ensure, Context, Result};
 use nix::errno::Errno;
@@ -17,9 +18,6 @@ use std::{
 };
 use tempfile::TempDir;
 use virtual_tv_agent::{receive, send, Kms, Reply, Request};
-
-/// How long to wait for anything that should happen, even on a slow and busy machine.
-pub(crate) const PATIENCE: Duration = Duration::from_secs(300);
 
 /// A booted guest, and the virtual panels on its board. Dropping it pulls the plug.
 pub struct Tv {

@@ -23,7 +23,7 @@ const VERSION_1: u64 = 1 << 32;
 type Memory = GuestMemoryAtomic<GuestMemoryMmap>;
 
 /// What differs between virtio devices.
-pub trait Device: Send + Sync + 'static {
+pub(crate) trait Device: Send + Sync + 'static {
     const QUEUES: usize;
     const FEATURES: u64;
 
@@ -38,7 +38,7 @@ pub trait Device: Send + Sync + 'static {
 }
 
 /// A buffer that the guest has queued.
-pub struct Request {
+pub(crate) struct Request {
     /// What the guest wrote.
     pub bytes: Vec<u8>,
     /// How many bytes it has room for in the answer.
@@ -48,7 +48,7 @@ pub struct Request {
 }
 
 impl Request {
-    pub fn answer(self, bytes: &[u8]) -> io::Result<()> {
+    pub(crate) fn answer(self, bytes: &[u8]) -> io::Result<()> {
         let writer = self.chain.clone().writer(self.chain.memory());
         writer.map_err(io::Error::other)?.write_all(bytes)?;
         let used = self
@@ -60,7 +60,7 @@ impl Request {
 }
 
 /// Listens on `socket`, and serves one connection on a thread of its own.
-pub fn serve(device: impl Device, socket: &Path) -> Result<()> {
+pub(crate) fn serve(device: impl Device, socket: &Path) -> Result<()> {
     let mut listener = Listener::new(socket, true)?;
     let memory = Memory::new(GuestMemoryMmap::new());
     let backend = Arc::new(Backend {

@@ -24,7 +24,7 @@ wait $! && awk "BEGIN { print $EPOCHREALTIME - $start, $peak }""#;
 
 type Writer = fn(&Path, u64) -> Result<()>;
 
-pub fn run() -> Result<()> {
+pub(super) fn run() -> Result<()> {
     let panelctl = format!("{}/panelctl", product::build_for_amd64()?);
     println!("\nA power-up of v400dj1-ks5, then a long run of the PWM, or of four noisy voltages.");
     println!("The targets are 64 MB, and a ratio under 1, or 0.5 for voltages.\n");

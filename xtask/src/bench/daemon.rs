@@ -2,7 +2,7 @@
 
 //! How soon a call reaches the PWM, and what the daemon costs, beside `systemd-logind`.
 
-use super::median_ms;
+use super::median::median_ms;
 use anyhow::{Context, Result};
 use panel_judge::{ftrace, Event};
 use panel_spec::panels::V580HK1_LE6;
@@ -12,7 +12,7 @@ use virtual_tv::{Board, Tv};
 const ROUNDS: usize = 41;
 const TRACE: &str = "/sys/kernel/tracing/instances/latency";
 
-pub fn run() -> Result<()> {
+pub(super) fn run() -> Result<()> {
     let tv = &mut Tv::boot(Board::new(&V580HK1_LE6).with_two_cpus())?;
     let mode = V580HK1_LE6
         .modes()

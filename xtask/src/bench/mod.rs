@@ -4,16 +4,16 @@
 
 mod capture;
 mod daemon;
+mod median;
 mod sequence;
 mod stereo;
 
 use crate::product;
 use anyhow::Result;
-use std::time::Duration;
 use virtual_tv::Guest;
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
-pub enum Benchmark {
+pub(crate) enum Benchmark {
     /// The driver's power sequence, beside mainline's panel-lvds with pwm-backlight
     Sequence,
     /// The daemon, beside systemd-logind, brightnessctl and sysfs
@@ -25,7 +25,7 @@ pub enum Benchmark {
 }
 
 /// Runs `chosen`, or all of them.
-pub fn run(chosen: Option<Benchmark>) -> Result<()> {
+pub(crate) fn run(chosen: Option<Benchmark>) -> Result<()> {
     let wanted = |benchmark| chosen.is_none_or(|chosen| chosen == benchmark);
     product::build(Guest::from_environment())?;
     if wanted(Benchmark::Sequence) {
@@ -41,13 +41,4 @@ pub fn run(chosen: Option<Benchmark>) -> Result<()> {
         capture::run()?;
     }
     Ok(())
-}
-
-/// The median, in milliseconds.
-fn median_ms(samples: impl IntoIterator<Item = Duration>) -> f64 {
-    let mut samples: Vec<_> = samples.into_iter().collect();
-    samples.sort();
-    samples
-        .get(samples.len() / 2)
-        .map_or(f64::NAN, |time| time.as_secs_f64() * 1000.0)
 }

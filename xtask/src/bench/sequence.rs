@@ -2,7 +2,7 @@
 
 //! How soon the panel lights, how long a modeset blocks, and how long a mode change is dark.
 
-use super::median_ms;
+use super::median::median_ms;
 use anyhow::{Context, Result};
 use panel_judge::Event;
 use panel_spec::{panels, Delay, ModeChange, Panel, Pin};
@@ -11,7 +11,7 @@ use virtual_tv::{Board, Trace, Tv};
 
 const SAMPLES: usize = 7;
 
-pub fn run() -> Result<()> {
+pub(super) fn run() -> Result<()> {
     println!("The power sequence: medians of {SAMPLES}, in ms. Targets are in brackets.");
     println!(
         "\"own\" is the part of the excess over the floor by which the driver's waits ran late.\n"

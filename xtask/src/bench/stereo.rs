@@ -8,7 +8,7 @@ use virtual_tv::{Board, Tv};
 
 const FRAMES: u32 = 1000;
 
-pub fn run() -> Result<()> {
+pub(super) fn run() -> Result<()> {
     // Boards run Debian's memory monitor, which competes with the sync's thread.
     let board = Board::new(&VA00DK1_QS1)
         .with_kernel_argument("damon_stat.enabled=1")

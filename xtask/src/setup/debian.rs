@@ -2,7 +2,7 @@
 
 //! The two Debian trees: the toolchain for this host, and the arm64 guest.
 
-use super::{words, Stage, NETWORK_ADVICE};
+use super::stage::{words, Stage, NETWORK_ADVICE};
 use crate::step::Step;
 use anyhow::Result;
 use std::process::Command;
@@ -11,7 +11,7 @@ use virtual_tv::{cache_dir, repository, Toolchain};
 /// The release whose rustc builds the backports kernel. A module must use that same compiler.
 const SUITE: &str = "trixie";
 
-pub fn toolchain() -> Result<()> {
+pub(super) fn toolchain() -> Result<()> {
     let step = Step {
         title: "Installing the toolchain (about 3 min, once)",
         advice: NETWORK_ADVICE,
@@ -22,7 +22,7 @@ pub fn toolchain() -> Result<()> {
     })
 }
 
-pub fn guest() -> Result<()> {
+pub(super) fn guest() -> Result<()> {
     let step = Step {
         title: "Fetching the guest's packages (about 1 min, once)",
         advice: NETWORK_ADVICE,

@@ -21,7 +21,7 @@ const PACKAGES: [&str; 10] = [
     "uidmap",
 ];
 
-pub fn install_packages() -> Result<()> {
+pub(super) fn install_packages() -> Result<()> {
     let mut missing = Vec::new();
     for package in PACKAGES {
         let mut query = Command::new("dpkg-query");

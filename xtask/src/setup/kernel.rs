@@ -2,7 +2,7 @@
 
 //! The guest's kernel, and what a module needs to build against it.
 
-use super::Stage;
+use super::stage::Stage;
 use crate::step::Step;
 use anyhow::{Context, Result};
 use std::{env, fs, process::Command, thread};
@@ -12,7 +12,7 @@ const CONFIG: &str = "tests/virtual-tv/guest/kernel.config";
 const DEBUG_CONFIG: &str = "tests/virtual-tv/guest/debug.config";
 
 /// A prepared kernel. Its paths are as the toolchain sees them.
-pub struct Kernel {
+pub(crate) struct Kernel {
     pub release: String,
     pub image: String,
     /// The folder that holds `lib/modules/<release>`.
@@ -23,7 +23,7 @@ pub struct Kernel {
 }
 
 impl Kernel {
-    pub fn of(guest: Guest) -> Result<Self> {
+    pub(crate) fn of(guest: Guest) -> Result<Self> {
         let (linux, build) = (Linux::from_environment(), build_dir(guest));
         if !is_packaged(&linux, guest) {
             let file = format!("{build}/include/config/kernel.release");
@@ -51,7 +51,7 @@ impl Kernel {
     }
 
     /// Builds the modules of `folder`, in that folder: before 6.13 Kbuild can do no other.
-    pub fn make_modules(&self, folder: &str) -> Command {
+    pub(crate) fn make_modules(&self, folder: &str) -> Command {
         let mut make = environment(self.guest).command("make");
         make.args(["--silent", "-C"]);
         make.args([

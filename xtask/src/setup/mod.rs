@@ -4,16 +4,17 @@
 
 mod debian;
 mod host;
-pub mod kernel;
+pub(crate) mod kernel;
 mod source;
+mod stage;
 
 use crate::step::Step;
 use anyhow::{ensure, Context, Result};
 use nix::fcntl::{Flock, FlockArg};
-pub use source::BadChoice;
+pub(crate) use source::BadChoice;
+use stage::{Stage, NETWORK_ADVICE};
 use std::{
     fs::{self, File},
-    io,
     path::PathBuf,
     process::Command,
 };
@@ -21,16 +22,13 @@ use virtual_tv::{cache_dir, Guest, Linux, Toolchain};
 
 const DTSCHEMA: &str = "dtschema==2026.9";
 
-const NETWORK_ADVICE: &str =
-    "Check that `apt-get update` works and that 10 GB are free, then run the same command again.";
-
 /// Keeps other runs out of a part of the cache until it is dropped.
-pub struct Cache {
+pub(crate) struct Cache {
     _lock: Flock<File>,
 }
 
 /// Installs and builds whatever `guest` needs and the cache lacks. It keeps that kernel locked.
-pub fn prepare(guest: Guest) -> Result<Cache> {
+pub(crate) fn prepare(guest: Guest) -> Result<Cache> {
     source::check_choice()?;
     host::install_packages()?;
     let shared = lock("lock")?;
@@ -46,7 +44,7 @@ pub fn prepare(guest: Guest) -> Result<Cache> {
 }
 
 /// The source from which a kernel that lacks a driver of the virtual board gets it.
-pub fn backports() -> Result<PathBuf> {
+pub(crate) fn backports() -> Result<PathBuf> {
     const SERIES: &str = "6.1";
     let _cache = lock("lock")?;
     ensure!(
@@ -57,7 +55,7 @@ pub fn backports() -> Result<PathBuf> {
 }
 
 /// Installs `dtschema`, which Debian lacks. The host does it, as it has the certificates and proxy.
-pub fn prepare_dtschema() -> Result<()> {
+pub(crate) fn prepare_dtschema() -> Result<()> {
     let _cache = lock("lock")?;
     let step = Step {
         title: "Installing dtschema (once)",
@@ -79,7 +77,7 @@ pub fn prepare_dtschema() -> Result<()> {
 }
 
 /// Unpacks `promtool`, which only one test needs, beside the toolchain.
-pub fn prepare_promtool() -> Result<()> {
+pub(crate) fn prepare_promtool() -> Result<()> {
     const SCRIPT: &str = r#"cd /tmp; mkdir -p lists/partial
         apt="apt-get -o APT::Sandbox::User=root -o Dir::State::Lists=/tmp/lists -o Dir::Cache=/tmp"
         $apt update --error-on=any; $apt download promtool; dpkg-deb --extract ./*.deb /cache/promtool"#;
@@ -113,38 +111,4 @@ fn lock(name: &str) -> Result<Cache> {
         Flock::lock(file, FlockArg::LockExclusive).map_err(|(_, errno)| errno)
     })?;
     Ok(Cache { _lock: lock })
-}
-
-/// A folder of the cache. It is made afresh when its recipe changes, or if it was left unfinished.
-struct Stage<'a> {
-    dir: &'a str,
-    recipe: String,
-}
-
-impl Stage<'_> {
-    fn is_made(&self) -> bool {
-        let stamp = cache_dir().join(self.dir).join(".recipe");
-        fs::read_to_string(stamp).is_ok_and(|recipe| recipe == self.recipe)
-    }
-
-    fn make(&self, step: &Step<'_>, command: impl FnOnce() -> Result<Command>) -> Result<()> {
-        if self.is_made() {
-            return Ok(());
-        }
-        let dir = cache_dir().join(self.dir);
-        match fs::remove_dir_all(&dir) {
-            Err(error) if error.kind() != io::ErrorKind::NotFound => {
-                return Err(error).with_context(|| format!("cannot remove {}", dir.display()));
-            }
-            _ => fs::create_dir_all(&dir)?,
-        }
-        step.run(&mut command()?)?;
-        Ok(fs::write(dir.join(".recipe"), &self.recipe)?)
-    }
-}
-
-/// The words of a list in which `#` starts a comment.
-fn words(list: &str) -> Vec<&str> {
-    let lines = list.lines().filter_map(|line| line.split('#').next());
-    lines.flat_map(str::split_whitespace).collect()
 }

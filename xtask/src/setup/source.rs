@@ -2,7 +2,7 @@
 
 //! Brings a kernel's source into the cache, from Debian's archive or from the user's own tree.
 
-use super::{Stage, NETWORK_ADVICE};
+use super::stage::{Stage, NETWORK_ADVICE};
 use crate::step::Step;
 use anyhow::{bail, Result};
 use std::{fmt, fs, path::Path};
@@ -16,7 +16,7 @@ const OLDEST: (u32, u32) = (5, 10);
 
 /// `PANELD_LINUX` names nothing that can work.
 #[derive(Debug)]
-pub struct BadChoice(String);
+pub(crate) struct BadChoice(String);
 
 impl fmt::Display for BadChoice {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

@@ -25,7 +25,7 @@ const COARSEST_GUESS_SHARE: i64 = 300;
 const JITTER_SHARE: i64 = 500;
 
 #[derive(Clone, Copy)]
-pub enum Decision {
+pub(super) enum Decision {
     /// What it did before the capture began.
     Running(Option<Waveform>),
     /// It started, changed or stopped, at most `width` before `time`.
@@ -38,7 +38,7 @@ pub enum Decision {
     Cycle(i64, Waveform),
 }
 
-pub struct Pwm {
+pub(super) struct Pwm {
     pub decided: Vec<Decision>,
     /// How long before it was seen an edge can have come. It is zero for exact edges.
     pub blur: i64,
@@ -73,7 +73,7 @@ enum Line {
 }
 
 impl Pwm {
-    pub fn new(converter: Converter) -> Self {
+    pub(super) fn new(converter: Converter) -> Self {
         let nominal = SECOND as i64 / i64::from(converter.pwm_hz.typ.max(1));
         Self {
             decided: Vec::new(),
@@ -92,13 +92,13 @@ impl Pwm {
         }
     }
 
-    pub fn set_resolution(&mut self, step: i64) {
+    pub(super) fn set_resolution(&mut self, step: i64) {
         self.stated = step.clamp(self.nominal / FINEST_SHARE, self.nominal / COARSEST_SHARE);
     }
 
     /// All edges so far are a multiple of `grid` apart. A file with a row for each change says no
     /// more.
-    pub fn suspect_resolution(&mut self, grid: i64) {
+    pub(super) fn suspect_resolution(&mut self, grid: i64) {
         self.guessed = if grid <= self.nominal / COARSEST_GUESS_SHARE {
             grid
         } else {
@@ -107,7 +107,7 @@ impl Pwm {
     }
 
     /// A line that starts low may be between two pulses.
-    pub fn start(&mut self, time: i64, high: bool) {
+    pub(super) fn start(&mut self, time: i64, high: bool) {
         let (rise, fall) = (None, time);
         self.opening = Some(time);
         self.line = if high {
@@ -119,7 +119,7 @@ impl Pwm {
 
     /// Time has reached `now`, when the line may have changed to `level` and VBL may have been
     /// `cut`.
-    pub fn advance(&mut self, now: i64, level: Option<bool>, cut: bool) {
+    pub(super) fn advance(&mut self, now: i64, level: Option<bool>, cut: bool) {
         self.settle(now, STEADY_PERIODS * self.nominal);
         if cut {
             self.cut = now;
@@ -151,7 +151,7 @@ impl Pwm {
 
     /// A cycle that the end cuts short says nothing. If samples leave it open whether the PWM has
     /// stopped, this returns its last edge.
-    pub fn finish(&mut self, end: i64) -> Option<i64> {
+    pub(super) fn finish(&mut self, end: i64) -> Option<i64> {
         let period = self.wave.map_or(self.nominal, |(period, _)| period);
         self.settle(end, 2 * period);
         self.opening = None;
@@ -162,7 +162,7 @@ impl Pwm {
     }
 
     /// The earliest time that a later decision can be about.
-    pub fn undecided_since(&self) -> Option<i64> {
+    pub(super) fn undecided_since(&self) -> Option<i64> {
         self.opening.or(match self.line {
             Line::Steady => None,
             Line::High(rise) => Some(rise),

@@ -3,7 +3,7 @@
 //! Saves a recording as one of many instruments would.
 
 use crate::{
-    instrument::{Channel, Recording},
+    recording::{Channel, Recording},
     Scene,
 };
 use anyhow::Result;
@@ -16,7 +16,7 @@ use std::{
 };
 use zip::{write::SimpleFileOptions, CompressionMethod, ZipWriter};
 
-pub struct Layout {
+pub(crate) struct Layout {
     pub name: &'static str,
     /// Whether it holds voltages or levels, unless it holds either.
     is_analog: Option<bool>,
@@ -97,14 +97,14 @@ static LAYOUTS: [Layout; 16] = [
     },
 ];
 
-pub fn choose(random: &mut Rng, scene: &Scene) -> &'static Layout {
+pub(crate) fn choose(random: &mut Rng, scene: &Scene) -> &'static Layout {
     let is_analog = scene.traces.iter().any(|it| it.is_analog);
     let fitting = LAYOUTS.iter().filter(|it| it.is_analog != Some(!is_analog));
     random.choice(fitting.collect::<Vec<_>>()).unwrap()
 }
 
 /// Returns the files, and the mappings that name their signals.
-pub fn write(
+pub(crate) fn write(
     layout: &Layout,
     recording: &Recording,
     folder: &Path,

@@ -5,13 +5,13 @@
 use crate::panel::*;
 
 /// Analog supplies rise and fall in these times, from zero to their voltage.
-pub const RAMP: f64 = 2.0;
+pub(crate) const RAMP: f64 = 2.0;
 
-pub const ANY: f64 = f64::INFINITY;
+pub(crate) const ANY: f64 = f64::INFINITY;
 
 /// The time from one edge to another must be in this range, or the rule is broken.
 #[derive(Clone, Copy)]
-pub struct Limit {
+pub(crate) struct Limit {
     pub rule: &'static str,
     pub from: &'static str,
     pub to: &'static str,
@@ -20,7 +20,7 @@ pub struct Limit {
     pub is_premise: bool,
 }
 
-pub fn limits(is_analog: bool) -> Vec<Limit> {
+pub(crate) fn limits(is_analog: bool) -> Vec<Limit> {
     // A measured rise is over when the supply is on, and a measured T4 starts at 10 %.
     let (rise, vbl_rise) = if is_analog {
         (0.0, 0.0)

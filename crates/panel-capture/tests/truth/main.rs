@@ -13,14 +13,15 @@ mod instrument;
 mod layouts;
 mod limits;
 mod panel;
+mod recording;
 mod sequence;
 mod voltages;
 
 use anyhow::Result;
 use fastrand::Rng;
-use instrument::{Recording, Trace};
 use panel_capture::{Analysis, Settings};
 use panel_judge::{Rule, Verdict};
+use recording::{Recording, Trace};
 use std::{collections::BTreeMap, env, ops::Range};
 
 const QUICK: Range<u64> = 0..1500;
@@ -82,15 +83,15 @@ fn run(seed: u64, keeps_files: bool, counts: &mut Counts) -> Result<Vec<String>>
         .iter()
         .map(|it| it.parse())
         .collect::<Result<_>>()?;
-    let analysis = match Analysis::of_files(&paths, &panel::PANEL, settings) {
+    let analysis = match Analysis::of(&paths, &panel::PANEL, settings) {
         Ok(analysis) => analysis,
         Err(error) => return Ok(vec![format!("case {seed}, {}: {error:#}", layout.name)]),
     };
     let truths = (scene.truths)(&recording);
     if keeps_files {
-        println!("{paths:?}\n{:?}\n{}", analysis.notes, analysis.estimates());
+        println!("{paths:?}\n{:?}\n{}", analysis.notes, analysis.report);
         println!("noise {}, hole {:?}", recording.noise, recording.hole);
-        analysis.time_bases().iter().for_each(|it| println!("{it}"));
+        analysis.time_bases.iter().for_each(|it| println!("{it}"));
         scene.traces.iter().for_each(|it| println!("{it:.400}"));
     }
 
@@ -143,11 +144,7 @@ fn no_verdict_is_untrue_and_each_clear_one_is_given() -> Result<()> {
         faults.join("\n")
     );
 
-    for rule in Rule::ALL
-        .into_iter()
-        .chain(Rule::ANALOG)
-        .filter(|_| count >= QUICK.end)
-    {
+    for rule in Rule::ALL.into_iter().filter(|_| count >= QUICK.end) {
         let [passed, failed, _] = counts.get(rule.symbol()).copied().unwrap_or_default();
         assert!(
             passed > 0 && failed > 0,

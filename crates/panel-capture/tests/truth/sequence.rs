@@ -4,9 +4,9 @@
 
 use crate::{
     between,
-    instrument::{Recording, Trace},
     limits::*,
     panel::*,
+    recording::{Recording, Trace},
     spread, Scene, Truth,
 };
 use fastrand::Rng;
@@ -63,7 +63,7 @@ struct Cycle {
     duties: [f64; 2],
 }
 
-pub fn draw(random: &mut Rng) -> Scene {
+pub(crate) fn draw(random: &mut Rng) -> Scene {
     loop {
         let (cycle, step) = Cycle::draw(random);
         let mut edges: Vec<_> = (cycle.wires.iter()).map(|it| cycle.edges(it)).collect();

@@ -4,8 +4,8 @@
 
 use crate::{
     between,
-    instrument::{Recording, Trace},
     panel::T4,
+    recording::{Recording, Trace},
     spread, Scene, Truth,
 };
 use fastrand::Rng;
@@ -55,7 +55,7 @@ struct Supply {
     times: [f64; 4],
 }
 
-pub fn draw_supply(random: &mut Rng) -> Scene {
+pub(crate) fn draw_supply(random: &mut Rng) -> Scene {
     let (is_vcc, step) = (random.u8(..4) > 0, spread(random, 0.02..3.0));
     let (range, rises) = if is_vcc {
         (VCC, VCC_RISE)
@@ -307,7 +307,7 @@ impl Supply {
 }
 
 /// SELLVDS is low, rests somewhere for a while, goes high, and goes low again.
-pub fn draw_input(random: &mut Rng) -> Scene {
+pub(crate) fn draw_input(random: &mut Rng) -> Scene {
     let (step, mut high, mut rest) = (spread(random, 0.05..2.0), 3.1, 0.0);
     match random.u8(..4) {
         0 => high = between(random, 2.3..3.0),

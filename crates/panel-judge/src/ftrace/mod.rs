@@ -17,8 +17,11 @@
 
 mod payload;
 mod record;
+mod wiring;
 
-use crate::{Channel, Event};
+pub use wiring::Wiring;
+
+use crate::Event;
 use payload::{Payload, Tracepoint};
 use record::Record;
 use std::{collections::HashMap, fmt, time::Duration};
@@ -34,27 +37,6 @@ pub fn parse(text: &str, wiring: &Wiring) -> Result<Vec<(Duration, Event)>, Erro
         })?;
     }
     Ok(parser.events.into_iter().flatten().collect())
-}
-
-/// The kernel's names for one panel's signals.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Wiring {
-    /// Global GPIO numbers, and what each line carries.
-    pub gpios: Vec<(u32, Channel)>,
-    /// The channels that pass through an inverter on their way to or from the panel.
-    pub inverted: Vec<Channel>,
-    /// The panel's device, and the channels on which its `panel_tv_signal` events count.
-    pub driver: Option<(String, Vec<Channel>)>,
-    /// The name of the T-con's regulator.
-    pub vcc: String,
-    /// The name of the converter's regulator.
-    pub vbl: String,
-    /// The PWM's chip id, and its index on that chip.
-    pub pwm: Option<(u32, u32)>,
-    /// The number of the T-con's adapter.
-    pub i2c_adapter: Option<u32>,
-    /// The addresses on that adapter that are not the panel's.
-    pub i2c_strangers: Vec<u16>,
 }
 
 /// Why a trace cannot be judged.

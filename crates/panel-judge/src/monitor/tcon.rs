@@ -151,7 +151,11 @@ impl Monitor {
     }
 
     fn input_rose(&mut self, probe: &mut Probe) {
-        probe.order(Rule::InputWithoutVcc, self.levels.vcc, "Vcc off");
+        let order = match self.levels.vcc {
+            true => Value::InOrder,
+            false => Value::BEFORE_VCC,
+        };
+        probe.measure(Rule::InputWithoutVcc, order);
         let since_vcc = self.timers.take(Timer::FirstInput, probe.now);
         probe.time(Rule::VccRise, since_vcc);
     }

@@ -7,12 +7,12 @@
 //! at 160 Hz, `100/200ns` gives its high time and period, and `-PWM` stops it.
 
 use panel_judge::{Channel, Event, Judge, Report, Rule, Waveform};
-use panel_spec::{panels::V580HK1_LE6 as HK1, Delay, Limit, Panel, Pin, Source};
+use panel_spec::{panels::V580HK1_LE6 as HK1, Deadline, Delay, Limit, Panel, Pin, Source};
 use std::time::Duration;
 
 /// Asserts that `trace` breaks exactly the rules in `broken`.
 #[track_caller]
-pub fn check(mut judge: Judge, trace: &str, broken: &[Rule]) -> Report {
+pub(crate) fn check(mut judge: Judge, trace: &str, broken: &[Rule]) -> Report {
     let mut now = Duration::ZERO;
     for word in trace.split_whitespace() {
         if let Some(name) = word.strip_prefix('=') {
@@ -49,7 +49,7 @@ fn event(word: &str, high: bool) -> Event {
 
 /// A panel with the limits that no built-in one has.
 #[allow(dead_code, reason = "not each test program uses it")]
-pub static OTHER: Panel = Panel {
+pub(crate) static OTHER: Panel = Panel {
     pins: HK1.pins.with(Pin::Enable, true),
     delays: HK1.delays.with(&[
         (
@@ -58,6 +58,8 @@ pub static OTHER: Panel = Panel {
         ),
         (Delay::VblOff, Limit::datasheet(500)),
     ]),
-    video_off_to_vcc_off_max: Some(Limit::datasheet(50)),
+    deadlines: HK1
+        .deadlines
+        .with(Deadline::VideoOffToVccOff, Some(Limit::datasheet(50))),
     ..HK1
 };

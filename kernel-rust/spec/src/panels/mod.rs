@@ -16,7 +16,7 @@ pub use va00dk1_qs1::VA00DK1_QS1;
 
 use super::{Assumptions, Dip, InputLevels, Levels, Pin, Pins, Range, Rate, Row, Screen, Supplies};
 use super::{Converter, Delay, Delays, Duty, Limit, Link, List, ModeChange, Name, Panel};
-use super::{Currents, Framing, Receiver};
+use super::{Currents, Deadline, Deadlines, Framing, Receiver};
 use core::fmt;
 
 /// Every built-in panel.

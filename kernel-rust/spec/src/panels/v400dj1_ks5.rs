@@ -21,6 +21,7 @@ pub static V400DJ1_KS5: Panel = Panel {
             rate: millihertz(23_600, 24_000, 24_500),
             htotal: Range::new(1060, 1100, 1200),
             vtotal: Range::new(2208, 2250, 2750),
+            framing: Framing::NONE,
         },
         // Section 6.1.8, which is labelled 1920x1080 by mistake.
         Row {
@@ -30,6 +31,7 @@ pub static V400DJ1_KS5: Panel = Panel {
             rate: hz(29, 30, 31),
             htotal: Range::new(1060, 1100, 1200),
             vtotal: Range::new(2208, 2250, 2350),
+            framing: Framing::NONE,
         },
         // Section 6.1.1.
         Row {
@@ -39,6 +41,7 @@ pub static V400DJ1_KS5: Panel = Panel {
             rate: hz(47, 50, 53),
             htotal: Range::new(530, 550, 600),
             vtotal: Range::new(2200, 2700, 2790),
+            framing: Framing::NONE,
         },
         // Section 6.1.2.
         Row {
@@ -48,6 +51,7 @@ pub static V400DJ1_KS5: Panel = Panel {
             rate: hz(57, 60, 63),
             htotal: Range::new(530, 550, 600),
             vtotal: Range::new(2208, 2250, 2350),
+            framing: Framing::NONE,
         },
         // Section 6.1.3.
         Row {
@@ -57,6 +61,7 @@ pub static V400DJ1_KS5: Panel = Panel {
             rate: hz(47, 50, 53),
             htotal: Range::new(1060, 1100, 1340),
             vtotal: Range::new(1104, 1350, 1395),
+            framing: Framing::NONE,
         },
         // Section 6.1.4.
         Row {
@@ -66,6 +71,7 @@ pub static V400DJ1_KS5: Panel = Panel {
             rate: hz(57, 60, 63),
             htotal: Range::new(1060, 1100, 1340),
             vtotal: Range::new(1104, 1125, 1395),
+            framing: Framing::NONE,
         },
         // Section 6.1.5.
         Row {
@@ -75,6 +81,7 @@ pub static V400DJ1_KS5: Panel = Panel {
             rate: hz(97, 100, 103),
             htotal: Range::new(530, 550, 670),
             vtotal: Range::new(1104, 1350, 1395),
+            framing: Framing::NONE,
         },
         // Section 6.1.6.
         Row {
@@ -84,9 +91,9 @@ pub static V400DJ1_KS5: Panel = Panel {
             rate: hz(117, 120, 123),
             htotal: Range::new(530, 550, 670),
             vtotal: Range::new(1104, 1125, 1395),
+            framing: Framing::NONE,
         },
     ]),
-    framings: [Framing::NONE; Panel::MAX_ROWS],
     pins: Pins::of(&[
         Pin::LocalDimming,
         Pin::HotPlug,
@@ -103,8 +110,7 @@ pub static V400DJ1_KS5: Panel = Panel {
         (Delay::ModeChangeDark, Limit::datasheet(650)), // note 6
         (Delay::VblRise, Limit::assumed(1600)),         // as long as fits inside T5
     ]),
-    vcc_to_video_max: None,
-    video_off_to_vcc_off_max: None,
+    deadlines: Deadlines::NONE,
     mode_change: ModeChange::Hold,
     i2c_gap_frames: None,
     demo_register: None,

@@ -20,6 +20,7 @@ pub static V500HJ1_PE8: Panel = Panel {
             rate: hz(47, 50, 53),
             htotal: Range::new(1030, 1100, 1325),
             vtotal: Range::new(1090, 1125, 1480),
+            framing: Framing::NONE,
         },
         // Section 6.1, Fr6.
         Row {
@@ -29,9 +30,9 @@ pub static V500HJ1_PE8: Panel = Panel {
             rate: hz(57, 60, 63),
             htotal: Range::new(1030, 1100, 1325),
             vtotal: Range::new(1090, 1125, 1480),
+            framing: Framing::NONE,
         },
     ]),
-    framings: [Framing::NONE; Panel::MAX_ROWS],
     pins: Pins::of(&[Pin::SelLvds]),
     // Section 6.2. It has no T13: I2C is assumed to work by the time that the light may come on.
     delays: EVERY_PANEL.with(&[
@@ -41,8 +42,7 @@ pub static V500HJ1_PE8: Panel = Panel {
         (Delay::LightOffToVideoOff, Limit::datasheet(100)), // T6
         (Delay::VideoToI2c, Limit::assumed(500)),       // T13
     ]),
-    vcc_to_video_max: Some(Limit::datasheet(200)),
-    video_off_to_vcc_off_max: None,
+    deadlines: Deadlines::NONE.with(Deadline::VccToVideo, Some(Limit::datasheet(200))),
     mode_change: ModeChange::PowerCycle,
     i2c_gap_frames: None,
     demo_register: None,

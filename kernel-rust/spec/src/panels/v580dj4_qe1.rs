@@ -20,6 +20,7 @@ pub static V580DJ4_QE1: Panel = Panel {
             rate: millihertz(23_700, 24_000, 24_300),
             htotal: Range::new(1060, 1125, 1180),
             vtotal: Range::new(2208, 2750, 3200),
+            framing: Framing::NONE,
         },
         // Section 5.1.4.
         Row {
@@ -29,6 +30,7 @@ pub static V580DJ4_QE1: Panel = Panel {
             rate: millihertz(29_500, 30_000, 30_500),
             htotal: Range::new(1060, 1100, 1180),
             vtotal: Range::new(2208, 2250, 2450),
+            framing: Framing::NONE,
         },
         // Section 5.1.1.
         Row {
@@ -38,6 +40,7 @@ pub static V580DJ4_QE1: Panel = Panel {
             rate: hz(49, 50, 51),
             htotal: Range::new(530, 550, 590),
             vtotal: Range::new(2200, 2700, 2790),
+            framing: Framing::NONE,
         },
         // Section 5.1.2.
         Row {
@@ -47,9 +50,9 @@ pub static V580DJ4_QE1: Panel = Panel {
             rate: hz(59, 60, 61),
             htotal: Range::new(530, 550, 600),
             vtotal: Range::new(2230, 2250, 2350),
+            framing: Framing::NONE,
         },
     ]),
-    framings: [Framing::NONE; Panel::MAX_ROWS],
     pins: Pins::of(&[Pin::VcomAdjust, Pin::HotPlug, Pin::Lock]),
     // Section 5.4.
     delays: EVERY_PANEL.with(V_BY_ONE).with(&[
@@ -59,8 +62,7 @@ pub static V580DJ4_QE1: Panel = Panel {
         (Delay::LightOffToVideoOff, Limit::datasheet(100)), // T6
         (Delay::VideoToI2c, Limit::datasheet(1850)),    // T13
     ]),
-    vcc_to_video_max: None,
-    video_off_to_vcc_off_max: None,
+    deadlines: Deadlines::NONE,
     mode_change: ModeChange::PowerCycle,
     i2c_gap_frames: None,
     demo_register: None,

@@ -22,6 +22,7 @@ pub static V580HK1_LE6: Panel = Panel {
             rate: hz(94, 100, 106),
             htotal: Range::new(520, 550, 670),
             vtotal: Range::new(1090, 1350, 1395),
+            framing: Framing::NONE,
         },
         // Section 6.1.2.
         Row {
@@ -31,9 +32,9 @@ pub static V580HK1_LE6: Panel = Panel {
             rate: hz(114, 120, 126),
             htotal: Range::new(520, 550, 670),
             vtotal: Range::new(1090, 1125, 1395),
+            framing: Framing::NONE,
         },
     ]),
-    framings: [Framing::NONE; Panel::MAX_ROWS],
     pins: Pins::of(&[Pin::SelLvds, Pin::LocalDimming, Pin::ConverterError]),
     // Section 6.2 has its figures in a drawing that we lack. These are V500HJ1's.
     delays: EVERY_PANEL.with(CONVERTER).with(&[
@@ -44,8 +45,7 @@ pub static V580HK1_LE6: Panel = Panel {
         (Delay::VideoToI2c, Limit::assumed(500)),         // T13
         (Delay::VblRise, Limit::assumed(100)),            // as long as fits inside T5
     ]),
-    vcc_to_video_max: Some(Limit::assumed(200)),
-    video_off_to_vcc_off_max: None,
+    deadlines: Deadlines::NONE.with(Deadline::VccToVideo, Some(Limit::assumed(200))),
     mode_change: ModeChange::PowerCycle,
     i2c_gap_frames: None,
     demo_register: Some((0x61, 0x01)), // 0xC2 in the datasheet's 8-bit form

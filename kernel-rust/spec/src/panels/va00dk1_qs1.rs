@@ -20,6 +20,7 @@ pub static VA00DK1_QS1: Panel = Panel {
             rate: hz(94, 100, 106),
             htotal: Range::new(270, 285, 300),
             vtotal: Range::new(2200, 2250, 2790),
+            framing: Framing::NONE,
         },
         // Section 5.1.2, 2D.
         Row {
@@ -29,6 +30,7 @@ pub static VA00DK1_QS1: Panel = Panel {
             rate: hz(114, 120, 126),
             htotal: Range::new(270, 285, 300),
             vtotal: Range::new(2200, 2250, 2790),
+            framing: Framing::NONE,
         },
         // Section 5.1.1, 3D.
         Row {
@@ -38,6 +40,7 @@ pub static VA00DK1_QS1: Panel = Panel {
             rate: hz(188, 200, 212),
             htotal: Range::new(270, 285, 300),
             vtotal: Range::new(1116, 1125, 1396),
+            framing: Framing::NONE,
         },
         // Section 5.1.2, 3D.
         Row {
@@ -47,9 +50,9 @@ pub static VA00DK1_QS1: Panel = Panel {
             rate: hz(228, 240, 252),
             htotal: Range::new(270, 285, 300),
             vtotal: Range::new(1116, 1125, 1200),
+            framing: Framing::NONE,
         },
     ]),
-    framings: [Framing::NONE; Panel::MAX_ROWS],
     pins: Pins::of(&[
         Pin::Stereo,
         Pin::EyeIn,
@@ -70,8 +73,7 @@ pub static VA00DK1_QS1: Panel = Panel {
         (Delay::VideoToI2c, Limit::assumed(1850)),        // T13
         (Delay::ModeChangeDark, Limit::datasheet(250)),   // note 6
     ]),
-    vcc_to_video_max: None,
-    video_off_to_vcc_off_max: None,
+    deadlines: Deadlines::NONE,
     mode_change: ModeChange::HoldForStereo,
     i2c_gap_frames: Some(10),
     demo_register: None,

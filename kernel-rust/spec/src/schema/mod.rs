@@ -20,7 +20,6 @@ use core::fmt::Display;
 
 /// Where a key stands.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
 pub enum Section {
     /// At the top of a file, and in the panel's own node.
     Panel,
@@ -35,7 +34,6 @@ pub enum Section {
 }
 
 /// One key.
-#[non_exhaustive]
 pub struct Key {
     /// Where it stands.
     pub section: Section,
@@ -55,7 +53,6 @@ pub struct Key {
 
 /// What it means if a key is not there.
 #[derive(Clone, Copy)]
-#[non_exhaustive]
 pub enum Missing {
     /// That is an error.
     Refused,
@@ -129,6 +126,7 @@ pub fn blank() -> Panel {
         rate: Range::new(rate, rate, rate),
         htotal: none,
         vtotal: none,
+        framing: Framing::NONE,
     };
     Panel::outline(Name::of(b"-"), Link::Lvds, (0, 0), 0, none, List::new(row))
 }
@@ -209,9 +207,6 @@ fn read_rows<R: Reader>(reader: &R, draft: &mut Draft<&mut Panel>) -> Result<(),
             Some(first) => *first = row,
             None => _ = panel.rows.push(row),
         }
-        if let Some(framing) = panel.framings.get_mut(index) {
-            *framing = draft.row.framing;
-        }
     }
     Ok(())
 }
@@ -281,7 +276,8 @@ pub fn values(panel: &Panel, section: Section) -> impl Iterator<Item = (&'static
 
 /// It leaves out what follows from the rest, so that a change to that needs no second one.
 fn given_row(panel: &Panel, index: usize) -> Option<GivenRow> {
-    let (row, framing) = (panel.rows.get(index)?, *panel.framing(index));
+    let row = panel.rows.get(index)?;
+    let framing = row.framing;
     let width = u32::from(row.active.0).checked_div(row.lanes.into())?;
     let total = |own: Range<u32>, sum| Figures::of(&own.all()).filter(|_| sum != Some(own));
     let rate = row.rate.map(|it| (it.microhertz() / 1000) as u32);

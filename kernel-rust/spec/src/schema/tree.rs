@@ -34,7 +34,6 @@ pub trait Properties {
 }
 
 /// What a property holds.
-#[non_exhaustive]
 pub enum Property<'a> {
     /// Nothing.
     Flag,
@@ -103,10 +102,10 @@ pub fn write_node(panel: &Panel, mut write: impl FnMut(Section, Arguments<'_>, P
     }
     for (name, limit) in panel.limits() {
         let (unit, figure) = match limit.micros() % 1000 {
-            0 => ("ms", limit.ms.into()),
+            0 => ("ms", limit.ms()),
             _ => ("us", limit.micros()),
         };
-        let cells = &mut [figure].into_iter();
+        let cells = &mut [figure.into()].into_iter();
         write(
             Section::Datasheet,
             format_args!("{name}-{unit}"),
@@ -308,10 +307,10 @@ impl<P: Properties> Reader for Node<'_, P> {
 
     fn delays(&self, panel: &mut Panel) -> Result<(), P::Error> {
         self.strings(Section::Datasheet, Named(ASSUMED, ""), |name| {
-            Delay::named(name).is_some() || Deadline::ALL.iter().any(|it| it.name() == name)
+            Delay::named(name).is_some() || Deadline::named(name).is_some()
         })?;
         for deadline in Deadline::ALL {
-            panel.set_deadline(deadline, self.limit(deadline.name())?);
+            panel.deadlines = panel.deadlines.with(deadline, self.limit(deadline.name())?);
         }
         for delay in Delay::ALL {
             if let Some(limit) = self.limit(delay.name())? {

@@ -7,7 +7,6 @@ use super::super::{Link, Name, Pin, Pins, Polarity, Range};
 
 /// What a key holds.
 #[derive(Clone, Copy)]
-#[non_exhaustive]
 pub enum Form {
     /// It is on or off. In a tree, it is there or not.
     Flag,
@@ -55,7 +54,6 @@ impl Choices {
 
 /// How many numbers a key has.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
 pub enum Count {
     /// One.
     One,
@@ -81,7 +79,6 @@ impl Count {
 
 /// How a file and a tree write a figure that a panel holds as a whole number.
 #[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
 pub struct Unit {
     /// A file's figure has its point this many places to the left.
     pub decimals: u8,
@@ -124,7 +121,6 @@ impl Unit {
 
 /// A part of a key.
 #[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
 pub struct Field {
     /// Its name in the key's table.
     pub file: &'static str,

@@ -10,7 +10,6 @@ use core::time::Duration;
 
 /// A line that a display driver moves.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
 pub enum RequestLine {
     /// It rises before video starts, and falls after video has stopped.
     Power,

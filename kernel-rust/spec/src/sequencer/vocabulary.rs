@@ -2,6 +2,7 @@
 
 //! What the sequencer is told, and what it answers.
 
+use super::super::named::named;
 use super::{Duty, Illegal, Panel, Pin, Pins, Violation};
 use core::time::Duration;
 
@@ -135,6 +136,9 @@ pub enum State {
 }
 
 impl State {
+    /// The name of [`Self::Fault`], whatever its cause.
+    pub const FAULT_NAME: &'static str = "fault";
+
     /// The name in sysfs and on D-Bus.
     pub const fn name(self) -> &'static str {
         match self {
@@ -142,7 +146,7 @@ impl State {
             Self::Starting => "starting",
             Self::On => "on",
             Self::Stopping => "stopping",
-            Self::Fault(_) => "fault",
+            Self::Fault(_) => Self::FAULT_NAME,
         }
     }
 
@@ -154,112 +158,80 @@ impl State {
         }
     }
 
-    /// The name of the fault's cause, or `none`.
-    pub const fn fault_name(self) -> &'static str {
-        match self {
-            Self::Fault(fault) => fault.name(),
-            _ => "none",
-        }
+    /// The state called `name`. The name `fault` needs its cause.
+    pub fn named(name: &str, fault: Option<Fault>) -> Option<Self> {
+        let plain = [Self::Off, Self::Starting, Self::On, Self::Stopping];
+        let mut all = plain.into_iter().chain(fault.map(Self::Fault));
+        all.find(|it| it.name() == name)
     }
 }
 
-/// The state of the video link.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub enum LinkStatus {
-    /// Vcc is off.
-    #[default]
-    Down,
-    /// The board does not wire LOCKN, or the panel has none.
-    Unknown,
-    /// HTPDN is high.
-    Absent,
-    /// LOCKN is high.
-    Unlocked,
-    /// LOCKN is low.
-    Locked,
-}
-
-impl LinkStatus {
-    /// The name in sysfs and on D-Bus.
-    pub const fn name(self) -> &'static str {
-        match self {
-            Self::Down => "down",
-            Self::Unknown => "unknown",
-            Self::Absent => "absent",
-            Self::Unlocked => "unlocked",
-            Self::Locked => "locked",
-        }
+named! {
+    /// The state of the video link.
+    #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+    pub enum LinkStatus {
+        /// Vcc is off.
+        #[default]
+        Down = "down",
+        /// The board does not wire LOCKN, or the panel has none.
+        Unknown = "unknown",
+        /// HTPDN is high.
+        Absent = "absent",
+        /// LOCKN is high.
+        Unlocked = "unlocked",
+        /// LOCKN is low.
+        Locked = "locked",
     }
 }
 
-/// The first thing that went wrong in a power cycle.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Fault {
-    /// HTPDN did not fall, or rose again.
-    NoHotPlug,
-    /// LOCKN did not fall.
-    NoLock,
-    /// LOCKN rose during video.
-    LockLost,
-    /// The converter raised ERR.
-    Converter,
-    /// A set-up command was not acknowledged.
-    I2c,
-    /// The Vcc regulator failed.
-    Vcc,
-    /// The VBL regulator failed.
-    Vbl,
-    /// An option pin could not be driven.
-    Gpio,
-    /// The PWM could not be set.
-    Pwm,
-    /// BLON or the board's backlight could not be switched.
-    Light,
-    /// The panel was powered, but no video came, or a request line was let go.
-    NoVideo,
-    /// Video came before the panel was powered, or the request lines were out of order.
-    EarlyVideo,
-    /// The mode that was set has a frame rate that the panel does not take.
-    ModeRate,
-    /// The mode's lane clock is outside the panel's limits.
-    ModeClock,
-    /// The mode's line length is outside the panel's limits.
-    ModeHtotal,
-    /// The mode's number of lines is outside the panel's limits.
-    ModeVtotal,
-    /// The mode's line rate is outside the panel's limits.
-    ModeLineRate,
-    /// The mode has a porch, a sync pulse or a polarity that the panel does not take.
-    ModeSync,
-    /// The mode has the wrong size or scan, or needs lanes or a pin that the board does not wire.
-    ModeFormat,
+named! {
+    /// The first thing that went wrong in a power cycle.
+    #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+    pub enum Fault {
+        /// HTPDN did not fall, or rose again.
+        NoHotPlug = "no-htpdn",
+        /// LOCKN did not fall.
+        NoLock = "no-lock",
+        /// LOCKN rose during video.
+        LockLost = "lock-lost",
+        /// The converter raised ERR.
+        Converter = "converter",
+        /// A set-up command was not acknowledged.
+        I2c = "i2c",
+        /// The Vcc regulator failed.
+        Vcc = "vcc",
+        /// The VBL regulator failed.
+        Vbl = "vbl",
+        /// An option pin could not be driven.
+        Gpio = "gpio",
+        /// The PWM could not be set.
+        Pwm = "pwm",
+        /// BLON or the board's backlight could not be switched.
+        Light = "light",
+        /// The panel was powered, but no video came, or a request line was let go.
+        NoVideo = "no-video",
+        /// Video came before the panel was powered, or the request lines were out of order.
+        EarlyVideo = "early-video",
+        /// The mode that was set has a frame rate that the panel does not take.
+        ModeRate = "mode-rate",
+        /// The mode's lane clock is outside the panel's limits.
+        ModeClock = "mode-clock",
+        /// The mode's line length is outside the panel's limits.
+        ModeHtotal = "mode-htotal",
+        /// The mode's number of lines is outside the panel's limits.
+        ModeVtotal = "mode-vtotal",
+        /// The mode's line rate is outside the panel's limits.
+        ModeLineRate = "mode-line-rate",
+        /// The mode has a porch, a sync pulse or a polarity that the panel does not take.
+        ModeSync = "mode-sync",
+        /// The mode has the wrong size or scan, or needs lanes or a pin that the board does not wire.
+        ModeFormat = "mode-format",
+    }
 }
 
 impl Fault {
-    /// The name in sysfs and on D-Bus.
-    pub const fn name(self) -> &'static str {
-        match self {
-            Self::NoHotPlug => "no-htpdn",
-            Self::NoLock => "no-lock",
-            Self::LockLost => "lock-lost",
-            Self::Converter => "converter",
-            Self::I2c => "i2c",
-            Self::Vcc => "vcc",
-            Self::Vbl => "vbl",
-            Self::Gpio => "gpio",
-            Self::Pwm => "pwm",
-            Self::Light => "light",
-            Self::NoVideo => "no-video",
-            Self::EarlyVideo => "early-video",
-            Self::ModeRate => "mode-rate",
-            Self::ModeClock => "mode-clock",
-            Self::ModeHtotal => "mode-htotal",
-            Self::ModeVtotal => "mode-vtotal",
-            Self::ModeLineRate => "mode-line-rate",
-            Self::ModeSync => "mode-sync",
-            Self::ModeFormat => "mode-format",
-        }
-    }
+    /// What stands in place of a name while there is no fault.
+    pub const NO_NAME: &'static str = "none";
 
     /// Whether the mode is illegal, so that the same one cannot work later.
     pub(super) const fn is_of_mode(self) -> bool {

@@ -25,7 +25,7 @@ use stereo_sync::{Frames, Link};
 use tempfile::TempDir;
 
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Class {
+pub(super) struct Class {
     pub level: u32,
     pub off: bool,
     pub standby: bool,
@@ -44,7 +44,7 @@ struct Device {
     wreck: Mutex<Option<(Class, Vec<u8>)>>,
 }
 
-pub struct Sign {
+pub(super) struct Sign {
     pub backlight: Backlight,
     pub conditions: Arc<Conditions>,
     /// The state file, which may be old.
@@ -56,7 +56,7 @@ pub struct Sign {
 
 impl Sign {
     /// A first start, on a backlight of 1000 levels that holds 500.
-    pub fn new(config: &str, surroundings: Surroundings) -> Self {
+    pub(super) fn new(config: &str, surroundings: Surroundings) -> Self {
         let dir = tempfile::tempdir().unwrap();
         let device = Arc::new(Device {
             description: Description {
@@ -88,35 +88,35 @@ impl Sign {
         }
     }
 
-    pub fn class(&self) -> MutexGuard<'_, Class> {
+    pub(super) fn class(&self) -> MutexGuard<'_, Class> {
         lock(&self.device.class)
     }
 
-    pub fn burn_guard(&self) -> &BurnGuard {
+    pub(super) fn burn_guard(&self) -> &BurnGuard {
         &self.device.burn_guard
     }
 
-    pub fn scale(&self) -> Scale {
+    pub(super) fn scale(&self) -> Scale {
         let scale = self.device.description.scale;
         scale.within(&self.conditions.config().brightness)
     }
 
-    pub fn reload(&mut self, config: &str) {
+    pub(super) fn reload(&mut self, config: &str) {
         self.config = config.into();
         self.conditions.configure(Config::parse(config).unwrap());
     }
 
-    pub fn change(&self, change: impl FnOnce(&mut Surroundings)) {
+    pub(super) fn change(&self, change: impl FnOnce(&mut Surroundings)) {
         Surroundings::set(&self.conditions.surroundings, change);
     }
 
-    pub fn save(&mut self) {
+    pub(super) fn save(&mut self) {
         let text = serde_json::to_string(&self.backlight.state(Settings::default()));
         self.saved = Some(serde_json::from_str(&text.unwrap()).unwrap());
     }
 
     /// Does what the panel's task does, ten times a second.
-    pub async fn run(&self, tenths: u32) {
+    pub(super) async fn run(&self, tenths: u32) {
         for tenth in 0..=tenths {
             tokio::time::advance(Duration::from_millis(100) * tenth.min(1)).await;
             self.backlight.note_status(&self.device.status().unwrap());
@@ -125,7 +125,7 @@ impl Sign {
     }
 
     /// The daemon runs on until its next write, and dies before it has seen the result.
-    pub async fn crash_in_next_write(&mut self) {
+    pub(super) async fn crash_in_next_write(&mut self) {
         *lock(&self.device.wreck) = None;
         self.run(1).await;
         let wreck = lock(&self.device.wreck).take();
@@ -136,12 +136,12 @@ impl Sign {
         self.restart();
     }
 
-    pub fn lose_memo(&self) {
+    pub(super) fn lose_memo(&self) {
         fs::remove_file(&self.device.memo).unwrap();
     }
 
     /// Nothing is saved first. A new daemon counts idleness afresh.
-    pub fn restart(&mut self) {
+    pub(super) fn restart(&mut self) {
         let now = Surroundings {
             presence: Presence::Active,
             ..self.conditions.now()

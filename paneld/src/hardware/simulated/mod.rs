@@ -14,6 +14,7 @@ use panel_spec::{
     sequencer::{Action, Admission, Board, Inputs, Outputs, Sequencer, Service, Setup},
     Duty, Mode, Panel, Pin, Pins,
 };
+use panel_sysfs::Word;
 use paneld_common::lock;
 use std::{
     future::Future,
@@ -33,7 +34,7 @@ const BURNS: u32 = 16;
 /// The levels of the backlight that the simulated board gives an open cell.
 const BOARD_LEVELS: u32 = 1000;
 
-pub struct SimulatedPanel {
+pub(crate) struct SimulatedPanel {
     description: Description,
     board: Board,
     mode: Mode,
@@ -56,7 +57,7 @@ struct Inner {
 impl SimulatedPanel {
     /// It shows the mode called `mode`, or the preferred one. A Vcom chip keeps its memory in
     /// `dir`.
-    pub fn new(panel: &Panel, mode: Option<&str>, dir: &Path) -> Result<Self> {
+    pub(crate) fn new(panel: &Panel, mode: Option<&str>, dir: &Path) -> Result<Self> {
         let chosen = |it: &Mode| mode.map_or(it.preferred, |name| it.timing.to_string() == name);
         let mode = panel.modes().find(chosen).with_context(|| {
             let names: Vec<_> = panel.modes().map(|it| it.timing.to_string()).collect();
@@ -90,9 +91,7 @@ impl SimulatedPanel {
             device: Default::default(),
             functions: Supported {
                 local_dimming: panel.pins.has(Pin::LocalDimming),
-                local_dimming_pins_duty: panel
-                    .converter
-                    .is_some_and(|it| it.local_dimming_needs_full_duty),
+                local_dimming_pins_duty: panel.local_dimming_pins_duty(),
                 demo_register: panel.demo_register,
                 vcom,
                 stereo: panel.pins.has(Pin::EyeIn),
@@ -209,12 +208,9 @@ impl Hardware for SimulatedPanel {
             0
         };
         Ok(Status {
-            state: sequencer.state().name().into(),
-            fault: sequencer.state().fault_name().into(),
-            link: sequencer
-                .link_status(&self.board, inputs(sequencer))
-                .name()
-                .into(),
+            state: Word::Known(sequencer.state()),
+            fault: sequencer.state().fault().map(Word::Known),
+            link: Word::Known(sequencer.link_status(&self.board, inputs(sequencer))),
             mode: self.mode.into(),
             duty: 100.0 * f64::from(level) / f64::from(self.description.scale.max),
             local_dimming: inner.local_dimming,

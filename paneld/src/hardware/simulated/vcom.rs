@@ -13,27 +13,27 @@ use vcom_model::Chip;
 
 const VERSION: u32 = 1;
 
-pub struct SimulatedChip {
+pub(super) struct SimulatedChip {
     chip: Chip,
     file: PathBuf,
 }
 
 impl SimulatedChip {
-    pub fn open(file: PathBuf) -> Self {
+    pub(super) fn open(file: PathBuf) -> Self {
         let chip = load(&file);
         Self { chip, file }
     }
 
     /// The live codes come from the file, which may be another panel's by now.
-    pub fn power_on(&mut self) {
+    pub(super) fn power_on(&mut self) {
         self.chip = load(&self.file);
     }
 
-    pub fn power_off(&mut self, now: Duration) -> io::Result<()> {
+    pub(super) fn power_off(&mut self, now: Duration) -> io::Result<()> {
         self.change(|chip| chip.power_off(now))
     }
 
-    pub fn transfer(
+    pub(super) fn transfer(
         &mut self,
         written: &[u8],
         read: &mut [u8],

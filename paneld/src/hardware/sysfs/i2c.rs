@@ -9,7 +9,7 @@ use i2cdev::{
 use std::io;
 
 /// The adapter is open only for the transfer, as the driver cannot be unbound until it is closed.
-pub fn transfer(bus: u32, address: u8, written: &[u8], read: &mut [u8]) -> io::Result<()> {
+pub(super) fn transfer(bus: u32, address: u8, written: &[u8], read: &mut [u8]) -> io::Result<()> {
     let path = format!("/dev/i2c-{bus}");
     let mut bus = LinuxI2CBus::new(&path).map_err(|error| {
         io::Error::other(format!("cannot open {path}, which needs i2c-dev: {error}"))

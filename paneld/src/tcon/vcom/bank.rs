@@ -6,19 +6,19 @@ use serde::{Deserialize, Serialize};
 use std::{collections::BTreeMap, fmt};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Deserialize, Serialize)]
-pub enum Bank {
+pub(crate) enum Bank {
     #[serde(rename = "2d")]
     Flat,
     #[serde(rename = "3d")]
     Stereo,
 }
 
-pub type Codes = BTreeMap<Bank, u16>;
+pub(super) type Codes = BTreeMap<Bank, u16>;
 
 impl Bank {
-    pub const ALL: [Self; 2] = [Self::Flat, Self::Stereo];
+    pub(crate) const ALL: [Self; 2] = [Self::Flat, Self::Stereo];
 
-    pub fn name(self) -> &'static str {
+    pub(crate) fn name(self) -> &'static str {
         match self {
             Self::Flat => "2d",
             Self::Stereo => "3d",

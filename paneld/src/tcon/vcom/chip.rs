@@ -39,14 +39,14 @@ struct Registers {
 
 /// The chip during one power-up. In a later one it may be another panel's, so each call then fails.
 #[derive(Clone, Copy)]
-pub struct Chip<'a> {
+pub(super) struct Chip<'a> {
     pub port: &'a dyn Port,
     pub address: u8,
     pub power_up: u32,
 }
 
 /// How a burn has ended.
-pub enum Burn {
+pub(super) enum Burn {
     Made,
     NotSent(CallError),
     /// Only the next power-up can show whether the chip took it.
@@ -54,11 +54,11 @@ pub enum Burn {
 }
 
 impl<'a> Chip<'a> {
-    pub fn code(self, bank: Bank) -> Result<u16> {
+    pub(super) fn code(self, bank: Bank) -> Result<u16> {
         self.read(registers(bank).value)
     }
 
-    pub fn limits(self, bank: Bank) -> Result<(u16, u16)> {
+    pub(super) fn limits(self, bank: Bank) -> Result<(u16, u16)> {
         let registers = registers(bank);
         match (self.read(registers.min)?, self.read(registers.max)?) {
             (min, max) if min <= max => Ok((min, max)),
@@ -70,7 +70,7 @@ impl<'a> Chip<'a> {
     }
 
     /// Raises WP and VCA.
-    pub fn unlock(self) -> Result<Unlocked<'a>> {
+    pub(super) fn unlock(self) -> Result<Unlocked<'a>> {
         self.port.unlock(LEASE)?;
         Ok(Unlocked(self))
     }
@@ -92,10 +92,10 @@ impl<'a> Chip<'a> {
 }
 
 /// A chip that takes writes, until this is dropped.
-pub struct Unlocked<'a>(Chip<'a>);
+pub(super) struct Unlocked<'a>(Chip<'a>);
 
 impl Unlocked<'_> {
-    pub fn set(&self, bank: Bank, code: u16) -> Result<()> {
+    pub(super) fn set(&self, bank: Bank, code: u16) -> Result<()> {
         let Chip { port, address, .. } = self.0;
         self.0.require_same_power_up()?;
         let sent = port.transfer(address, &message(bank, TO_LIVE_REGISTER | code), &mut []);
@@ -107,7 +107,7 @@ impl Unlocked<'_> {
     }
 
     /// Nothing is read back: the chip shows its memory only at a power-up.
-    pub fn burn(&self, bank: Bank, code: u16) -> Burn {
+    pub(super) fn burn(&self, bank: Bank, code: u16) -> Burn {
         let Chip { port, address, .. } = self.0;
         // A slow disk may have used the lease up.
         let renewed = port.unlock(LEASE).map_err(CallError::from);

@@ -17,7 +17,7 @@ use crate::{
 use paneld_interfaces::Error;
 use std::collections::BTreeMap;
 
-pub struct Keeper {
+pub(crate) struct Keeper {
     /// The panel's, for the journal.
     name: String,
     chip: VcomChip,
@@ -31,14 +31,14 @@ pub struct Keeper {
 }
 
 /// The codes of one bank, beside the live one.
-pub struct BankCodes {
+pub(crate) struct BankCodes {
     pub stored: Option<u16>,
     pub first: Option<u16>,
     pub kept: Option<u16>,
 }
 
 impl Keeper {
-    pub fn new(name: String, chip: VcomChip, ledger: Ledger, power_up: PowerUpFile) -> Self {
+    pub(crate) fn new(name: String, chip: VcomChip, ledger: Ledger, power_up: PowerUpFile) -> Self {
         Self {
             name,
             chip,
@@ -51,12 +51,12 @@ impl Keeper {
     }
 
     /// It reads the record each time, as someone may have mended it.
-    pub fn standing(&self) -> Standing {
+    pub(crate) fn standing(&self) -> Standing {
         Standing::of(self.ledger.read(), self.power_up.memory.as_ref())
     }
 
     /// What this power-up has left undone, and why.
-    pub fn restore_warning(&self, standing: &Standing) -> Option<String> {
+    pub(crate) fn restore_warning(&self, standing: &Standing) -> Option<String> {
         let is_owed = self.owed(standing.record()?).next().is_some();
         match (&self.read_failure, &self.restore_failure) {
             (Some(why), _) | (_, Some(why)) if is_owed => {
@@ -69,24 +69,24 @@ impl Keeper {
     }
 
     /// Does what a power-up calls for, as far as that is still undone.
-    pub fn restore(&mut self, port: &dyn Port) -> Result<()> {
+    pub(crate) fn restore(&mut self, port: &dyn Port) -> Result<()> {
         let chip = self.attend(port)?;
         self.restore_kept(chip)
     }
 
-    pub fn get(&mut self, port: &dyn Port, bank: Bank) -> Result<u16> {
+    pub(crate) fn get(&mut self, port: &dyn Port, bank: Bank) -> Result<u16> {
         let chip = self.attend(port)?;
         // A kept code that cannot be set is a warning, and must not keep the chip from being read.
         let _ = self.restore_kept(chip);
         chip.code(bank)
     }
 
-    pub fn limits(&mut self, port: &dyn Port, bank: Bank) -> Result<(u16, u16)> {
+    pub(crate) fn limits(&mut self, port: &dyn Port, bank: Bank) -> Result<(u16, u16)> {
         let chip = self.attend(port)?;
         self.limits_of(chip, bank)
     }
 
-    pub fn codes(&mut self, port: &dyn Port, bank: Bank) -> Result<BankCodes> {
+    pub(crate) fn codes(&mut self, port: &dyn Port, bank: Bank) -> Result<BankCodes> {
         self.attend(port)?;
         let record = self.standing().record().cloned().unwrap_or_default();
         let of_bank = |codes: &Codes| codes.get(&bank).copied();
@@ -97,12 +97,12 @@ impl Keeper {
         })
     }
 
-    pub fn set(&mut self, port: &dyn Port, bank: Bank, code: u16) -> Result<()> {
+    pub(crate) fn set(&mut self, port: &dyn Port, bank: Bank, code: u16) -> Result<()> {
         let chip = self.attend(port)?;
         self.write_live(chip, bank, code)
     }
 
-    pub fn keep(&mut self, port: &dyn Port, bank: Bank) -> Result<()> {
+    pub(crate) fn keep(&mut self, port: &dyn Port, bank: Bank) -> Result<()> {
         let (_, code) = self.settled_code(port, bank)?;
         let mut record = match self.standing() {
             Standing::Agrees(record) | Standing::Unchecked(record) => record,
@@ -114,7 +114,7 @@ impl Keeper {
         Ok(())
     }
 
-    pub fn forget(&mut self, bank: Bank) -> Result<()> {
+    pub(crate) fn forget(&mut self, bank: Bank) -> Result<()> {
         let mut record = self.ledger.read()?;
         record.kept.remove(&bank);
         self.ledger.write(&record)
@@ -122,7 +122,12 @@ impl Keeper {
 
     /// Stores the live code, which must be `expected` if that is given. Returns whether it took a
     /// burn.
-    pub fn store(&mut self, port: &dyn Port, bank: Bank, expected: Option<u16>) -> Result<bool> {
+    pub(crate) fn store(
+        &mut self,
+        port: &dyn Port,
+        bank: Bank,
+        expected: Option<u16>,
+    ) -> Result<bool> {
         if port.is_stopping()? {
             return Err(Error::PanelOff("the panel is in standby".into()).into());
         }
@@ -146,7 +151,7 @@ impl Keeper {
     }
 
     /// Starts a record for a panel that has had `burns` already.
-    pub fn new_panel(&mut self, port: &dyn Port, burns: u32) -> Result<()> {
+    pub(crate) fn new_panel(&mut self, port: &dyn Port, burns: u32) -> Result<()> {
         let chip = match self.attend(port) {
             Err(CallError::Named(Error::PanelOff(_))) => None,
             chip => Some(chip?),

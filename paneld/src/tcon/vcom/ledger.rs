@@ -17,7 +17,7 @@ use std::{
 const VERSION: u32 = 1;
 
 #[derive(Clone, Default, PartialEq, Deserialize, Serialize)]
-pub struct Record {
+pub(crate) struct Record {
     /// It includes the one in `burning`.
     pub burns: u32,
     /// The code that each bank's memory holds, as far as is known.
@@ -35,7 +35,7 @@ pub struct Record {
 impl Record {
     /// The record, brought up to date with the codes in the chip's `memory`; or how they contradict
     /// it.
-    pub fn met_with(&self, memory: &Codes) -> std::result::Result<Self, String> {
+    pub(crate) fn met_with(&self, memory: &Codes) -> std::result::Result<Self, String> {
         let mut record = self.clone();
         if let Some((bank, code)) = record.burning.take() {
             match memory.get(&bank) {
@@ -63,7 +63,7 @@ impl Record {
     }
 
     /// Whether `live` may be the recorded chip's, with kept codes set over its own.
-    pub fn may_have_set(&self, live: &Codes) -> bool {
+    pub(crate) fn may_have_set(&self, live: &Codes) -> bool {
         let mut others = live.clone();
         others.retain(|bank, code| {
             self.kept.get(bank) != Some(code) || self.stored.get(bank) == Some(code)
@@ -74,21 +74,21 @@ impl Record {
 
 /// A file that cannot be read stays in place and blocks each burn: to start afresh would hand out
 /// the budget again.
-pub struct Ledger {
+pub(crate) struct Ledger {
     path: PathBuf,
     /// Where the last panel's record goes.
     previous: PathBuf,
 }
 
 impl Ledger {
-    pub fn new(dir: &Path, device: &str, model: &str) -> Self {
+    pub(crate) fn new(dir: &Path, device: &str, model: &str) -> Self {
         Self {
             path: versioned::path(dir, device, model, ".vcom"),
             previous: versioned::path(dir, device, model, ".previous.vcom"),
         }
     }
 
-    pub fn read(&self) -> Result<Record> {
+    pub(crate) fn read(&self) -> Result<Record> {
         match versioned::read(&self.path, VERSION) {
             Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(Record::default()),
             read => read.map_err(|error| failure("use", &self.path, &error)),
@@ -96,7 +96,7 @@ impl Ledger {
     }
 
     /// Returns once it is on the disk.
-    pub fn write(&self, record: &Record) -> Result<()> {
+    pub(crate) fn write(&self, record: &Record) -> Result<()> {
         if self.read().is_ok_and(|old| old == *record) {
             return Ok(());
         }
@@ -105,7 +105,7 @@ impl Ledger {
     }
 
     /// As [`Self::write`], and keeps a copy of the old file, readable or not.
-    pub fn replace(&self, record: &Record) -> Result<()> {
+    pub(crate) fn replace(&self, record: &Record) -> Result<()> {
         match fs::copy(&self.path, &self.previous) {
             Err(error) if error.kind() != io::ErrorKind::NotFound => {
                 Err(failure("write", &self.previous, &error))

@@ -15,9 +15,9 @@ mod standing;
 #[cfg(test)]
 mod tests;
 
-pub use bank::Bank;
-pub use keeper::Keeper;
-pub use port::Port;
+pub(crate) use bank::Bank;
+pub(crate) use keeper::Keeper;
+pub(crate) use port::Port;
 
 use crate::{
     call_error::{CallError, Result},
@@ -29,7 +29,7 @@ use paneld_common::lock;
 use power_up::PowerUpFile;
 use std::sync::Mutex;
 
-pub struct Vcom {
+pub(crate) struct Vcom {
     name: String,
     chip: VcomChip,
     keeper: Mutex<Keeper>,
@@ -38,7 +38,7 @@ pub struct Vcom {
 }
 
 #[derive(Clone, Debug, Default)]
-pub struct Summary {
+pub(crate) struct Summary {
     pub stores_left: u32,
     /// How the record stands to the chip, and what keeps a burn from being made.
     pub standing: (&'static str, String),
@@ -47,7 +47,7 @@ pub struct Summary {
 
 impl Vcom {
     /// `in_use` is the present power-up, if an earlier daemon has served this instance of the panel.
-    pub fn new(
+    pub(crate) fn new(
         chip: VcomChip,
         panel: &Description,
         folders: &Folders,
@@ -68,11 +68,11 @@ impl Vcom {
         this
     }
 
-    pub fn banks(&self) -> impl Iterator<Item = Bank> {
+    pub(crate) fn banks(&self) -> impl Iterator<Item = Bank> {
         Bank::ALL.into_iter().take(self.chip.banks.into())
     }
 
-    pub fn bank(&self, name: &str) -> Result<Bank> {
+    pub(crate) fn bank(&self, name: &str) -> Result<Bank> {
         let bank = self.banks().find(|it| it.name().eq_ignore_ascii_case(name));
         bank.ok_or_else(|| {
             let name: String = name.chars().take(20).collect();
@@ -82,19 +82,19 @@ impl Vcom {
     }
 
     /// It blocks, and so runs as a job of [`crate::tcon::jobs::Tcon`].
-    pub fn work<T>(&self, job: impl FnOnce(&mut Keeper) -> Result<T>) -> Result<T> {
+    pub(crate) fn work<T>(&self, job: impl FnOnce(&mut Keeper) -> Result<T>) -> Result<T> {
         let mut keeper = lock(&self.keeper);
         let result = job(&mut keeper);
         self.summarise(&keeper);
         result
     }
 
-    pub fn summary(&self) -> Summary {
+    pub(crate) fn summary(&self) -> Summary {
         lock(&self.summary).clone()
     }
 
     /// As [`Self::summary`], but from the record, which someone may have mended.
-    pub fn review(&self) -> Summary {
+    pub(crate) fn review(&self) -> Summary {
         if let Ok(keeper) = self.keeper.try_lock() {
             self.summarise(&keeper);
         }

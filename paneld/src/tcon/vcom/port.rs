@@ -6,7 +6,7 @@ use crate::hardware::Hardware;
 use panel_spec::sequencer::{LinkStatus, Service};
 use std::{io, thread, time::Duration};
 
-pub trait Port {
+pub(crate) trait Port {
     /// How often Vcc has come on.
     fn power_ups(&self) -> io::Result<u32>;
     fn has_vcc(&self) -> io::Result<bool>;
@@ -25,7 +25,7 @@ impl Port for &dyn Hardware {
     }
 
     fn has_vcc(&self) -> io::Result<bool> {
-        Ok(self.status()?.link != LinkStatus::Down.name())
+        Ok(!self.status()?.link.is(LinkStatus::Down))
     }
 
     fn is_stopping(&self) -> io::Result<bool> {

@@ -13,7 +13,7 @@ use std::{collections::BTreeSet, fs, io, ops::Deref, path::PathBuf};
 const VERSION: u32 = 1;
 
 #[derive(Clone, Default, PartialEq, Deserialize, Serialize)]
-pub struct PowerUp {
+pub(crate) struct PowerUp {
     /// The driver's count, which is 0 for a panel that it found powered. There is none until the
     /// chip has been looked at.
     pub number: Option<u32>,
@@ -25,7 +25,7 @@ pub struct PowerUp {
 }
 
 impl PowerUp {
-    pub fn new(number: u32, memory: Option<Codes>) -> Self {
+    pub(crate) fn new(number: u32, memory: Option<Codes>) -> Self {
         Self {
             number: Some(number),
             memory,
@@ -40,14 +40,14 @@ struct Content {
     power_up: PowerUp,
 }
 
-pub struct PowerUpFile {
+pub(crate) struct PowerUpFile {
     path: Option<PathBuf>,
     content: Content,
 }
 
 impl PowerUpFile {
     /// `in_use` is the present power-up, if an earlier daemon has served this `instance`.
-    pub fn open(path: Option<PathBuf>, instance: &str, in_use: Option<u32>) -> Self {
+    pub(crate) fn open(path: Option<PathBuf>, instance: &str, in_use: Option<u32>) -> Self {
         let left = path.as_deref().map(|it| versioned::read(it, VERSION));
         let power_up = match (left.and_then(io::Result::<Content>::ok), in_use) {
             (Some(left), _) if left.instance == instance => left.power_up,
@@ -63,7 +63,7 @@ impl PowerUpFile {
         this
     }
 
-    pub fn change(&mut self, change: impl FnOnce(&mut PowerUp)) {
+    pub(crate) fn change(&mut self, change: impl FnOnce(&mut PowerUp)) {
         let before = self.content.power_up.clone();
         change(&mut self.content.power_up);
         if self.content.power_up != before {

@@ -9,7 +9,7 @@ use super::{
 use crate::call_error::{CallError, Result};
 use paneld_interfaces::Error;
 
-pub enum Standing {
+pub(crate) enum Standing {
     /// The record's `stored` is what the chip's memory holds.
     Agrees(Record),
     /// The chip's memory has not been read in this power-up.
@@ -22,7 +22,7 @@ pub enum Standing {
 }
 
 impl Standing {
-    pub fn of(record: Result<Record>, memory: Option<&Codes>) -> Self {
+    pub(crate) fn of(record: Result<Record>, memory: Option<&Codes>) -> Self {
         match (record, memory) {
             (Err(error), _) => Self::Unreadable(error.to_string()),
             (Ok(record), None) => match record.burning {
@@ -37,7 +37,7 @@ impl Standing {
     }
 
     /// The word for it on the bus.
-    pub fn name(&self) -> &'static str {
+    pub(crate) fn name(&self) -> &'static str {
         match self {
             Self::Agrees(_) => "agrees",
             Self::Unchecked(_) => "unchecked",
@@ -48,7 +48,7 @@ impl Standing {
     }
 
     /// What keeps a burn from being made, and what to do about it.
-    pub fn obstacle(&self) -> String {
+    pub(crate) fn obstacle(&self) -> String {
         const CYCLE: &str =
             "`panelctl standby on` and then `off`, or cut the mains if Vcc has no switch";
         match self {
@@ -70,16 +70,16 @@ impl Standing {
         }
     }
 
-    pub fn refusal(&self) -> CallError {
+    pub(crate) fn refusal(&self) -> CallError {
         Error::Storage(self.obstacle()).into()
     }
 
     /// Whether someone must see to it. An unchecked record is how each boot starts.
-    pub fn is_trouble(&self) -> bool {
+    pub(crate) fn is_trouble(&self) -> bool {
         !matches!(self, Self::Agrees(_) | Self::Unchecked(_))
     }
 
-    pub fn record(&self) -> Option<&Record> {
+    pub(crate) fn record(&self) -> Option<&Record> {
         match self {
             Self::Agrees(record)
             | Self::Unchecked(record)
@@ -90,7 +90,7 @@ impl Standing {
     }
 
     /// The burns that the chip has had, unless nobody can tell.
-    pub fn burns(&self) -> Option<u32> {
+    pub(crate) fn burns(&self) -> Option<u32> {
         let is_known = !matches!(self, Self::Contradicted(..));
         self.record().filter(|_| is_known).map(|it| it.burns)
     }

@@ -8,6 +8,7 @@
 use anyhow::{anyhow, Context, Result};
 use nix::time::ClockId;
 use panel_spec::panels::VA00DK1_QS1;
+use panel_sysfs::{Access, Device};
 use std::{
     env,
     path::{Path, PathBuf},
@@ -63,7 +64,7 @@ fn measure(way: Way, panel: &Path, count: usize) -> Result<(Vec<i64>, f64)> {
         lead: 0,
         ..Frames::of(&mode.timing)
     };
-    let mut link = PanelLink::open(panel)?;
+    let mut link = PanelLink::open(&Device::open(panel, Access::Write)?)?;
     if way != Way::Plain {
         become_real_time().context("cannot become real-time; run this as root")?;
     }

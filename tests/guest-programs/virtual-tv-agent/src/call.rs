@@ -16,14 +16,14 @@ use virtual_tv_agent::{receive, send};
 
 const SOCKET: &str = "/run/virtual-tv.socket";
 
-pub fn listen() -> io::Result<UnixListener> {
+pub(crate) fn listen() -> io::Result<UnixListener> {
     // It is there if the agent has been restarted.
     let _ = fs::remove_file(SOCKET);
     let listener = UnixListener::bind(SOCKET)?;
     fs::set_permissions(SOCKET, Permissions::from_mode(0o666)).map(|()| listener)
 }
 
-pub fn run(arguments: Vec<String>) -> ExitCode {
+pub(crate) fn run(arguments: Vec<String>) -> ExitCode {
     ask(&arguments).map_or_else(
         |error| {
             eprintln!("virtual-tv: {error:#}");

@@ -25,10 +25,10 @@ const DPMS_OFF: u64 = 3;
 
 /// One for each display controller that is in use.
 #[derive(Default)]
-pub struct Compositors(HashMap<String, Compositor>);
+pub(crate) struct Compositors(HashMap<String, Compositor>);
 
 impl Compositors {
-    pub fn serve(&mut self, display: String, request: Kms) -> Reply {
+    pub(crate) fn serve(&mut self, display: String, request: Kms) -> Reply {
         let served = match (request, self.0.entry(display)) {
             (Kms::Close, Entry::Occupied(entry)) => timed(|| {
                 entry.remove();

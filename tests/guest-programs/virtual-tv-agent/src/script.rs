@@ -23,7 +23,7 @@ use virtual_tv_agent::{send, Reply};
 /// How often to look whether bash has ended while a background job keeps its pipes open.
 const EXIT_CHECK_MS: u8 = 100;
 
-pub struct Script<'a> {
+pub(crate) struct Script<'a> {
     bash: Child,
     streams: Vec<Stream>,
     callers: Option<&'a UnixListener>,
@@ -35,14 +35,14 @@ struct Stream {
     header: fn(usize) -> Reply,
 }
 
-pub enum Step {
+pub(crate) enum Step {
     /// It has run `virtual-tv`.
     Called(UnixStream),
     Ended(Reply),
 }
 
 impl<'a> Script<'a> {
-    pub fn start(
+    pub(crate) fn start(
         text: &str,
         seconds: Option<u32>,
         callers: Option<&'a UnixListener>,
@@ -77,7 +77,7 @@ impl<'a> Script<'a> {
     }
 
     /// An exit status is as a shell would report it. Background jobs keep running.
-    pub fn next(&mut self, port: &mut File) -> Result<Step> {
+    pub(crate) fn next(&mut self, port: &mut File) -> Result<Step> {
         let mut pause = 1u8;
         let reply = loop {
             if let Some(status) = self.bash.try_wait()? {

@@ -25,7 +25,7 @@ const IRQ_FALLING: u8 = 2;
 const IRQ_INVALID: u8 = 0;
 const IRQ_VALID: u8 = 1;
 
-pub struct Device(pub VirtualPanel);
+pub(super) struct Device(pub VirtualPanel);
 
 impl vhost::Device for Device {
     const QUEUES: usize = 2;
@@ -66,10 +66,10 @@ fn names() -> String {
 }
 
 /// The GPIO controller's registers.
-pub struct Controller(Vec<Port>);
+pub(super) struct Controller(Vec<Port>);
 
 impl Controller {
-    pub fn new(model: &Model) -> Self {
+    pub(super) fn new(model: &Model) -> Self {
         let port = |line| {
             let is_status = matches!(line, Line::Pin(pin) if !pin.is_input());
             let left_high = !is_status && model.level(line);
@@ -86,7 +86,7 @@ impl Controller {
         Self(Line::all().map(port).collect())
     }
 
-    pub fn raise_interrupts(&mut self, model: &Model) {
+    pub(super) fn raise_interrupts(&mut self, model: &Model) {
         for port in &mut self.0 {
             let level = model.level(port.line);
             let edge = if level { IRQ_RISING } else { IRQ_FALLING };

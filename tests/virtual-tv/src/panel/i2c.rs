@@ -11,7 +11,7 @@ const FLAG_READ: u8 = 2;
 const OK: u8 = 0;
 const ERROR: u8 = 1;
 
-pub struct Device(pub VirtualPanel);
+pub(super) struct Device(pub VirtualPanel);
 
 impl vhost::Device for Device {
     const QUEUES: usize = 1;

@@ -10,7 +10,7 @@ mod model;
 pub(crate) use model::SENSOR_ADDRESS;
 pub use model::{Faults, Line, Model};
 
-use crate::{tv::PATIENCE, vhost};
+use crate::{times::PATIENCE, vhost};
 use anyhow::{ensure, Result};
 use panel_spec::Panel;
 use std::{

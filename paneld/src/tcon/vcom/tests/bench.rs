@@ -19,13 +19,13 @@ use std::{
 use tempfile::TempDir;
 use vcom_model::{Chip, Memory, ADDRESS, LIMITS};
 
-pub const BUDGET: u32 = 6;
+pub(super) const BUDGET: u32 = 6;
 
 /// In place of the count of uses before a mishap: it comes just before a word is written.
-pub const AT_WRITE: u32 = u32::MAX;
+pub(super) const AT_WRITE: u32 = u32::MAX;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Mishap {
+pub(super) enum Mishap {
     /// The next transfer does not reach the chip.
     Nack,
     /// The next transfer reaches it, and fails all the same.
@@ -43,7 +43,7 @@ pub enum Mishap {
 }
 
 impl Mishap {
-    pub const ALL: [Self; 8] = [
+    pub(super) const ALL: [Self; 8] = [
         Self::Nack,
         Self::LostAck,
         Self::Blank,
@@ -55,7 +55,7 @@ impl Mishap {
     ];
 }
 
-pub struct Bench {
+pub(super) struct Bench {
     /// Whether the board wires the pins that unlock the chip.
     has_pins: bool,
     dir: TempDir,
@@ -82,7 +82,7 @@ struct State {
 }
 
 impl Bench {
-    pub fn new(has_pins: bool) -> Self {
+    pub(super) fn new(has_pins: bool) -> Self {
         let chip = Chip::new(Memory::default());
         let state = State {
             last_live: chip.live,
@@ -107,7 +107,7 @@ impl Bench {
         }
     }
 
-    pub fn start_daemon(&self, is_restart: bool) -> Vcom {
+    pub(super) fn start_daemon(&self, is_restart: bool) -> Vcom {
         let state = self.state.borrow();
         let folders = Folders {
             state: self.dir.path().into(),
@@ -138,7 +138,11 @@ impl Bench {
     }
 
     /// Runs `job`, which has no result if the daemon dies in it.
-    pub fn survive<T>(&self, mishap: Option<(u32, Mishap)>, job: impl FnOnce() -> T) -> Option<T> {
+    pub(super) fn survive<T>(
+        &self,
+        mishap: Option<(u32, Mishap)>,
+        job: impl FnOnce() -> T,
+    ) -> Option<T> {
         self.change(|it| (it.coming, it.struck) = (mishap, None));
         let result = panic::catch_unwind(AssertUnwindSafe(job));
         self.change(|it| (it.coming, it.failing, it.is_unlocked) = (None, None, false));
@@ -149,44 +153,44 @@ impl Bench {
         }
     }
 
-    pub fn chip(&self) -> Chip {
+    pub(super) fn chip(&self) -> Chip {
         self.state.borrow().chip.clone()
     }
 
-    pub fn last_live(&self, bank: Bank) -> u16 {
+    pub(super) fn last_live(&self, bank: Bank) -> u16 {
         self.state.borrow().last_live[bank as usize]
     }
 
-    pub fn is_fresh(&self, bank: Bank) -> bool {
+    pub(super) fn is_fresh(&self, bank: Bank) -> bool {
         self.state.borrow().fresh[bank as usize]
     }
 
-    pub fn power_ups_ever(&self) -> u32 {
+    pub(super) fn power_ups_ever(&self) -> u32 {
         self.state.borrow().power_ups_ever
     }
 
     /// Whether the last job has ended in the power-up in which it began.
-    pub fn is_undisturbed(&self) -> bool {
+    pub(super) fn is_undisturbed(&self) -> bool {
         let struck = self.state.borrow().struck;
         !matches!(struck, Some(Mishap::Blank | Mishap::Stall))
     }
 
     /// Whether the mains went during a burn, which leaves a code that no test sets.
-    pub fn has_lost_a_burn(&self) -> bool {
+    pub(super) fn has_lost_a_burn(&self) -> bool {
         let mut banks = self.chip().memory.codes.into_iter().zip(LIMITS);
         banks.any(|(code, (_, max))| code == max)
     }
 
-    pub fn cycle_power(&self) {
+    pub(super) fn cycle_power(&self) {
         self.change(State::power_off);
         self.end_standby();
     }
 
-    pub fn end_standby(&self) {
+    pub(super) fn end_standby(&self) {
         self.change(State::power_on);
     }
 
-    pub fn cut_mains(&self) {
+    pub(super) fn cut_mains(&self) {
         self.change(|it| {
             it.chip.power_off(it.now);
             it.power_off();
@@ -194,21 +198,21 @@ impl Bench {
         });
     }
 
-    pub fn reboot_with_vcc_held(&self) {
+    pub(super) fn reboot_with_vcc_held(&self) {
         self.change(|it| (it.boots, it.power_ups) = (it.boots + 1, 0));
     }
 
-    pub fn put_record(&self, text: &str) {
+    pub(super) fn put_record(&self, text: &str) {
         fs::write(self.dir.path().join("panel-model.vcom.json"), text).unwrap();
     }
 
     /// It stays off.
-    pub fn replace_panel(&self, codes: [u16; 2]) {
+    pub(super) fn replace_panel(&self, codes: [u16; 2]) {
         self.change(State::power_off);
         self.change(|it| it.chip = Chip::new(Memory { codes, burns: 0 }));
     }
 
-    pub fn fill_disk(&self, is_full: bool) {
+    pub(super) fn fill_disk(&self, is_full: bool) {
         let draft = self.dir.path().join("panel-model.vcom.json.new");
         match is_full {
             _ if is_full == draft.exists() => {}
@@ -217,7 +221,7 @@ impl Bench {
         }
     }
 
-    pub fn is_disk_full(&self) -> bool {
+    pub(super) fn is_disk_full(&self) -> bool {
         self.dir.path().join("panel-model.vcom.json.new").exists()
     }
 

@@ -1,0 +1,14 @@
+// SPDX-License-Identifier: MIT OR GPL-2.0
+
+//! How a board wires a panel: in a board file, and in the board's own tree.
+
+mod file;
+mod labels;
+mod mistakes;
+mod node;
+mod values;
+
+pub use file::Board;
+pub use mistakes::Mistake;
+pub use node::{PanelNode, Wire};
+pub use values::{Attach, Label, LdEn, Line, Mapping};

@@ -1,0 +1,105 @@
+// SPDX-License-Identifier: MIT OR GPL-2.0
+
+//! Overlays on a small board. `tests/suites/host-tools` has a real one, and the real tools.
+
+use anyhow::Result;
+use panel_file::Tree;
+use panel_spec::panels::V500HJ1_PE8;
+
+const BOARD: &str = "/ {
+    gpio1: gpio { compatible = \"a\"; gpio-controller; #gpio-cells = <2>; };
+    reg_12v: regulator-12v { compatible = \"regulator-fixed\"; regulator-always-on;
+        regulator-min-microvolt = <12000000>; regulator-max-microvolt = <12000000>; };
+    reg_lcd: regulator-lcd { compatible = \"regulator-fixed\"; gpio = <&gpio1 2 0>; };
+    reg_wire: regulator-wire { compatible = \"regulator-fixed\"; };
+    backlight: backlight { compatible = \"gpio-backlight\"; gpios = <&gpio1 3 0>; };
+    lvds: lvds { compatible = \"b\"; port { lvds_out: endpoint { }; }; };
+};";
+
+const WIRING: &str = "endpoints = ['lvds_out']\nbacklight = 'backlight'\npower-supply = 'reg_lcd'";
+
+/// All that is wrong, once `change` is made to the board and `wiring` has this line for Vcc.
+fn faults(change: &str, vcc: &str) -> Result<String> {
+    let file = WIRING.replace("power-supply = 'reg_lcd'", vcc);
+    let board = panel_file::Board::parse(&file)?;
+    let mut tree = Tree::from_source(&format!("{BOARD}{change}"))?;
+    if let Err(why) = tree.check_labels(&board) {
+        return Ok(why.to_string());
+    }
+    panel_file::Overlay::new(&V500HJ1_PE8, &board)?.apply_to(&mut tree)?;
+    let mistakes = tree.panel_nodes()[0].mistakes().into_iter();
+    Ok(mistakes.map(|it| it.what).collect::<Vec<_>>().join("\n"))
+}
+
+#[test]
+fn each_mistake_in_the_wiring_is_named() -> Result<()> {
+    let own = "power-supply = 'reg_lcd'";
+    for (change, vcc, expected) in [
+        ("", own, ""),
+        ("", "gpios.VCC = 'gpio1:4'\nvcc-source = 'reg_12v'", ""),
+        ("&reg_wire { vin-supply = <&reg_lcd>; };", "power-supply = 'reg_wire'", ""),
+        ("/ { fan { status = \"disabled\"; vdd-supply = <&reg_lcd>; }; };", own, ""),
+        ("", "power-supply = 'reg_12v'", "Vcc's regulator &reg_12v is always on"),
+        ("", "power-supply = 'reg_wire'", "Vcc's regulator &reg_wire has no GPIO, so it is always on"),
+        ("&backlight { power-supply = <&reg_lcd>; };", own, "Vcc's regulator &reg_lcd also supplies &backlight"),
+        (
+            "&reg_wire { vin-supply = <&reg_12v>; };",
+            "power-supply = 'reg_wire'",
+            "Vcc's regulator &reg_12v is always on",
+        ),
+        (
+            "&reg_lcd { regulator-min-microvolt = <5000000>; regulator-max-microvolt = <5000000>; };",
+            own,
+            "Vcc's regulator gives 5 V, but the panel takes 10.8 to 13.2 V",
+        ),
+        ("", "gpios.VCC = 'gpio1:2'", "VCC is on line 2 of &gpio1, which is also the gpio of &reg_lcd"),
+        (
+            "&gpio1 { hold { gpio-hog; gpios = <2 0>; }; };",
+            own,
+            "VCC is on line 2 of &gpio1, which is also the gpios of /gpio/hold",
+        ),
+        ("&backlight { status = \"disabled\"; };", own, "backlight of /panel names &backlight, which is disabled"),
+        ("&gpio1 { status = \"disabled\"; };", own, "gpios of /backlight names &gpio1, which is disabled"),
+        (
+            "/ { pmic { interrupt-parent = <&gpio1>; interrupts = <2 8>; }; };",
+            own,
+            "VCC is on line 2 of &gpio1, which is also the interrupts of /pmic",
+        ),
+        ("", "power-supply = 'reg_lcd'\ni2c = 'gpio1'", "i2c: &gpio1 is /gpio, and not an I2C bus; it has no label for an I2C bus"),
+        ("&lvds { status = \"disabled\"; };", own, "the transmitter &lvds is disabled"),
+        ("&lvds { status = \"disabled\"; };", "power-supply = 'reg_lcd'\nenable = ['lvds']", ""),
+        (
+            "/ { old { port { endpoint { remote-endpoint = <&lvds_out>; }; }; }; };",
+            own,
+            "the panel's endpoint names &lvds_out, which is connected to /old/port/endpoint too",
+        ),
+        (
+            "",
+            "power-supply = 'reg_lvd'",
+            "power-supply: the tree has no label &reg_lvd; the nearest for a regulator are reg_lcd, reg_12v, reg_wire",
+        ),
+        (
+            "",
+            "gpios.VCC = 'lvds:1'",
+            "VCC: &lvds is /lvds, and not a GPIO controller with 2 cells; the nearest for a GPIO controller with 2 cells are gpio1",
+        ),
+    ] {
+        assert_eq!(faults(change, vcc)?, expected, "{change} {vcc}");
+    }
+    assert!(faults("/ { panel { }; };", own)?.contains("has a node /panel already"));
+    Ok(())
+}
+
+#[test]
+fn no_damage_to_a_board_panics() -> Result<()> {
+    let board = panel_file::Board::parse(WIRING)?;
+    let overlay = panel_file::Overlay::new(&V500HJ1_PE8, &board)?.to_string();
+    fuzz::fuzz(&[format!("{BOARD}{overlay}").as_bytes()], |input| {
+        let tree = Tree::from_source(&String::from_utf8_lossy(input));
+        let is_sound = |it: &panel_file::PanelNode<'_>| {
+            it.mistakes().is_empty() & it.disabled_neighbours().is_empty() & !it.source().is_empty()
+        };
+        tree.is_ok_and(|tree| tree.panel_nodes().iter().any(is_sound))
+    });
+    Ok(())
+}
