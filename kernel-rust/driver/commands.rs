@@ -106,10 +106,7 @@ impl Commands {
 
 impl Dimming {
     fn read(node: Node<'_>, panel: &Panel) -> Result<Option<Self>> {
-        if !panel
-            .converter
-            .is_some_and(|it| it.local_dimming_needs_full_duty)
-        {
+        if !panel.local_dimming_pins_duty() {
             node.forbid(DIMMING_COMMAND)?;
             node.forbid(DIMMING_RANGE)?;
         }

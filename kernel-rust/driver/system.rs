@@ -73,7 +73,8 @@ impl Controller {
             running.controls.inhibited = false;
             let paused = running.output == Output::Paused;
             if paused {
-                running.output = Output::Clients;
+                // If the commit below fails, the alarm tries again.
+                running.output = Output::Owed;
             }
             paused
         };

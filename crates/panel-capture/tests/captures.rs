@@ -376,11 +376,6 @@ fn an_unreadable_capture_is_refused_with_its_line() {
             &[],
             "line 3: the file is cut off before \"BLON\"",
         ),
-        (
-            "Time,VCC\n0,0\n1,3.3\n",
-            &[],
-            "must be read twice: give it as a file",
-        ),
         ("Time,VCC\n0,0\n2,1\n1,0\n", &[], "line 4: time goes back"),
         (
             "Time,VCC\n#VALUE!,0\n1,1\n",
@@ -415,20 +410,25 @@ fn an_unreadable_capture_is_refused_with_its_line() {
 }
 
 #[test]
-fn a_session_in_a_pipe_is_refused() -> Result<()> {
-    let mut writer = Command::new("printf")
-        .arg("PK\\003\\004")
-        .stdout(Stdio::piped())
-        .spawn()?;
-    let pipe = format!("/dev/fd/{}", writer.stdout.as_ref().unwrap().as_raw_fd());
-    let error = Analysis::of(&[pipe.into()], &V400DJ1_KS5, Settings::default())
-        .err()
-        .unwrap();
-    assert!(
-        error.to_string().contains("give a session's .sr as a file"),
-        "{error}"
-    );
-    assert!(writer.wait()?.success());
+fn what_needs_a_file_is_refused_in_a_pipe() -> Result<()> {
+    for (capture, why) in [
+        ("PK\x03\x04", "give a session's .sr as a file"),
+        (
+            "Time,VCC\n0,0\n1,3.3\n",
+            "must be read twice: give it as a file",
+        ),
+    ] {
+        let mut writer = Command::new("printf")
+            .arg(capture)
+            .stdout(Stdio::piped())
+            .spawn()?;
+        let pipe = format!("/dev/fd/{}", writer.stdout.as_ref().unwrap().as_raw_fd());
+        let error = Analysis::of(&[pipe.into()], &V400DJ1_KS5, Settings::default())
+            .err()
+            .unwrap();
+        assert!(error.to_string().contains(why), "{error}");
+        assert!(writer.wait()?.success());
+    }
     Ok(())
 }
 

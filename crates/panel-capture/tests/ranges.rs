@@ -179,3 +179,20 @@ fn too_many_edges_of_unknown_order_pass_nothing() -> Result<()> {
     assert!(analysis.report.summary().starts_with("0 passed"));
     Ok(())
 }
+
+#[test]
+fn an_order_in_doubt_leaves_a_rule_undecided_though_it_lacks_a_channel_too() -> Result<()> {
+    // A transfer comes as video stops, and another after what may be a held mode change.
+    let signals = [
+        ("VIDEO", &[100, 5000, 6000][..]),
+        ("BLON", &[3000, 4000]),
+        ("I2C", &[5000, 5002, 8500, 8502]),
+    ];
+    let analysis = analyse(sampled(&signals, 1, 9000, 0..0), &[])?;
+    assert_eq!(
+        shown(&analysis, "T13"),
+        "either order not checked: needs VCC"
+    );
+    assert_eq!(analysis.unproven().unwrap(), "T13 could not be decided");
+    Ok(())
+}

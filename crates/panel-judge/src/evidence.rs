@@ -22,6 +22,8 @@ pub struct Evidence {
     untested: Lack,
     /// Why some occasion could not be judged.
     doubt: Option<Lack>,
+    /// A signal that the last such occasion needed. It is named in place of the doubt, which stands.
+    wanting: Option<Lack>,
     lenient: Option<(Bound, Lack)>,
 }
 
@@ -52,6 +54,7 @@ impl Evidence {
             range: None,
             untested,
             doubt: None,
+            wanting: None,
             lenient: None,
         }
     }
@@ -63,8 +66,8 @@ impl Evidence {
 
     /// What keeps it from passing, unless that is a violation.
     pub fn lack(&self) -> Option<Lack> {
-        self.doubt
-            .or((self.measurements == 0).then_some(self.untested))
+        let untested = (self.measurements == 0).then_some(self.untested);
+        self.wanting.or(self.doubt).or(untested)
     }
 
     /// Counts a measurement by its range, and returns the verdict on that one.
@@ -103,7 +106,12 @@ impl Evidence {
 
     /// Notes an occasion that cannot be judged. The rule may still fail on another.
     pub fn leave_open(&mut self, lack: Lack) {
-        self.doubt = Some(lack.after(self.doubt));
+        (self.doubt, self.wanting) = match lack {
+            Lack::Channels(_) | Lack::Volts(_) => (self.doubt, Some(lack)),
+            // No faster or longer capture would help with this, so it is the one to name.
+            Lack::Spike => (Some(lack), None),
+            _ => (self.doubt.or(Some(lack)), None),
+        };
         if matches!(self.doubt, Some(Lack::Order(_))) && self.violations == 0 {
             self.range = None;
         }
@@ -124,25 +132,32 @@ impl Evidence {
 
     /// The one place at which a rule gets its verdict.
     pub fn decide(&self, caveats: &Caveats) -> Finding {
-        let it = caveats
+        let mut it = caveats
             .unresolved
             .map_or(*self, |lack| self.discarded(lack));
-        let was_tested = it.measurements > 0 || it.doubt.is_some();
-        let (excuse, stand_in) = (it.excuse(), caveats.stand_in.filter(|_| was_tested));
-        let fails = it.violations > 0 && excuse.is_none() && stand_in.is_none();
+        if let Some(excuse) = it.excuse() {
+            it.violations = 0;
+            it.leave_open(excuse);
+        }
+        let is_clear = it.doubt.or(it.wanting).is_none();
+        let was_tested = it.measurements > 0 || !is_clear;
+        let stand_in = caveats.stand_in.filter(|_| was_tested);
+        let fails = it.violations > 0 && stand_in.is_none();
 
-        let doubt = excuse.map(|lack| lack.after(it.doubt)).or(it.doubt);
-        let doubt = doubt.map(|lack| caveats.cause_of(lack));
-        let doubt = doubt.or(caveats.unseen.filter(|_| was_tested));
+        let unseen = caveats.unseen.filter(|_| was_tested && is_clear);
         let glitches_matter = match caveats.with_glitches {
             None | Some(Verdict::Pass) => false,
-            Some(Verdict::NotChecked) => was_tested && doubt.is_none(),
+            Some(Verdict::NotChecked) => was_tested && is_clear && unseen.is_none(),
             Some(Verdict::Fail) => true,
         };
-        let doubt = stand_in
-            .or(glitches_matter.then_some(Lack::Glitch))
-            .or(doubt);
-        let lack = doubt.or(it.lack()).filter(|_| !fails);
+        let (doubt, wanting) = match stand_in.or(glitches_matter.then_some(Lack::Glitch)) {
+            _ if fails => (None, None),
+            Some(lack) => (Some(lack), None),
+            None if it.wanting.is_some() => (it.doubt, it.wanting),
+            None => (it.doubt.map(|it| caveats.cause_of(it)).or(unseen), None),
+        };
+        let open = wanting.or(doubt);
+        let lack = open.or((!was_tested).then_some(it.untested));
         Finding {
             rule: it.rule,
             requirement: it.requirement,
@@ -159,7 +174,8 @@ impl Evidence {
             measurements: it.measurements,
             violations: if fails { it.violations } else { 0 },
             lack,
-            is_open: doubt.is_some() && !fails,
+            is_open: open.is_some(),
+            has_either_order: matches!(doubt, Some(Lack::Order(_))),
         }
     }
 

@@ -26,6 +26,8 @@ pub struct Finding {
     pub lack: Option<Lack>,
     /// It is not checked, though the trace has an occasion for it.
     pub is_open: bool,
+    /// Two of its edges may have come in either order, whatever else it lacks.
+    pub(crate) has_either_order: bool,
 }
 
 impl Finding {
@@ -52,10 +54,9 @@ impl Finding {
             self.requirement.bound,
             Bound::Order | Bound::AtLeast(Duration::ZERO)
         );
-        let matters = match self.lack {
-            Some(Lack::Spike | Lack::Glitch) if self.rule.is_analog() => true,
-            _ if self.rule.is_analog() => false,
-            lack => is_numbered || is_order || matches!(lack, Some(Lack::Order(_))),
+        let matters = match self.rule.is_analog() {
+            true => matches!(self.lack, Some(Lack::Spike | Lack::Glitch)),
+            false => is_numbered || is_order || self.has_either_order,
         };
         matters && self.is_open
     }
@@ -75,7 +76,7 @@ impl Finding {
 
     /// Its range as the table has it, unless it is exact.
     pub(crate) fn range_text(&self) -> Option<String> {
-        if let Some(Lack::Order(_)) = self.lack {
+        if self.has_either_order {
             return Some("either order".into());
         }
         let (least, most) = self.range.filter(|(least, most)| least != most)?;

@@ -60,17 +60,6 @@ impl Lack {
         }
     }
 
-    /// The one to name of this and an `earlier` one. That is the earlier, unless no faster or longer
-    /// capture would help with this.
-    pub(crate) fn after(self, earlier: Option<Self>) -> Self {
-        match self {
-            Self::Channels(_) | Self::Volts(_) | Self::Spike | Self::Glitch | Self::NoRealVideo => {
-                self
-            }
-            _ => earlier.unwrap_or(self),
-        }
-    }
-
     /// The time between samples that it asks for, if it asks for that.
     pub(crate) fn step(self) -> Option<Duration> {
         match self {

@@ -38,9 +38,6 @@ pub enum Value {
 }
 
 impl Value {
-    /// An input is high, or rises, before Vcc is on.
-    pub(crate) const BEFORE_VCC: Self = Self::OutOfOrder("Vcc off");
-
     /// A voltage, to the nearest millivolt.
     pub fn of_volts(volts: f64) -> Self {
         Self::Millivolts((volts * 1e3).round() as i32)

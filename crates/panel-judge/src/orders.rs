@@ -187,7 +187,7 @@ impl Orders {
                 for at in (0..chain.len()).filter(may_come) {
                     let (mut world, mut readings) = (world.clone(), Vec::new());
                     let twin = self.step(&mut world, chain[at].0, chain[at].1, &mut readings);
-                    suspects |= self.suspects(&readings);
+                    suspects |= self.suspects(chain[at].1, &readings);
                     let broken = broken | self.broken(&readings);
                     for world in [world].into_iter().chain(twin) {
                         *longer.entry((world, done | (1 << at))).or_insert(!0) &= broken;
@@ -305,13 +305,14 @@ impl Orders {
     }
 
     /// An input that may have come before Vcc may have come too soon for T1 as well.
-    fn suspects(&self, readings: &[Reading]) -> u64 {
+    fn suspects(&self, event: Event, readings: &[Reading]) -> u64 {
         let suspects = readings
             .iter()
             .filter(|it| self.verdict(it) != Verdict::Pass);
         let rules = suspects.fold(0, |rules, it| rules | bit(it.measurement.rule));
-        let is_early = |it: &Reading| it.least == Value::BEFORE_VCC;
-        match readings.iter().any(is_early) {
+        let lacks_vcc =
+            |it: &Reading| it.measurement.rule == Rule::InputWithoutVcc && it.measurement.violated;
+        match event.channel() != Channel::Vcc && readings.iter().any(lacks_vcc) {
             true => rules | bit(Rule::VccRise),
             false => rules,
         }

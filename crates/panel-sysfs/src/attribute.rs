@@ -22,8 +22,7 @@ pub(crate) struct Attribute {
 impl Attribute {
     pub(crate) fn open(dir: &Path, name: &'static str, access: Access) -> io::Result<Self> {
         let path = dir.join(name);
-        let blame =
-            |error: io::Error| io::Error::new(error.kind(), format!("cannot open {name}: {error}"));
+        let blame = |error| blame(error, "open", name);
         let writer = (access == Access::Write).then(|| File::options().write(true).open(&path));
         Ok(Self {
             name,
@@ -49,7 +48,8 @@ impl Attribute {
     /// It allocates only for an error, as the 3D sync reads in each frame.
     pub(crate) fn read_as<T>(&self, parse: impl FnOnce(&str) -> Option<T>) -> io::Result<T> {
         let mut page = [0; 4096];
-        let count = self.file.read_at(&mut page, 0)?;
+        let count = self.file.read_at(&mut page, 0);
+        let count = count.map_err(|error| blame(error, "read", self.name))?;
         let text = String::from_utf8_lossy(&page[..count]);
         parse(text.trim()).ok_or_else(|| {
             let why = format!("{} holds {text:?}", self.name);
@@ -57,6 +57,7 @@ impl Attribute {
         })
     }
 
+    /// Its error is the driver's own, as callers tell the causes apart.
     pub(crate) fn write(&self, text: &str) -> io::Result<()> {
         let writer = self
             .writer
@@ -69,4 +70,8 @@ impl Attribute {
             _ => error,
         })
     }
+}
+
+fn blame(error: io::Error, verb: &str, name: &str) -> io::Error {
+    io::Error::new(error.kind(), format!("cannot {verb} {name}: {error}"))
 }

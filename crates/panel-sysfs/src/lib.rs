@@ -4,7 +4,7 @@
 //!
 //! The driver may be older or newer than this client, as it is between an upgrade and a reboot. A
 //! file that an older one lacks reads as at rest, and a name that a newer one has is kept as a
-//! [`Word`]. Any other failure is an error that names the file.
+//! [`Word`]. Any other failure to read is an error that names the file.
 
 mod attribute;
 mod backlight;

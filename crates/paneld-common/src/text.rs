@@ -23,21 +23,26 @@ pub fn read(path: &Path) -> io::Result<String> {
             "the file is over {LARGEST_KIB} KiB"
         )));
     }
-    let (text, is_whole) = decode(&bytes);
-    let is_bad = |it| it == '\0' || (it == char::REPLACEMENT_CHARACTER && !is_whole);
+    let (text, broken) = decode(&bytes);
+    let is_bad = |it| it == '\0' || (it == char::REPLACEMENT_CHARACTER && broken.is_some());
     match text.split('\n').position(|line| line.contains(is_bad)) {
         None => Ok(text),
         Some(index) => Err(io::Error::other(format!(
-            "line {} is not UTF-8 text; save the file as UTF-8",
-            index + 1
+            "line {} is not {} text; save the file as UTF-8",
+            index + 1,
+            broken.unwrap_or("UTF-8")
         ))),
     }
 }
 
-/// A file's text with plain line ends, and whether all of it was text. What was not is U+FFFD.
-pub fn decode(bytes: &[u8]) -> (String, bool) {
-    let (text, _, had_errors) = encoding_rs::UTF_8.decode(bytes);
-    (text.replace("\r\n", "\n").replace('\r', "\n"), !had_errors)
+/// A file's text with plain line ends, and the name of its encoding if some of it is not in that.
+/// Such a part is U+FFFD.
+pub fn decode(bytes: &[u8]) -> (String, Option<&'static str>) {
+    let (text, encoding, had_errors) = encoding_rs::UTF_8.decode(bytes);
+    (
+        text.replace("\r\n", "\n").replace('\r', "\n"),
+        had_errors.then(|| encoding.name()),
+    )
 }
 
 /// The version of a TOML file's format. A file without one is version 1.

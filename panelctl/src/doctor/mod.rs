@@ -21,7 +21,7 @@ use panel_sysfs::Device;
 use paneld_common::text::Printable;
 use report::{Finding, PanelReport, Report};
 use std::{
-    io::{self, Write},
+    io::Write,
     path::{Path, PathBuf},
     process::ExitCode,
 };
@@ -100,7 +100,7 @@ fn examine(node: PanelNode<'_>, kernel: &Kernel, lights: &light::Lights) -> Pane
             findings.extend(running.findings);
             (state, signals) = (Some(running.state.to_string()), running.signals);
         }
-        Some(Err(error)) => findings.push(unreadable(&error)),
+        Some(Err(error)) => findings.push(running::unreadable(&error)),
         None => findings.extend(probe::examine(node, kernel)),
     }
     PanelReport {
@@ -110,14 +110,6 @@ fn examine(node: PanelNode<'_>, kernel: &Kernel, lights: &light::Lights) -> Pane
         node: path,
         findings,
     }
-}
-
-fn unreadable(error: &io::Error) -> Finding {
-    Finding::problem(
-        "unreadable",
-        format!("cannot read the driver's files: {error}"),
-        "The driver may have been unbound just now. Run this again.",
-    )
 }
 
 fn no_node() -> Finding {

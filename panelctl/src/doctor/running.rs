@@ -51,13 +51,28 @@ pub(super) fn examine(
         }
     };
     let is_on = cause.is_none();
-    let earlier = faults::earlier(device)?.filter(|_| fault.is_none());
-    let limits = light::examine(device, lights, is_on)?;
+    // The rest may be missing during a probe or an unbind, and what is known still counts.
+    let mut findings = Vec::from_iter(cause);
+    let earlier = faults::earlier(device).map(|it| Vec::from_iter(it.filter(|_| fault.is_none())));
+    for more in [earlier, light::examine(device, lights, is_on)] {
+        findings.extend(more.unwrap_or_else(|error| vec![unreadable(&error)]));
+    }
+    let signals = device
+        .signals()
+        .map_err(|error| findings.push(unreadable(&error)));
     Ok(Running {
         state,
-        signals: device.signals()?,
-        findings: cause.into_iter().chain(earlier).chain(limits).collect(),
+        signals: signals.unwrap_or_default(),
+        findings,
     })
+}
+
+pub(super) fn unreadable(error: &io::Error) -> Finding {
+    Finding::problem(
+        "unreadable",
+        format!("cannot read the driver's files: {error}"),
+        "The driver may have been unbound just now. Run this again.",
+    )
 }
 
 fn unattached(node: PanelNode<'_>, device: &Device, kernel: &Kernel) -> Option<Finding> {

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: MIT OR GPL-2.0
 
-//! `panelctl pattern`. It needs the panels, and no daemon.
+//! `panelctl pattern`. It needs the driver, and no daemon.
 
 mod picture;
 mod screen;
@@ -20,6 +20,8 @@ const CYCLE_SECONDS: u32 = 2;
 /// Longer than any power-up with its retries.
 pub(crate) const POWER_UP_PATIENCE: Duration = Duration::from_secs(60);
 const POLL_PERIOD: Duration = Duration::from_millis(50);
+
+const UNREADABLE: &str = "the panel's state is not known; `panelctl doctor` says why";
 
 #[derive(clap::Args)]
 pub(crate) struct Options {
@@ -102,7 +104,7 @@ fn take_screen(panel: &Device) -> Result<Screen> {
 async fn wait_for(panel: &Device, wanted: State) -> Result<()> {
     let deadline = Instant::now() + POWER_UP_PATIENCE;
     loop {
-        let (state, fault) = panel.state()?;
+        let (state, fault) = panel.state().context(UNREADABLE)?;
         // A fault from before is no reason not to try.
         if state.is(wanted) || (state.is_fault() && wanted == State::Off) {
             return Ok(());
@@ -114,11 +116,11 @@ async fn wait_for(panel: &Device, wanted: State) -> Result<()> {
 }
 
 async fn stay_on(panel: &Device, length: Duration) -> Result<()> {
-    let (start, faults) = (Instant::now(), panel.faults()?);
+    let (start, faults) = (Instant::now(), panel.faults().context(UNREADABLE)?);
     while start.elapsed() < length {
         time::sleep(POLL_PERIOD).await;
-        let has_failed = panel.faults()? != faults;
-        let (state, fault) = panel.state()?;
+        let has_failed = panel.faults().context(UNREADABLE)? != faults;
+        let (state, fault) = panel.state().context(UNREADABLE)?;
         if has_failed || !state.is(State::On) {
             return Err(failure(state, fault));
         }

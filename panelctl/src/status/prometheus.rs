@@ -3,6 +3,7 @@
 //! Prometheus's text format. Its rules ask for seconds and ratios, in place of hours and percent.
 
 use super::report::Report;
+use panel_spec::sequencer::State;
 use std::io::{self, Write};
 
 /// The labels beside `panel`, and the value.
@@ -11,14 +12,12 @@ type Sample = (String, f64);
 /// A name, a help text and the samples of a panel. A name that ends in `_total` is a counter's.
 type Metric = (&'static str, &'static str, fn(&Report) -> Vec<Sample>);
 
-const STATES: [&str; 5] = ["off", "starting", "on", "stopping", "fault"];
-
 #[rustfmt::skip]
 const METRICS: [Metric; 22] = [
     ("panel_info", "The panel's model",
         |it| vec![(label("model", &it.model), 1.0)]),
     ("state", "1 for the state that the driver is in",
-        |it| STATES.map(|state| (label("state", state), flag(it.state == state))).into()),
+        |it| State::names().map(|state| (label("state", state), flag(it.state == state))).collect()),
     ("fault", "1 from a fault until a retry has worked",
         |it| one(flag(it.fault != "none"))),
     ("standby", "1 in standby",

@@ -3,7 +3,7 @@
 //! Judges the levels that a trace starts with. They have no edge, but can be wrong all the same.
 
 use super::{converter::measure_shape, Levels, Monitor, Probe};
-use crate::{Measurement, Rule, Value};
+use crate::{Measurement, Rule};
 use panel_spec::{Panel, Pins};
 use std::time::Duration;
 
@@ -15,10 +15,8 @@ impl Monitor {
             &mut Probe::new(panel, Duration::ZERO, &mut emit),
         );
         let input_high = levels.video || levels.high_options != Pins::NONE;
-        if input_high && !levels.vcc {
-            probe.measure(Rule::InputWithoutVcc, Value::BEFORE_VCC);
-        }
         for (rule, broken, state) in [
+            (Rule::InputWithoutVcc, input_high && !levels.vcc, "Vcc off"),
             (
                 Rule::VideoToLight,
                 levels.lit(panel) && !levels.valid_video(),

@@ -151,11 +151,7 @@ impl Monitor {
     }
 
     fn input_rose(&mut self, probe: &mut Probe) {
-        let order = match self.levels.vcc {
-            true => Value::InOrder,
-            false => Value::BEFORE_VCC,
-        };
-        probe.measure(Rule::InputWithoutVcc, order);
+        probe.order(Rule::InputWithoutVcc, self.levels.vcc, "Vcc off");
         let since_vcc = self.timers.take(Timer::FirstInput, probe.now);
         probe.time(Rule::VccRise, since_vcc);
     }

@@ -283,8 +283,7 @@ impl Sequencer {
     /// Whether local dimming holds the duty at 100 %.
     pub fn is_duty_pinned(&self, board: &Board) -> bool {
         let on = board.local_dimming_always_on || self.setup.options.has(Pin::LocalDimming);
-        let converter = board.panel.converter;
-        on && converter.is_some_and(|converter| converter.local_dimming_needs_full_duty)
+        on && board.panel.local_dimming_pins_duty()
     }
 
     /// What `inputs` say about the link.

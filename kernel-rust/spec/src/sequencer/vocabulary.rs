@@ -136,6 +136,8 @@ pub enum State {
 }
 
 impl State {
+    const PLAIN: [Self; 4] = [Self::Off, Self::Starting, Self::On, Self::Stopping];
+
     /// The name of [`Self::Fault`], whatever its cause.
     pub const FAULT_NAME: &'static str = "fault";
 
@@ -160,9 +162,14 @@ impl State {
 
     /// The state called `name`. The name `fault` needs its cause.
     pub fn named(name: &str, fault: Option<Fault>) -> Option<Self> {
-        let plain = [Self::Off, Self::Starting, Self::On, Self::Stopping];
-        let mut all = plain.into_iter().chain(fault.map(Self::Fault));
+        let mut all = Self::PLAIN.into_iter().chain(fault.map(Self::Fault));
         all.find(|it| it.name() == name)
+    }
+
+    /// The name of each.
+    pub fn names() -> impl Iterator<Item = &'static str> {
+        let plain = Self::PLAIN.into_iter().map(Self::name);
+        plain.chain([Self::FAULT_NAME])
     }
 }
 
