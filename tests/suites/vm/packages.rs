@@ -97,7 +97,7 @@ fn the_programs_work_with_the_older_driver_that_runs_until_the_reboot() -> Resul
     let tv = &mut Tv::boot(Board::new(panel))?;
     light(tv, preferred(panel))?;
     tv.sh(&format!(
-        "systemctl stop paneld; {FIRST_DRIVERS_FILES}; test ! -e $PANEL/standby; systemctl start paneld"
+        "systemctl stop paneld; {FIRST_DRIVERS_FILES}; fails test -e $PANEL/standby; systemctl start paneld"
     ))?;
     assert_eq!(
         tv.sh("bus get-property Panel1 State Standby; bus get-property Health1 LastFault")?,
