@@ -3,10 +3,10 @@
 //! Reads a logic analyser's or an oscilloscope's capture for the judge, writes one from a trace,
 //! and draws either.
 //!
-//! A capture is streamed. `read` turns each of its files into samples, `analog` measures voltages and
-//! turns them into levels, and `decode` turns levels into the judge's events. Each edge keeps the
-//! range of times in which it can have come. An [`Analysis`] holds the verdicts, and `render` draws
-//! them. Times are nanoseconds on the capture's own clock.
+//! A capture is streamed. `read` turns each of its files into samples, `analog` measures voltages
+//! and turns them into levels, and `decode` turns levels into the judge's events. Each edge keeps
+//! the range of times in which it can have come. An [`Analysis`] holds the verdicts, and `render`
+//! draws them. Times are nanoseconds on the capture's own clock.
 
 mod analog;
 mod analysis;

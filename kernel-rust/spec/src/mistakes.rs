@@ -13,7 +13,7 @@ const SLOWEST_LANE_KHZ: u32 = 1_000;
 
 /// What is wrong with a table. It prints what to do about it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Mistake {
+pub(super) struct Mistake {
     /// The figure to blame.
     pub place: Place,
     why: Why,
@@ -21,8 +21,7 @@ pub struct Mistake {
 
 /// A figure of a table.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[expect(missing_docs, reason = "they are named as in `Panel`")]
-pub enum Place {
+pub(super) enum Place {
     Size,
     Bits,
     Clock,

@@ -19,8 +19,8 @@ const OTHER_MAKERS: Delays = Delays::NONE.with(&[
 ]);
 
 impl Panel {
-    /// An open cell with no pin and no delay. Set what is known, call [`Self::assume_the_rest`],
-    /// and check it with [`Self::find_mistake`].
+    /// An open cell with no pin and no delay. Set what is known, and then call
+    /// [`Self::assume_the_rest`].
     pub fn outline(
         model: Name,
         link: Link,

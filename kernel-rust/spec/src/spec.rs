@@ -67,7 +67,7 @@ pub use framing::{Blanking, Framing, Polarity, Syncs};
 pub use legality::{Illegal, Violation};
 pub use list::List;
 pub use mapping::{DataMapping, DataMappings};
-pub use mistakes::{Column, Mistake, Place};
+pub use mistakes::Column;
 pub use mode::{Mode, Timing};
 pub use panel::{Link, ModeChange, Name, Panel, Row};
 pub use pins::{Pin, Pins};

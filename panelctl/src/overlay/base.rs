@@ -8,8 +8,8 @@ use panel_spec::Panel;
 use paneld_common::text::Printable;
 use std::path::Path;
 
-/// The overlay, if it applies to the tree at `path` and wires the panel safely there. The board gains
-/// the transmitter that the tree has.
+/// The overlay, if it applies to the tree at `path` and wires the panel safely there. The board
+/// gains the transmitter that the tree has.
 pub(super) fn checked_overlay(path: &Path, panel: &Panel, board: &mut Board) -> Result<Overlay> {
     let place = || path.display().to_string();
     let mut tree = load(path).with_context(place)?;

@@ -14,8 +14,8 @@ pub use keys::KEYS;
 pub use tree::{read_node, write_node, Properties, Property};
 pub use value::{Choices, Count, Field, Form, Unit, Value};
 
+use super::{mistakes::Place, Name, Panel, Range, Rate, Row};
 use super::{Column, Converter, Duty, Figures, Framing, GivenRow, Link, List, ModeChange};
-use super::{Name, Panel, Place, Range, Rate, Row};
 use core::fmt::Display;
 
 /// Where a key stands.
