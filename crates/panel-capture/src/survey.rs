@@ -12,7 +12,7 @@ use crate::{
 };
 use anyhow::Result;
 use panel_judge::{Bound, Channel, Evidence, Judge, Lack, Measurement, Reading};
-use panel_judge::{Requirement, Rule, Value};
+use panel_judge::{Rule, Value};
 use panel_spec::{Delay, Limit, List, Panel, Rate, Source};
 use std::{path::PathBuf, time::Duration};
 
@@ -41,11 +41,7 @@ impl Survey {
         judge.judge_start();
 
         let mut evidence = judge.evidence(outcome.end);
-        let analog = Rule::ALL.into_iter().filter(|it| it.is_analog());
-        evidence.extend(analog.filter_map(|rule| {
-            let requirement = Requirement::of(rule, &panel)?;
-            Some(Evidence::new(rule, requirement, Lack::of(rule, &channels)))
-        }));
+        evidence.extend(Rule::of_voltages().filter_map(|it| Evidence::of(it, &panel, &channels)));
         let signals = capture.signals;
         let mut this = Self {
             evidence,

@@ -2,7 +2,10 @@
 
 //! Gathers what a trace shows about one rule, and decides its verdict.
 
-use crate::{Bound, Finding, Lack, Measurement, Reading, Requirement, Rule, Value, Verdict};
+use crate::{
+    Bound, Channel, Finding, Lack, Measurement, Reading, Requirement, Rule, Value, Verdict,
+};
+use panel_spec::Panel;
 use std::time::Duration;
 
 /// The measurements of one rule. It has no verdict until it is [decided](Self::decide).
@@ -57,6 +60,12 @@ impl Evidence {
             wanting: None,
             lenient: None,
         }
+    }
+
+    /// No measurement yet in a trace that has the levels of `channels`, if `rule` applies to `panel`.
+    pub fn of(rule: Rule, panel: &Panel, channels: &[Channel]) -> Option<Self> {
+        let requirement = Requirement::of(rule, panel)?;
+        Some(Self::new(rule, requirement, Lack::of(rule, channels)))
     }
 
     /// The first measurement with the least margin. It is a violation if there was any.

@@ -7,7 +7,7 @@ use crate::{
     orders::{Listener, Orders},
 };
 use crate::{Caveats, Channel, Event, Evidence, Lack, Moment, Monitor, Reading, Report};
-use crate::{Requirement, Rule, Value, Waveform};
+use crate::{Rule, Value, Waveform};
 use panel_spec::{ModeChange, Panel, Pin};
 use std::{ops::RangeInclusive, time::Duration};
 
@@ -39,10 +39,7 @@ impl Judge {
             sees_held_changes = false;
         }
 
-        let evidence = |rule| {
-            let requirement = Requirement::of(rule, &panel)?;
-            Some(Evidence::new(rule, requirement, Lack::of(rule, channels)))
-        };
+        let evidence = |rule| Evidence::of(rule, &panel, channels);
         let mut this = Self {
             panel,
             orders: Orders::new(&panel),

@@ -49,7 +49,7 @@ impl Lack {
     }
 
     /// What `rule` lacks in a trace that has the levels of `channels`, and no voltage.
-    pub fn of(rule: Rule, channels: &[Channel]) -> Self {
+    pub(crate) fn of(rule: Rule, channels: &[Channel]) -> Self {
         if rule.is_analog() {
             return Self::Volts(rule.needs().first().copied());
         }

@@ -111,6 +111,11 @@ impl Rule {
         Self::ALL.into_iter().filter(|it| !it.is_analog())
     }
 
+    /// The rest.
+    pub fn of_voltages() -> impl Iterator<Item = Self> {
+        Self::ALL.into_iter().filter(|it| it.is_analog())
+    }
+
     /// Whether only voltages can show it.
     pub fn is_analog(self) -> bool {
         self >= Self::VccRiseTime

@@ -26,7 +26,6 @@ pub(super) fn examine(
 ) -> io::Result<Running> {
     let device = &Device::open(path, Access::Read)?;
     let (state, fault) = device.state()?;
-    let explain = |fault| faults::explain(fault, node, device, kernel);
     // Each state is named, so that a new one does not compile until it has advice.
     let cause = match (&state, fault.clone()) {
         _ if device.is_in_standby()? => Some(Finding::problem(
@@ -34,21 +33,21 @@ pub(super) fn examine(
             "the panel is in standby",
             "`panelctl standby off` ends it. A schedule can start it too.",
         )),
-        (_, Some(fault)) => Some(explain(fault)?),
-        (Word::Known(State::Fault(fault)), None) => Some(explain(Word::Known(*fault))?),
+        (_, Some(fault)) => Some(faults::explain(fault, node, device, kernel)?),
         (Word::Known(State::Off), None) => {
             let has_driver = node.has_request_lines() || device.has_card()?;
             let unattached = (!has_driver).then(|| unattached(node, device, kernel));
             Some(unattached.flatten().unwrap_or_else(|| no_mode(node)))
         }
         (Word::Known(State::On), None) => None,
-        (Word::Known(State::Starting | State::Stopping) | Word::Unknown(_), None) => {
-            Some(Finding::note(
-                "changing",
-                format!("the panel is {state}"),
-                "The power sequence takes a few seconds. Run this again.",
-            ))
-        }
+        (
+            Word::Known(State::Starting | State::Stopping | State::Fault(_)) | Word::Unknown(_),
+            None,
+        ) => Some(Finding::note(
+            "changing",
+            format!("the panel is {state}"),
+            "The power sequence takes a few seconds. Run this again.",
+        )),
     };
     let is_on = cause.is_none();
     // The rest may be missing during a probe or an unbind, and what is known still counts.

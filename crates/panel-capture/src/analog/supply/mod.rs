@@ -56,8 +56,7 @@ impl Supply {
             true => (Rule::VccRiseTime, Rule::VccRange, supplies.vcc_mv),
             false => (Rule::VblRiseTime, Rule::VblRange, supplies.vbl_mv),
         };
-        let own = Rule::ALL.into_iter().filter(|it| it.is_analog());
-        let own = own.filter(|it| it.needs() == rise.needs());
+        let own = Rule::of_voltages().filter(|it| it.needs() == rise.needs());
         let own = own.filter_map(|rule| Some((rule, Requirement::of(rule, panel)?)));
         // Its fall is measured, so T4 is the datasheet's figure alone.
         let t4 = panel
