@@ -312,3 +312,19 @@ fn ending_a_wait_during_a_power_up_does_not_light_an_illegal_mode() {
     }
     assert_eq!((bench.power_ups.len(), bench.vbl_rises.len()), (12, 0));
 }
+
+/// Where Vcc spans the CRTC, one commit powers off and on again with no step between.
+#[test]
+fn a_retry_that_one_commit_cuts_short_is_counted() {
+    let mut bench = Bench::new(&V400DJ1_KS5, Fault::NoLock);
+    bench.start_video();
+    bench.pass_until_a_wait();
+    for _ in 0..10 {
+        bench.sequencer.video_ending(bench.now);
+        bench.block();
+        bench.video = false;
+        bench.sequencer.power_off(&bench.board, bench.now);
+        bench.start_video();
+    }
+    assert!(bench.sequencer.refuses_power_up());
+}

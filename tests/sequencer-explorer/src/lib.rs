@@ -12,7 +12,10 @@ mod world;
 pub use world::Flaw;
 
 use key::Key;
-use panel_spec::{sequencer::Board, Deadlines, Delay, Limit, Panel};
+use panel_spec::{
+    sequencer::{Board, Vcc},
+    Deadlines, Delay, Limit, Panel,
+};
 use rustc_hash::FxHashSet;
 use std::{collections::VecDeque, panic, thread};
 use world::{Rules, World};
@@ -22,7 +25,7 @@ const BATCH: usize = 256;
 
 /// Returns how many states a sequencer that follows `believed` has, on a panel that is `actual`.
 pub fn explore(believed: &Panel, actual: &Panel) -> Result<usize, Box<Flaw>> {
-    search(believed, actual, Requests::Calls)
+    search(believed, actual, Requests::Calls, Vcc::WithPanel)
 }
 
 /// As [`explore`], with each request for the T-con's functions, and transfers that take any time.
@@ -30,13 +33,20 @@ pub fn explore(believed: &Panel, actual: &Panel) -> Result<usize, Box<Flaw>> {
 /// The long delays are cut to a step or two of the grid, or the states would be too many.
 pub fn explore_functions(panel: &Panel) -> Result<usize, Box<Flaw>> {
     let panel = &with_short_delays(panel);
-    search(panel, panel, Requests::Functions)
+    search(panel, panel, Requests::Functions, Vcc::WithPanel)
 }
 
 /// As [`explore`], with a driver that does anything to the request lines. The delays are cut too.
-pub fn explore_lines(panel: &Panel) -> Result<usize, Box<Flaw>> {
+pub fn explore_lines(panel: &Panel, vcc: Vcc) -> Result<usize, Box<Flaw>> {
     let panel = &with_short_delays(panel);
-    search(panel, panel, Requests::Lines)
+    search(panel, panel, Requests::Lines, vcc)
+}
+
+/// As [`explore`], with a transmitter whose video may run for as long as the CRTC does. The delays
+/// are cut too.
+pub fn explore_crtc(panel: &Panel, vcc: Vcc) -> Result<usize, Box<Flaw>> {
+    let panel = &with_short_delays(panel);
+    search(panel, panel, Requests::Crtc, vcc)
 }
 
 #[derive(PartialEq)]
@@ -44,6 +54,7 @@ enum Requests {
     Calls,
     Functions,
     Lines,
+    Crtc,
 }
 
 fn with_short_delays(panel: &Panel) -> Panel {
@@ -61,10 +72,16 @@ fn with_short_delays(panel: &Panel) -> Panel {
     Panel { delays, ..*panel }
 }
 
-fn search(believed: &Panel, actual: &Panel, requests: Requests) -> Result<usize, Box<Flaw>> {
+fn search(
+    believed: &Panel,
+    actual: &Panel,
+    requests: Requests,
+    vcc: Vcc,
+) -> Result<usize, Box<Flaw>> {
     let functions = requests == Requests::Functions;
     let mut board = Board {
         dims_by_i2c: functions,
+        vcc,
         ..Board::new(believed)
     };
     // This long timer would only repeat the same states at each step of the grid.
@@ -83,6 +100,7 @@ fn search(believed: &Panel, actual: &Panel, requests: Requests) -> Result<usize,
         actual,
         functions,
         lines: requests == Requests::Lines,
+        follows_crtc: requests == Requests::Crtc,
     };
     visit_all(&rules)
 }

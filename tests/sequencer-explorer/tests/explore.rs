@@ -3,8 +3,8 @@
 //! `cargo test -p sequencer-explorer -- --nocapture` prints the number of states.
 
 use panel_judge::Rule;
-use panel_spec::{panels::*, Delay, Limit, Panel, Pin, Pins};
-use sequencer_explorer::{explore, explore_functions, explore_lines};
+use panel_spec::{panels::*, sequencer::Vcc, Delay, Limit, Panel, Pin, Pins};
+use sequencer_explorer::{explore, explore_crtc, explore_functions, explore_lines};
 
 #[test]
 fn v500hj1_pe8() {
@@ -54,10 +54,33 @@ fn a_panel_with_an_enable_pin_a_least_t2_and_an_off_time_for_vbl() {
 #[test]
 fn request_lines_in_any_order() {
     // One with an option pin, one with LOCKN, and one with a converter that may hold Vcc.
-    for panel in [&V500HJ1_PE8, &V580DJ4_QE1, &V400DJ1_KS5] {
-        let states = explore_lines(panel).unwrap_or_else(|flaw| panic!("{}", flaw.what));
-        println!("{}: {states} states with request lines", panel.model);
+    for (panel, vcc) in [
+        (&V500HJ1_PE8, Vcc::WithPanel),
+        (&V580DJ4_QE1, Vcc::WithPanel),
+        (&V400DJ1_KS5, Vcc::WithPanel),
+        (&V500HJ1_PE8, Vcc::AlwaysOn),
+        (&V580DJ4_QE1, Vcc::AlwaysOn),
+    ] {
+        let states = explore_lines(panel, vcc).unwrap_or_else(|flaw| panic!("{}", flaw.what));
+        println!(
+            "{}: {states} states with request lines, {vcc:?}",
+            panel.model
+        );
         assert!(states > 1000);
+    }
+}
+
+#[test]
+fn video_that_follows_the_crtc_needs_a_vcc_that_does() {
+    for panel in ALL {
+        for vcc in [Vcc::WithCrtc, Vcc::AlwaysOn] {
+            let states = explore_crtc(panel, vcc).unwrap_or_else(|flaw| panic!("{}", flaw.what));
+            println!("{}: {states} states, {vcc:?}", panel.model);
+            assert!(states > 100);
+        }
+        let flaw = explore_crtc(panel, Vcc::WithPanel).unwrap_err();
+        let harm = [Rule::InputWithoutVcc, Rule::VideoOffToVccOff].map(Some);
+        assert!(harm.contains(&flaw.rule), "{}", flaw.what);
     }
 }
 

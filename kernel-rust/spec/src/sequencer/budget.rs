@@ -77,6 +77,7 @@ impl Sequencer {
         // A retry within a power-up forgets the fault, and so would light an illegal mode.
         if waited && !self.fault.is_some_and(Fault::is_of_mode) {
             (self.retries, self.vcc_failures) = (0, 0);
+            self.note_rest();
         }
     }
 

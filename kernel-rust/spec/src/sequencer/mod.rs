@@ -20,12 +20,13 @@ mod vocabulary;
 
 pub use option_pins::Service;
 pub use outcomes::BURN_TIME;
-pub use request_lines::RequestLine;
+pub use request_lines::{Obstacle, RequestLine};
 pub use vocabulary::{
     Action, Admission, Board, Fault, Inputs, LinkStatus, Outputs, Recovery, Setup, State, Step,
+    Unkept, Vcc,
 };
 
-use super::{Delay, Duty, Illegal, ModeChange, Panel, Pin, Pins, Violation};
+use super::{Deadline, Delay, Duty, Illegal, ModeChange, Panel, Pin, Pins, Violation};
 use core::time::Duration;
 use timers::{Clock, Timer, Timers};
 
@@ -40,6 +41,9 @@ pub struct Sequencer {
     light_wanted: bool,
     duty_wanted: Duty,
     outputs: Outputs,
+    /// The option pins that count as high only because raising them failed, and that no power
+    /// cycle will lower.
+    doubtful: Pins,
     timers: Timers,
     commands_sent: u8,
     /// The last level that the T-con was sent, since video began or LD_EN changed.
@@ -55,7 +59,7 @@ pub struct Sequencer {
     ready: bool,
     fault: Option<Fault>,
     /// Vcc goes off though the display controller has not asked: video never came, or it is left
-    /// over.
+    /// over. Where it is always on, the backlight goes off in its place.
     dropping_vcc: bool,
     retries: u8,
     retrying: bool,
@@ -64,6 +68,9 @@ pub struct Sequencer {
     vcc_failures: u8,
     stuck: outcomes::Stuck,
     lines: Option<request_lines::Lines>,
+    vcc: Vcc,
+    /// The board may lose its power, so no pin stays high for a Vcc that is always on.
+    expects_power_loss: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -111,6 +118,7 @@ impl Sequencer {
             light_wanted: true,
             duty_wanted: found.pwm.unwrap_or(Duty::FULL),
             outputs: found,
+            doubtful: Pins::NONE,
             timers: Timers::default(),
             commands_sent: 0,
             dimmed: adopted.then_some(Duty::FULL),
@@ -128,6 +136,8 @@ impl Sequencer {
             vcc_failures: 0,
             stuck: outcomes::Stuck::default(),
             lines: None,
+            vcc: board.vcc,
+            expects_power_loss: false,
         };
         sequencer.assume_just_switched(board, now);
         if adopted && !lit {
@@ -153,6 +163,7 @@ impl Sequencer {
                     0
                 };
                 self.vcc_failures = 0;
+                self.expects_power_loss = false;
                 self.begin_attempt();
                 self.admit_power_up();
                 self.enter(Phase::PoweringUp);
@@ -195,7 +206,8 @@ impl Sequencer {
         self.enter(Phase::EndingVideo);
     }
 
-    /// The display controller has stopped video. Block until ready, which is when Vcc is off.
+    /// The display controller has stopped video. It is ready when Vcc is off, and the next
+    /// [`Self::power_on`] need not wait for that.
     pub fn power_off(&mut self, board: &Board, now: Duration) {
         if self.phase == Phase::Off {
             return;
@@ -203,6 +215,12 @@ impl Sequencer {
         self.stuck = outcomes::Stuck::default();
         self.start(Timer::VccOff, board, Delay::VideoOffToVccOff, now);
         self.enter(Phase::Off);
+        self.update_budget(board, now);
+    }
+
+    /// The board is about to sleep or to be left alone, and may cut a Vcc that is always on.
+    pub fn expect_power_loss(&mut self) {
+        self.expects_power_loss = true;
     }
 
     /// Whether a change to a mode that needs `next` may skip [`Self::power_off`].
@@ -310,7 +328,7 @@ impl Sequencer {
     pub fn state(&self) -> State {
         match (self.fault, self.phase) {
             (Some(fault), _) => State::Fault(fault),
-            (_, Phase::Off) if self.outputs == Outputs::default() => State::Off,
+            (_, Phase::Off) if self.is_powered_down() && self.is_backlight_at_rest() => State::Off,
             (_, Phase::Off | Phase::EndingVideo) => State::Stopping,
             (_, Phase::On) => State::On,
             _ => State::Starting,
@@ -362,11 +380,18 @@ impl Sequencer {
         self.started_in_stereo = None;
         self.stuck = outcomes::Stuck::default();
         // What an earlier attempt left on is in doubt, so each one starts from Vcc off.
-        self.dropping_vcc = self.outputs.vcc;
+        self.dropping_vcc = match self.vcc {
+            Vcc::AlwaysOn => !self.is_backlight_at_rest(),
+            Vcc::WithPanel | Vcc::WithCrtc => self.outputs.vcc,
+        };
+        self.set_spoilt(false);
     }
 
     fn raise(&mut self, fault: Fault) {
         self.fault.get_or_insert(fault);
+        if !fault.can_heal_in_place() {
+            self.set_spoilt(true);
+        }
     }
 
     fn start(&mut self, timer: Timer, board: &Board, delay: Delay, now: Duration) {

@@ -4,7 +4,7 @@
 //!
 //! Those for service are raised on a lease, so that they fall even if whoever asked has died.
 
-use super::{Action, Board, Clock, Pin, Pins, Sequencer, Timer};
+use super::{Action, Board, Clock, Pin, Pins, Sequencer, Timer, Vcc};
 use core::time::Duration;
 
 const VCOM_PINS: Pins = Pins::of(&[Pin::VcomAdjust, Pin::FlickerAdjust]);
@@ -97,7 +97,16 @@ impl Sequencer {
     /// The next pin that must change in the dark.
     pub(super) fn pending_option(&self) -> Option<Pin> {
         let differing = self.outputs.options.differences(self.setup.options);
-        differing.iter().find(|pin| !LIVE_PINS.has(*pin))
+        let mut pending = differing.iter().chain(self.doubtful.iter());
+        pending.find(|pin| !LIVE_PINS.has(*pin))
+    }
+
+    /// The next pin that must fall once video has ended. Where Vcc stays on, those that only set
+    /// the T-con up stay as they are.
+    pub(super) fn pin_to_lower(&self) -> Option<Pin> {
+        let stays_powered = self.vcc == Vcc::AlwaysOn && !self.expects_power_loss;
+        let must_fall = |pin: &Pin| !stays_powered || *pin == Pin::Enable || LIVE_PINS.has(*pin);
+        self.outputs.options.iter().find(must_fall)
     }
 
     /// Whether WP or VCA is waiting to fall. More transfers would keep it high.

@@ -2,7 +2,7 @@
 
 //! Records what an action did, and starts the delays that follow from it.
 
-use super::{Action, Board, Delay, Fault, Phase, Pin, Sequencer, Timer, RETRIES};
+use super::{Action, Board, Delay, Fault, Phase, Pin, Sequencer, Timer, Vcc, RETRIES};
 use core::time::Duration;
 
 /// Tries at switching an output off, before the sequence goes on without it.
@@ -57,10 +57,13 @@ impl Sequencer {
             }
             Action::Vbl(true) => self.start(Timer::VblOn, board, Delay::VblOff, now),
             // The level is in doubt. It counts as on, so that it is switched off.
-            Action::Option(_, true)
-            | Action::Command(_)
-            | Action::Pwm(Some(_))
-            | Action::Light(true) => self.record(board, action, now),
+            Action::Option(pin, true) => {
+                self.record(board, action, now);
+                self.doubtful = self.doubtful.with(pin, self.vcc == Vcc::AlwaysOn);
+            }
+            Action::Command(_) | Action::Pwm(Some(_)) | Action::Light(true) => {
+                self.record(board, action, now)
+            }
             _ => self.retry_or_give_up(board, action, now),
         }
     }
@@ -68,8 +71,8 @@ impl Sequencer {
     /// Starts each delay as if the outputs had just reached their levels.
     pub(super) fn assume_just_switched(&mut self, board: &Board, now: Duration) {
         let found = self.outputs;
-        if !found.vcc {
-            self.record(board, Action::Vcc(false), now);
+        if !found.vcc || self.vcc == Vcc::AlwaysOn {
+            self.record(board, Action::Vcc(found.vcc), now);
         }
         match found.vbl {
             true => self.record(board, Action::Vbl(true), now),
@@ -102,6 +105,7 @@ impl Sequencer {
             }
             Action::Option(pin, high) => {
                 self.outputs.options = self.outputs.options.with(pin, high);
+                self.doubtful = self.doubtful.with(pin, false);
                 self.dimmed = self.dimmed.filter(|_| pin != Pin::LocalDimming);
                 if pin == Pin::Enable && high {
                     self.timers
@@ -131,6 +135,11 @@ impl Sequencer {
             Action::Vbl(false) => {
                 self.outputs.vbl = false;
                 self.start(Timer::VblOn, board, Delay::VblOff, now);
+                if self.fault.is_some() && (self.lines.is_some() || self.vcc == Vcc::AlwaysOn) {
+                    // The converter gets the rest that a power cycle would have given it.
+                    let rest = delay(Delay::VccFall).saturating_add(delay(Delay::VccOff));
+                    self.timers.extend(Timer::VblOn, now, rest);
+                }
                 if self.outputs.light {
                     // BLON is stuck high, so this is the moment at which the light went out.
                     self.start(Timer::VideoOff, board, Delay::LightOffToVideoOff, now);
@@ -169,6 +178,7 @@ impl Sequencer {
             return self.timers.start(Timer::Retry, now, TIME_BETWEEN_TRIES);
         }
         self.stuck.failures = 0;
+        self.set_spoilt(true);
         match action {
             Action::Light(_) => {
                 // The write may have reached the pin, so the delays after it are still kept.

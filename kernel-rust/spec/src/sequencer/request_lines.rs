@@ -3,9 +3,12 @@
 //! Two GPIO lines in place of the display controller's four calls.
 //!
 //! Whoever moves them may do so in any order, and nobody can stop its video. So lines that are out
-//! of order are a fault, and Vcc stays on for as long as either line says that video may run.
+//! of order are a fault, and Vcc stays on for as long as either line says that video may run. A
+//! retry leaves both on too, and starts the rest afresh.
 
-use super::{Board, Fault, Phase, Sequencer, Setup};
+use super::{
+    Action, Board, Clock, Fault, Inputs, LinkStatus, Phase, Sequencer, Setup, Vcc, RETRIES,
+};
 use core::time::Duration;
 
 /// A line that a display driver moves.
@@ -17,6 +20,15 @@ pub enum RequestLine {
     Video,
 }
 
+/// What keeps a panel on request lines from trying again after a fault, beside any wait.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Obstacle {
+    /// HTPDN or LOCKN is high. The try follows when both are low.
+    Link,
+    /// Only the display driver can start one, by lowering both lines and raising them in order.
+    Lines,
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Lines {
     /// It is `None` until it is written, if the panel was found powered and dark.
@@ -24,6 +36,10 @@ pub(super) struct Lines {
     video: bool,
     /// A display driver has shown itself, so the video is not just the bootloader's.
     written: bool,
+    /// This power-up has had a fault that only another can get over.
+    spoilt: bool,
+    /// A wait has ended since the last try, so the next is not among the [`RETRIES`].
+    rested: bool,
 }
 
 impl Sequencer {
@@ -33,12 +49,14 @@ impl Sequencer {
     /// until a line says whether there is video.
     pub fn attach_lines(&mut self) {
         let video = self.phase.has_video();
-        let in_doubt = self.outputs.vcc && !video;
+        let in_doubt = self.outputs.vcc && !video && self.vcc != Vcc::AlwaysOn;
         let power = (!in_doubt).then_some(video);
         self.lines = Some(Lines {
             power,
             video,
             written: false,
+            spoilt: false,
+            rested: false,
         });
         if in_doubt {
             self.raise(Fault::NoVideo);
@@ -120,6 +138,57 @@ impl Sequencer {
         }
     }
 
+    /// Why a fault on request lines is not tried again, once any wait is over.
+    pub fn obstacle(&self, board: &Board, inputs: Inputs) -> Option<Obstacle> {
+        self.lines.and(self.fault)?;
+        if !self.may_heal_later() || !self.line(RequestLine::Power) {
+            return Some(Obstacle::Lines);
+        }
+        let link = self.link_status(board, inputs);
+        matches!(link, LinkStatus::Absent | LinkStatus::Unlocked).then_some(Obstacle::Link)
+    }
+
+    /// Tries again under the video that is running, once the light and the converter are off.
+    pub(super) fn heal(
+        &mut self,
+        board: &Board,
+        inputs: Inputs,
+        clock: &mut Clock,
+    ) -> Option<Action> {
+        let lines = self
+            .lines
+            .filter(|_| self.fault.is_some() && self.phase.has_video())?;
+        let is_free = self.wait_end().is_none() && self.obstacle(board, inputs).is_none();
+        if !is_free || !self.is_backlight_at_rest() || !self.is_dark_and_quiet(clock) {
+            return None;
+        }
+        if !lines.rested {
+            self.retries = self.retries.saturating_add(1).min(RETRIES);
+        }
+        self.video_ending(clock.now);
+        self.begin_attempt();
+        self.dropping_vcc = false;
+        self.video_started(board, clock.now);
+        self.next_action(board, inputs, clock)
+    }
+
+    pub(super) fn may_heal_later(&self) -> bool {
+        self.lines.is_some_and(|lines| !lines.spoilt)
+    }
+
+    /// A new try is not `spoilt`, and uses up the rest before it.
+    pub(super) fn set_spoilt(&mut self, spoilt: bool) {
+        if let Some(lines) = &mut self.lines {
+            (lines.spoilt, lines.rested) = (spoilt, false);
+        }
+    }
+
+    pub(super) fn note_rest(&mut self) {
+        if let Some(lines) = &mut self.lines {
+            lines.rested = !lines.spoilt;
+        }
+    }
+
     /// Whether video that has not been announced in time is known not to be there.
     ///
     /// A driver may start video and never move its line. Only LOCKN can tell, if it has not failed.
@@ -133,6 +202,7 @@ impl Sequencer {
         let fault = self.fault.unwrap_or(Fault::EarlyVideo);
         self.power_on(board, setup);
         self.refuse_video(fault);
+        self.set_spoilt(true);
         self.dropping_vcc = false;
     }
 }

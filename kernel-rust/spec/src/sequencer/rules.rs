@@ -4,8 +4,8 @@
 //!
 //! Nothing here remembers a position in a script, so a request or a fault can come at any moment.
 
-use super::{keeps_vcc, Action, Board, Clock, Delay, Duty, Fault, Inputs, Phase, Pin, Pins};
-use super::{RequestLine, Sequencer, Timer, RETRIES};
+use super::{keeps_vcc, Action, Board, Clock, Delay, Duty, Fault, Inputs, Phase, Pin};
+use super::{RequestLine, Sequencer, Timer, Vcc, RETRIES};
 use core::time::Duration;
 
 /// The datasheets ask for more than the dark time, not for at least that.
@@ -26,6 +26,7 @@ impl Sequencer {
         self.update_budget(board, clock.now);
         self.darken(board, clock)
             .or_else(|| self.power_down(board, clock))
+            .or_else(|| self.heal(board, inputs, clock))
             .or_else(|| self.drive_live_pins(board, clock))
             .or_else(|| self.power_up(board, clock))
             .or_else(|| self.use_bus(board, clock))
@@ -45,9 +46,12 @@ impl Sequencer {
         let awaits_video = self.ready && powered && !self.line(RequestLine::Video);
 
         let fault = match self.phase {
+            // The same commit goes on to stop the CRTC, and may have other outputs to wait for.
+            Phase::EndingVideo if self.vcc == Vcc::WithCrtc => None,
             Phase::AwaitingVideo | Phase::EndingVideo if awaits_video => {
                 let overdue = self.due(Timer::VideoTimeout, clock);
-                self.dropping_vcc = overdue && self.is_video_ruled_out(unlocked);
+                let may_drop = self.vcc == Vcc::WithPanel && self.is_video_ruled_out(unlocked);
+                self.dropping_vcc = overdue && may_drop;
                 overdue.then_some(Fault::NoVideo)
             }
             _ if self.fault.is_some() => None,
@@ -84,7 +88,8 @@ impl Sequencer {
             let wait = delays.duration(Delay::VideoToI2c);
             self.timers.extend(Timer::Command, now, wait);
         }
-        if changes_mode {
+        // Where Vcc is always on, any video may be a change of mode with Vcc held.
+        if changes_mode || self.vcc == Vcc::AlwaysOn {
             let dark = delays.duration(Delay::ModeChangeDark);
             let dark = dark.saturating_add(DARK_TIME_EXCESS);
             self.timers.extend(Timer::Picture, now, dark);
@@ -113,11 +118,14 @@ impl Sequencer {
 
     /// Option pins low, then Vcc off. A pin that is stuck high keeps Vcc on.
     fn power_down(&mut self, board: &Board, clock: &mut Clock) -> Option<Action> {
+        if self.vcc == Vcc::AlwaysOn {
+            self.dropping_vcc &= !self.has_backlight_settled();
+        }
         if self.wants_vcc() || !self.is_dark_and_quiet(clock) {
             return None;
         }
-        if !self.is_powered_down() {
-            let action = match self.outputs.options.iter().next() {
+        if !self.stuck.power && !self.is_powered_down() {
+            let action = match self.pin_to_lower() {
                 Some(pin) => Action::Option(pin, false),
                 None => self.when(Timer::VccOff, clock, Action::Vcc(false))?,
             };
@@ -139,11 +147,11 @@ impl Sequencer {
         if self.wants_vcc() && self.owes_vcc() {
             return self.when(Timer::VccOn, clock, Action::Vcc(true));
         }
-        if !self.wants_vcc() || self.fault.is_some() {
+        if !self.wants_vcc() || !self.sets_options() {
             return None;
         }
-        let converter_at_rest = !outputs.vbl && outputs.pwm.is_none() && !outputs.light;
-        let owes_vbl = board.panel.converter.is_some() && converter_at_rest && self.wants_vbl();
+        let owes_vbl =
+            board.panel.converter.is_some() && self.is_backlight_at_rest() && self.wants_vbl();
         if owes_vbl && self.due(Timer::VblOn, clock) {
             return Some(Action::Vbl(true));
         }
@@ -182,13 +190,16 @@ impl Sequencer {
     /// With no action due, notes whether the phase has reached its goal.
     fn settle(&mut self, board: &Board, inputs: Inputs, clock: &mut Clock) -> Option<Action> {
         let faulted = self.fault.is_some();
-        let options_set = faulted || self.pending_option().is_none();
+        let options_set = !self.sets_options() || self.pending_option().is_none();
         match self.phase {
-            Phase::Off => self.ready |= self.is_dark_and_quiet(clock) && self.is_powered_down(),
+            Phase::Off => {
+                let is_down = self.stuck.power || self.is_powered_down();
+                self.ready |= self.is_dark_and_quiet(clock) && is_down;
+            }
             Phase::PoweringUp => {
                 let present = inputs.present || !board.wired.has(Pin::HotPlug);
                 let done = if faulted {
-                    !self.is_cycling() && !self.owes_vcc()
+                    !self.is_cycling() && !self.owes_vcc() && options_set
                 } else {
                     self.outputs.vcc && options_set && present
                 };
@@ -245,7 +256,12 @@ impl Sequencer {
     /// A fault before video can be retried here, without the display controller.
     fn is_cycling(&self) -> bool {
         let before_video = self.phase == Phase::PoweringUp && !self.line(RequestLine::Video);
-        before_video && self.fault.is_some() && self.retries < RETRIES
+        before_video && self.fault.is_some() && self.retries < RETRIES && self.vcc != Vcc::AlwaysOn
+    }
+
+    /// After a fault the option pins stay as they are, unless this video may yet be shown.
+    fn sets_options(&self) -> bool {
+        self.fault.is_none() || (self.phase == Phase::PoweringUp && self.may_heal_later())
     }
 
     /// Video follows a power-up whatever its fault, so Vcc comes on regardless, with its own
@@ -254,12 +270,22 @@ impl Sequencer {
         self.phase == Phase::PoweringUp && !self.outputs.vcc && self.vcc_failures <= RETRIES
     }
 
-    fn is_powered_down(&self) -> bool {
-        self.stuck.power || (!self.outputs.vcc && self.outputs.options == Pins::NONE)
+    pub(super) fn is_powered_down(&self) -> bool {
+        (!self.outputs.vcc || self.vcc == Vcc::AlwaysOn) && self.pin_to_lower().is_none()
+    }
+
+    pub(super) fn is_backlight_at_rest(&self) -> bool {
+        !self.outputs.vbl && self.outputs.pwm.is_none() && !self.outputs.light
+    }
+
+    /// Whether each part of the backlight is off, or will not go off.
+    fn has_backlight_settled(&self) -> bool {
+        let (on, stuck) = (self.outputs, self.stuck);
+        (!on.light || stuck.light) && (on.pwm.is_none() || stuck.pwm) && (!on.vbl || stuck.vbl)
     }
 
     /// Whether the bus is quiet, and the light has been off for T6 or cannot be put out.
-    fn is_dark_and_quiet(&self, clock: &mut Clock) -> bool {
+    pub(super) fn is_dark_and_quiet(&self, clock: &mut Clock) -> bool {
         let unpowered = !self.outputs.vbl || self.stuck.vbl;
         let dark = !self.outputs.light || (self.stuck.light && unpowered);
         dark && self.due(Timer::VideoOff, clock) && self.is_bus_quiet(clock)

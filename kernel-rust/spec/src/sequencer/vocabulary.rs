@@ -3,7 +3,7 @@
 //! What the sequencer is told, and what it answers.
 
 use super::super::named::named;
-use super::{Duty, Illegal, Panel, Pin, Pins, Violation};
+use super::{Deadline, Duty, Illegal, Panel, Pin, Pins, Violation};
 use core::time::Duration;
 
 /// A panel as one board wires it.
@@ -19,6 +19,39 @@ pub struct Board {
     pub dims_by_i2c: bool,
     /// A panel that has been on for this long has its earlier failures forgotten.
     pub stable_after: Duration,
+    /// When Vcc is on.
+    pub vcc: Vcc,
+}
+
+/// When a board's Vcc is on, beside the steps of the display controller.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Vcc {
+    /// From the panel's prepare to its unprepare, or less if no video is announced in time. The
+    /// transmitter must send none outside that.
+    WithPanel,
+    /// Until the CRTC has stopped, however long that takes: video may run unannounced till then.
+    WithCrtc,
+    /// At all times, as the board cannot switch it.
+    AlwaysOn,
+}
+
+named! {
+    /// A rule that only a switch for Vcc can keep. All but the last have the judge's symbols.
+    #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+    pub enum Unkept {
+        /// Video comes soon after Vcc.
+        VccToVideo = "T2",
+        /// Video stops before Vcc.
+        VideoOffToVccOff = "T3",
+        /// Vcc stays off for a while.
+        VccOff = "T4",
+        /// No input is high while Vcc is off.
+        InputWithoutVcc = "inputs",
+        /// The panel is never powered without video for long.
+        PoweredWithoutVideo = "idle",
+        /// The T-con is reset after a fault, and for a change of mode that needs that.
+        PowerCycle = "power-cycle",
+    }
 }
 
 impl Board {
@@ -30,7 +63,15 @@ impl Board {
             local_dimming_always_on: false,
             dims_by_i2c: false,
             stable_after: Duration::from_secs(60),
+            vcc: Vcc::WithPanel,
         }
+    }
+
+    /// The panel's rules that this board cannot keep.
+    pub fn unkept_rules(&self) -> impl Iterator<Item = Unkept> + '_ {
+        let has_t2 = self.panel.deadlines.get(Deadline::VccToVideo).is_some();
+        let all = Unkept::ALL.into_iter();
+        all.filter(move |it| self.vcc == Vcc::AlwaysOn && (*it != Unkept::VccToVideo || has_t2))
     }
 }
 
@@ -122,7 +163,7 @@ pub enum Admission {
 /// The panel's state, as users see it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub enum State {
-    /// Nothing is powered.
+    /// Nothing is powered that can be switched off.
     #[default]
     Off,
     /// Powering up, or changing mode.
@@ -131,7 +172,7 @@ pub enum State {
     On,
     /// Powering down.
     Stopping,
-    /// Dark after a fault, until the next power-up.
+    /// Dark after a fault, until the next try.
     Fault(Fault),
 }
 
@@ -252,6 +293,13 @@ impl Fault {
                 | Self::ModeSync
                 | Self::ModeFormat
         )
+    }
+
+    /// Whether a try that leaves Vcc and video on can get over it. After any other, the T-con's
+    /// inputs or its video are in doubt.
+    pub(super) const fn can_heal_in_place(self) -> bool {
+        let is_of_link = matches!(self, Self::NoHotPlug | Self::NoLock | Self::LockLost);
+        is_of_link || self.is_of_light() || matches!(self, Self::I2c)
     }
 
     /// Whether only lighting the panel can show that the fault is over.

@@ -2,12 +2,15 @@
 
 //! A sequencer between a display controller and a panel that do whatever they can.
 
+mod crtc;
 mod request_lines;
 mod tcon_requests;
 
 use panel_judge::{Event, Measurement, Monitor, Rule, Waveform};
 use panel_spec::{
-    sequencer::{Action, Board, Fault, Inputs, Outputs, Sequencer, Setup, State, Step, RETRIES},
+    sequencer::{
+        Action, Board, Fault, Inputs, Outputs, Sequencer, Setup, State, Step, Vcc, RETRIES,
+    },
     Duty, Panel, Pin, Pins,
 };
 use std::time::Duration;
@@ -30,6 +33,8 @@ pub(crate) struct Rules<'a> {
     pub functions: bool,
     /// Whether a driver moves the request lines, in place of the display controller's calls.
     pub lines: bool,
+    /// Whether video may start before it is announced, and stop only when the CRTC does.
+    pub follows_crtc: bool,
 }
 
 /// A state in which something is wrong.
@@ -94,7 +99,11 @@ impl World {
             ..powered
         };
         let mut worlds = Vec::new();
-        for wire in [Outputs::default(), powered, lit] {
+        let off = Outputs {
+            vcc: rules.board.vcc == Vcc::AlwaysOn,
+            ..Outputs::default()
+        };
+        for wire in [off, powered, lit] {
             let video = wire.light;
             let mut monitor = Monitor::new();
             let levels = [
@@ -157,14 +166,18 @@ impl World {
         if rules.lines {
             return self.line_successors(rules, found);
         }
+        // The commit that stops the CRTC does not wait for Vcc.
+        let is_off = controller == Controller::Off
+            || (rules.follows_crtc && controller == Controller::InPowerOff);
         for setup in setups(&board.panel) {
             let holds =
                 controller == Controller::VideoEnded && sequencer.can_hold_power(board, setup);
             let retries = [false, true]
                 .into_iter()
                 .filter(|retry| !retry || matches!(sequencer.state(), State::Fault(_)));
-            for retry in retries.filter(|_| holds || controller == Controller::Off) {
+            for retry in retries.filter(|_| holds || is_off) {
                 after(&|next| {
+                    next.set_video(rules, false)?;
                     next.sequencer.set_retrying(retry);
                     next.sequencer.power_on(board, setup);
                     next.sequencer.set_retrying(false);
@@ -195,12 +208,10 @@ impl World {
             })?;
         }
         if matches!(controller, Controller::Powered | Controller::VideoEnded) {
-            after(&|next| {
-                next.sequencer.power_off(board, next.now);
-                next.controller = Controller::InPowerOff;
-                next.off_failures = 0;
-                Ok(())
-            })?;
+            after(&|next| next.stop_crtc(rules))?;
+        }
+        if rules.follows_crtc {
+            self.crtc_successors(rules, found)?;
         }
         if rules.functions {
             self.function_successors(rules, found)?;
@@ -225,15 +236,23 @@ impl World {
                     }
                     (true, _) => {}
                     (false, Step::WaitUntil(time)) => world.now = time,
-                    (false, _) if rules.lines => return world.check_lines_at_rest(),
-                    (false, _) => return world.check_rest(),
+                    (false, _) if rules.lines => return world.check_lines_at_rest(rules),
+                    (false, _) if rules.follows_crtc && world.controller == Controller::Powered => {
+                        world.start_video(rules)?
+                    }
+                    (false, _)
+                        if rules.follows_crtc && world.controller == Controller::VideoEnded =>
+                    {
+                        world.stop_crtc(rules)?
+                    }
+                    (false, _) => return world.check_rest(rules),
                 },
             }
         }
         Err(self.flaw(None, "the sequence never ends"))
     }
 
-    fn check_rest(&self) -> Checked {
+    fn check_rest(&self, rules: &Rules<'_>) -> Checked {
         let (state, wire) = (self.sequencer.state(), self.wire);
         let stuck = self.stuck.is_some();
         let faulted = matches!(state, State::Fault(_));
@@ -255,7 +274,7 @@ impl World {
                 "a fault does not end dark",
             ),
             (
-                !stuck && !self.video && wire != Outputs::default(),
+                !stuck && !self.video && !self.is_off(rules),
                 "left powered without video",
             ),
             (
@@ -265,6 +284,16 @@ impl World {
             (state == State::On && !wire.light, "it is on, but dark"),
         ])?;
         self.check_functions_at_rest()
+    }
+
+    /// Whether all is off that the board can switch, but for pins that only set the T-con up.
+    fn is_off(&self, rules: &Rules<'_>) -> bool {
+        let mut off = Outputs::default();
+        if rules.board.vcc == Vcc::AlwaysOn {
+            let standing = Pins::of(&[Pin::SelLvds, Pin::Stereo, Pin::LocalDimming]);
+            (off.vcc, off.options) = (true, self.wire.options.and(standing));
+        }
+        self.wire == off
     }
 
     fn check_none_of<const N: usize>(&self, flaws: [(bool, &str); N]) -> Checked {
@@ -305,6 +334,7 @@ impl World {
     ) -> Checked {
         let Step::Do(action) = self.sequencer.poll(&rules.board, inputs, self.now) else {
             self.return_from_call(rules)?;
+            self.forget_stuck_output_that_is_off();
             self.sequencer.set_backlight(true, DIM);
             self.sequencer.canonicalise(self.now);
             self.monitor.rebase(rules.actual, self.now);
@@ -341,6 +371,21 @@ impl World {
         Ok(())
     }
 
+    /// Where Vcc is always on, the try that ends a fault may need no action.
+    fn forget_stuck_output_that_is_off(&mut self) {
+        let (wire, faulted) = (self.wire, self.sequencer.state().fault().is_some());
+        self.stuck = self.stuck.filter(|action| {
+            faulted
+                || match action {
+                    Action::Light(_) => wire.light,
+                    Action::Pwm(_) => wire.pwm.is_some(),
+                    Action::Vbl(_) => wire.vbl,
+                    Action::Option(pin, _) => wire.options.has(*pin),
+                    _ => true,
+                }
+        });
+    }
+
     fn sense(&mut self, rules: &Rules<'_>, trouble: Trouble) -> Checked<Inputs> {
         let inputs = inputs(self.wire, self.video, trouble);
         if rules.board.wired.has(Pin::Lock) {
@@ -364,6 +409,9 @@ impl World {
                 | Action::Pwm(Some(_))
                 | Action::Light(true)
         );
+        if matches!(action, Action::Vcc(_)) && rules.board.vcc == Vcc::AlwaysOn {
+            return Err(self.flaw(None, "it switches a Vcc that is always on"));
+        }
         match (worked, action) {
             (true, Action::Vcc(true)) => (self.vcc_failures, self.off_failures) = (0, 0),
             (true, _) if action.is_on_bus() => {}
@@ -397,7 +445,8 @@ impl World {
         Ok(())
     }
 
-    /// Ends the controller's call if it may, and says whether it did. Video stops at once.
+    /// Ends the controller's call if it may, and says whether it did. Video stops at once,
+    /// unless it follows the CRTC.
     fn return_from_call(&mut self, rules: &Rules<'_>) -> Checked<bool> {
         if rules.lines {
             return self.return_from_write(rules);
@@ -411,8 +460,7 @@ impl World {
                 Controller::Powered
             }
             Controller::InVideoEnding => {
-                self.video = false;
-                self.observe(rules, Event::Video(false))?;
+                self.set_video(rules, self.video && rules.follows_crtc)?;
                 Controller::VideoEnded
             }
             Controller::InPowerOff => Controller::Off,
@@ -422,9 +470,13 @@ impl World {
     }
 
     /// If Vcc has failed or timed out, the driver cannot keep video off. The model leaves that out.
+    fn set_video(&mut self, rules: &Rules<'_>, on: bool) -> Checked {
+        self.video = on && self.wire.vcc;
+        self.observe(rules, Event::Video(self.video))
+    }
+
     fn start_video(&mut self, rules: &Rules<'_>) -> Checked {
-        self.video = self.wire.vcc;
-        self.observe(rules, Event::Video(self.video))?;
+        self.set_video(rules, true)?;
         self.sequencer.video_started(&rules.board, self.now);
         self.controller = Controller::Streaming;
         Ok(())

@@ -5,9 +5,9 @@
 //! Its video does all that the lines leave open. It may start unannounced while the power line is
 //! high, and stop at any moment unless both lines are high and in order.
 
-use super::{setups, Checked, Rules, World};
+use super::{inputs, setups, Checked, Rules, Trouble, World};
 use panel_judge::Event;
-use panel_spec::sequencer::{Outputs, RequestLine, State, RETRIES};
+use panel_spec::sequencer::{Obstacle, RequestLine, State, RETRIES};
 
 const BOTH: [RequestLine; 2] = [RequestLine::Power, RequestLine::Video];
 
@@ -20,6 +20,8 @@ pub(super) struct Driver {
     is_there: bool,
     /// The power line has been written, so Vcc is no longer just what the bootloader left.
     wrote: bool,
+    /// It has raised the power line, so the option pins are no longer the bootloader's.
+    powered_up: bool,
     /// A line was out of order or let go, since the last power-up that was in order.
     disorder: bool,
     asleep: bool,
@@ -94,6 +96,7 @@ impl World {
                 (true, _, false) => {
                     self.set_video(rules, false)?;
                     self.driver.disorder &= !high;
+                    self.driver.powered_up |= high;
                     (self.vcc_failures, self.off_failures) = (0, 0);
                 }
                 (false, true, _) => self.set_video(rules, self.video || high)?,
@@ -111,12 +114,6 @@ impl World {
         self.sequencer
             .write_line(&rules.board, (line, high), setup, self.now);
         Ok(())
-    }
-
-    /// As in [`Self::start_video`], video to a panel whose Vcc has failed or timed out is left out.
-    fn set_video(&mut self, rules: &Rules<'_>, on: bool) -> Checked {
-        self.video = on && self.wire.vcc;
-        self.observe(rules, Event::Video(self.video))
     }
 
     /// Ends the driver's write if it may, and says whether it did.
@@ -151,18 +148,32 @@ impl World {
         }
     }
 
-    pub(super) fn check_lines_at_rest(&self) -> Checked {
+    pub(super) fn check_lines_at_rest(&self, rules: &Rules<'_>) -> Checked {
         let (driver, state, wire) = (self.driver, self.sequencer.state(), self.wire);
         let (works, faulted) = (self.stuck.is_none(), state.fault().is_some());
         let both_low = driver.wrote && !driver.power && !driver.video;
+        let obstacle = self
+            .sequencer
+            .obstacle(&rules.board, inputs(wire, self.video, Trouble::None));
+        let is_held = self.sequencer.wait_end().is_some() || obstacle == Some(Obstacle::Lines);
+        let setup = setups(&rules.board.panel).last().unwrap_or_default();
+        let is_set_up = wire.options == setup.options.and(rules.board.wired);
         self.check_none_of([
+            (
+                driver.vouches_for_video() && faulted && !is_held,
+                "a fault that has gone does not heal",
+            ),
+            (
+                driver.powered_up && state == State::On && !is_set_up,
+                "it is on with the wrong options",
+            ),
             (driver.blocked, "a write blocks for ever"),
             (
                 works && faulted && (wire.light || wire.vbl || wire.pwm.is_some()),
                 "a fault does not end dark",
             ),
             (
-                works && both_low && wire != Outputs::default(),
+                works && both_low && !self.is_off(rules),
                 "left powered with both lines low",
             ),
             (
