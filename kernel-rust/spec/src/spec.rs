@@ -55,6 +55,8 @@ pub mod sequencer;
 mod solver;
 #[path = "units.rs"]
 mod units;
+#[path = "wiring/mod.rs"]
+pub mod wiring;
 
 pub use characteristics::{
     Assumptions, Currents, Dip, InputLevels, Levels, Receiver, Screen, Supplies,
