@@ -8,27 +8,18 @@
 #include <linux/interrupt.h>
 #include <linux/module.h>
 
-#include <drm/drm_print.h>
-
 #include "helpers.h"
 
-int panel_tv_rust_attach(struct drm_bridge *bridge);
+int panel_tv_rust_attach(struct drm_bridge *bridge, bool needs_connector);
 bool panel_tv_rust_accepts(struct drm_bridge *bridge, const struct drm_display_mode *mode);
 int panel_tv_rust_get_orientation(struct drm_panel *panel, struct drm_device *drm);
 
 int panel_tv_attach(struct drm_bridge *bridge, struct drm_encoder *encoder,
 		    enum drm_bridge_attach_flags flags)
 {
-	int ret;
-
-	if (!(flags & DRM_BRIDGE_ATTACH_NO_CONNECTOR)) {
-		drm_err(bridge->dev, "%pOF makes no connector: move its port to the panel\n",
-			bridge->of_node);
-		return -EINVAL;
-	}
+	int ret = panel_tv_rust_attach(bridge, !(flags & DRM_BRIDGE_ATTACH_NO_CONNECTOR));
 
 	/* DRM reads the function table as it detaches, after the device's other holds have gone. */
-	ret = panel_tv_rust_attach(bridge);
 	if (!ret)
 		__module_get(THIS_MODULE);
 	return ret;

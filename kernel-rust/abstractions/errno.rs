@@ -9,6 +9,8 @@ use kernel::prelude::*;
 #[repr(u32)]
 pub(crate) enum Errno {
     Deadlock = bindings::EDEADLK,
+    NoLink = bindings::ENOLINK,
+    NotRecoverable = bindings::ENOTRECOVERABLE,
     Unsupported = bindings::EOPNOTSUPP,
     /// I2C's code for an adapter that is suspended.
     ShutDown = bindings::ESHUTDOWN,

@@ -96,6 +96,39 @@ void panel_tv_connector_put(struct drm_connector *connector)
 	drm_connector_put(connector);
 }
 
+void panel_tv_crtc_commit_get(struct drm_crtc_commit *commit)
+{
+	drm_crtc_commit_get(commit);
+}
+
+void panel_tv_crtc_commit_put(struct drm_crtc_commit *commit)
+{
+	drm_crtc_commit_put(commit);
+}
+
+/* DRM itself waits as long for a commit. */
+bool panel_tv_crtc_commit_wait(struct drm_crtc_commit *commit)
+{
+	return wait_for_completion_timeout(&commit->hw_done, 10 * HZ);
+}
+
+/*
+ * DPMS alone does not call mode_set. The fix-ups then all run again, and the last bridge is checked
+ * before any of them, so they are given the client's mode as in any other modeset.
+ */
+void panel_tv_crtc_force_mode_set(struct drm_crtc_state *state)
+{
+	if (state->mode_changed || state->connectors_changed)
+		return;
+	state->connectors_changed = true;
+	drm_mode_copy(&state->adjusted_mode, &state->mode);
+}
+
+bool panel_tv_crtc_needs_modeset(const struct drm_crtc_state *state)
+{
+	return drm_atomic_crtc_needs_modeset(state);
+}
+
 bool panel_tv_device_link(struct device *consumer, struct device *supplier)
 {
 	struct device_link *link = device_link_add(consumer, supplier, DL_FLAG_AUTOPROBE_CONSUMER);
@@ -139,10 +172,9 @@ void panel_tv_module_put(void)
 	module_put(THIS_MODULE);
 }
 
-/* A resume is left out: refusing its duplicated state would keep the device's other outputs off. */
-bool panel_tv_starts_video(const struct drm_crtc_state *state)
+bool panel_tv_is_resume(const struct drm_crtc_state *state)
 {
-	return state->active && drm_atomic_crtc_needs_modeset(state) && !state->state->duplicated;
+	return state->state->duplicated;
 }
 
 u32 panel_tv_pwm_chip_id(const struct pwm_device *pwm)
@@ -165,28 +197,6 @@ bool panel_tv_ratelimit(void)
 	static DEFINE_RATELIMIT_STATE(state, DEFAULT_RATELIMIT_INTERVAL, DEFAULT_RATELIMIT_BURST);
 
 	return __ratelimit(&state);
-}
-
-/* A fixed regulator with no GPIO is only a wire from the one that feeds it. */
-bool panel_tv_supply_hides_switch(const struct device *dev, const char *property)
-{
-	struct device_node *next, *np = of_parse_phandle(dev->of_node, property, 0);
-	bool hidden = false;
-	int wires;
-
-	/* The limit ends a circle. */
-	for (wires = 0; np && wires < 8 && !of_property_read_bool(np, "regulator-always-on"); wires++) {
-		if (!of_device_is_compatible(np, "regulator-fixed") ||
-		    of_find_property(np, "gpio", NULL) || of_find_property(np, "gpios", NULL)) {
-			hidden = wires > 0;
-			break;
-		}
-		next = of_parse_phandle(np, "vin-supply", 0);
-		of_node_put(np);
-		np = next;
-	}
-	of_node_put(np);
-	return hidden;
 }
 
 struct module *panel_tv_this_module(void)

@@ -48,14 +48,40 @@ void *panel_tv_compat_panel_alloc(struct device *dev, size_t size, size_t offset
 	return container;
 }
 
+#ifdef LACKS_BRIDGE_ALLOC
+/*
+ * Some DSI hosts, such as vc4's, call the bridges themselves there, and only by the older hooks.
+ * DRM prefers the atomic ones, which make no use of their commit.
+ */
+#define LEGACY_HOOK(step)						\
+	static void legacy_##step(struct drm_bridge *bridge)		\
+	{								\
+		bridge->funcs->atomic_##step(bridge, NULL);		\
+	}
+
+LEGACY_HOOK(pre_enable)
+LEGACY_HOOK(enable)
+LEGACY_HOOK(disable)
+LEGACY_HOOK(post_disable)
+#endif
+
 void *panel_tv_compat_bridge_alloc(struct device *dev, size_t size, size_t offset,
 				   const struct drm_bridge_funcs *funcs)
 {
 #ifdef LACKS_BRIDGE_ALLOC
-	void *container = kzalloc(size, GFP_KERNEL) ?: ERR_PTR(-ENOMEM);
+	size_t table = ALIGN(size, sizeof(long));
+	void *container = kzalloc(table + sizeof(*funcs), GFP_KERNEL) ?: ERR_PTR(-ENOMEM);
 
-	if (!IS_ERR(container))
-		((struct drm_bridge *)(container + offset))->funcs = funcs;
+	if (!IS_ERR(container)) {
+		struct drm_bridge_funcs *own = container + table;
+
+		*own = *funcs;
+		own->pre_enable = legacy_pre_enable;
+		own->enable = legacy_enable;
+		own->disable = legacy_disable;
+		own->post_disable = legacy_post_disable;
+		((struct drm_bridge *)(container + offset))->funcs = own;
+	}
 #else
 	void *container = __devm_drm_bridge_alloc(dev, size, offset, funcs);
 

@@ -41,6 +41,12 @@
 #define panel_tv_attach(bridge, encoder, flags) panel_tv_attach(bridge, flags)
 #endif
 
+#if defined(LACKS_GET_ORIENTATION)
+#define PANEL_TV_DRM_AGE 2
+#elif defined(LACKS_BRIDGE_ALLOC)
+#define PANEL_TV_DRM_AGE 1
+#endif
+
 #ifdef LACKS_FIND_AND_GET_BRIDGE
 #define of_drm_find_and_get_bridge of_drm_find_bridge
 #define drm_bridge_put(bridge) do {} while (0)

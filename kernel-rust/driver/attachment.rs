@@ -21,6 +21,8 @@ pub(crate) enum Attachment {
 pub(crate) struct Handover {
     /// It stops that video when it starts.
     pub(crate) stops_video: bool,
+    /// It may do so, which is enough to put the light out, and not to cut Vcc.
+    pub(crate) may_stop_video: bool,
     /// Its first modeset restarts video, even in the bootloader's mode.
     pub(crate) restarts_video: bool,
 }

@@ -11,7 +11,7 @@ use crate::{
 use core::fmt::{self, Write};
 use kernel::{device::Device, prelude::*, str::kstrtobool_bytes, sync::Arc};
 
-const ATTRIBUTES: [(&CStr, Show<Controller>); 15] = [
+const ATTRIBUTES: [(&CStr, Show<Controller>); 16] = [
     (c"model", |it, out| {
         writeln!(out, "{}", it.config.board.panel.model)
     }),
@@ -32,6 +32,10 @@ const ATTRIBUTES: [(&CStr, Show<Controller>); 15] = [
     }),
     (c"modes", |it, out| show_modes(&it.config.modes, out)),
     (c"limits", show_limits),
+    (c"unkept_rules", |it, out| {
+        let mut rules = it.config.board.unkept_rules();
+        rules.try_for_each(|rule| writeln!(out, "{}", rule.name()))
+    }),
     (c"converter", show_converter),
     (c"signals", signals::show),
     (c"backlight_name", show_backlight_name),
@@ -53,7 +57,7 @@ const WRITABLE: [(&CStr, Show<Controller>, Store<Controller>); 2] = [
     (
         c"retry",
         |it, out| writeln!(out, "{}", it.lock().seconds_to_wait()),
-        |it, text| (text == "1").then(|| it.retry()).ok_or(EINVAL),
+        |it, text| (text == "1").then(|| it.retry()).ok_or(EINVAL)?,
     ),
     (
         c"standby",

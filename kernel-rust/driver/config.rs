@@ -13,6 +13,7 @@ use crate::{
     },
     timing,
     vcom::Vcom,
+    wiring,
 };
 use kernel::{device::Device, prelude::*, str::CString};
 
@@ -32,6 +33,8 @@ pub(crate) struct Config {
     pub(crate) info: DisplayInfo,
     pub(crate) commands: Commands,
     pub(crate) vcom: Option<Vcom>,
+    /// We drive the backlight's PWM and enable, and so have its class device.
+    pub(crate) runs_light: bool,
     pub(crate) default_duty: Duty,
     pub(crate) attachment: Attachment,
     /// The modes that the board can drive through the bridge.
@@ -44,6 +47,7 @@ pub(crate) struct Config {
 }
 
 impl Config {
+    #[inline(never)]
     pub(crate) fn read(device: &Device, panel: &Panel) -> Result<KBox<Self>> {
         let node = Node::of(device)?;
         let mut config = Self::outline(node, panel)?;
@@ -59,19 +63,25 @@ impl Config {
             .info
             .edid
             .extend_from_slice(edid.bytes(), GFP_KERNEL)?;
-        if let Some(mode) = node.with_child(REQUESTS, |lines| config.read_requests(node, lines))? {
-            config.attachment = Attachment::Lines(mode);
-        }
+        let mode = node.with_child(REQUESTS, |lines| config.read_requests(node, lines))?;
+        config.attachment = match mode {
+            Some(mode) => Attachment::Lines(mode),
+            None => wiring::connect(device, &mut config.board, read_mapping(node, panel)?)?,
+        };
+        wiring::check_vcc(device, &mut config.board)?;
         Ok(config)
     }
 
-    /// All but the delays, the modes and any request lines. It is large, so no other frame on the
+    /// All but the delays, the modes and the attachment. It is large, so no other frame on the
     /// stack should hold it.
     #[inline(never)]
     fn outline(node: Node<'_>, panel: &Panel) -> Result<KBox<Self>> {
         let wired = read_wired_pins(node, panel)?;
         let mapping = read_mapping(node, panel)?;
         let commands = Commands::read(node, panel)?;
+        let has_own_light =
+            !node.has(c"backlight") && (node.has(c"pwms") || node.has(c"blon-gpios"));
+        let runs_light = panel.converter.is_some() || has_own_light;
 
         let config = Self {
             board: Board {
@@ -91,11 +101,9 @@ impl Config {
             },
             commands,
             vcom: Vcom::read(node, panel)?,
-            default_duty: read_default_duty(node, panel)?,
-            attachment: Attachment::Drm(Handover {
-                stops_video: node.has(c"innolux,handover-stops-video"),
-                restarts_video: node.has(c"innolux,handover-restarts-video"),
-            }),
+            runs_light,
+            default_duty: read_default_duty(node, runs_light)?,
+            attachment: Attachment::Drm(Handover::default()),
             modes: KVec::new(),
             plain_modes: KVec::new(),
             clocks: node.array(CLOCKS, MOST_CLOCKS)?,
@@ -240,8 +248,8 @@ fn read_orientation(node: Node<'_>) -> Result<Orientation> {
     })
 }
 
-fn read_default_duty(node: Node<'_>, panel: &Panel) -> Result<Duty> {
-    if panel.converter.is_none() {
+fn read_default_duty(node: Node<'_>, runs_light: bool) -> Result<Duty> {
+    if !runs_light {
         node.forbid(DEFAULT_BRIGHTNESS)?;
     }
     let full = Duty::FULL.hundredths();

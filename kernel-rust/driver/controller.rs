@@ -21,7 +21,7 @@ use crate::{
     hardware::Hardware,
     properties::Node,
     spec::{
-        sequencer::{Action, Board, Inputs, Sequencer, State},
+        sequencer::{Action, Board, Inputs, Sequencer, State, Vcc},
         Mode, Pin,
     },
     splash::Splash,
@@ -51,6 +51,8 @@ pub(crate) struct Controller {
     /// Rings when a fault, the end of its wait or standby needs the display controller. Its handler
     /// waits for `steps`.
     pub(crate) recovery: Arc<Alarm<Self>>,
+    /// Rings when a commit that is stopping the CRTC must be waited for.
+    pub(crate) closer: Arc<Alarm<Self>>,
     /// Rings when a command is due on `bus`.
     pub(crate) sender: Arc<Alarm<Self>>,
     pub(crate) bus: Option<Arc<i2c::Bus>>,
@@ -70,6 +72,10 @@ pub(crate) struct Running {
     pub(crate) mode: Option<Mode>,
     /// Video has been announced, and the call that announces its end has not returned since.
     pub(crate) video: bool,
+    /// The panel was powered before its CRTC started, so `prepare` has nothing left to do.
+    pub(crate) powered_early: bool,
+    /// The panel has been unprepared, and stays powered until this has stopped the CRTC.
+    pub(crate) stopping: Option<drm::Commit>,
     pub(crate) splash: Splash,
     /// When to give up on a modeset, once the bootloader's video seems to have gone.
     pub(crate) handover_deadline: Option<Duration>,
@@ -123,7 +129,7 @@ impl Controller {
             Self::recover,
             new_mutex!(None),
         )?;
-
+        let closer = Alarm::new(workqueue::system_highpri(), Self::close, new_mutex!(None))?;
         let sender = Alarm::new(
             workqueue::system_highpri(),
             Self::send_command,
@@ -138,9 +144,11 @@ impl Controller {
         let tcon = device.fwnode().and_then(|it| it.get_child_by_name(c"tcon"));
         let drm = drm::Panel::new(device, tcon)?;
         let mut hardware = Hardware::get(device, &config, &steps)?;
-        let found = hardware.take_over().map_err(|error| {
-            log::probe_error(device, error, format_args!("cannot take over the pins"))
-        })?;
+        let found = hardware
+            .take_over(config.board.vcc == Vcc::AlwaysOn)
+            .map_err(|error| {
+                log::probe_error(device, error, format_args!("cannot take over the pins"))
+            })?;
         let inputs = hardware.inputs();
         let mut sequencer = Sequencer::new(&config.board, found, inputs, alarm::now());
         let splash = match config.attachment {
@@ -156,12 +164,14 @@ impl Controller {
             dev_info!(device, "adopted the panel that the bootloader left on\n");
         }
         let running = Running {
-            controls: Controls::new(&config, &sequencer),
+            controls: Controls::new(&config, &sequencer, hardware.own_duty()),
             sequencer,
             hardware,
             inputs,
             mode: config.attachment.fixed_mode().filter(|_| adopted),
             video: adopted,
+            powered_early: false,
+            stopping: None,
             splash,
             handover_deadline: None,
             output: Output::Clients,
@@ -174,10 +184,10 @@ impl Controller {
         };
         // Our backlight's lock is taken before the mutex and the board's after it, and the two
         // share a lock class. So the two kinds of panel must not share one.
-        let alarms = [steps, recovery, sender];
-        match config.board.panel.converter {
-            Some(_) => Self::assemble(device, config, drm, alarms, bus, new_mutex!(running)),
-            None => Self::assemble(device, config, drm, alarms, bus, new_mutex!(running)),
+        let alarms = [steps, recovery, closer, sender];
+        match config.runs_light {
+            true => Self::assemble(device, config, drm, alarms, bus, new_mutex!(running)),
+            false => Self::assemble(device, config, drm, alarms, bus, new_mutex!(running)),
         }
     }
 
@@ -185,7 +195,7 @@ impl Controller {
         device: &Device,
         config: KBox<Config>,
         drm: Arc<drm::Panel>,
-        [steps, recovery, sender]: [Arc<Alarm<Self>>; 3],
+        [steps, recovery, closer, sender]: [Arc<Alarm<Self>>; 4],
         bus: Option<Arc<i2c::Bus>>,
         state: impl PinInit<Mutex<Running>>,
     ) -> Result<Arc<Self>> {
@@ -195,6 +205,7 @@ impl Controller {
             drm,
             steps,
             recovery,
+            closer,
             sender,
             bus,
             state <- state,
@@ -295,7 +306,11 @@ impl Controller {
             running.fault_time = alarm::wall_clock();
         }
         running.idle = wake.is_none() && running.sequencer.on_bus().is_none();
-        let polls = running.sequencer.outputs().vcc && running.hardware.needs_polling();
+        let is_watched = match config.board.vcc {
+            Vcc::AlwaysOn => running.sequencer.may_have_video(),
+            Vcc::WithPanel | Vcc::WithCrtc => running.sequencer.outputs().vcc,
+        };
+        let polls = is_watched && running.hardware.needs_polling();
         let poll = polls.then(|| running.sensed.saturating_add(POLL_PERIOD));
         let wakes = [wake, poll, running.sequencer.wait_end()];
         self.steps.set(wakes.into_iter().flatten().min());

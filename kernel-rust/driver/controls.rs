@@ -54,10 +54,11 @@ impl Standby {
 }
 
 impl Controls {
-    /// Starts from what the bootloader left, so that the picture does not change.
-    pub(crate) fn new(config: &Config, sequencer: &Sequencer) -> Self {
+    /// Starts from what the bootloader left, so that the picture does not change. `own_duty` is
+    /// that of an open cell's backlight, if we run it.
+    pub(crate) fn new(config: &Config, sequencer: &Sequencer, own_duty: Option<Duty>) -> Self {
         let (board, found) = (&config.board, sequencer.outputs());
-        let left = found.pwm.filter(|_| sequencer.has_video());
+        let left = found.pwm.filter(|_| sequencer.has_video()).or(own_duty);
         let duty = match sequencer.is_duty_pinned(board) {
             true if board.dims_by_i2c && left.is_none() => config.default_duty,
             true => Duty::FULL,

@@ -4,12 +4,13 @@
 
 use crate::{
     abstractions::{
-        drm::{self, Connector, DisplayMode, Orientation},
+        alarm,
+        drm::{self, Commit, Connector, DisplayMode, Orientation},
         log, trace,
     },
     controller::{Controller, Output, Running},
     spec::{
-        sequencer::{Fault, Sequencer},
+        sequencer::{Fault, Sequencer, Vcc},
         Mode, Pin,
     },
     splash::Splash,
@@ -72,25 +73,27 @@ impl drm::Operations for Controller {
         self.admit_modeset()
     }
 
-    fn mode_set(&self, mode: DisplayMode) {
-        self.hand_over_at_modeset(self.check(mode).ok());
+    fn needs_mode_set(&self) -> bool {
+        self.spans_crtc()
+    }
+
+    fn mode_set(&self, mode: DisplayMode, starts: bool) {
+        if starts && self.spans_crtc() {
+            self.power_up(Some(mode));
+            self.lock().powered_early = true;
+        } else {
+            self.hand_over_at_modeset(self.check(mode).ok());
+        }
+    }
+
+    fn inherited(&self) {
+        self.hand_over_without_modeset();
     }
 
     fn prepare(&self, mode: Option<DisplayMode>) {
-        let checked = mode.map(|mode| self.check(mode));
-        let mode = checked.and_then(Result::ok);
-        self.hand_over_at_modeset(mode);
-
-        let mut running = self.lock();
-        running.splash = running.splash.after_modeset();
-        running.mode = mode;
-        running.output = Output::Clients;
-        self.request(&mut running, |sequencer, board, _| {
-            sequencer.power_on(board, self.config.setup(mode.as_ref()));
-            if let Some(Err(fault)) = checked {
-                sequencer.refuse_video(fault);
-            }
-        });
+        if !core::mem::take(&mut self.lock().powered_early) {
+            self.power_up(mode);
+        }
     }
 
     fn enable(&self) {
@@ -111,7 +114,7 @@ impl drm::Operations for Controller {
         self.note_video(&mut running, false);
     }
 
-    fn unprepare(&self, next: Option<DisplayMode>) {
+    fn unprepare(&self, next: Option<DisplayMode>, commit: Option<Commit>) {
         // Only a bridge is sure to be prepared again by the same commit.
         let next = next.filter(|_| self.drm.is_bridged());
         let next = next.and_then(|mode| self.check(mode).ok());
@@ -120,14 +123,70 @@ impl drm::Operations for Controller {
             let setup = self.config.setup(Some(&next));
             running.sequencer.can_hold_power(&self.config.board, setup)
         });
-        if !holds_power {
-            running.mode = None;
-            self.request(&mut running, Sequencer::power_off);
+        if holds_power {
+            return;
+        }
+        running.mode = None;
+        running.stopping = commit.filter(|_| self.spans_crtc());
+        match running.stopping {
+            Some(_) => self.closer.ring(),
+            None => self.request(&mut running, Sequencer::power_off),
         }
     }
 }
 
 impl Controller {
+    /// Waits for the commit that is stopping the CRTC, if there is one, and then starts to power
+    /// the panel off. It returns false if that commit hangs, so that Vcc must stay.
+    pub(crate) fn power_off_after_commit(&self) -> bool {
+        let Some(commit) = self.lock().stopping.clone() else {
+            return true;
+        };
+        if !commit.wait() {
+            return false;
+        }
+        let mut running = self.lock();
+        if running.stopping.take_if(|it| *it == commit).is_some() {
+            running
+                .sequencer
+                .power_off(&self.config.board, alarm::now());
+            self.sense_and_advance(&mut running);
+        }
+        true
+    }
+
+    pub(crate) fn close(&self) {
+        if !self.power_off_after_commit() {
+            self.closer.ring();
+        }
+    }
+
+    fn spans_crtc(&self) -> bool {
+        self.config.board.vcc != Vcc::WithPanel
+    }
+
+    /// Returns when video may start. Any earlier video has stopped by now.
+    fn power_up(&self, mode: Option<DisplayMode>) {
+        let checked = mode.map(|mode| self.check(mode));
+        let mode = checked.and_then(Result::ok);
+        self.hand_over_at_modeset(mode);
+
+        let mut running = self.lock();
+        running.splash = running.splash.after_modeset();
+        running.mode = mode;
+        running.output = Output::Clients;
+        let owes_power_off = running.stopping.take().is_some();
+        self.request(&mut running, |sequencer, board, now| {
+            if owes_power_off {
+                sequencer.power_off(board, now);
+            }
+            sequencer.power_on(board, self.config.setup(mode.as_ref()));
+            if let Some(Err(fault)) = checked {
+                sequencer.refuse_video(fault);
+            }
+        });
+    }
+
     pub(crate) fn note_video(&self, running: &mut Running, on: bool) {
         running.video = on;
         trace::signal(&self.device, "VIDEO", on);

@@ -24,7 +24,8 @@ const GRACE: Duration = Duration::from_secs(1);
 impl Controller {
     /// The display controller cannot finish its probe until the panel is registered.
     pub(crate) fn hand_over_at_probe(&self) {
-        if self.config.attachment.handover().stops_video {
+        let handover = self.config.attachment.handover();
+        if handover.stops_video || handover.may_stop_video {
             self.go_dark();
         }
     }
@@ -60,6 +61,14 @@ impl Controller {
         if !seamless || !self.drm.is_bridged() {
             self.go_dark();
         }
+    }
+
+    /// DRM believes that it has started the bootloader's video, so only a restart brings a modeset.
+    pub(crate) fn hand_over_without_modeset(&self) {
+        let mut running = self.lock();
+        running.splash = Splash::AwaitsRestart;
+        self.sense_and_advance(&mut running);
+        self.recovery.ring();
     }
 
     /// Returns whether the bootloader's video has gone with no modeset to replace it. DRM has

@@ -3,11 +3,13 @@
 //! The regulators, GPIOs and PWM that carry out the sequencer's actions.
 
 use crate::{
-    abstractions::{alarm::Alarm, backlight::Gate, gpio, pwm::Pwm, trace},
+    abstractions::{alarm::Alarm, backlight::Gate, gpio, of, pwm::Pwm, trace},
     config::{gpio_property, Config},
+    own_light::OwnLight,
     properties::Node,
     spec::{
         sequencer::{Action, Inputs, Outputs},
+        wiring::Switch,
         Converter, Decimal, Duty, Pin, Pins, Range,
     },
     supply::Supply,
@@ -33,6 +35,7 @@ enum Light {
         pwm: Pwm,
         vbl: Supply,
     },
+    Own(OwnLight),
     Board(Gate),
 }
 
@@ -50,6 +53,7 @@ impl<T: Send + Sync> Hardware<T> {
         let vcc = get_supply(device, c"power-supply", c"power", supplies.vcc_mv)?;
         let light = match config.board.panel.converter {
             Some(converter) => Light::get_converter(device, &converter, supplies.vbl_mv)?,
+            None if config.runs_light => Light::get_own(device, config.default_duty)?,
             None => Light::get_gate(device)?,
         };
         let (mut status, mut options, mut glasses) = (KVec::new(), KVec::new(), None);
@@ -77,7 +81,7 @@ impl<T: Send + Sync> Hardware<T> {
     /// Takes over each output at the level that the bootloader left, and returns those levels.
     ///
     /// An input whose supply is off is driven low, as it must be.
-    pub(crate) fn take_over(&mut self) -> Result<Outputs> {
+    pub(crate) fn take_over(&mut self, vcc_always_on: bool) -> Result<Outputs> {
         let mut found = Outputs {
             vcc: self.vcc.is_live(),
             options: Pins::NONE,
@@ -101,6 +105,7 @@ impl<T: Send + Sync> Hardware<T> {
                 }
                 vbl.set(found.vbl)?;
             }
+            Light::Own(light) => found.light = light.take_over()?,
             Light::Board(gate) => {
                 found.light = gate.is_lit();
                 if !found.light {
@@ -108,6 +113,8 @@ impl<T: Send + Sync> Hardware<T> {
                 }
             }
         }
+        // Another user of that regulator must not be the one to switch it.
+        found.vcc |= vcc_always_on;
         self.vcc.set(found.vcc)?;
         Ok(found)
     }
@@ -144,7 +151,23 @@ impl<T: Send + Sync> Hardware<T> {
     pub(crate) fn converter(&self) -> Option<(gpio::Identity, &Pwm)> {
         match &self.light {
             Light::Converter { blon, pwm, .. } => Some((blon.identity(), pwm)),
-            Light::Board(_) => None,
+            Light::Own(_) | Light::Board(_) => None,
+        }
+    }
+
+    /// The duty of an open cell's backlight, if we run it.
+    pub(crate) fn own_duty(&self) -> Option<Duty> {
+        match &self.light {
+            Light::Own(light) => Some(light.duty()),
+            Light::Converter { .. } | Light::Board(_) => None,
+        }
+    }
+
+    /// Sets that duty. A converter's is the sequencer's to set.
+    pub(crate) fn set_own_duty(&mut self, duty: Duty) -> Result {
+        match &mut self.light {
+            Light::Own(light) => light.set_duty(duty),
+            Light::Converter { .. } | Light::Board(_) => Ok(()),
         }
     }
 
@@ -162,14 +185,14 @@ impl<T: Send + Sync> Hardware<T> {
     pub(crate) fn board_backlight(&self) -> Option<&Device> {
         match &self.light {
             Light::Board(gate) => Some(gate.device()),
-            Light::Converter { .. } => None,
+            Light::Converter { .. } | Light::Own(_) => None,
         }
     }
 
     /// Readies a light that is out for the system's sleep.
     pub(crate) fn suspend(&mut self) -> Result {
         match &mut self.light {
-            Light::Converter { pwm, .. } => pwm.suspend(),
+            Light::Converter { pwm, .. } | Light::Own(OwnLight { pwm, .. }) => pwm.suspend(),
             Light::Board(_) => Ok(()),
         }
     }
@@ -177,7 +200,7 @@ impl<T: Send + Sync> Hardware<T> {
     /// Puts it out again, as its controller may have lost its state.
     pub(crate) fn resume(&mut self) -> Result {
         match &mut self.light {
-            Light::Converter { pwm, .. } => pwm.resume(),
+            Light::Converter { pwm, .. } | Light::Own(OwnLight { pwm, .. }) => pwm.resume(),
             Light::Board(gate) => gate.set_open(false),
         }
     }
@@ -209,6 +232,7 @@ impl<T: Send + Sync> Hardware<T> {
                     .inspect(|()| trace::pwm(device, pwm.period(), high))
             }
             (Action::Light(on), Light::Converter { blon, .. }) => traced("BLON", on, blon.set(on)),
+            (Action::Light(on), Light::Own(light)) => traced("BLON", on, light.set_lit(on)),
             (Action::Light(on), Light::Board(gate)) => traced("BLON", on, gate.set_open(on)),
             _ => Err(ENODEV),
         }
@@ -233,20 +257,40 @@ impl Light {
                 format_args!("has a period of {period} ns, outside {min} to {max} Hz"),
             ));
         }
-        let blon = node.resource(c"blon-gpios", || {
-            gpio::Output::get(device, c"blon")?.ok_or(ENOENT)
-        })?;
+        let blon = get_blon(device)?;
         Ok(Self::Converter { blon, pwm, vbl })
+    }
+
+    fn get_own(device: &Device<Bound>, duty: Duty) -> Result<Self> {
+        let node = Node::of(device)?;
+        let vbl = node
+            .has(c"vbl-supply")
+            .then(|| get_supply(device, c"vbl-supply", c"vbl", None));
+        let (vbl, pwm) = (
+            vbl.transpose()?,
+            node.resource(c"pwms", || Pwm::get(device))?,
+        );
+        if pwm.period() == 0 {
+            return Err(node.refuse(c"pwms", "has no period"));
+        }
+        Ok(Self::Own(OwnLight::new(get_blon(device)?, pwm, vbl, duty)))
     }
 
     fn get_gate(device: &Device<Bound>) -> Result<Self> {
         let node = Node::of(device)?;
-        for property in [c"vbl-supply", c"pwms", c"blon-gpios"] {
-            node.forbid(property)?;
+        node.require(c"backlight")?;
+        let mut own = [c"vbl-supply", c"pwms", c"blon-gpios"].into_iter();
+        if let Some(property) = own.find(|it| node.has(it)) {
+            return Err(node.refuse(property, "contradicts backlight"));
         }
         node.resource(c"backlight", || Gate::get(device))
             .map(Self::Board)
     }
+}
+
+fn get_blon(device: &Device<Bound>) -> Result<gpio::Output> {
+    let get = || gpio::Output::get(device, c"blon")?.ok_or(ENOENT);
+    Node::of(device)?.resource(c"blon-gpios", get)
 }
 
 /// Gets a supply, and refuses one whose voltage is known to be outside `range`, in millivolts.
@@ -257,7 +301,8 @@ fn get_supply(
     range: Option<Range<u32>>,
 ) -> Result<Supply> {
     let node = Node::of(device)?;
-    let supply = node.resource(property, || Supply::get(device, property, name))?;
+    let switch = Switch::of(&of::Node::of(device)?, property).unwrap_or_default();
+    let supply = node.resource(property, || Supply::get(device, name, switch))?;
     if let Some((mv, range)) = supply.millivolts().zip(range) {
         let [given, min, max] = [mv, range.min, range.max].map(|mv| Decimal::new(mv.into(), 3));
         if !range.contains(mv) {

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The backlight class device of a built-in converter.
+//! The backlight class device of a built-in converter, or of an open cell's backlight that we run.
 //!
 //! Brightness is the duty in hundredths of a percent. 0 is dark, and any other value gives the
 //! nearest legal duty. A value that is written while the panel is off waits for the light.
@@ -24,6 +24,9 @@ impl backlight::Operations for Controller {
             return Err(Errno::Unsupported.into());
         }
 
+        running
+            .hardware
+            .set_own_duty(Duty::from_hundredths(brightness))?;
         (running.controls.brightness, running.controls.blanked) = (brightness, blanked);
         let mut result = self.advance(&mut running);
         let is_dimming = |running: &Running| {
@@ -41,6 +44,10 @@ impl backlight::Operations for Controller {
         if result.is_err() {
             (running.controls.brightness, running.controls.blanked) =
                 (before.brightness, before.blanked);
+            // The first failure is the one to report.
+            let _ = running
+                .hardware
+                .set_own_duty(Duty::from_hundredths(before.brightness));
             self.sense_and_advance(&mut running);
         }
         result
@@ -56,7 +63,8 @@ impl backlight::Operations for Controller {
         let (sequencer, board) = (&running.sequencer, &self.config.board);
         let duty = sequencer
             .dimming_level(board)
-            .or(sequencer.legal_duty(board));
+            .or(sequencer.legal_duty(board))
+            .or(running.hardware.own_duty());
         duty.filter(|_| running.controls.brightness > 0)
             .map_or(0, Duty::hundredths)
     }

@@ -10,9 +10,9 @@
 //!   a mode. An illegal one then reaches the panel, which stays dark and has it stopped. Nor can
 //!   such a panel refuse a modeset in standby or after a fault: it gets Vcc, and stays dark.
 //! - DRM starts video even if Vcc could not be switched on. The driver stops it again at once.
-//! - The transmitter must send video only between the panel's prepare and unprepare.
-//!   DRM runs the CRTC for longer than the panel is powered.
-//! - On request lines nobody can stop video. After a fault the panel is dark, and keeps Vcc.
+//! - DRM starts the CRTC before it calls a bare panel. A transmitter that is not in the table must
+//!   not start with it.
+//! - On request lines nobody can stop video, so a retry leaves Vcc on.
 //! - DRM has no connector type for V-by-One, so those panels report LVDS.
 
 #![deny(unsafe_code)]
@@ -38,6 +38,7 @@ mod display;
 mod handover;
 mod hardware;
 mod light;
+mod own_light;
 mod properties;
 mod recovery;
 mod requests;
@@ -52,6 +53,7 @@ mod system;
 mod tcon_attributes;
 mod timing;
 mod vcom;
+mod wiring;
 
 use abstractions::{
     alarm::Connection,
@@ -120,6 +122,7 @@ enum Registration {
 /// A controller with its alarms connected. Dropping it runs the off sequence.
 struct Started {
     controller: Arc<Controller>,
+    _closer: Connection<Controller>,
     _sender: Connection<Controller>,
     _steps: Connection<Controller>,
 }
@@ -134,6 +137,7 @@ impl Tv {
     fn new(device: &Device<Bound>, panel: &Panel) -> Result<Self> {
         let controller = Controller::new(device, config::Config::read(device, panel)?)?;
         let started = Started {
+            _closer: Connection::new(controller.closer.clone(), controller.clone()),
             _sender: Connection::new(controller.sender.clone(), controller.clone()),
             _steps: Connection::new(controller.steps.clone(), controller.clone()),
             controller: controller.clone(),
@@ -146,8 +150,9 @@ impl Tv {
         let gate = bus::Gate::new(device, &controller)?;
         let tcon_attributes = tcon_attributes::create(device, &controller)?;
         let attributes = attributes::create(device, &controller)?;
-        let converter = controller.config.board.panel.converter;
-        let backlight = converter.map(|_| backlight::Registration::new(device, controller.clone()));
+        let runs_light = controller.config.runs_light;
+        let backlight =
+            runs_light.then(|| backlight::Registration::new(device, controller.clone()));
         let backlight = backlight.transpose()?;
         controller.hand_over_at_probe();
         let registration = match controller.config.attachment {

@@ -3,10 +3,10 @@
 //! Stops and restarts the display controller's output after a fault, as the sequencer asks.
 
 use crate::{
-    abstractions::{alarm, drm::Change, log},
+    abstractions::{alarm, drm::Change, errno::Errno, log},
     controller::{Controller, Output, Running},
     controls::Standby,
-    spec::sequencer::Recovery,
+    spec::sequencer::{Obstacle, Recovery},
     splash::Splash,
 };
 use core::{cell::Cell, fmt::Arguments, time::Duration};
@@ -43,11 +43,19 @@ impl Controller {
         }
     }
 
-    /// Ends the wait after a fault, if there is one.
-    pub(crate) fn retry(&self) {
+    /// Ends the wait after a fault, if there is one. It fails if no try can follow.
+    pub(crate) fn retry(&self) -> Result {
         let mut running = self.lock();
         running.sequencer.end_wait();
         self.sense_and_advance(&mut running);
+        match running
+            .sequencer
+            .obstacle(&self.config.board, running.inputs)
+        {
+            None => Ok(()),
+            Some(Obstacle::Link) => Err(Errno::NoLink.into()),
+            Some(Obstacle::Lines) => Err(Errno::NotRecoverable.into()),
+        }
     }
 
     /// Fails a modeset in standby, or one that would cost a faulty panel another power-up. The

@@ -2,7 +2,7 @@
 
 //! A regulator that is switched at run time.
 
-use crate::abstractions::regulator;
+use crate::spec::wiring::Switch;
 use kernel::{
     device::Device,
     prelude::*,
@@ -17,16 +17,20 @@ pub(crate) struct Supply {
     stayed_live: bool,
     /// It seems live at all times, though it is switched.
     hides_its_switch: bool,
+    /// That switch is known to be off, unless we have switched it on.
+    rests_off: bool,
     rises: u32,
 }
 
 impl Supply {
-    /// Gets `property`, which is `<name>-supply`, and leaves it as it is.
-    pub(crate) fn get(device: &Device, property: &CStr, name: &CStr) -> Result<Self> {
+    /// Gets `<name>-supply`, and leaves it as it is.
+    pub(crate) fn get(device: &Device, name: &CStr, switch: Switch) -> Result<Self> {
         let regulator = Regulator::<Disabled>::get(device, name)?;
+        let rests_off = switch.is_hidden && switch.starts_off;
         Ok(Self {
-            stayed_live: regulator.is_enabled(),
-            hides_its_switch: regulator::hides_its_switch(device, property),
+            stayed_live: regulator.is_enabled() && !rests_off,
+            hides_its_switch: switch.is_hidden,
+            rests_off,
             off: Some(regulator),
             on: None,
             rises: 0,
@@ -41,7 +45,9 @@ impl Supply {
 
     /// Whether the supply is on, whoever switched it on.
     pub(crate) fn is_live(&self) -> bool {
-        self.off.as_ref().is_none_or(Regulator::is_enabled)
+        self.off
+            .as_ref()
+            .is_none_or(|it| !self.rests_off && it.is_enabled())
     }
 
     /// How often it has been switched on from a state in which it was really off.
@@ -63,7 +69,8 @@ impl Supply {
                 self.on = Some(failure.regulator);
                 failure.error
             })?);
-            self.stayed_live = self.is_live() && !self.hides_its_switch;
+            self.rests_off = self.hides_its_switch;
+            self.stayed_live = self.is_live();
         }
         Ok(())
     }

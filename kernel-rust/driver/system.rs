@@ -9,7 +9,7 @@ use crate::{
     abstractions::drm::Change,
     attachment::Attachment,
     controller::{Controller, Output},
-    spec::sequencer::Outputs,
+    spec::sequencer::{Outputs, Vcc},
 };
 use kernel::prelude::*;
 
@@ -26,7 +26,7 @@ impl Controller {
     }
 
     fn stop_output(&self) -> bool {
-        let has_video = || self.lock().sequencer.may_have_video();
+        let has_video = || !self.power_off_after_commit() || self.lock().sequencer.may_have_video();
         if !has_video() {
             return false;
         }
@@ -88,13 +88,15 @@ impl Controller {
 
     /// Puts the light out, and waits until all that can go off has done so.
     pub(crate) fn come_to_rest(&self) {
+        self.power_off_after_commit();
         let mut running = self.lock();
         running.controls.inhibited = true;
         running.sequencer.end_leases();
+        running.sequencer.expect_power_loss();
         // Its alarm must not ring while devices sleep.
         running.sequencer.end_wait();
         self.advance_until(&mut running, |running| running.idle);
-        if running.sequencer.outputs().vcc {
+        if running.sequencer.outputs().vcc && self.config.board.vcc != Vcc::AlwaysOn {
             dev_warn!(self.device, "Vcc stays on: it cannot go off in order\n");
         }
     }

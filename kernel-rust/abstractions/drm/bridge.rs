@@ -3,8 +3,8 @@
 //! A `drm_bridge` in front of the panel. Unlike DRM's own panel bridge, it can refuse a mode.
 
 use super::{
-    objects::{Bridge, Container},
-    DisplayMode, Panel,
+    objects::{Bridge, Container, Pipeline},
+    DisplayMode, Orientation, Panel,
 };
 use crate::abstractions::{bindings, raw_device, raw_fwnode};
 use core::mem::size_of;
@@ -55,7 +55,7 @@ const FUNCS: &bindings::drm_bridge_funcs = &bindings::drm_bridge_funcs {
     mode_set: Some(mode_set),
     atomic_pre_enable: step!(drm_panel_prepare),
     atomic_enable: step!(drm_panel_enable),
-    atomic_disable: step!(drm_panel_disable),
+    atomic_disable: Some(atomic_disable),
     atomic_post_disable: step!(drm_panel_unprepare),
     get_modes: Some(get_modes),
     atomic_create_state: Some(bindings::drm_atomic_helper_bridge_create_state),
@@ -70,14 +70,25 @@ const FUNCS: &bindings::drm_bridge_funcs = &bindings::drm_bridge_funcs {
 ///
 /// Only `panel_tv_attach` may call this.
 #[no_mangle]
-unsafe extern "C" fn panel_tv_rust_attach(bridge: *mut bindings::drm_bridge) -> c_int {
+unsafe extern "C" fn panel_tv_rust_attach(
+    bridge: *mut bindings::drm_bridge,
+    needs_connector: bool,
+) -> c_int {
     // SAFETY: By the safety requirements, the bridge has a DRM device that is being set up.
     let (panel, noted) = unsafe {
         let panel = Panel::of(bridge);
         (panel, panel.note_controller((*bridge).dev))
     };
-    panel.consumers.lock().bridged = noted.is_ok();
-    noted.map_or_else(Error::to_errno, |()| 0)
+    let mut consumers = panel.consumers.lock();
+    (consumers.bridged, consumers.pipeline) = (noted.is_ok(), Pipeline::Untouched);
+    drop(consumers);
+    if noted.is_err() || !needs_connector {
+        return noted.map_or_else(Error::to_errno, |()| 0);
+    }
+    let orientation = panel.driver.call(|driver| driver.orientation());
+    let orientation = orientation.unwrap_or(Orientation::Unknown) as c_int;
+    // SAFETY: The bridge is being attached, and `note_controller` has made its device hold the panel.
+    unsafe { bindings::panel_tv_connector_add(bridge, panel.raw, orientation) }
 }
 
 /// # Safety
@@ -105,18 +116,73 @@ unsafe extern "C" fn atomic_check(
     connector: *mut bindings::drm_connector_state,
 ) -> c_int {
     // SAFETY: By the safety requirements, the states belong to the check that is running.
-    let (panel, legal, starts_video) = unsafe {
+    let (panel, is_modeset, is_resume) = unsafe {
         let panel = Panel::of(bridge);
         panel.note_connector((*connector).connector);
-        let legal = !(*crtc).active || panel_tv_rust_accepts(bridge, &raw const (*crtc).mode);
-        (panel, legal, bindings::panel_tv_starts_video(crtc))
+        if !(*crtc).active {
+            return 0;
+        }
+        if !panel_tv_rust_accepts(bridge, &raw const (*crtc).mode) {
+            return EINVAL.to_errno();
+        }
+        (
+            panel,
+            bindings::panel_tv_crtc_needs_modeset(crtc),
+            bindings::panel_tv_is_resume(crtc),
+        )
     };
-    let checked = match (legal, starts_video) {
-        (false, _) => Some(Err(EINVAL)),
-        (true, true) => panel.driver.call(|driver| driver.check_modeset()),
-        (true, false) => None,
-    };
-    checked.and_then(Result::err).map_or(0, Error::to_errno)
+    if !is_modeset {
+        panel.note_pipeline_is_on();
+        return 0;
+    }
+    panel.move_pipeline(Pipeline::Untouched, Pipeline::Modeset);
+    if panel.driver.call(|driver| driver.needs_mode_set()) == Some(true) {
+        // SAFETY: As above, so the state may still be changed.
+        unsafe { bindings::panel_tv_crtc_force_mode_set(crtc) };
+    }
+    // Refusing a resume would keep the device's other outputs off.
+    let checked = panel
+        .driver
+        .call(|driver| (!is_resume).then(|| driver.check_modeset()));
+    checked
+        .flatten()
+        .and_then(Result::err)
+        .map_or(0, Error::to_errno)
+}
+
+impl Panel {
+    /// If no modeset has been checked by now, none has started it.
+    fn note_pipeline_is_on(&self) {
+        if self.move_pipeline(Pipeline::Untouched, Pipeline::Inherited) {
+            self.driver.call(|driver| driver.inherited());
+        }
+    }
+
+    /// Returns whether it was at `from`.
+    fn move_pipeline(&self, from: Pipeline, to: Pipeline) -> bool {
+        let pipeline = &mut self.consumers.lock().pipeline;
+        let was_there = *pipeline == from;
+        if was_there {
+            *pipeline = to;
+        }
+        was_there
+    }
+}
+
+/// # Safety
+///
+/// As for [`atomic_check`].
+unsafe extern "C" fn atomic_disable<Commit>(bridge: *mut bindings::drm_bridge, _: *mut Commit) {
+    // SAFETY: By the safety requirements, and the panel holds its `drm_panel`.
+    unsafe {
+        let panel = Panel::of(bridge);
+        // DRM does not disable a panel that it has not enabled.
+        if panel.move_pipeline(Pipeline::Inherited, Pipeline::Modeset) {
+            bindings::drm_panel_prepare(panel.raw);
+            bindings::drm_panel_enable(panel.raw);
+        }
+        bindings::drm_panel_disable(panel.raw);
+    }
 }
 
 /// # Safety
@@ -128,8 +194,14 @@ unsafe extern "C" fn mode_set(
     adjusted: *const bindings::drm_display_mode,
 ) {
     // SAFETY: By the safety requirements. The mode belongs to the commit that is running.
-    let (panel, mode) = unsafe { (Panel::of(bridge), DisplayMode::of(&*adjusted)) };
-    panel.driver.call(|driver| driver.mode_set(mode));
+    unsafe {
+        let (panel, mode) = (Panel::of(bridge), DisplayMode::of(&*adjusted));
+        let starts = panel.new_mode().is_some();
+        if starts {
+            panel.note_pipeline_is_on();
+        }
+        panel.driver.call(|driver| driver.mode_set(mode, starts));
+    }
 }
 
 /// # Safety

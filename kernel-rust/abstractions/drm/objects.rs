@@ -2,7 +2,7 @@
 
 //! What the panel's functions and the bridge's share: the objects, and the driver behind them.
 
-use super::{Connector, DisplayMode, Orientation};
+use super::{Commit, Connector, DisplayMode, Orientation};
 use crate::abstractions::{bindings, slot::Slot};
 use core::ptr;
 use kernel::{
@@ -27,16 +27,22 @@ pub(crate) trait Operations: Send + Sync {
     fn accepts(&self, mode: DisplayMode) -> bool;
     /// Through the bridge, a commit that would start video fails with this error.
     fn check_modeset(&self) -> Result;
-    /// Through the bridge, a CRTC starts in `mode` when this returns.
-    fn mode_set(&self, mode: DisplayMode);
+    /// Whether [`Self::mode_set`] must come before each start of the CRTC, even for DPMS.
+    fn needs_mode_set(&self) -> bool;
+    /// Through the bridge, the CRTC is set to `mode`. If it `starts`, it does when this returns.
+    fn mode_set(&self, mode: DisplayMode, starts: bool);
+    /// Through the bridge, the controller has taken the bootloader's video over with no modeset.
+    /// [`Self::prepare`] and [`Self::enable`] come only when it is about to stop that.
+    fn inherited(&self);
     /// Video starts when this returns.
     fn prepare(&self, mode: Option<DisplayMode>);
     /// Video has started.
     fn enable(&self);
     /// Video stops when this returns.
     fn disable(&self);
-    /// Video has stopped. If there is a `next` mode, the same commit goes on to enable it.
-    fn unprepare(&self, next: Option<DisplayMode>);
+    /// Video has stopped, unless it runs until `commit` has stopped the CRTC. If there is a `next`
+    /// mode, that commit goes on to enable it.
+    fn unprepare(&self, next: Option<DisplayMode>, commit: Option<Commit>);
 }
 
 /// A DRM object, and the way from it to its [`Panel`].
@@ -110,10 +116,21 @@ pub(super) struct Consumers {
     pub(super) connector_id: Option<u32>,
     /// The controller has attached to the bridge.
     pub(super) bridged: bool,
+    pub(super) pipeline: Pipeline,
     /// The panel has been registered.
     pub(super) expected: bool,
     /// There is no link to the transmitter yet, so a hold stands in for one.
     pub(super) unlinked: bool,
+}
+
+/// Who has started the pipeline in front of the bridge.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Pipeline {
+    /// DRM has never had it on.
+    Untouched,
+    /// The bootloader, and DRM has it on without having called us, as Rockchip's logo code does.
+    Inherited,
+    Modeset,
 }
 
 impl Consumers {
@@ -121,6 +138,7 @@ impl Consumers {
         drm: ptr::null_mut(),
         connector_id: None,
         bridged: false,
+        pipeline: Pipeline::Untouched,
         expected: false,
         unlinked: false,
     };

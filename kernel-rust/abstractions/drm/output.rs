@@ -5,7 +5,7 @@
 //! A panel must not lose its supply while video arrives, and only the display controller can stop
 //! video. So to recover from a fault, the panel makes an atomic commit of its own.
 
-use super::{DisplayMode, Panel};
+use super::{Commit, DisplayMode, Panel};
 use crate::abstractions::{bindings, errno::Errno};
 use core::{mem::MaybeUninit, ptr::NonNull};
 use kernel::{
@@ -132,6 +132,19 @@ impl Panel {
             (*state).active.then(|| DisplayMode::of(mode))
         });
         mode.ok()?
+    }
+
+    /// The running commit, if its driver tracks commits as DRM's helpers do.
+    ///
+    /// # Safety
+    ///
+    /// As for [`Self::new_mode`].
+    pub(super) unsafe fn running_commit(&self) -> Option<Commit> {
+        // SAFETY: As in `new_mode`, and the state holds its commit.
+        let commit = self.with_connector(|connector| unsafe {
+            NonNull::new((*(*connector).state).commit).map(|it| Commit::get(it))
+        });
+        commit.ok()?
     }
 
     /// Holds a reference to the connector during `work`. Only an atomic driver's is found, so it

@@ -107,7 +107,9 @@ const FUNCS: &bindings::drm_panel_funcs = &bindings::drm_panel_funcs {
     prepare: step!(|it| it.driver.call(|driver| driver.prepare(it.new_mode()))),
     enable: step!(|it| it.driver.call(|driver| driver.enable())),
     disable: step!(|it| it.driver.call(|driver| driver.disable())),
-    unprepare: step!(|it| it.driver.call(|driver| driver.unprepare(it.new_mode()))),
+    unprepare: step!(|it| it
+        .driver
+        .call(|driver| driver.unprepare(it.new_mode(), it.running_commit()))),
     get_modes: Some(get_modes),
     get_orientation: Some(bindings::panel_tv_get_orientation),
     // SAFETY: Each field is an optional function pointer, for which zero is `None`.

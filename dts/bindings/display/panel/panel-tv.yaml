@@ -41,21 +41,21 @@ properties:
     enum: [jeida-18, jeida-24, vesa-24, jeida-30, vesa-30]
 
   vbl-supply:
-    description: The converter's supply
+    description: The converter's supply, or that of an open cell's backlight
 
   pwms:
-    description: The converter's dimming input
+    description: The dimming input of the converter, or of an open cell's backlight
     maxItems: 1
 
   default-brightness:
-    description: The converter's first duty, in hundredths of a percent
+    description: The first duty, in hundredths of a percent
     $ref: /schemas/types.yaml#/definitions/uint32
     minimum: 1
     maximum: 10000
     default: 5000
 
   blon-gpios:
-    description: The converter's enable
+    description: The enable of the converter, or of an open cell's backlight
     maxItems: 1
 
   sellvds-gpios:
@@ -136,6 +136,15 @@ properties:
     description: The first modeset restarts video, even in the bootloader's mode
     type: boolean
 
+  innolux,transmitter-checked:
+    description:
+      The board's maker has measured or patched a transmitter that sends video out of order
+    type: boolean
+
+  innolux,vcc-always-on:
+    description: The board cannot switch Vcc
+    type: boolean
+
   innolux,setup-commands:
     description:
       Sent after T13 and before the light. Each is a 7-bit address, a length
@@ -187,6 +196,10 @@ properties:
     additionalProperties: false
 
     properties:
+      compatible:
+        description: Allwinner's TCON sends LVDS only to a node that has this
+        const: panel-lvds
+
       port:
         $ref: /schemas/graph.yaml#/properties/port
 
@@ -511,10 +524,19 @@ required:
 
 oneOf:
   - required: [backlight]
-  - required: [vbl-supply, pwms, blon-gpios]
+  - required: [pwms, blon-gpios]
 
 allOf:
   - $ref: panel-common.yaml#
+
+  - if:
+      required: [backlight]
+    then:
+      properties:
+        vbl-supply: false
+        pwms: false
+        blon-gpios: false
+        default-brightness: false
 
   - if:
       required: [requests]
@@ -557,6 +579,8 @@ allOf:
         backlight: false
         innolux,vcom-chip: false
         wp-gpios: false
+      required:
+        - vbl-supply
 
   - if:
       properties:
@@ -567,10 +591,6 @@ allOf:
             - innolux,va00dk1-qs1
     then:
       properties:
-        vbl-supply: false
-        pwms: false
-        blon-gpios: false
-        default-brightness: false
         innolux,ld-en-tied-low: false
         ld-en-gpios: false
         err-gpios: false
