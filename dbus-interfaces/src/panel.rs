@@ -23,6 +23,14 @@ pub trait Panel1 {
     #[zbus(property(emits_changed_signal = "const"))]
     fn device(&self) -> Result<String>;
 
+    /// The rules that the board cannot keep, as its Vcc is always on.
+    #[zbus(property(emits_changed_signal = "const"))]
+    fn unkept_rules(&self) -> Result<Vec<String>>;
+
+    /// Standby only puts the light out: Vcc is always on, or the panel is on request lines.
+    #[zbus(property(emits_changed_signal = "const"))]
+    fn standby_keeps_vcc(&self) -> Result<bool>;
+
     /// `off`, `starting`, `on`, `stopping` or `fault`.
     #[zbus(property)]
     fn state(&self) -> Result<String>;

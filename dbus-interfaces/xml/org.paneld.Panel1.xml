@@ -7,7 +7,8 @@
   <interface name="org.paneld.Panel1">
     <!--
       Ends the wait after a fault, so that the driver tries again now. With no wait, it does nothing.
-      It needs org.paneld.service.
+      On request lines it fails with NotSupported, and says why, if no try can follow. It needs
+      org.paneld.service.
     -->
     <method name="Retry"/>
 
@@ -53,6 +54,16 @@
       schedule's next edge, and needs org.paneld.dim.
     -->
     <property name="Standby" type="b" access="readwrite"/>
+
+    <!-- Standby cannot switch Vcc off: it is always on, or the panel is on request lines. -->
+    <property name="StandbyKeepsVcc" type="b" access="read">
+      <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="const"/>
+    </property>
+
+    <!-- The rules that the board cannot keep, as in the driver's "unkept_rules" attribute. -->
+    <property name="UnkeptRules" type="as" access="read">
+      <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="const"/>
+    </property>
 
     <!-- "down", "absent", "unlocked", "locked", or "unknown" where LOCKN is not wired. -->
     <property name="Link" type="s" access="read"/>

@@ -16,7 +16,7 @@ const PATIENCE: Duration = Duration::from_secs(30);
 
 #[derive(clap::Args)]
 pub(crate) struct Options {
-    /// `on` waits until Vcc is off; `off` also switches the light on
+    /// `on` waits until Vcc is off, if it can go off; `off` also switches the light on
     #[arg(ignore_case = true)]
     switch: Option<Switch>,
 }
@@ -35,6 +35,18 @@ impl Options {
         let deadline = Instant::now() + PATIENCE;
         for panel in panels {
             // The link is down exactly when Vcc is off.
+            if panel.standby_keeps_vcc().await? && panel.link().await? != "down" {
+                let why = match panel.unkept_rules().await?.is_empty() {
+                    true => "request lines cannot stop its video",
+                    false => "the board cannot switch it",
+                };
+                writeln!(
+                    out,
+                    "{} is dark, and keeps Vcc: {why}",
+                    name(panel.inner().path())
+                )?;
+                continue;
+            }
             while panel.link().await? != "down" && panel.standby().await? {
                 ensure!(
                     Instant::now() < deadline,

@@ -15,7 +15,7 @@ mod overlay;
 mod panel;
 mod vendor;
 
-pub use board::{Attach, Board, Label, LdEn, Line, Mapping, Mistake, PanelNode, Wire};
+pub use board::{Attach, Board, Label, LdEn, Line, Mapping, Mistake, PanelNode, Unknown, Wire};
 pub use dt::Tree;
 pub use import::Candidate;
 pub use overlay::Overlay;

@@ -9,7 +9,10 @@ use crate::{
     vendor::{amlogic, linux::timing},
 };
 use anyhow::{bail, ensure, Result};
-use panel_spec::{DataMapping, Link, Panel, Pin};
+use panel_spec::{
+    wiring::{TRANSMITTER_CHECKED, VCC_ALWAYS_ON},
+    DataMapping, Link, Panel, Pin,
+};
 use std::fmt::{self, Display};
 
 const REQUESTS: &str = "tv_requests";
@@ -110,11 +113,17 @@ impl Writer<'_> {
                 "vcc-source is only for a GPIO named VCC"
             );
             self.reference("power-supply", &board.power_supply);
+            self.node()
+                .flag(&VCC_ALWAYS_ON.to_string_lossy(), board.vcc_always_on);
             return Ok(());
         }
         ensure!(
             board.power_supply.is_none(),
             "give power-supply or the GPIO VCC, and not both; the regulator that feeds that GPIO's switch is vcc-source"
+        );
+        ensure!(
+            !board.vcc_always_on,
+            "vcc-always-on contradicts the GPIO VCC"
         );
         self.node().cells("power-supply", [Cell::to(VCC)]);
         Ok(())
@@ -279,8 +288,13 @@ impl Writer<'_> {
         // Without this the kernel tries to link the bound panel to its transmitter, and logs that it
         // cannot. An endpoint or a port stands for its device once that has probed.
         let (mut owner, mut provider) = (self.node(), board.transmitter.as_ref());
+        owner.flag(
+            &TRANSMITTER_CHECKED.to_string_lossy(),
+            board.transmitter_checked,
+        );
         if !board.bare_panel {
             (owner, provider) = (owner.into_child("tcon"), provider.or(Some(&ends[0].0)));
+            owner.strings("compatible", board.tcon_compatible.as_deref());
         }
         owner.cells("post-init-providers", provider.map(Label::cell));
         if dual {

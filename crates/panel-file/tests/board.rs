@@ -38,6 +38,12 @@ fn each_mistake_in_the_wiring_is_named() -> Result<()> {
         ("", own, ""),
         ("", "gpios.VCC = 'gpio1:4'\nvcc-source = 'reg_12v'", ""),
         ("&reg_wire { vin-supply = <&reg_lcd>; };", "power-supply = 'reg_wire'", ""),
+        (
+            "&reg_wire { vin-supply = <&reg_lcd>; regulator-boot-on; };",
+            "power-supply = 'reg_wire'",
+            "Vcc's regulator &reg_wire has regulator-boot-on and its switch has not, which holds that on",
+        ),
+        ("", "power-supply = 'reg_12v'\nvcc-always-on = true", ""),
         ("/ { fan { status = \"disabled\"; vdd-supply = <&reg_lcd>; }; };", own, ""),
         ("", "power-supply = 'reg_12v'", "Vcc's regulator &reg_12v is always on"),
         ("", "power-supply = 'reg_wire'", "Vcc's regulator &reg_wire has no GPIO, so it is always on"),

@@ -9,6 +9,7 @@ use crate::{
     Backlight, Eyes,
 };
 use drm::control::connector;
+use nix::errno::Errno;
 use panel_spec::sequencer::{Fault, LinkStatus, Service, State};
 use panel_spec::{Converter, Duty};
 use paneld_common::card::Card;
@@ -36,7 +37,7 @@ const NOTIFIED: [&str; 8] = [
 ];
 
 /// The files that say how the panel is. Reading one changes nothing.
-const TELLING: [&str; 14] = [
+const TELLING: [&str; 15] = [
     "model",
     "state",
     "fault",
@@ -50,6 +51,7 @@ const TELLING: [&str; 14] = [
     "mode",
     "modes",
     "limits",
+    "unkept_rules",
     "signals",
 ];
 
@@ -160,6 +162,13 @@ impl Device {
         self.has("of_node/requests")
     }
 
+    /// The rules that the board cannot keep, as its Vcc is always on. An older driver names none.
+    pub fn unkept_rules(&self) -> io::Result<Vec<String>> {
+        let attribute = Attribute::optional(&self.path, "unkept_rules", Access::Read)?;
+        let lines = |text: &str| Some(text.lines().map(String::from).collect());
+        attribute.map_or(Ok(Vec::new()), |it| it.read_as(lines))
+    }
+
     pub fn has_dimming_command(&self) -> bool {
         self.has("of_node/innolux,dimming-command")
     }
@@ -231,9 +240,18 @@ impl Device {
         self.retry.as_ref().map_or(Ok(0), Attribute::read)
     }
 
-    /// Ends that wait.
+    /// Ends that wait. On request lines it fails if no try can follow.
     pub fn retry(&self) -> io::Result<()> {
-        self.retry.as_ref().map_or(Ok(()), |it| it.write("1"))
+        let written = self.retry.as_ref().map_or(Ok(()), |it| it.write("1"));
+        written.map_err(|error| match error.raw_os_error().map(Errno::from_raw) {
+            Some(Errno::ENOLINK) => unsupported(
+                "the T-con has no lock on the video; the driver tries by itself once it has",
+            ),
+            Some(Errno::ENOTRECOVERABLE) => unsupported(
+                "only the display driver can try again: have it turn its output off and on",
+            ),
+            _ => error,
+        })
     }
 
     pub fn is_in_standby(&self) -> io::Result<bool> {

@@ -99,6 +99,7 @@ pub(super) fn explain(
         advice.extend(detail.map(|it| format!("The driver logged: {it}.")));
     }
     advice.push(match device.retry_seconds()? {
+        0 if node.has_request_lines() => "If it does not light by itself then, have the display driver turn its output off and on.".into(),
         0 => "Then set a mode again.".into(),
         wait => format!("The driver tries again in {wait} s, or now with `panelctl retry`."),
     });
@@ -116,6 +117,6 @@ pub(super) fn earlier(device: &Device) -> io::Result<Option<Finding>> {
         return Ok(None);
     };
     let (all, (meaning, checks, _)) = (device.power_ups()?, causes(&last));
-    let what = format!("{count} of {all} power-ups had a fault; the last was {last}: {meaning}");
+    let what = format!("{count} faults in {all} power-ups; the last was {last}: {meaning}");
     Ok(Some(Finding::note("earlier-faults", what, checks)))
 }

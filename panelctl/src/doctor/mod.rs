@@ -12,6 +12,7 @@ mod pins;
 mod probe;
 mod report;
 mod running;
+mod tree;
 
 use crate::{bus, files};
 use anyhow::{ensure, Result};
@@ -90,10 +91,7 @@ fn examine(node: PanelNode<'_>, kernel: &Kernel, lights: &light::Lights) -> Pane
     let path = node.path();
     let bound = kernel.bound_device(&path);
     let ours = bound.filter(|it| Device::is_at(it));
-    let mistakes = node.mistakes().into_iter();
-    let mut findings: Vec<_> = mistakes
-        .map(|it| Finding::problem(it.code, it.what, it.advice))
-        .collect();
+    let mut findings = tree::examine(node);
     let (mut state, mut signals) = (None, Vec::new());
     match ours.map(|it| running::examine(node, it, kernel, lights)) {
         Some(Ok(running)) => {
@@ -103,10 +101,12 @@ fn examine(node: PanelNode<'_>, kernel: &Kernel, lights: &light::Lights) -> Pane
         Some(Err(error)) => findings.push(running::unreadable(&error)),
         None => findings.extend(probe::examine(node, kernel)),
     }
+    let pins = pins::read(node, &signals, kernel);
+    findings.extend(pins::high_without_vcc(&pins));
     PanelReport {
         model: node.panel().ok().map(|it| it.model.to_string()),
         state,
-        pins: pins::read(node, &signals, kernel),
+        pins,
         node: path,
         findings,
     }

@@ -4,7 +4,7 @@
 
 use super::{
     kernel::{Kernel, DEBUGFS},
-    report::Pin,
+    report::{Finding, Pin},
 };
 use crate::files::{self, name_of};
 use panel_file::{PanelNode, Wire};
@@ -32,6 +32,40 @@ pub(super) fn read(node: PanelNode<'_>, signals: &[Signal], kernel: &Kernel) -> 
         property: format!("{} {}", wire.owner, wire.property),
     };
     node.wires().into_iter().map(pin).collect()
+}
+
+/// The outputs that are high while Vcc is off, or that the tree makes so. Only an inverter on the
+/// board keeps such a level from the panel, and software cannot see one.
+pub(super) fn high_without_vcc(pins: &[Pin]) -> Vec<Finding> {
+    let is_high = |it: &Pin| it.level.as_deref().map(|it| it == "high");
+    let vcc = pins.iter().find(|it| it.signal == "VCC");
+    let is_vcc_off = vcc.is_some_and(|it| is_high(it) == Some(it.active_low));
+    let is_output = |it: &&Pin| {
+        it.signal == "BLON"
+            || panel_spec::Pin::named(it.signal).is_some_and(panel_spec::Pin::is_input)
+    };
+    let finding = |it: &Pin| {
+        let (signal, place) = (it.signal, format!("line {} of {}", it.line, it.controller));
+        let advice = match it.active_low {
+            true => format!("{} has GPIO_ACTIVE_LOW. Unless the board has an inverter there, it needs GPIO_ACTIVE_HIGH: disconnect the panel until it has.", it.property),
+            false => "Disconnect the panel. Look for a pull-up, or for a bootloader that leaves the line high.".into(),
+        };
+        match is_vcc_off && is_high(it) == Some(true) {
+            true => Some(Finding::problem(
+                "high-without-vcc",
+                format!("{signal}, on {place}, is high while Vcc is off"),
+                advice,
+            )),
+            false => it.active_low.then(|| {
+                Finding::note(
+                    "high-without-vcc",
+                    format!("{signal}, on {place}, is high whenever Vcc is off"),
+                    advice,
+                )
+            }),
+        }
+    };
+    pins.iter().filter(is_output).filter_map(finding).collect()
 }
 
 /// Older kernels number the lines through all chips, and give each chip's first in its heading.

@@ -41,7 +41,7 @@ pub(super) fn examine(node: PanelNode<'_>, kernel: &Kernel) -> Option<Finding> {
     let table = || node.panel().err().map(|why| why.to_string());
     let what = match (failure.map(reason).or_else(table), lacking, deferred) {
         (Some(why), ..) => {
-            let advice = "Mend that property in the overlay, and boot again.";
+            let advice = "Mend that in the overlay, and boot again.";
             return Some(Finding::problem(
                 "probe-failed",
                 format!("the probe failed: {why}"),

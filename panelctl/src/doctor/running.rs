@@ -53,7 +53,11 @@ pub(super) fn examine(
     // The rest may be missing during a probe or an unbind, and what is known still counts.
     let mut findings = Vec::from_iter(cause);
     let earlier = faults::earlier(device).map(|it| Vec::from_iter(it.filter(|_| fault.is_none())));
-    for more in [earlier, light::examine(device, lights, is_on)] {
+    for more in [
+        earlier,
+        unkept(device),
+        light::examine(device, lights, is_on),
+    ] {
         findings.extend(more.unwrap_or_else(|error| vec![unreadable(&error)]));
     }
     let signals = device
@@ -64,6 +68,15 @@ pub(super) fn examine(
         signals: signals.unwrap_or_default(),
         findings,
     })
+}
+
+fn unkept(device: &Device) -> io::Result<Vec<Finding>> {
+    let rules = device.unkept_rules()?.join(", ");
+    let what = format!("Vcc is always on, so these rules are not kept: {rules}");
+    let advice = "The T-con stays powered without video, and no retry can reset it. Only a switch for Vcc mends that.";
+    Ok(Vec::from_iter(
+        (!rules.is_empty()).then(|| Finding::note("vcc-always-on", what, advice)),
+    ))
 }
 
 pub(super) fn unreadable(error: &io::Error) -> Finding {

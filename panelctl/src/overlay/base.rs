@@ -9,10 +9,11 @@ use paneld_common::text::Printable;
 use std::path::Path;
 
 /// The overlay, if it applies to the tree at `path` and wires the panel safely there. The board
-/// gains the transmitter that the tree has.
+/// gains the transmitter that the tree has, and attaches as that needs.
 pub(super) fn checked_overlay(path: &Path, panel: &Panel, board: &mut Board) -> Result<Overlay> {
     let place = || path.display().to_string();
     let mut tree = load(path).with_context(place)?;
+    let why_bare = tree.fit_transmitter(panel, board)?;
     // A bare panel's transmitter would then give up on a module that loads late.
     if board.transmitter.is_none() && !board.bare_panel {
         let end = board.endpoints.first().or(board.ports.first());
@@ -38,6 +39,12 @@ pub(super) fn checked_overlay(path: &Path, panel: &Panel, board: &mut Board) -> 
         .map(|it| format!("{}. {}", it.what, it.advice));
     let lines: Vec<_> = lines.collect();
     ensure!(lines.is_empty(), "{}: {}", place(), lines.join("\n"));
+    if let Some(why) = why_bare {
+        eprintln!("panelctl: {why}, so the overlay attaches it to the bare panel");
+    }
+    for doubt in node.doubts() {
+        eprintln!("panelctl: warning: {doubt}; the probe fails there");
+    }
     let supplies = panel.supplies;
     let vbl_mv = panel.converter.map(|_| supplies.vbl_mv);
     for (key, range) in [("vcc-volts", Some(supplies.vcc_mv)), ("vbl-volts", vbl_mv)] {

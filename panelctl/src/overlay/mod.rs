@@ -7,7 +7,10 @@ mod base;
 use crate::panels::PanelArgument;
 use anyhow::{Context, Result};
 use panel_file::{Attach, Board, Label, LdEn, Line, Mapping, Overlay};
-use panel_spec::{Link, Pin};
+use panel_spec::{
+    sequencer::{self, Unkept, Vcc},
+    Link, Pin,
+};
 use paneld_common::output;
 use std::{fs, io::Write, path::PathBuf, process::ExitCode};
 
@@ -47,9 +50,18 @@ pub(crate) struct Options {
     #[arg(long, value_name = "LABEL", value_delimiter = ',')]
     enable: Vec<Label>,
 
-    /// Attach to the panel and not to its T-con, for a transmitter that takes no bridge
+    /// Attach to the panel and not to its T-con, for a transmitter that takes no bridge [default:
+    /// what --base says]
     #[arg(long)]
     bare_panel: bool,
+
+    /// Let a transmitter start that the driver would refuse, as you have measured or patched it
+    #[arg(long)]
+    transmitter_checked: bool,
+
+    /// The board cannot switch Vcc, so the driver keeps only the rules of the light and the mode
+    #[arg(long)]
+    vcc_always_on: bool,
 
     /// VBL's regulator, for a panel with a converter
     #[arg(long, value_name = "LABEL")]
@@ -173,7 +185,7 @@ impl Options {
         for (pin, line) in self.gpios {
             file.ld_en.take_if(|_| is_ld_en(&pin));
             if pin.eq_ignore_ascii_case("VCC") && !has_supply_flag {
-                file.power_supply = None;
+                (file.power_supply, file.vcc_always_on) = (None, false);
             }
             file.gpios
                 .retain(|name, _| !name.eq_ignore_ascii_case(&pin));
@@ -186,6 +198,8 @@ impl Options {
             vcc_source: self.vcc_source.or(file.vcc_source),
             rotation: self.rotation.or(file.rotation),
             bare_panel: self.bare_panel || file.bare_panel,
+            transmitter_checked: self.transmitter_checked || file.transmitter_checked,
+            vcc_always_on: self.vcc_always_on || file.vcc_always_on,
             vbl_supply: self.vbl_supply.or(file.vbl_supply),
             pwm: self.pwm.or(file.pwm),
             ld_en: self.ld_en.or(file.ld_en),
@@ -212,6 +226,17 @@ impl Options {
             eprintln!(
                 "panelctl: with LD_EN open the duty is 100 %, and nothing can dim the panel until \
                  its node has innolux,dimming-command"
+            );
+        }
+        if board.vcc_always_on {
+            let board = sequencer::Board {
+                vcc: Vcc::AlwaysOn,
+                ..sequencer::Board::new(&self.panel)
+            };
+            let rules: Vec<_> = board.unkept_rules().map(Unkept::name).collect();
+            eprintln!(
+                "panelctl: with Vcc always on, these rules are not kept: {}",
+                rules.join(", ")
             );
         }
         let ends = board.endpoints.len() + board.ports.len();

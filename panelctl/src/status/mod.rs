@@ -76,6 +76,7 @@ fn lines(it: Report) -> impl Iterator<Item = (&'static str, String)> {
     let lines = [
         ("state", Some(state.concat())),
         ("link", Some(it.link)),
+        ("not kept", Some(it.unkept_rules.join(", "))),
         ("mode", Some(describe_mode(it.mode.unwrap_or_default()))),
         ("brightness", Some(brightness.concat())),
         ("duty", Some(format!("{:.2} %", it.duty))),

@@ -44,6 +44,16 @@ impl Panel1 {
         self.0.hardware.description().device.display().to_string()
     }
 
+    #[zbus(property(emits_changed_signal = "const"))]
+    fn unkept_rules(&self) -> Vec<String> {
+        self.0.hardware.description().power.unkept_rules.clone()
+    }
+
+    #[zbus(property(emits_changed_signal = "const"))]
+    fn standby_keeps_vcc(&self) -> bool {
+        self.0.hardware.description().power.stays_on_in_standby
+    }
+
     #[zbus(property)]
     fn state(&self) -> fdo::Result<String> {
         Ok(self.status()?.state.to_string())

@@ -77,6 +77,14 @@ pub(crate) struct Description {
     /// The device's folder in sysfs, or nothing.
     pub device: PathBuf,
     pub functions: Supported,
+    pub power: Power,
+}
+
+/// How far the driver is kept from switching Vcc.
+#[derive(Default)]
+pub(crate) struct Power {
+    pub unkept_rules: Vec<String>,
+    pub stays_on_in_standby: bool,
 }
 
 /// The T-con's functions that both the panel and its board have.

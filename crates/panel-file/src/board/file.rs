@@ -50,6 +50,13 @@ pub struct Board {
     pub rotation: Option<u16>,
     /// The board's own figures for the panel's delays, by their names.
     pub delays_ms: BTreeMap<String, u32>,
+    /// The board cannot switch Vcc.
+    pub vcc_always_on: bool,
+    /// A transmitter that the table would refuse has been measured or patched.
+    pub transmitter_checked: bool,
+    /// What the transmitter looks for in the node `tcon`. The board's tree says, and no file.
+    #[serde(skip)]
+    pub tcon_compatible: Option<String>,
 }
 
 impl Board {

@@ -109,7 +109,7 @@ impl Tree {
         device_of(self.node_of(part)?)?.label()?.parse().ok()
     }
 
-    fn node_of(&self, label: &Label) -> Option<Node<'_>> {
+    pub(super) fn node_of(&self, label: &Label) -> Option<Node<'_>> {
         let mut all = self.labelled_nodes();
         all.find(|it| it.0 == label.name()).map(|it| it.1)
     }

@@ -2,9 +2,13 @@
 
 //! What is wrong with a panel's wiring, as far as the tree alone shows.
 
-use super::node::{device_of, endpoints, is_enabled, name, suppliers_of, PanelNode, Wire};
+use super::node::{device_of, endpoints, is_enabled, suppliers_of, PanelNode, Wire};
 use crate::dt::Node;
-use panel_spec::{panels, Decimal, Panel, Range};
+use panel_spec::{
+    panels,
+    wiring::{self, Switch, VCC_ALWAYS_ON},
+    Decimal, Panel, Range,
+};
 
 /// How many regulators in a row are followed, which ends a circle of them.
 const LONGEST_CHAIN: usize = 8;
@@ -17,18 +21,19 @@ pub struct Mistake {
     pub advice: &'static str,
 }
 
-type Found = Option<(String, &'static str)>;
+pub(super) type Found = Option<(String, &'static str)>;
 type Check<'a> = fn(PanelNode<'a>) -> Found;
 
 impl<'a> PanelNode<'a> {
     pub fn mistakes(self) -> Vec<Mistake> {
-        let checks: [(_, Check<'a>); 6] = [
+        let checks: [(_, Check<'a>); 7] = [
             ("shared-vcc", Self::unswitched_vcc),
             ("wrong-voltage", Self::wrong_voltage),
             ("disabled-supplier", Self::disabled_supplier),
             ("shared-gpio", Self::shared_gpio),
             ("wrong-endpoint", Self::wrong_endpoint),
             ("disabled-transmitter", Self::disabled_transmitter),
+            ("wrong-transmitter", Self::wrong_transmitter),
         ];
         let found = checks.into_iter().filter_map(|(code, check)| {
             check(self).map(|(what, advice)| Mistake { code, what, advice })
@@ -42,29 +47,14 @@ impl<'a> PanelNode<'a> {
         std::iter::successors(first, |it| it.target("vin-supply")).take(LONGEST_CHAIN)
     }
 
-    /// A fixed regulator with no GPIO is only a wire, so the one that feeds it must be the switch.
     fn unswitched_vcc(self) -> Found {
         let advice = "The driver must be able to switch Vcc off, or it cannot keep the power \
                       sequence. Give the panel a regulator of its own: `panelctl overlay --gpios \
-                      VCC=LABEL:N` writes one.";
-        let mut user = self.0;
-        for supply in self.supplies("power-supply") {
-            let others = users(supply, |it| it.ends_with("-supply")).filter(|it| *it != user);
-            let others: Vec<_> = others.map(name).collect();
-            let why = match () {
-                () if supply.has("regulator-always-on") => "is always on".into(),
-                () if !others.is_empty() => format!("also supplies {}", others.join(", ")),
-                () if supply.string("compatible") != Some("regulator-fixed") => return None,
-                () if supply.has("gpio") || supply.has("gpios") => return None,
-                () if !supply.has("vin-supply") => "has no GPIO, so it is always on".into(),
-                () => {
-                    user = supply;
-                    continue;
-                }
-            };
-            return Some((format!("Vcc's regulator {} {why}", name(supply)), advice));
-        }
-        None
+                      VCC=LABEL:N` writes one. If the board has no switch, `--vcc-always-on` \
+                      (innolux,vcc-always-on) keeps only the rules of the light and the mode.";
+        let why = Switch::of(&self.0, c"power-supply").err()?;
+        let is_admitted = wiring::Node::has(&self.0, VCC_ALWAYS_ON);
+        (!is_admitted).then(|| (format!("Vcc's regulator {why}"), advice))
     }
 
     fn wrong_voltage(self) -> Found {
@@ -105,7 +95,7 @@ impl<'a> PanelNode<'a> {
         );
         let what = users.into_iter().find_map(|user| {
             let (property, node) = suppliers_of(user).find(|it| !is_enabled(it.1))?;
-            let (property, user, node) = (property.escape_debug(), user.path(), name(node));
+            let (property, user) = (property.escape_debug(), user.path());
             Some(format!(
                 "{property} of {user} names {node}, which is disabled"
             ))
@@ -126,9 +116,9 @@ impl<'a> PanelNode<'a> {
                         && (&it.owner, &*it.property) != (&node.path(), property)
                 };
                 if let Some(wire) = wires.iter().find(is_same) {
-                    let (signal, controller, user) = (wire.signal, name(controller), name(node));
+                    let signal = wire.signal;
                     let what = format!(
-                        "{signal} is on line {number} of {controller}, which is also the {} of {user}",
+                        "{signal} is on line {number} of {controller}, which is also the {} of {node}",
                         property.escape_debug()
                     );
                     return Some((what, "Choose another line, or disable the other node."));
@@ -157,15 +147,14 @@ impl<'a> PanelNode<'a> {
             let Some(theirs) = ours.target("remote-endpoint") else {
                 return Some(format!("{} has no remote-endpoint", ours.path()));
             };
-            let rival = users(theirs, |it| it == "remote-endpoint").find(|it| *it != ours);
+            let rival = users(theirs, "remote-endpoint").find(|it| *it != ours);
             let why = match (theirs.target("remote-endpoint"), rival) {
                 _ if !theirs.is_named("endpoint") => "is no endpoint".into(),
                 (None, _) => "does not name the panel's in return".into(),
-                (Some(other), _) if other != ours => format!("leads to {}", name(other)),
+                (Some(other), _) if other != ours => format!("leads to {other}"),
                 (_, Some(rival)) => format!("is connected to {} too", rival.path()),
                 _ => return None,
             };
-            let theirs = name(theirs);
             Some(format!("the panel's endpoint names {theirs}, which {why}"))
         });
         Some((what?, advice))
@@ -178,7 +167,7 @@ impl<'a> PanelNode<'a> {
         let disabled = end.ancestors().filter(|it| !is_enabled(*it)).last();
         let what = format!(
             "the transmitter {} is disabled",
-            name(disabled.or(device_of(end))?)
+            disabled.or(device_of(end))?
         );
         Some((
             what,
@@ -187,15 +176,10 @@ impl<'a> PanelNode<'a> {
     }
 }
 
-/// The enabled nodes that name `target` in a property that `is_wanted`.
-fn users<'a>(
-    target: Node<'a>,
-    is_wanted: impl Fn(&str) -> bool + 'a,
-) -> impl Iterator<Item = Node<'a>> {
-    target.tree().nodes().filter(move |node| {
-        let mut names = node.property_names();
-        names.any(|it| is_wanted(it) && node.target(it) == Some(target)) && is_enabled(*node)
-    })
+/// The enabled nodes that name `target` in `property`.
+fn users<'a>(target: Node<'a>, property: &'a str) -> impl Iterator<Item = Node<'a>> {
+    let nodes = target.tree().nodes();
+    nodes.filter(move |node| node.target(property) == Some(target) && is_enabled(*node))
 }
 
 /// The PWMs that a node takes, and the lines that interrupt it, in the form of [`gpios`].

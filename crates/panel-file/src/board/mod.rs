@@ -6,9 +6,12 @@ mod file;
 mod labels;
 mod mistakes;
 mod node;
+mod transmitter;
+mod unknown;
 mod values;
 
 pub use file::Board;
 pub use mistakes::Mistake;
 pub use node::{PanelNode, Wire};
+pub use unknown::Unknown;
 pub use values::{Attach, Label, LdEn, Line, Mapping};

@@ -6,7 +6,7 @@ use crate::{
     dt::{Node, Tree},
     panel::tables,
 };
-use panel_spec::{Panel, Pin};
+use panel_spec::{wiring, Panel, Pin};
 
 /// A node for paneld's driver.
 #[derive(Clone, Copy)]
@@ -60,7 +60,10 @@ impl<'a> PanelNode<'a> {
     pub fn disabled_neighbours(self) -> Vec<String> {
         let ends = self.transmitter_node().into_iter().flat_map(endpoints);
         let devices = ends.filter_map(|it| it.target("remote-endpoint").and_then(device_of));
-        let mut names: Vec<_> = devices.filter(|it| !is_enabled(*it)).map(name).collect();
+        let mut names: Vec<_> = devices
+            .filter(|it| !is_enabled(*it))
+            .map(|it| it.to_string())
+            .collect();
         names.dedup();
         names
     }
@@ -104,7 +107,7 @@ impl<'a> PanelNode<'a> {
         nodes.iter().map(|it| it.source(&it.path())).collect()
     }
 
-    fn transmitter_node(self) -> Option<Node<'a>> {
+    pub(super) fn transmitter_node(self) -> Option<Node<'a>> {
         device_of(endpoints(self.0).first()?.target("remote-endpoint")?)
     }
 }
@@ -137,15 +140,14 @@ fn wire(signal: &'static str, owner: Node<'_>, property: String) -> Option<Wire>
         owner: owner.path(),
         property,
         controller: controller.path(),
-        controller_name: name(controller),
+        controller_name: controller.to_string(),
         number: *cells.first()?,
         is_active_low,
     })
 }
 
 pub(super) fn is_enabled(node: Node<'_>) -> bool {
-    let mut statuses = node.ancestors().filter_map(|it| it.string("status"));
-    statuses.all(|it| ["okay", "ok"].contains(&it))
+    node.ancestors().all(|it| wiring::Node::is_okay(&it))
 }
 
 /// The node that a driver binds to, which is `node` or one above it.
@@ -154,20 +156,14 @@ pub(super) fn device_of(node: Node<'_>) -> Option<Node<'_>> {
         .find(|it| it.has("compatible") && it.parent().is_some())
 }
 
-/// Its label with a `&` if it has one, and else its path.
-pub(super) fn name(node: Node<'_>) -> String {
-    match node.label() {
-        Some(label) => format!("&{}", label.escape_debug()),
-        None => node.path(),
-    }
-}
-
 /// Those of a device, without those of any device below it.
 pub(super) fn endpoints<'a>(node: Node<'a>) -> Vec<Node<'a>> {
     let below = |it: Node<'a>| match it.is_named("endpoint") {
         true => vec![it],
         false => endpoints(it),
     };
-    let children = node.children().filter(|it| !it.has("compatible"));
+    let children = node
+        .children()
+        .filter(|it| !it.has("compatible") || it.name() == "tcon");
     children.flat_map(below).collect()
 }

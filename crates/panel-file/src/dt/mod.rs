@@ -11,6 +11,7 @@ mod print;
 mod source;
 mod tree;
 mod value;
+mod wiring;
 
 pub(crate) use build::NodeMut;
 pub(crate) use bus_formats::BusFormat;

@@ -8,7 +8,7 @@ use crate::dt::{Node, NodeMut};
 use anyhow::{anyhow, Error, Result};
 use panel_spec::schema::{self, Properties, Property, Section};
 use panel_spec::{panels, Panel};
-use std::fmt::Arguments;
+use std::{cell::RefCell, fmt::Arguments};
 
 const GENERIC: &str = "panel-tv";
 const MAKER: &str = "innolux,";
@@ -29,7 +29,18 @@ pub(crate) fn read(node: Node<'_>) -> Result<Panel> {
         return Ok(*panel);
     }
     let mut panel = schema::blank();
-    schema::read_node(&Tables(node), &mut panel).map(|()| panel)
+    schema::read_node(&Tables::of(node), &mut panel).map(|()| panel)
+}
+
+/// Each node of the tables, with the properties that the driver looks for there. It is empty if
+/// the driver would not read them to the end.
+pub(crate) fn properties_read(node: Node<'_>) -> Vec<(Node<'_>, Vec<String>)> {
+    let tables = Tables::of(node);
+    let is_read =
+        built_in(node).is_none() && schema::read_node(&tables, &mut schema::blank()).is_ok();
+    let mut read = tables.read.into_inner();
+    read.retain(|it| is_read && it.0 != node);
+    read
 }
 
 pub(crate) fn write(panel: &Panel, node: &mut NodeMut<'_>) {
@@ -75,11 +86,29 @@ fn path(section: Section) -> Vec<String> {
     }
 }
 
-struct Tables<'a>(Node<'a>);
+struct Tables<'a> {
+    panel: Node<'a>,
+    read: RefCell<Vec<(Node<'a>, Vec<String>)>>,
+}
 
 impl<'a> Tables<'a> {
+    fn of(panel: Node<'a>) -> Self {
+        Self {
+            panel,
+            read: RefCell::default(),
+        }
+    }
+
+    fn note_read(&self, node: Node<'a>, name: String) {
+        let mut read = self.read.borrow_mut();
+        match read.iter_mut().find(|it| it.0 == node) {
+            Some((_, names)) => names.push(name),
+            None => read.push((node, vec![name])),
+        }
+    }
+
     fn node(&self, section: Section) -> Option<Node<'a>> {
-        self.0.at(&path(section).join("/"))
+        self.panel.at(&path(section).join("/"))
     }
 }
 
@@ -96,7 +125,10 @@ impl Properties for Tables<'_> {
     }
 
     fn read(&self, section: Section, name: Arguments<'_>, to: &mut [u8]) -> Result<Option<usize>> {
-        let bytes = self.node(section).map(|it| it.bytes(&name.to_string()));
+        let node = self
+            .node(section)
+            .inspect(|it| self.note_read(*it, name.to_string()));
+        let bytes = node.map(|it| it.bytes(&name.to_string()));
         let Some(bytes) = bytes.transpose()?.flatten() else {
             return Ok(None);
         };

@@ -67,6 +67,7 @@ impl Sign {
                 modes: Vec::new(),
                 scale: Scale::of_board(1000, false),
                 device: PathBuf::new(),
+                power: Default::default(),
                 functions: Supported::default(),
             },
             class: Mutex::new(Class {

@@ -89,6 +89,7 @@ impl SimulatedPanel {
             modes: panel.modes().map(Into::into).collect(),
             scale,
             device: Default::default(),
+            power: Default::default(),
             functions: Supported {
                 local_dimming: panel.pins.has(Pin::LocalDimming),
                 local_dimming_pins_duty: panel.local_dimming_pins_duty(),

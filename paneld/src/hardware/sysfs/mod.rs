@@ -4,7 +4,7 @@
 
 mod i2c;
 
-use super::{pinned_duty, Description, Hardware, Scale, Status, Supported, VcomChip};
+use super::{pinned_duty, Description, Hardware, Power, Scale, Status, Supported, VcomChip};
 use crate::wait::readable::Source;
 use nix::sys::epoll::{Epoll, EpollCreateFlags, EpollEvent, EpollFlags};
 use panel_spec::{
@@ -54,6 +54,11 @@ impl SysfsPanel {
             burn_in: device.is_running(Service::BurnIn)?.is_some(),
         };
         let boot = fs::read_to_string("/proc/sys/kernel/random/boot_id")?;
+        let unkept_rules = device.unkept_rules()?;
+        let power = Power {
+            stays_on_in_standby: device.has_request_lines() || !unkept_rules.is_empty(),
+            unkept_rules,
+        };
         let description = Description {
             name: device.name(),
             instance: format!("{}/{}", boot.trim(), device.probe_id()?),
@@ -66,6 +71,7 @@ impl SysfsPanel {
             },
             device: path.into(),
             functions,
+            power,
         };
 
         let (changes, mut watched) = (

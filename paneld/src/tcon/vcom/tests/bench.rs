@@ -127,6 +127,7 @@ impl Bench {
             modes: Vec::new(),
             scale: Scale::of_board(1, true),
             device: Default::default(),
+            power: Default::default(),
             functions: Supported::default(),
         };
         Vcom::new(
