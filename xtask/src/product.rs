@@ -47,6 +47,22 @@ const MAINLINE_DRIVERS: [&str; 9] = [
     "video/backlight/sky81452-backlight",
 ];
 
+/// Mainline's display controllers, by their folders, which run over emulated registers.
+const CONTROLLERS: [&str; 2] = ["mxsfb", "sun4i"];
+
+/// Comes before their own Makefiles, and chooses among their modules.
+const CONTROLLERS_KBUILD: &str = "\
+CONFIG_DRM_MXSFB := m
+CONFIG_DRM_SUN4I := m
+CONFIG_DRM_SUN8I_MIXER := m
+CONFIG_DRM_IMX_LCDIF :=
+CONFIG_DRM_SUN4I_HDMI :=
+CONFIG_DRM_SUN6I_DSI :=
+CONFIG_DRM_SUN8I_DW_HDMI :=
+ccflags-y += -DUSES_VIRTUAL_REGISTERS -include $(KBUILD_EXTMOD)/../soc/registers.h
+KBUILD_EXTRA_SYMBOLS := $(KBUILD_EXTMOD)/../soc/Module.symvers
+";
+
 /// How the programs are compiled.
 #[derive(Clone, Copy)]
 pub(crate) enum Profile {
@@ -134,7 +150,41 @@ fn build_modules(guest: Guest, kernel: &Kernel) -> Result<()> {
         }
         .run(make.args(options))?;
     }
-    Ok(())
+
+    let step = Step {
+        title: "Building mainline's display controllers",
+        advice: CODE_ADVICE,
+    };
+    let mut make = kernel.make_modules(&format!("{inside}/controllers"));
+    match copy_controllers(&dir.join("controllers")).and_then(|()| step.run(&mut make)) {
+        // A vendor's may need the rest of its SoC, and nothing else needs them.
+        Err(why) if matches!(Linux::from_environment(), Linux::Tree(_)) => {
+            eprintln!("warning: the guest will lack mxsfb and sun4i: {why:#}");
+            Ok(())
+        }
+        built => built,
+    }
+}
+
+fn copy_controllers(to: &Path) -> Result<()> {
+    let drivers = Linux::from_environment()
+        .dir()
+        .join("source/drivers/gpu/drm");
+    let mut kbuild = String::from(CONTROLLERS_KBUILD);
+    for folder in CONTROLLERS.map(|it| drivers.join(it)) {
+        kbuild += &fs::read_to_string(folder.join("Makefile"))?;
+        for entry in fs::read_dir(folder)? {
+            let entry = entry?;
+            if entry
+                .path()
+                .extension()
+                .is_some_and(|it| it == "c" || it == "h")
+            {
+                write_if_changed(&to.join(entry.file_name()), &fs::read(entry.path())?)?;
+            }
+        }
+    }
+    write_if_changed(&to.join("Kbuild"), kbuild.as_bytes())
 }
 
 fn copy_stand_ins(to: &Path) -> Result<()> {

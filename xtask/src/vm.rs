@@ -42,7 +42,8 @@ pub(crate) struct Options {
     #[arg(long, value_name = "SECONDS", requires = "run", value_parser = clap::value_parser!(u32).range(1..))]
     timeout: Option<u32>,
     /// Put mainline's driver for this between the SoC and the panel: fsl-ldb, sn65dsi83,
-    /// lvds-codec, or gpio for panel-lvds and gpio-backlight on the request lines
+    /// lvds-codec, or gpio for panel-lvds and gpio-backlight on the request lines; or in the SoC's
+    /// place: mxsfb or sun4i
     #[arg(long, value_name = "DRIVER")]
     transmitter: Option<Transmitter>,
     /// Add Debian packages to the guest, by name or as .deb files
@@ -149,6 +150,7 @@ pub(crate) fn run(options: Options) -> Result<ExitCode> {
         board = board.with_disk(dir.path().join("root.img"));
     }
     eprintln!("==> Booting the virtual TV with {}", options.panel.model);
+    let board = board.that_may_not_probe();
     match script {
         Some(script) => run_script(Tv::boot(board)?, &script, &options),
         None => open_shell(Tv::boot_on_terminal(board)?),

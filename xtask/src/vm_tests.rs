@@ -15,6 +15,7 @@ pub(crate) const QUICK: &[&str] = &[
     "fsl_ldb",
     "sn65dsi83",
     "lvds_codec",
+    "transmitters::mxsfb",
     "no_rule_of_an_open_cell",
     "the_bridge_refuses_a_client",
     "a_lit_converter",
@@ -31,15 +32,19 @@ pub(crate) const ON_DEBUG_KERNEL: &[&str] = &[
     "link_faults",
     "lines_that_are_out_of_order",
     "no_rule_of_a_converter",
+    "own_connector",
     "reboot_runs",
+    "rockchips_logo_ends",
     "soak::v400dj1",
     "standby::",
     "the_bridge_refuses_a_client",
+    "transmitters::mxsfb",
     "two_panels",
     "unbinding::",
 ];
 
-/// What also runs on the oldest series: each panel, faults, suspend, unbind and the request lines.
+/// What also runs on the oldest series: each panel, faults, suspend, unbind, the request lines and
+/// the transmitters' habits.
 pub(crate) const ON_OLDEST_SERIES: &[&str] = &[
     "panels::",
     "link_faults",
@@ -50,6 +55,9 @@ pub(crate) const ON_OLDEST_SERIES: &[&str] = &[
     "a_console_lights",
     "is_stopped_refused",
     "panel_lvds_breaks_no_rule",
+    "video_may_",
+    "may_call_the_bridge",
+    "cannot_be_made_safe",
 ];
 
 /// Runs the tests whose names hold one of `filters`, and with `soak` the soak tests. With neither,

@@ -106,7 +106,7 @@ const BAD_TABLES: &[(&str, &str, &str)] = &[
 #[test]
 fn a_panel_file_is_enforced_and_its_bad_tables_are_refused() -> Result<()> {
     let panel = leak(ACME)?;
-    let wiring = panel_file::Board::parse("power-supply = 'vcc'\nbacklight = 'backlight'")?;
+    let wiring = panel_file::Board::parse("power-supply = 'vbl'\nbacklight = 'backlight'")?;
     let source = panel_file::Overlay::new(panel, &wiring)?.to_string();
     let node = &source[source.find("compatible").unwrap()..source.find("tcon {").unwrap()];
     let mut board = Board::new(panel);
@@ -198,9 +198,11 @@ fn an_exported_panel_has_its_modes_and_a_wrong_voltage_fails_the_probe() -> Resu
         five: five { compatible = "regulator-fixed"; regulator-name = "five";
             regulator-min-microvolt = <5000000>; regulator-max-microvolt = <5000000>; };
         switch: switch { compatible = "regulator-fixed"; regulator-name = "switch"; vin-supply = <&vbl>; };
-        low { compatible = "innolux,va00dk1-qs1"; power-supply = <&five>; };
-        high { compatible = "innolux,va00dk1-qs1"; power-supply = <&switch>; };
-        low-vbl { compatible = "innolux,v400dj1-ks5"; power-supply = <&vcc>; vbl-supply = <&five>; };
+        any: any { compatible = "regulator-fixed"; regulator-name = "any"; };
+        low { compatible = "innolux,va00dk1-qs1"; power-supply = <&five>; innolux,vcc-always-on; };
+        high { compatible = "innolux,va00dk1-qs1"; power-supply = <&switch>; innolux,vcc-always-on; };
+        low-vbl { compatible = "innolux,v400dj1-ks5"; power-supply = <&any>; innolux,vcc-always-on;
+            vbl-supply = <&five>; };
     };"#;
     let tv = &mut Tv::boot(Board::driver_only(leak(&file)?).with_source(source))?;
     let log = tv.sh(

@@ -112,6 +112,22 @@ fn a_job_fails_if_the_panel_never_lit_unless_it_allows_that() -> Result<()> {
     Ok(())
 }
 
+#[test]
+fn a_job_runs_its_script_though_no_display_binds() -> Result<()> {
+    let dir = tempfile::tempdir()?;
+    let overlay = r#"/dts-v1/; /plugin/; &panel { data-mapping = "vesa-30"; };"#;
+    fs::write(dir.path().join("bad.dtso"), overlay)?;
+    fs::write(dir.path().join("test.sh"), "panelctl doctor || exit 7")?;
+    let (status, printed) = xtask_vm(
+        dir.path(),
+        "--panel v500hj1-pe8 --overlay bad.dtso --run test.sh",
+    )?;
+    assert_contains(&printed, "warning: the panel did not appear");
+    assert_contains(&printed, "the probe failed: data-mapping must be");
+    assert_eq!(status, 7, "{printed}");
+    Ok(())
+}
+
 /// A panel on two LVDS ports, which each transmitter can drive.
 const LVDS_FILE: &str =
     "model = 'sign'\nlink = 'lvds'\nsize-mm = [698, 393]\nbits = 8\nclock-mhz = [60, 74.25, 80]
@@ -124,7 +140,10 @@ fn a_transmitter_and_an_overlay_go_with_a_model_and_with_a_file() -> Result<()> 
     let overlay = dir.path().join("own.dtso");
     fs::write(&overlay, example("virtual-tv.md", "dts", 0)?)?;
     for panel in [&V500HJ1_PE8, leak(LVDS_FILE)?] {
-        for transmitter in Transmitter::ALL {
+        for transmitter in Transmitter::ALL
+            .into_iter()
+            .filter(|it| it.check(panel).is_ok())
+        {
             let board = Board::new(panel).with_transmitter(transmitter);
             board
                 .with_overlay(overlay.clone())

@@ -32,8 +32,13 @@ const BAD_NODES: &[(&str, &str, &str)] = &[
     ),
     (
         "v580dj4-qe1",
-        "vbl-supply = <&vbl>;",
-        "vbl-supply does not apply",
+        "backlight = <&vbl>; vbl-supply = <&vbl>;",
+        "vbl-supply contradicts backlight",
+    ),
+    (
+        "v580dj4-qe1",
+        "blon-gpios = <&pins 3 0>;",
+        "pwms is missing",
     ),
     (
         "v580dj4-qe1",
@@ -146,12 +151,13 @@ const BAD_NODES: &[(&str, &str, &str)] = &[
 
 #[test]
 fn a_bad_property_fails_the_probe_by_name() -> Result<()> {
-    let mut board =
-        Board::driver_only(&V400DJ1_KS5).with_source("&panel { pwms = <&pwm 0 50000 0>; };");
+    // They all share one regulator.
+    let source = "&panel { pwms = <&pwm 0 50000 0>; innolux,vcc-always-on; };";
+    let mut board = Board::driver_only(&V400DJ1_KS5).with_source(source);
     for (index, (model, properties, _)) in BAD_NODES.iter().enumerate() {
         board = board.with_source(&format!(
             r#"&{{/}} {{ bad{index}: bad{index} {{ compatible = "innolux,{model}"; power-supply = <&vcc>; }}; }};
-               &bad{index} {{ {properties} }};"#
+               &bad{index} {{ innolux,vcc-always-on; {properties} }};"#
         ));
     }
     let tv = &mut Tv::boot(board.that_does_not_probe())?;

@@ -157,10 +157,9 @@ fn the_doctor_tells_a_wrong_endpoint_from_an_idle_panel() -> Result<()> {
 }
 
 #[test]
-fn the_doctor_finds_an_inverted_lockn_and_a_shared_vcc() -> Result<()> {
+fn the_doctor_finds_an_inverted_lockn_and_a_misspelt_property() -> Result<()> {
     let board = Board::driver_only(&V580DJ4_QE1).with_source(
-        "&panel { lockn-gpios = <&pins LINE_LOCKN GPIO_ACTIVE_HIGH>; };
-        &{/} { fan { vdd-supply = <&vcc>; }; };",
+        "&panel { lockn-gpios = <&pins LINE_LOCKN GPIO_ACTIVE_HIGH>; innolux,vcc-fal-ms = <300>; };",
     );
     let tv = &mut Tv::boot(board)?;
     let output = tv.run("panelctl pattern white --seconds 60")?;
@@ -169,11 +168,43 @@ fn the_doctor_finds_an_inverted_lockn_and_a_shared_vcc() -> Result<()> {
     let report = assert_problems(
         tv,
         &[
-            ("shared-vcc", "&vcc also supplies /fan"),
+            ("unknown-property", "Did you mean innolux,vcc-fall-ms?"),
             ("fault", "LOCKN is probably inverted"),
         ],
     );
     assert_eq!(pin(&report, "LOCKN"), (false, "high"));
+    Ok(())
+}
+
+#[test]
+fn the_doctor_points_at_outputs_that_are_high_while_vcc_is_off() -> Result<()> {
+    let board = Board::driver_only(&V500HJ1_PE8).with_source(
+        "&backlight { enable-gpios = <&pins LINE_BLON GPIO_ACTIVE_LOW>; };
+        &panel { sellvds-gpios = <&pins LINE_SELLVDS GPIO_ACTIVE_LOW>; };",
+    );
+    let tv = &mut Tv::boot(board)?;
+    wait_for_state(tv, "off")?;
+    assert_problems(
+        tv,
+        &[
+            ("no-mode", "no mode is set"),
+            (
+                "high-without-vcc",
+                "BLON, on line 3 of &pins, is high while Vcc is off",
+            ),
+            (
+                "high-without-vcc",
+                "/panel sellvds-gpios has GPIO_ACTIVE_LOW",
+            ),
+        ],
+    );
+    tv.display().set_mode(preferred(&V500HJ1_PE8))?;
+    wait_for_state(tv, "on")?;
+    let report = assert_problems(tv, &[]).to_string();
+    assert_contains(
+        &report,
+        "SELLVDS, on line 5 of &pins, is high whenever Vcc is off",
+    );
     Ok(())
 }
 

@@ -158,7 +158,7 @@ fn other_faults_in_one_guest() -> Result<()> {
         faults_while_lit_or_powering_down_keep_the_order,
         an_output_that_sticks_on_still_ends_dark_and_never_overstresses_the_tcon,
         video_is_stopped_if_vcc_never_comes_on,
-        a_panel_is_not_left_powered_when_video_never_comes,
+        vcc_outlasts_a_crtc_whose_video_is_late,
     ] {
         test(tv)?;
         tv.sh("stop_modetest")?;
@@ -264,16 +264,31 @@ fn video_is_stopped_if_vcc_never_comes_on(tv: &mut Tv) -> Result<()> {
     assert_recovers(tv, panel)
 }
 
-fn a_panel_is_not_left_powered_when_video_never_comes(tv: &mut Tv) -> Result<()> {
+/// The CRTC is running, and an unknown transmitter may be too.
+fn vcc_outlasts_a_crtc_whose_video_is_late(tv: &mut Tv) -> Result<()> {
+    stall(tv, true)
+}
+
+#[test]
+fn a_panel_is_not_left_powered_when_a_known_transmitter_sends_no_video() -> Result<()> {
+    let known = r#"&display { compatible = "toshiba,tc358775", "paneld,virtual-display"; };"#;
+    stall(
+        &mut Tv::boot(Board::driver_only(&V500HJ1_PE8).with_source(known))?,
+        false,
+    )
+}
+
+fn stall(tv: &mut Tv, keeps_vcc: bool) -> Result<()> {
     let stalled = "/sys/module/virtual_display/parameters/stalled";
     tv.sh(&format!(
         "echo 1 >{stalled}
-        sleep infinity | modetest -M virtual-display -s LVDS-1:#0 >/dev/null &"
+        sleep infinity | modetest -M virtual-display -s LVDS-1:#0 >/dev/null &
+        eventually holds $PANEL/fault no-video"
     ))?;
-    tv.panel().wait_until("Vcc has come and gone", |it| {
-        it.count(Line::Vcc, true) == 1 && it.is_off()
+    tv.panel().wait_until("all else is off", |it| {
+        !it.level(Line::Vbl) && it.level(Line::Vcc) == keeps_vcc
     })?;
-    assert_reported(tv, "no-video")?;
+    assert_eq!(power_ups(tv), 1);
     assert_eq!(tv.panel().model().overstressed, [].into());
 
     // The late commit is turned into a fresh power-up.

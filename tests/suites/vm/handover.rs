@@ -47,8 +47,18 @@ fn adopt(panel: &'static Panel) -> Result<Tv> {
 
 #[test]
 fn a_reset_at_probe_finds_the_panel_dark_and_does_not_leave_it_powered() -> Result<()> {
-    let board = Board::driver_only(&V580HK1_LE6).left_lit();
-    let board = board.with_source("&panel { innolux,handover-stops-video; };");
+    reset_at_probe("&panel { innolux,handover-stops-video; };")
+}
+
+#[test]
+fn the_table_tells_of_a_reset_at_probe() -> Result<()> {
+    reset_at_probe(r#"&display { compatible = "fsl,imx6q-ldb", "paneld,virtual-display"; };"#)
+}
+
+fn reset_at_probe(source: &str) -> Result<()> {
+    let board = Board::driver_only(&V580HK1_LE6)
+        .left_lit()
+        .with_source(source);
     let board = board.with_habit("reset-at-probe");
     let tv = &mut match kernel_has_post_init_providers() {
         true => Tv::boot(board)?,
@@ -63,6 +73,25 @@ fn a_reset_at_probe_finds_the_panel_dark_and_does_not_leave_it_powered() -> Resu
     tv.panel().wait_until_off()?;
     light(tv, preferred(&V580HK1_LE6))?;
     assert_unharmed(tv, &[Rule::LightOffToVideoOff, Rule::VccOff]);
+    Ok(())
+}
+
+/// TI's own `tidss` keeps the bootloader's video, and mainline's does not.
+#[test]
+fn video_that_only_may_have_stopped_keeps_its_vcc_in_the_dark() -> Result<()> {
+    let source = r#"&display { compatible = "ti,am65x-dss", "paneld,virtual-display"; };"#;
+    let tv = &mut Tv::boot(
+        Board::driver_only(&V500HJ1_PE8)
+            .with_source(source)
+            .left_lit(),
+    )?;
+    // Longer than the driver waits for a modeset.
+    tv.sh("sleep 2")?;
+    let model = tv.panel().model();
+    assert!(!model.is_lit() && model.level(Line::Vcc));
+    tv.display().set_mode(preferred(&V500HJ1_PE8))?;
+    tv.panel().wait_until_lit()?;
+    assert_unharmed(tv, &[Rule::VccOff, Rule::VideoToLight]);
     Ok(())
 }
 
@@ -86,6 +115,34 @@ fn a_board_can_ask_for_dark_in_the_same_mode() -> Result<()> {
         Board::driver_only(&V500HJ1_PE8).with_source(source),
         "1920x1080@60",
     )
+}
+
+#[test]
+fn the_table_tells_of_a_restart_at_the_first_modeset() -> Result<()> {
+    let source = r#"&display { compatible = "fsl,imx8mp-lcdif", "paneld,virtual-display"; };"#;
+    restart_in_the_dark(
+        Board::driver_only(&V500HJ1_PE8).with_source(source),
+        "1920x1080@60",
+    )
+}
+
+/// No client sets a mode here. One panel has Vcc only with the panel, and the other with the CRTC.
+#[test]
+fn rockchips_logo_ends_in_a_lit_panel() -> Result<()> {
+    for panel in [&V500HJ1_PE8, &V580DJ4_QE1] {
+        let tv = &mut Tv::boot(Board::driver_only(panel).with_rockchip_logo())?;
+        tv.panel()
+            .wait_until("it is lit again", |it| it.count(Line::Blon, true) == 1)?;
+        wait_for_state(tv, "on")?;
+        assert_eq!(power_ups(tv), 1);
+        tv.sh("echo 1 >$PANEL/standby")?;
+        tv.panel().wait_until_off()?;
+        assert_unharmed(
+            tv,
+            &[Rule::LightOffToVideoOff, Rule::VccOff, Rule::VideoToLight],
+        );
+    }
+    Ok(())
 }
 
 /// This panel may not change mode with Vcc held, so it must get a power cycle too.

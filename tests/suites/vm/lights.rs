@@ -67,3 +67,46 @@ fn an_inverted_pwm_rests_at_its_inactive_level() -> Result<()> {
     assert_eq!(model.count(Line::PwmRun, true), 2);
     Ok(())
 }
+
+/// No other driver has a part in this backlight.
+const OWN_LIGHT: &str = r#"&backlight { status = "disabled"; };
+    &panel {
+        /delete-property/ backlight;
+        vbl-supply = <&vbl>;
+        pwms = <&pwm 0 PERIOD_160_HZ 0>;
+        blon-gpios = <&pins LINE_BLON GPIO_ACTIVE_HIGH>;
+    };"#;
+
+#[test]
+fn an_open_cells_backlight_is_run_by_its_pwm_and_enable() -> Result<()> {
+    let panel = &V500HJ1_PE8;
+    let tv = &mut Tv::boot(Board::new(panel).with_source(OWN_LIGHT))?;
+    tv.sh("holds $PANEL/backlight_name panel; panelctl brightness 100; suspend_briefly")?;
+    assert_eq!(tv.panel().model().history, [], "an unpowered panel was lit");
+    light(tv, preferred(panel))?;
+    tv.sh("echo 2500 >$(backlight)/brightness; holds $(backlight)/actual_brightness 2500")?;
+    let duties = tv.trace()?.duties();
+    assert_eq!((duties[0], duties[duties.len() - 1]), (100.0, 25.0));
+
+    tv.sh("eventually prints 'd 25' bus get-property Backlight1 Duty; panelctl light off")?;
+    tv.panel()
+        .wait_until("it is dark", |it| !it.level(Line::Blon))?;
+    tv.sh("panelctl light on; suspend_briefly")?;
+    wait_for_state(tv, "on")?;
+    tv.panel().wait_until_lit()?;
+    turn_off(tv)?;
+    assert_unharmed(tv, &[Rule::VideoToLight, Rule::LightOffToVideoOff]);
+    Ok(())
+}
+
+#[test]
+fn an_open_cells_own_backlight_is_adopted_without_a_blink() -> Result<()> {
+    let panel = &V500HJ1_PE8;
+    let tv = &mut Tv::boot(Board::driver_only(panel).with_source(OWN_LIGHT).left_lit())?;
+    light(tv, preferred(panel))?;
+    assert_eq!(tv.sh("cat $(backlight)/brightness")?, "7000");
+    assert_eq!(tv.panel().model().history, []);
+    turn_off(tv)?;
+    assert_unharmed(tv, &[Rule::LightOffToVideoOff]);
+    Ok(())
+}

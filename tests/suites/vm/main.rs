@@ -5,6 +5,7 @@
 //! They wait on events, and assert order and minimum delays, never how long something took.
 
 mod access;
+mod always_on;
 mod amlogic;
 mod bring_up;
 mod ci_jobs;
@@ -24,6 +25,7 @@ mod packages;
 mod panels;
 mod patterns;
 mod peer;
+mod refusals;
 mod request_lines;
 mod signs;
 mod soak;

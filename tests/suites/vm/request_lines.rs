@@ -19,15 +19,19 @@ fn panel_lvds_breaks_no_rule_of_a_converter() -> Result<()> {
     }
     assert_eq!(tv.sh("cat $PANEL/fault")?, "none");
 
-    // Nothing can stop this video, so it keeps its Vcc.
+    // Nothing can stop this video, so it keeps its Vcc, and each try cycles only the converter.
     light(tv, preferred(panel))?;
     tv.panel().inject(|faults| faults.converter_error = true);
-    let is_dark = |it: &virtual_tv::panel::Model| !it.level(Line::Vbl) && !it.level(Line::Blon);
-    tv.panel().wait_until("the converter is off", is_dark)?;
-    assert_eq!(tv.sh("cat $PANEL/fault")?, "converter");
+    let starts = tv.panel().model().count(Line::Vbl, true);
+    tv.sh("eventually fails holds $PANEL/retry 0; holds $PANEL/fault converter")?;
+    tv.panel()
+        .wait_until("the converter is off", |it| !it.level(Line::Vbl))?;
     let model = tv.panel().model();
+    assert_eq!(model.count(Line::Vbl, true), starts + 2);
     assert!(model.level(Line::Vcc) && model.level(Line::Video) && power_ups(tv) == 3);
     tv.panel().inject(|faults| faults.converter_error = false);
+    tv.sh("echo 1 >$PANEL/retry; eventually holds $PANEL/fault none")?;
+    assert!(tv.panel().model().is_lit() && power_ups(tv) == 3);
     power_cycle(tv)?;
 
     tv.sh("suspend_briefly")?;
@@ -86,6 +90,39 @@ fn panel_lvds_breaks_no_rule_of_an_open_cell() -> Result<()> {
 }
 
 #[test]
+fn a_sign_heals_when_its_lock_returns_and_says_what_it_cannot_do() -> Result<()> {
+    let panel = &VA00DK1_QS1;
+    let board = Board::new(panel).with_transmitter(Transmitter::Gpio);
+    let tv = &mut Tv::boot(board.with_source(SETUP_COMMANDS))?;
+    light(tv, preferred(panel))?;
+    tv.panel().inject(|faults| faults.no_lock = true);
+    wait_for_state(tv, "fault")?;
+    assert_refused(tv, "panelctl retry", "panel0 cannot try now: ");
+    assert_refused(tv, "panelctl retry", "the T-con has no lock on the video");
+    assert!(!tv.panel().model().is_lit());
+
+    tv.panel().inject(|faults| faults.no_lock = false);
+    wait_for_state(tv, "on")?;
+    let model = tv.panel().model();
+    assert!(model.is_lit() && power_ups(tv) == 1);
+    assert_eq!(model.i2c_writes.len(), 4, "the T-con is set up afresh");
+
+    assert_eq!(
+        tv.sh("panelctl standby on")?,
+        "panel0 is dark, and keeps Vcc: request lines cannot stop its video"
+    );
+    assert!(!tv.panel().model().is_lit());
+    tv.sh("panelctl standby off")?;
+    tv.panel().wait_until_lit()?;
+    assert_no_kernel_warning(&tv.sh("dmesg")?);
+    assert_kept(
+        &tv.trace()?.judge_on_busy_host(),
+        &[VideoToLight, VideoToI2c],
+    );
+    Ok(())
+}
+
+#[test]
 fn the_daemon_vcom_and_trace_need_no_drm_device() -> Result<()> {
     let chip = r#"&panel { innolux,vcom-chip = "max9668"; innolux,vcom-address = <0x75>; };"#;
     let tv = &mut Tv::boot(Board::new(&V580DJ4_QE1).with_amlogic().with_source(chip))?;
@@ -137,6 +174,7 @@ fn lines_that_are_out_of_order_forgotten_or_released_light_nothing() -> Result<(
     tv.sh("echo 1 >/sys/devices/platform/lcd/enable")?;
     wait_for_state(tv, "on")?;
     tv.sh("echo lcd >$DRIVERS/virtual-amlogic/unbind; holds $PANEL/fault no-video")?;
+    assert_refused(tv, "put 1 $PANEL/retry", "State not recoverable");
     let model = tv.panel().model();
     assert!(!model.is_lit() && model.level(Line::Vcc));
     assert_unharmed(tv, &[VccOff, VideoToLight]);

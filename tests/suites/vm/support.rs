@@ -23,6 +23,10 @@ pub(crate) const T_CON: [Rule; 6] = [
     Rule::LightOffToVideoOff,
 ];
 
+/// For a board whose regulator cannot go off.
+pub(crate) const VCC_ALWAYS_ON: &str =
+    "&vcc { regulator-always-on; }; &panel { innolux,vcc-always-on; };";
+
 pub(crate) const OFF_SEQUENCE: [Rule; 4] = [
     Rule::LightOffToVideoOff,
     Rule::VideoOffToVccOff,

@@ -62,10 +62,8 @@ fn blank_and_write(panel: &'static Panel) -> Result<Tv> {
     // The pauses only choose where in the power-up each blank lands.
     for pause in [0, 0, 0, 50, 110, 200, 350, 480, 520, 700, 1200] {
         tv.display().set_active(false)?;
-        assert!(
-            !tv.panel().model().level(Line::Vcc),
-            "it was left powered without video"
-        );
+        tv.panel()
+            .wait_until("Vcc is off", |it| !it.level(Line::Vcc))?;
         tv.display().set_active(true)?;
         sleep(Duration::from_millis(pause));
     }

@@ -173,9 +173,12 @@ fn a_jig_burns_each_panel_once_and_a_kept_code_outlasts_a_fault_on_the_bus() -> 
 #[test]
 fn a_supply_that_stays_on_brings_no_new_power_up_of_the_chip() -> Result<()> {
     let panel = &V580DJ4_QE1;
-    let source = r#"&vcc { regulator-always-on; };
-        &panel { innolux,vcom-chip = "max9668"; innolux,vcom-address = <0x75>; };"#;
-    let tv = &mut Tv::boot(Board::new(panel).with_source(source))?;
+    let chip = r#"&panel { innolux,vcom-chip = "max9668"; innolux,vcom-address = <0x75>; };"#;
+    let tv = &mut Tv::boot(
+        Board::new(panel)
+            .with_source(VCC_ALWAYS_ON)
+            .with_source(chip),
+    )?;
     light(tv, preferred(panel))?;
     tv.sh("panelctl vcom set 450; panelctl standby on; panelctl standby off")?;
     wait_for_state(tv, "on")?;
@@ -192,6 +195,11 @@ fn a_kept_code_comes_back_behind_a_regulator_that_is_only_a_wire() -> Result<()>
     let source = r#"&{/} { wire: wire { compatible = "regulator-fixed"; regulator-name = "wire"; vin-supply = <&vcc>; }; };
         &panel { power-supply = <&wire>; innolux,vcom-chip = "max9668"; innolux,vcom-address = <0x75>; };"#;
     let tv = &mut Tv::boot(Board::new(panel).with_source(source))?;
+    assert_eq!(
+        power_ups(tv),
+        0,
+        "the probe took the wire for a live supply"
+    );
     light(tv, preferred(panel))?;
     tv.sh("panelctl vcom set 450; panelctl vcom keep")?;
     power_cycle(tv)?;

@@ -13,6 +13,15 @@
 
 #ifdef LACKS_ATOMIC_COMMIT
 #define drm_atomic_commit drm_atomic_state
+#define drm_atomic_commit_put drm_atomic_state_put
+#endif
+
+/* A driver that calls a bridge itself uses the hooks of its time. */
+#ifdef LACKS_BRIDGE_ALLOC
+#define CALL_BRIDGE(bridge, step, commit) \
+	((bridge)->funcs->step ? (bridge)->funcs->step(bridge) : (void)0)
+#else
+#define CALL_BRIDGE(bridge, step, commit) (bridge)->funcs->atomic_##step(bridge, commit)
 #endif
 
 #ifdef LACKS_HRTIMER_SETUP

@@ -11,7 +11,10 @@
  *   paneld,reset-at-probe        stops the bootloader's video as it probes, as tidss does
  *   paneld,restart-at-modeset    stops it as the CRTC starts, as lcdif does
  *   paneld,early-video           sends video as soon as the CRTC starts, as sun4i does
+ *   paneld,late-stop             sends it until the CRTC has stopped, as sun4i does too
+ *   paneld,logo                  takes the bootloader's video over as Rockchip's kernel does
  *   paneld,no-bridge-connector   leaves the connector to the bridge, as mxsfb does
+ *   paneld,calls-bridge          then takes it off DRM's chain and calls it, as vc4 did for DSI
  *   paneld,component             is torn down when that component is unbound
  */
 
@@ -41,6 +44,7 @@
 #include "compat.h"
 #include "console.h"
 #include "frame.h"
+#include "logo.h"
 #include "vblank.h"
 
 static bool forgetful;
@@ -62,6 +66,7 @@ struct virtual_display {
 	struct drm_encoder encoder;
 	struct drm_connector *connector;
 	struct gpio_desc *video;
+	struct drm_bridge *unchained;
 };
 
 static bool has_habit(struct drm_device *drm, const char *name)
@@ -79,15 +84,28 @@ static void set_video(struct drm_device *drm, int on)
 
 static void encoder_enable(struct drm_encoder *encoder, struct drm_atomic_commit *commit)
 {
+	struct drm_bridge *bridge = container_of(encoder, struct virtual_display, encoder)->unchained;
+
+	if (bridge)
+		CALL_BRIDGE(bridge, pre_enable, commit);
 	if (!READ_ONCE(stalled))
 		set_video(encoder->dev, 1);
 	while (READ_ONCE(stalled))
 		msleep(20);
+	if (bridge)
+		CALL_BRIDGE(bridge, enable, commit);
 }
 
 static void encoder_disable(struct drm_encoder *encoder, struct drm_atomic_commit *commit)
 {
-	set_video(encoder->dev, 0);
+	struct drm_bridge *bridge = container_of(encoder, struct virtual_display, encoder)->unchained;
+
+	if (bridge)
+		CALL_BRIDGE(bridge, disable, commit);
+	if (!has_habit(encoder->dev, "paneld,late-stop"))
+		set_video(encoder->dev, 0);
+	if (bridge)
+		CALL_BRIDGE(bridge, post_disable, commit);
 }
 
 static const struct drm_encoder_helper_funcs encoder_helper_funcs = {
@@ -135,6 +153,11 @@ static void crtc_enable(struct drm_crtc *crtc, struct drm_atomic_commit *commit)
 static void crtc_disable(struct drm_crtc *crtc, struct drm_atomic_commit *commit)
 {
 	drm_crtc_vblank_off(crtc);
+	if (has_habit(crtc->dev, "paneld,late-stop")) {
+		/* A real one finishes its frame, and a driver that does not wait gets ahead of it. */
+		msleep(50);
+		set_video(crtc->dev, 0);
+	}
 }
 
 static const struct drm_crtc_helper_funcs crtc_helper_funcs = {
@@ -162,7 +185,7 @@ static int check_commit(struct drm_device *drm, struct drm_atomic_commit *commit
 	struct drm_crtc *crtc = &container_of(drm, struct virtual_display, drm)->crtc.base;
 	struct drm_crtc_state *state = drm_atomic_get_new_crtc_state(commit, crtc);
 
-	if (state && state->enable && !state->plane_mask)
+	if (state && state->enable && !state->plane_mask && !has_habit(drm, "paneld,logo"))
 		return -EINVAL;
 	return drm_atomic_helper_check(drm, commit);
 }
@@ -266,6 +289,11 @@ static int display_bind(struct device *dev)
 	if (ret)
 		return ret;
 
+	if (has_habit(&display->drm, "paneld,calls-bridge")) {
+		list_del_init(&bridge->chain_node);
+		display->unchained = bridge;
+	}
+
 	keep_virtio_awake();
 	drm_mode_config_reset(&display->drm);
 	ret = drm_dev_register(&display->drm, 0);
@@ -275,6 +303,8 @@ static int display_bind(struct device *dev)
 	debugfs_create_file("frame", 0444, display->drm.primary->debugfs_root, &display->crtc.base,
 			    &frame_fops);
 	dev_set_drvdata(dev, &display->drm);
+	if (has_habit(&display->drm, "paneld,logo"))
+		WARN_ON(logo_show(&display->encoder, &display->crtc.base, bridge));
 	if (has_habit(&display->drm, "paneld,console"))
 		drm_client_setup(&display->drm, NULL);
 	return 0;

@@ -19,7 +19,7 @@ pub struct Board {
     pub(crate) guest: Guest,
     pub(crate) kernel_arguments: Vec<String>,
     pub(crate) left_lit: bool,
-    pub(crate) probes: bool,
+    pub(crate) probe: Probe,
     pub(crate) remote: bool,
     pub(crate) systemd: bool,
     attach: Attach,
@@ -33,6 +33,14 @@ pub struct Board {
     pub(crate) counts_instructions: bool,
 }
 
+/// What a boot does about the drivers' probes.
+#[derive(Clone, Copy)]
+pub(crate) enum Probe {
+    Awaited,
+    Doubted,
+    Ignored,
+}
+
 impl Board {
     pub fn new(panel: &'static Panel) -> Self {
         Self {
@@ -40,7 +48,7 @@ impl Board {
             guest: Guest::from_environment(),
             kernel_arguments: Vec::new(),
             left_lit: false,
-            probes: true,
+            probe: Probe::Awaited,
             remote: false,
             systemd: true,
             attach: Attach::Drm,
@@ -114,7 +122,13 @@ impl Board {
 
     /// Makes the boot not wait for the panel's driver.
     pub fn that_does_not_probe(mut self) -> Self {
-        self.probes = false;
+        self.probe = Probe::Ignored;
+        self
+    }
+
+    /// Makes the boot wait only a while for the display, and go on without it.
+    pub fn that_may_not_probe(mut self) -> Self {
+        self.probe = Probe::Doubted;
         self
     }
 
@@ -128,6 +142,9 @@ impl Board {
             self.attach = Attach::Gpio;
         }
         let source = transmitter.source(self.panels[0]);
+        let arguments = transmitter.kernel_arguments().iter();
+        self.kernel_arguments
+            .extend(arguments.map(|it| (*it).into()));
         self.with_source(&source)
     }
 
@@ -140,6 +157,12 @@ impl Board {
     /// Gives the display controller one of the habits that `soc/virtual-display.c` lists.
     pub fn with_habit(self, habit: &str) -> Self {
         self.with_source(&format!("&display {{ paneld,{habit}; }};"))
+    }
+
+    /// Has the display controller take U-Boot's logo over, as Rockchip's own kernel does.
+    pub fn with_rockchip_logo(self) -> Self {
+        self.left_lit()
+            .with_source(include_str!("../boards/rockchip-logo.dtsi"))
     }
 
     pub fn with_eye_on_the_soc(self) -> Self {

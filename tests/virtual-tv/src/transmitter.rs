@@ -1,9 +1,12 @@
 // SPDX-License-Identifier: MIT OR GPL-2.0
 
-//! Mainline's drivers that can stand between the stand-in SoC and the panel.
+//! Mainline's drivers that can stand between the stand-in SoC and the panel, or in that SoC's place.
 
 use panel_spec::{Link, Panel};
 use std::{fmt, str::FromStr};
+
+const REGISTERS: &str = include_str!("../boards/registers.dtsi");
+const NO_CONSOLE: &str = "drm_kms_helper.fbdev_emulation=0 drm_client_lib.fbdev_emulation=0";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Transmitter {
@@ -12,10 +15,19 @@ pub enum Transmitter {
     LvdsCodec,
     /// `panel-lvds` and `gpio-backlight`, on the request lines.
     Gpio,
+    Mxsfb,
+    Sun4i,
 }
 
 impl Transmitter {
-    pub const ALL: [Self; 4] = [Self::FslLdb, Self::Sn65dsi83, Self::LvdsCodec, Self::Gpio];
+    pub const ALL: [Self; 6] = [
+        Self::FslLdb,
+        Self::Sn65dsi83,
+        Self::LvdsCodec,
+        Self::Gpio,
+        Self::Mxsfb,
+        Self::Sun4i,
+    ];
 
     pub fn name(self) -> &'static str {
         match self {
@@ -23,25 +35,45 @@ impl Transmitter {
             Self::Sn65dsi83 => "sn65dsi83",
             Self::LvdsCodec => "lvds-codec",
             Self::Gpio => "gpio",
+            Self::Mxsfb => "mxsfb",
+            Self::Sun4i => "sun4i",
         }
     }
 
-    /// Says why it cannot drive `panel`, if it cannot. `lvds-codec` knows nothing of ports.
+    /// Says why it cannot drive `panel`, if it cannot.
     pub fn check(self, panel: &Panel) -> Result<(), String> {
         let (model, ports) = (panel.model, panel.fewest_lanes());
-        if self == Self::Gpio {
-            Ok(())
-        } else if panel.link != Link::Lvds {
+        let most = match self {
+            Self::Gpio => return Ok(()),
+            Self::Sun4i => 1,
+            Self::FslLdb | Self::Sn65dsi83 => 2,
+            // These know nothing of ports.
+            Self::LvdsCodec | Self::Mxsfb => ports,
+        };
+        if panel.link != Link::Lvds {
             Err(format!(
                 "{self} sends LVDS, and {model} takes {}",
                 panel.link
             ))
-        } else if ports > 2 && self != Self::LvdsCodec {
-            Err(format!(
-                "{self} has 2 LVDS ports, and {model} needs {ports}"
-            ))
+        } else if ports > most {
+            let has = if most == 1 {
+                "1 LVDS port"
+            } else {
+                "2 LVDS ports"
+            };
+            Err(format!("{self} has {has}, and {model} needs {ports}"))
         } else {
             Ok(())
+        }
+    }
+
+    pub(crate) fn kernel_arguments(self) -> &'static [&'static str] {
+        match self {
+            // No mode is set at a boot, so the console is off. Its option has moved between modules.
+            Self::Mxsfb => &[NO_CONSOLE],
+            // It gives up on a panel that has yet to probe, so `wait-for-board` loads it after that.
+            Self::Sun4i => &[NO_CONSOLE, "modprobe.blacklist=sun4i_drm"],
+            Self::FslLdb | Self::Sn65dsi83 | Self::LvdsCodec | Self::Gpio => &[],
         }
     }
 
@@ -51,6 +83,8 @@ impl Transmitter {
             Self::Sn65dsi83 => include_str!("../boards/sn65dsi83.dtsi").into(),
             Self::LvdsCodec => include_str!("../boards/lvds-codec.dtsi").into(),
             Self::Gpio => include_str!("../boards/gpio.dtsi").to_owned() + &mode_of(panel),
+            Self::Mxsfb => REGISTERS.to_owned() + include_str!("../boards/mxsfb.dtsi"),
+            Self::Sun4i => REGISTERS.to_owned() + include_str!("../boards/sun4i.dtsi"),
         }
     }
 }

@@ -3,8 +3,8 @@
 //! A running virtual TV.
 
 use crate::{
-    negation, panel::VirtualPanel, qemu, times::Times, times::PATIENCE, Board, Connector, Modeline,
-    Remote,
+    board::Probe, negation, panel::VirtualPanel, qemu, times::Times, times::PATIENCE, Board,
+    Connector, Modeline, Remote,
 };
 use anyhow::{anyhow, bail, ensure, Context, Result};
 use nix::errno::Errno;
@@ -18,6 +18,8 @@ use std::{
 };
 use tempfile::TempDir;
 use virtual_tv_agent::{receive, send, Kms, Reply, Request};
+
+const WAIT_FOR_BOARD: &str = "/usr/lib/virtual-tv/wait-for-board";
 
 /// A booted guest, and the virtual panels on its board. Dropping it pulls the plug.
 pub struct Tv {
@@ -91,9 +93,19 @@ impl Tv {
         if tv.board.share.is_some() {
             tv.sh("modprobe -a 9pnet_virtio 9p; mount --mkdir -t 9p -o trans=virtio,cache=mmap host /mnt/host")?;
         }
-        if tv.board.probes {
-            tv.sh("/usr/lib/virtual-tv/wait-for-board")
-                .context("the panel did not appear")?;
+        match tv.board.probe {
+            Probe::Awaited => _ = tv.sh(WAIT_FOR_BOARD).context("the panel did not appear")?,
+            Probe::Doubted => {
+                let waited = tv.run(&format!("PATIENCE=30 {WAIT_FOR_BOARD}"))?;
+                if waited.status != 0 {
+                    let advice = "`panelctl doctor` in the guest says why";
+                    eprintln!(
+                        "{}warning: the panel did not appear; {advice}",
+                        waited.stderr
+                    );
+                }
+            }
+            Probe::Ignored => {}
         }
         tv.times.note_booted();
         Ok(tv)

@@ -73,8 +73,13 @@ impl Compositor {
         let resources = card.resource_handles()?;
         let connector = *resources.connectors().first().ok_or(Errno::ENODEV)?;
         let crtc = *resources.crtcs().first().ok_or(Errno::ENODEV)?;
-        card.get_connector(connector, true)?;
-        let buffer = card.create_dumb_buffer(FRAMEBUFFER_SIZE, DrmFourcc::Xrgb8888, 32)?;
+        let info = card.get_connector(connector, true)?;
+        let create = |size| card.create_dumb_buffer(size, DrmFourcc::Xrgb8888, 32);
+        // A real controller needs contiguous memory, of which a kernel may have little.
+        let buffer = create(FRAMEBUFFER_SIZE).or_else(|error| {
+            let (width, height) = info.modes().first().ok_or(error)?.size();
+            create((width.into(), height.into()))
+        })?;
         let framebuffer = card.add_framebuffer(&buffer, 24, 32)?;
         Ok(Self {
             card,

@@ -6,9 +6,9 @@ PANEL=/sys/devices/platform/panel
 DRIVERS=/sys/bus/platform/drivers
 JUDGE=/sys/kernel/tracing/instances/judge
 
-# Repeats a command until it works, for up to two minutes.
+# Repeats a command until it works, for up to two minutes, or for $PATIENCE seconds.
 eventually() {
-	local deadline=$((SECONDS + 120))
+	local deadline=$((SECONDS + ${PATIENCE:-120}))
 	until "$@" 2>/dev/null; do
 		if ((SECONDS > deadline)); then
 			echo "gave up waiting for: $*" >&2
