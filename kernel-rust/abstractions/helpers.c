@@ -113,15 +113,15 @@ bool panel_tv_crtc_commit_wait(struct drm_crtc_commit *commit)
 }
 
 /*
- * DPMS alone does not call mode_set. The fix-ups then all run again, and the last bridge is checked
- * before any of them, so they are given the client's mode as in any other modeset.
+ * DPMS alone does not call mode_set, nor on older kernels does connectors_changed. The fix-ups now
+ * all run again, and the last bridge is checked before any of them, so they are given the client's
+ * mode as in any other modeset.
  */
 void panel_tv_crtc_force_mode_set(struct drm_crtc_state *state)
 {
-	if (state->mode_changed || state->connectors_changed)
-		return;
-	state->connectors_changed = true;
-	drm_mode_copy(&state->adjusted_mode, &state->mode);
+	if (!state->mode_changed && !state->connectors_changed)
+		drm_mode_copy(&state->adjusted_mode, &state->mode);
+	state->mode_changed = true;
 }
 
 bool panel_tv_crtc_needs_modeset(const struct drm_crtc_state *state)
