@@ -3,7 +3,7 @@
 //! Builds the device-tree overlay for a panel on a board.
 
 use crate::{
-    board::{Attach, Board, Label, LdEn, Line},
+    board::{gpio_property, Attach, Board, Label, LdEn, Line},
     dt::{Cell, NodeMut, Tree},
     panel::tables,
     vendor::{amlogic, linux::timing},
@@ -199,7 +199,7 @@ impl Writer<'_> {
             }
             match Pin::named(name).filter(|pin| self.panel.pins.has(*pin)) {
                 Some(pin) => {
-                    let property = format!("{}-gpios", pin.gpio_name().to_string_lossy());
+                    let property = gpio_property(pin);
                     self.node()
                         .cells(&property, specifier(line, pin.is_active_low()));
                 }

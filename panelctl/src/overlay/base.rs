@@ -16,8 +16,7 @@ pub(super) fn checked_overlay(path: &Path, panel: &Panel, board: &mut Board) -> 
     let why_bare = tree.fit_transmitter(panel, board)?;
     // A bare panel's transmitter would then give up on a module that loads late.
     if board.transmitter.is_none() && !board.bare_panel {
-        let end = board.endpoints.first().or(board.ports.first());
-        board.transmitter = end.and_then(|it| tree.device_with(it));
+        board.transmitter = board.first_output().and_then(|it| tree.device_with(it));
     }
 
     let overlay = Overlay::new(panel, board)?;

@@ -75,6 +75,11 @@ impl Board {
         self.lanes.unwrap_or(panel.lanes())
     }
 
+    /// The transmitter's first endpoint or port.
+    pub fn first_output(&self) -> Option<&Label> {
+        self.endpoints.first().or(self.ports.first())
+    }
+
     /// The label of Amlogic's node.
     pub(crate) fn lcd(&self) -> &str {
         self.lcd.as_ref().map_or("lcd", Label::name)

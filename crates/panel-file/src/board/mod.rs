@@ -12,6 +12,7 @@ mod values;
 
 pub use file::Board;
 pub use mistakes::Mistake;
+pub(crate) use node::gpio_property;
 pub use node::{PanelNode, Wire};
 pub use unknown::Unknown;
 pub use values::{Attach, Label, LdEn, Line, Mapping};

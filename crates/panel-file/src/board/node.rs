@@ -91,8 +91,7 @@ impl<'a> PanelNode<'a> {
         ]
         .map(|(signal, owner, property)| (signal, owner, property.to_owned()))
         .into();
-        let property = |pin: Pin| format!("{}-gpios", pin.gpio_name().to_string_lossy());
-        places.extend(Pin::ALL.map(|pin| (pin.name(), own, property(pin))));
+        places.extend(Pin::ALL.map(|pin| (pin.name(), own, gpio_property(pin))));
         let wires = places.into_iter();
         wires.filter_map(|it| wire(it.0, it.1?, it.2)).collect()
     }
@@ -110,6 +109,11 @@ impl<'a> PanelNode<'a> {
     pub(super) fn transmitter_node(self) -> Option<Node<'a>> {
         device_of(endpoints(self.0).first()?.target("remote-endpoint")?)
     }
+}
+
+/// The property of a panel's node that wires `pin`.
+pub(crate) fn gpio_property(pin: Pin) -> String {
+    format!("{}-gpios", pin.gpio_name().to_string_lossy())
 }
 
 pub(super) fn suppliers_of(node: Node<'_>) -> impl Iterator<Item = (&str, Node<'_>)> {

@@ -16,8 +16,8 @@ use panel_spec::{
 
 const UNSAFE: &str =
     "The probe fails, so that video cannot harm the panel. If you have measured or \
-                      patched that driver, `panelctl overlay --transmitter-checked` \
-                      (innolux,transmitter-checked) lets it start.";
+     patched that driver, `panelctl overlay --transmitter-checked` \
+     (innolux,transmitter-checked) lets it start.";
 const MOVE_PORT: &str = "`panelctl overlay --base` puts the port where the transmitter needs it.";
 
 impl PanelNode<'_> {
@@ -124,8 +124,7 @@ impl Tree {
     /// Has `board` attach as its transmitter needs on any kernel. It returns why, if that is to the
     /// bare panel though the board did not ask for it.
     pub fn fit_transmitter(&self, panel: &Panel, board: &mut Board) -> Result<Option<String>> {
-        let end = board.endpoints.first().or(board.ports.first());
-        let Some(output) = end.and_then(|it| self.node_of(it)) else {
+        let Some(output) = board.first_output().and_then(|it| self.node_of(it)) else {
             return Ok(None);
         };
         let mapping = board.choose_mapping(panel)?;

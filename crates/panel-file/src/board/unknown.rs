@@ -2,7 +2,7 @@
 
 //! The properties of a panel's node that the driver does not read.
 
-use super::node::PanelNode;
+use super::node::{gpio_property, PanelNode};
 use crate::{dt::Node, panel::tables};
 use panel_spec::{Delay, Pin};
 
@@ -63,7 +63,7 @@ pub struct Unknown {
 
 impl PanelNode<'_> {
     pub fn unknown_properties(self) -> Vec<Unknown> {
-        let pins = Pin::ALL.map(|it| format!("{}-gpios", it.gpio_name().to_string_lossy()));
+        let pins = Pin::ALL.map(gpio_property);
         let delays = Delay::ALL.map(|it| format!("innolux,{}-ms", it.name()));
         let own: Vec<_> = KNOWN
             .map(String::from)
