@@ -3,7 +3,7 @@
 //! The packages on Debian 12, with its own dpkg, DKMS, initramfs-tools and kmod. The kernels, and
 //! Ubuntu's compilers, are stand-ins.
 
-use crate::run;
+use crate::{assert_has, run};
 use anyhow::Result;
 use std::{fs, process::Command};
 use tempfile::TempDir;
@@ -37,14 +37,12 @@ impl System {
 
     #[track_caller]
     fn assert_says(&self, script: &str, part: &str) {
-        let said = self.sh(script).unwrap();
-        assert!(said.contains(part), "no {part:?} in:\n{said}");
+        assert_has(&self.sh(script).unwrap(), &[part]);
     }
 
     #[track_caller]
     fn assert_refuses(&self, script: &str, part: &str) {
-        let said = self.sh(script).unwrap_err().to_string();
-        assert!(said.contains(part), "no {part:?} in:\n{said}");
+        assert_has(&self.sh(script).unwrap_err().to_string(), &[part]);
     }
 
     fn boot_order(&self) -> Result<String> {
@@ -120,6 +118,14 @@ fn dkms_takes_ubuntus_rust_keeps_each_initramfs_right_and_fails_no_kernel() -> R
     );
     system.sh("dpkg --purge linux-headers-6.1.1; install_headers 6.1.1 works")?;
     system.assert_says("boot_order 6.1.1", "panel_innolux_tv=9+");
+    // Each is made once, and the newest last, as some boards boot whichever that is.
+    for changed in ["5.15.1", "*"] {
+        let made = system.sh(&format!(
+            "echo 0x2 | tee -a $(printf '%s/Module.symvers ' /usr/src/linux-headers-{changed}) >/dev/null
+             install_headers 6.1.1 works 2>&1 | sed -n 's/.*Generating .*initrd.img-//p' | xargs"
+        ))?;
+        assert_eq!(made, "5.15.1 6.1.1\n");
+    }
     let by_hand = "dkms unbuild paneld/9+21000101000000 -k 6.1.1; dkms autoinstall -k 6.1.1";
     system.assert_says(&format!("{by_hand}; dkms status -k 6.1.1"), ": installed");
     system.assert_says(

@@ -2,7 +2,7 @@
 
 //! Each panel's EDID, as `edid-decode` reads it.
 
-use crate::sh;
+use crate::{assert_has, sh};
 use anyhow::Result;
 use panel_spec::{panels::*, Name, Panel, Screen};
 
@@ -49,10 +49,7 @@ fn each_edid_conforms_and_says_what_the_datasheet_does() -> Result<()> {
         (&other, &["Manufacturer: LNX", "'?berl?nge of'"]),
     ];
     for (panel, parts) in expected {
-        let said = decode(panel)?;
-        for part in parts {
-            assert!(said.contains(part), "no {part:?} in:\n{said}");
-        }
+        assert_has(&decode(panel)?, parts);
     }
     Ok(())
 }

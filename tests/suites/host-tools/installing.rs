@@ -2,7 +2,7 @@
 
 //! The ways to get the programs that need no board.
 
-use crate::{run, sh};
+use crate::{assert_has, run, sh};
 use anyhow::Result;
 use std::{env, fs, process::Command};
 use virtual_tv::repository;
@@ -39,23 +39,24 @@ fn debian_has_what_the_packages_depend_on() -> Result<()> {
          man --warnings -l share/man/man5/org.paneld.Vcom1.5.gz"
         ),
     )?;
-    for part in [
-        "trixie amd64: Inst paneld ",
-        "trixie amd64: Inst paneld [0.1.0] (",
-        "trixie arm64: Inst paneld-modules-",
-        "trixie arm64: Inst linux-modules-",
-        "trixie arm64: Inst rust-src ",
-        "bookworm arm64: Inst paneld ",
-        "bookworm arm64: Inst rust-web-src ",
-        "trixie armhf: Inst paneld ",
-        "trixie armhf: Inst rust-src ",
-        "bookworm armhf: Inst paneld ",
-        "bookworm armhf: Inst rust-web-src ",
-        "-F _panelctl",
-        "GetLimits(in s bank, out q min, out q max)",
-    ] {
-        assert!(said.contains(part), "no {part:?} in:\n{said}");
-    }
+    assert_has(
+        &said,
+        &[
+            "trixie amd64: Inst paneld ",
+            "trixie amd64: Inst paneld [0.1.0] (",
+            "trixie arm64: Inst paneld-modules-",
+            "trixie arm64: Inst linux-modules-",
+            "trixie arm64: Inst rust-src ",
+            "bookworm arm64: Inst paneld ",
+            "bookworm arm64: Inst rust-web-src ",
+            "trixie armhf: Inst paneld ",
+            "trixie armhf: Inst rust-src ",
+            "bookworm armhf: Inst paneld ",
+            "bookworm armhf: Inst rust-web-src ",
+            "-F _panelctl",
+            "GetLimits(in s bank, out q min, out q max)",
+        ],
+    );
     Ok(())
 }
 

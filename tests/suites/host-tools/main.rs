@@ -36,3 +36,10 @@ fn run(command: &mut Command) -> Result<String> {
     );
     Ok(printed)
 }
+
+#[track_caller]
+fn assert_has(said: &str, parts: &[&str]) {
+    for part in parts {
+        assert!(said.contains(part), "no {part:?} in:\n{said}");
+    }
+}

@@ -2,7 +2,7 @@
 
 //! The ways to build the driver for a kernel.
 
-use crate::{run, sh};
+use crate::{assert_has, run, sh};
 use anyhow::Result;
 use virtual_tv::{cache_dir, Guest, Linux, Toolchain};
 
@@ -169,8 +169,9 @@ fn the_driver_builds_inside_a_kernel_tree() -> Result<()> {
         .bind(dir.path(), "/linux")
         .command("bash")
         .args(["-euc", &script]))?;
-    for part in ["Kconfig:1", "Makefile:1", "panel-innolux-tv.o", "_TV=m"] {
-        assert!(said.contains(part), "no {part:?} in:\n{said}");
-    }
+    assert_has(
+        &said,
+        &["Kconfig:1", "Makefile:1", "panel-innolux-tv.o", "_TV=m"],
+    );
     Ok(())
 }
