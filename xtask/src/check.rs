@@ -3,7 +3,7 @@
 //! `cargo xtask test`.
 
 use crate::{
-    package, product,
+    headers, package, product,
     programs::{host_cargo, Profile},
     setup,
     step::Step,
@@ -189,8 +189,7 @@ fn run_with_tools(options: &Options) -> Result<()> {
     tests.args(options.kernel_only.then_some("--skip=cargo_installs"));
     let linux = Linux::from_environment();
     if !linux.is_packaged() {
-        eprintln!("==> `package --headers` is tested only on a kernel that Debian has packaged");
-        tests.arg("--skip=headers::");
+        headers::skip_tests(&mut tests, "headers::");
     }
     let is_arm64 = Architecture::from_environment() == Architecture::ARM64;
     if is_arm64 && linux.is_packaged() && linux.suite() == Linux::BACKPORTS {

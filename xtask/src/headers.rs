@@ -7,10 +7,17 @@ use anyhow::{Context, Result};
 use std::{
     fs,
     path::{Path, PathBuf},
+    process::Command,
 };
 use virtual_tv::{cache_dir, Architecture};
 
 const ROOT: &str = "/tmp/root";
+
+/// Leaves the tests that are called `name` out of a run of `cargo test`.
+pub(crate) fn skip_tests(tests: &mut Command, name: &str) {
+    eprintln!("==> `package --headers` is tested only on a kernel that Debian has packaged");
+    tests.arg(format!("--skip={name}"));
+}
 
 /// Builds the package in `out`. `files` are absolute.
 pub(crate) fn build_module(files: &[PathBuf], out: &Path) -> Result<PathBuf> {
@@ -47,15 +54,9 @@ pub(crate) fn build_module(files: &[PathBuf], out: &Path) -> Result<PathBuf> {
     .run(&mut unpack)?;
 
     // build-for-headers refuses a kernel that is for neither.
-    let is_32_bit = enter()
-        .command("grep")
-        .args([
-            "-qx",
-            "CONFIG_ARM=y",
-            &format!("{ROOT}/headers/include/config/auto.conf"),
-        ])
-        .status()?;
-    let architecture = match is_32_bit.success() {
+    let config = fs::read(root.path().join("headers/include/config/auto.conf"))?;
+    let mut lines = config.split(|byte| *byte == b'\n');
+    let architecture = match lines.any(|line| line == b"CONFIG_ARM=y") {
         true => Architecture::ARMHF,
         false => Architecture::ARM64,
     };

@@ -119,9 +119,10 @@ fn build_modules(guest: Guest, kernel: &Kernel) -> Result<()> {
     copy_mainline_drivers(&dir.join("mainline"))?;
 
     // A vendor's headers may have warnings of their own.
-    let strict: &[_] = match Linux::from_environment() {
-        Linux::Series(_) => &["CLIPPY=1", "KRUSTFLAGS=-Dwarnings", "KCFLAGS=-Werror"],
-        Linux::Tree(_) => &[],
+    let is_debians = matches!(Linux::from_environment(), Linux::Series(_));
+    let strict: &[_] = match is_debians {
+        true => &["CLIPPY=1", "KRUSTFLAGS=-Dwarnings", "KCFLAGS=-Werror"],
+        false => &[],
     };
     for (title, name, options) in [
         ("Building the panel driver", "driver", strict),
@@ -136,7 +137,7 @@ fn build_modules(guest: Guest, kernel: &Kernel) -> Result<()> {
         .run(make.args(options))?;
     }
     // KASAN pads each frame, and has a larger stack for that.
-    if guest != Guest::Debug && !strict.is_empty() {
+    if guest != Guest::Debug && is_debians {
         stack::check(&format!("{inside}/driver/panel-innolux-tv.ko"))?;
     }
 
@@ -147,7 +148,7 @@ fn build_modules(guest: Guest, kernel: &Kernel) -> Result<()> {
     let mut make = kernel.make_modules(&format!("{inside}/controllers"));
     match copy_controllers(&dir.join("controllers")).and_then(|()| step.run(&mut make)) {
         // A vendor's may need the rest of its SoC, and nothing else needs them.
-        Err(why) if matches!(Linux::from_environment(), Linux::Tree(_)) => {
+        Err(why) if !is_debians => {
             eprintln!("warning: the guest will lack mxsfb and sun4i: {why:#}");
             Ok(())
         }

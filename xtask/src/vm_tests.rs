@@ -2,7 +2,7 @@
 
 //! Chooses and runs the tests that boot the virtual TV.
 
-use crate::{programs::host_cargo, setup, step::Step, time_report};
+use crate::{headers, programs::host_cargo, setup, step::Step, time_report};
 use anyhow::{ensure, Result};
 use std::{env, fs, process::Command, thread};
 use virtual_tv::{repository, times, Guest, Linux};
@@ -82,8 +82,7 @@ pub(crate) fn run(guest: Guest, filters: &[impl AsRef<str>], soak: Option<u32>) 
     let mut tests = cargo_test();
     tests.args(filters).env(Guest::VARIABLE, guest.name());
     if guest == Guest::Debug || !Linux::from_environment().is_packaged() {
-        eprintln!("==> `package --headers` is tested only on a kernel that Debian has packaged");
-        tests.arg("--skip=from_debians_headers_package");
+        headers::skip_tests(&mut tests, "from_debians_headers_package");
     }
     if env::var_os("RUST_TEST_THREADS").is_none() {
         tests.arg(format!("--test-threads={}", guests_at_once(guest)));

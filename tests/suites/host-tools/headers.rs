@@ -2,9 +2,10 @@
 
 //! `cargo xtask package --headers`, with packages that are laid out as vendors' are.
 
-use crate::{run, sh};
+use crate::{assert_has, run, sh};
 use anyhow::Result;
-use std::{env, path::Path, process::Command};
+use std::path::Path;
+use virtual_tv::xtask;
 
 /// Debian's headers in one folder, with the source of the tools, as `make bindeb-pkg` packs them.
 /// `fixdep` is the board's, and `modpost` is left for it to compile.
@@ -21,8 +22,7 @@ const VENDORS: &str = r#"headers=tree/usr/src/linux-headers-9.9.9-Vendor_1; mkdi
     dpkg-deb -Znone --build tree 'the vendor.deb'"#;
 
 fn package(file: &Path) -> Result<String> {
-    let mut xtask = Command::new(env::current_exe()?.with_file_name("../xtask"));
-    run(xtask.args(["package", "--headers"]).arg(file))
+    run(xtask()?.args(["package", "--headers"]).arg(file))
 }
 
 #[test]
@@ -37,15 +37,16 @@ fn a_vendors_headers_give_a_module_that_is_tied_to_that_build() -> Result<()> {
         dir.path(),
         "dpkg-deb --field built.deb; dpkg-deb --extract built.deb built; modinfo $(find built -name '*.ko')",
     )?;
-    for part in [
-        "Package: paneld-modules-9.9.9-vendor-1\n",
-        "Depends: kmod, linux-image-vendor (= 1.7)\n",
-        "/modules/9.9.9-Vendor_1/updates/",
-        "9.9.9-Vendor_1 SMP",
-        "of:N*T*Cpanel-tv",
-    ] {
-        assert!(said.contains(part), "no {part:?} in:\n{said}");
-    }
+    assert_has(
+        &said,
+        &[
+            "Package: paneld-modules-9.9.9-vendor-1\n",
+            "Depends: kmod, linux-image-vendor (= 1.7)\n",
+            "/modules/9.9.9-Vendor_1/updates/",
+            "9.9.9-Vendor_1 SMP",
+            "of:N*T*Cpanel-tv",
+        ],
+    );
     Ok(())
 }
 

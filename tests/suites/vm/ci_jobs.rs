@@ -5,7 +5,7 @@
 use crate::support::*;
 use panel_file::Tree;
 use std::{fs, io::BufReader, path::Path, sync::Mutex};
-use virtual_tv::{cache_dir, panel::Faults, Transmitter};
+use virtual_tv::{cache_dir, panel::Faults, xtask, Transmitter};
 
 /// The exit status, and all that was printed.
 fn xtask_vm(dir: &Path, arguments: &str) -> Result<(i32, String)> {

@@ -4,7 +4,7 @@
 
 use crate::support::*;
 use std::fs;
-use virtual_tv::{Architecture, Linux, Toolchain};
+use virtual_tv::{xtask, Architecture, Linux, Toolchain};
 
 /// The guest's own packages were only unpacked, so `dpkg` does not know that they are there.
 const DPKG: &str = "dpkg --force-depends";

@@ -50,12 +50,6 @@ pub(crate) fn kernel_asks_for_orientation() -> bool {
     kernel_source_has("include/drm/drm_panel.h", "get_orientation")
 }
 
-/// The tests are in `deps`, beside the `xtask` that has built them.
-pub(crate) fn xtask() -> Result<std::process::Command> {
-    let program = std::env::current_exe()?.with_file_name("../xtask");
-    Ok(std::process::Command::new(program))
-}
-
 /// The listed mode called `name`, such as `3840x2160@60`.
 pub(crate) fn mode(panel: &Panel, name: &str) -> Timing {
     let mut timings = panel.modes().map(|mode| mode.timing);

@@ -1,10 +1,11 @@
 // SPDX-License-Identifier: MIT OR GPL-2.0
 
-//! Where the checkout and the cache are.
+//! Where the checkout, its `xtask` and the cache are.
 
 use std::{
-    env,
+    env, io,
     path::{Path, PathBuf},
+    process::Command,
     sync::LazyLock,
 };
 
@@ -23,6 +24,11 @@ pub fn repository() -> &'static Path {
             .into()
     });
     &FOUND
+}
+
+/// For tests, which are in `deps`, beside the `xtask` that has built them.
+pub fn xtask() -> io::Result<Command> {
+    Ok(Command::new(env::current_exe()?.with_file_name("../xtask")))
 }
 
 /// Where the toolchain, the kernel and the guest's packages are kept between checkouts.

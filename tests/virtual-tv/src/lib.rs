@@ -26,7 +26,7 @@ mod vhost;
 pub use architecture::Architecture;
 pub use board::Board;
 pub use evdev::KeyCode as Key;
-pub use folders::{cache_dir, repository};
+pub use folders::{cache_dir, repository, xtask};
 pub use guest::Guest;
 pub use linux::Linux;
 pub use picture::Picture;
