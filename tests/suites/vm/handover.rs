@@ -66,7 +66,9 @@ fn reset_at_probe(source: &str) -> Result<()> {
         false => {
             let board = board.with_kernel_argument("modprobe.blacklist=virtual_display");
             let mut tv = Tv::boot(board.that_does_not_probe())?;
-            tv.sh("eventually test -e $PANEL/power_ups; modprobe virtual_display; eventually has_card")?;
+            // The files are there before the probe has ended. This write waits for its lock.
+            tv.sh("eventually test -e $PANEL/power_ups; echo auto >$PANEL/power/control")?;
+            tv.sh("modprobe virtual_display; eventually has_card")?;
             tv
         }
     };
