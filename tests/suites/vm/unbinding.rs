@@ -82,8 +82,8 @@ fn unbinding_a_component_waits_for_a_recovery() -> Result<()> {
 
     // The teardown must be held at its first step, before it has freed anything.
     let waits_in = tv.sh("(echo part >$DRIVERS/virtual-component/unbind) >/dev/null &
-         eventually grep -qE 'panel_innolux_tv|drm_atomic_helper_shutdown' /proc/$!/stack
-         cat /proc/$!/stack")?;
+         is_held() { stack_of $1 | grep -E 'panel_innolux_tv|drm_atomic_helper_shutdown' >/dev/null; }
+         eventually is_held $!; stack_of $!")?;
     // An older kernel tells the panel too late, and there the controller's shutdown has to wait.
     let tells = kernel_source_has("drivers/base/core.c", "like we do in driver_detach");
     let first_step = match tells {

@@ -118,6 +118,19 @@ count_driver_timers() {
 	grep -c panel_innolux_tv /sys/kernel/tracing/instances/timers/trace || true
 }
 
+# The kernel's stack of a blocked process. On 32-bit ARM, /proc shows only the reader's own.
+stack_of() {
+	if [ "$(uname -m)" = aarch64 ]; then
+		cat "/proc/$1/stack"
+		return
+	fi
+	echo w >/proc/sysrq-trigger
+	dmesg --notime | awk -v pid=" pid: *$1 " '
+		/^(task|sysrq):/ { is_it = $0 ~ pid; if (is_it) stack = "" }
+		is_it { stack = stack $0 "\n" }
+		END { printf "%s", stack }'
+}
+
 # Ends modetest, and waits until it has given up the display.
 stop_modetest() {
 	pkill modetest || true
