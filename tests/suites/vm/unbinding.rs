@@ -97,5 +97,6 @@ fn unbinding_a_component_waits_for_a_recovery() -> Result<()> {
     ))?;
     turn_off(tv)?;
     assert_unharmed(tv, &[Rule::VccOff]);
+    assert_no_kernel_warning(&tv.console());
     Ok(())
 }

@@ -118,17 +118,16 @@ count_driver_timers() {
 	grep -c panel_innolux_tv /sys/kernel/tracing/instances/timers/trace || true
 }
 
-# The kernel's stack of a blocked process. On 32-bit ARM, /proc shows only the reader's own.
+# The kernel's stack of a blocked process. On 32-bit ARM, /proc shows only the reader's own, so this
+# goes through the kernel's log and empties it. Warnings stay on the console.
 stack_of() {
 	if [ "$(uname -m)" = aarch64 ]; then
 		cat "/proc/$1/stack"
 		return
 	fi
+	dmesg --clear
 	echo w >/proc/sysrq-trigger
-	dmesg --notime | awk -v pid=" pid: *$1 " '
-		/^(task|sysrq):/ { is_it = $0 ~ pid; if (is_it) stack = "" }
-		is_it { stack = stack $0 "\n" }
-		END { printf "%s", stack }'
+	dmesg --notime --read-clear | awk -v pid=" pid: *$1 " '/^task:/ { is_it = $0 ~ pid } is_it'
 }
 
 # Ends modetest, and waits until it has given up the display.
