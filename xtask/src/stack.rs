@@ -191,6 +191,7 @@ mod tests {
         let deep = format!("{frame}\n 14:\tb\t18 <leaf>\n18 <leaf>:\n 18:\t{frame}");
         for (read, why) in [
             ("sub\tsp, sp, #0x1, lsl #12", "4096  read"),
+            ("sub\tsp, sp, #1040", "over 1024 bytes:\n  1040  read"),
             (&deep, "1000  probe\n  1000  read\n  1000  leaf"),
         ] {
             let error = measure(&listing(frame, read)).unwrap_err().to_string();
